@@ -1,0 +1,155 @@
+/* Finds nodes by plain facts. */
+#include "qml/search.h"
+
+#include <stdlib.h>
+
+#include "qml/index.h"
+#include "text/fingerprint.h"
+#include "text/limits.h"
+
+/* Building the index costs about as much as this many scans of the document. */
+enum {
+    SCANS_BEFORE_INDEX = 16,
+    WORK_BEFORE_INDEX = 4096
+};
+
+static bool is_called(const qml_node *node, span word) {
+    return span_equal(node->shape.name, word) || span_equal(node->shape.type, word);
+}
+
+static bool is_wanted_member(qml_document *document, const qml_node *node,
+                             const qml_filter *filter) {
+    if (!span_equal(node->shape.name, filter->member))
+        return false;
+    if (!filter->value.at)
+        return true;
+    bool equal = span_equal(qml_compact_value(document, node), filter->value);
+    if (document->scratch.failed)
+        document->failure = OUT_OF_MEMORY;
+    return equal;
+}
+
+static bool passes(qml_document *document, const qml_node *node, const qml_filter *filter) {
+    if (node->shape.kind == QML_GAP || (filter->word.at && !is_called(node, filter->word)))
+        return false;
+    if (!filter->member.at)
+        return true;
+    qml_lookup found = qml_index_child(document, node, filter->member);
+    if (found.known)
+        return found.only && is_wanted_member(document, found.only, filter);
+    for (const qml_node *child = node->first; child; child = child->next, document->search_work++)
+        if (is_wanted_member(document, child, filter))
+            return true;
+    return false;
+}
+
+static bool enters(const qml_node *node, const qml_filter *filter) {
+    if (node->shape.holds == QML_HOLDS_ELEMENTS)
+        return filter->lists;
+    return filter->deep && node->shape.holds == QML_HOLDS_MEMBERS;
+}
+
+static bool reaches(const qml_node *root, const qml_node *node, const qml_filter *filter) {
+    for (node = node->parent; node && node != root; node = node->parent)
+        if (!enters(node, filter))
+            return false;
+    return node != NULL;
+}
+
+static qml_lookup ask_index(const qml_document *document, const qml_node *root,
+                            const qml_filter *filter) {
+    qml_lookup found = {0};
+    if (filter->value.at) {
+        found = qml_index_value(document, filter->member, filter->value);
+        found.only = found.only ? found.only->parent : NULL;
+    }
+    if (!found.known && filter->word.at && !filter->deep && !filter->lists)
+        found = qml_index_child(document, root, filter->word);
+    return found;
+}
+
+qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
+                     const qml_filter *filter) {
+    if (!document->index &&
+        document->search_work > document->node_count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX) {
+        document->search_work = 0;
+        qml_index_build(document);
+    }
+    qml_lookup found = ask_index(document, root, filter);
+    qml_node *node = found.only;
+    if (found.known)
+        return !after && node && reaches(root, node, filter) && passes(document, node, filter)
+                   ? node
+                   : NULL;
+    node = after ? qml_following(root, after, enters(after, filter)) : root->first;
+    for (; node && !passes(document, node, filter); document->search_work++)
+        node = qml_following(root, node, enters(node, filter));
+    return node;
+}
+
+typedef struct {
+    uint64_t key;
+    size_t order;
+    qml_node *node;
+} keyed_node;
+
+static int by_key(const void *left, const void *right) {
+    const keyed_node *a = left, *b = right;
+    if (a->key != b->key)
+        return a->key < b->key ? -1 : 1;
+    return a->order < b->order ? -1 : 1;
+}
+
+static void add_keyed(buffer *list, qml_node *node, span text) {
+    keyed_node item = {fingerprint(text, 0), list->size, node};
+    BUFFER_PUSH(list, item);
+}
+
+/* Moves the list's sets of equal keys to `groups`, and empties it. */
+static void flush_groups(buffer *list, buffer *groups) {
+    keyed_node *items = BUFFER_ITEMS(list, keyed_node);
+    size_t count = BUFFER_COUNT(list, keyed_node);
+    if (count > 1)
+        qsort(items, count, sizeof *items, by_key);
+    for (size_t first = 0, stop; first < count; first = stop) {
+        bool edited = false;
+        for (stop = first; stop < count && items[stop].key == items[first].key; stop++)
+            edited |= items[stop].node->shape.origin != 0;
+        for (size_t i = first; edited && stop - first > 1 && i <= stop; i++) {
+            void *node = i < stop ? items[i].node : NULL;
+            BUFFER_PUSH(groups, node);
+        }
+    }
+    groups->failed |= list->failed;
+    list->size = 0;
+}
+
+static bool is_id(const qml_node *node) {
+    return node->shape.kind == QML_BINDING && span_equal(node->shape.name, SPAN("id"));
+}
+
+void qml_namesakes(qml_document *document, buffer *groups) {
+    buffer list = {0};
+    qml_node *root = document->root;
+    bool new_id = false;
+    for (qml_node *node = root; node;
+         node = qml_following(root, node, node->edited || node->shape.origin)) {
+        new_id |= node->shape.origin && is_id(node);
+        if (node->shape.holds == QML_HOLDS_FILE || !(node->edited || node->shape.origin))
+            continue;
+        for (qml_node *child = node->first; child; child = child->next)
+            if (child->shape.name.size)
+                add_keyed(&list, child, child->shape.name);
+        flush_groups(&list, groups);
+    }
+    void *end_of_names = NULL;
+    BUFFER_PUSH(groups, end_of_names);
+    for (qml_node *node = root; new_id && node; node = qml_following(root, node, true)) {
+        if (is_id(node)) {
+            add_keyed(&list, node, qml_compact_value(document, node));
+            list.failed |= document->scratch.failed;
+        }
+    }
+    flush_groups(&list, groups);
+    buffer_free(&list);
+}

@@ -1,0 +1,114 @@
+/* A lossless tree of QML. Its nodes are members, and their text is spans of the source. */
+#ifndef QML_TREE_H
+#define QML_TREE_H
+
+#include "text/arena.h"
+#include "text/buffer.h"
+#include "text/chars.h"
+
+typedef enum {
+    QML_DOCUMENT,
+    QML_GAP, /* No member: comments and blank lines that an edit has set apart. */
+    QML_PRAGMA,
+    QML_IMPORT,
+    QML_OBJECT,
+    QML_BINDING,
+    QML_PROPERTY,
+    QML_COMPONENT,
+    QML_ON, /* Behavior on x { } */
+    QML_FUNCTION,
+    QML_SIGNAL,
+    QML_ENUM,
+    QML_ENUM_VALUE,
+    QML_REQUIRED,
+} qml_kind;
+
+/* What a node's children are. `header: Bar { }` is one node, which holds Bar's members. */
+typedef enum {
+    QML_HOLDS_NOTHING,
+    QML_HOLDS_FILE,
+    QML_HOLDS_MEMBERS,
+    QML_HOLDS_ELEMENTS, /* The objects of a list. Commas part these and the next kind. */
+    QML_HOLDS_VALUES,   /* The values of an enum. */
+} qml_holds;
+
+/* All of a node that an edit can exchange. It prints as lead, head, children, tail, trail. */
+typedef struct {
+    span lead;  /* Layout and comments, from the line break that ends the line before. */
+    span head;  /* A leaf's text, or a container's up to its bracket and that line's comment. */
+    span tail;  /* A container's last layout and its closing bracket. */
+    span trail; /* The `;` or `,`, and a comment that ends the line. */
+    span name, type;
+    uint32_t name_at, name_stop; /* Offsets in the head. */
+    uint32_t declared_at;        /* Past the annotations. */
+    uint32_t value_at;           /* An object's type, a list's `[`, a function's `{`, or a value. */
+    uint32_t separator_stop;     /* The offset in the trail just past its separator, or 0. */
+    uint32_t origin;             /* The caller's number for the edit that made it; 0 if none did. */
+    uint8_t kind, holds;
+    bool has_value;
+    bool open_ended; /* It needs a `;` before another member on its line. */
+} qml_shape;
+
+typedef struct qml_node {
+    struct qml_node *parent, *previous, *next, *first, *last;
+    qml_shape shape;
+    text_position position; /* See qml_position. */
+    uint32_t source_at;     /* Its offset in the parsed file, if it has no origin. */
+    bool edited;            /* Its text, from head to tail, is no longer one span. */
+} qml_node;
+
+typedef struct {
+    arena memory;
+    span source, line_ending;
+    qml_node *root;
+    size_t node_count;
+    buffer journal;
+    size_t mark; /* The journal entry that was applied last, counted from 1. */
+    struct qml_index *index;
+    size_t search_work;
+    bool positions_known;
+    buffer scratch;
+    const char *failure; /* Set when memory or a limit stops an edit, which is then taken back. */
+} qml_document;
+
+/* A failure, with its place in the text that was parsed where it has one. */
+typedef struct {
+    const char *message;
+    bool has_place;
+    size_t offset, ink;
+} qml_error;
+
+void qml_free(qml_document *document);
+/* These two set the document's failure when they fail. */
+qml_node *qml_new_node(qml_document *document, qml_kind kind);
+span qml_join(qml_document *document, span first, span second);
+
+static inline bool qml_has_commas(const qml_node *node) {
+    return node->shape.holds >= QML_HOLDS_ELEMENTS;
+}
+
+/* The first node that is no gap, from `node` onwards or backwards. */
+qml_node *qml_member_from(qml_node *node);
+qml_node *qml_member_back_from(qml_node *node);
+/* Whether `node` is `ancestor` or lies below it. */
+bool qml_within(const qml_node *node, const qml_node *ancestor);
+int qml_depth(const qml_node *node);
+/* The next node below `root` in the order of the text. `descend` lets it be a child of `node`. */
+qml_node *qml_following(const qml_node *root, const qml_node *node, bool descend);
+
+/* Visits each node twice, before and after its children. */
+typedef struct {
+    qml_node *root, *node;
+    bool leaving;
+} qml_walker;
+
+bool qml_walk(qml_walker *self);
+/* What is printed at this visit. The root's own lead and trail are left out. */
+void qml_walker_text(const qml_walker *self, span *first, span *second);
+
+/* Adds the node's text, without its lead and trail. */
+void qml_print(qml_node *node, buffer *out);
+/* Where the node's head stands in the document as it would print now. */
+text_position qml_position(qml_document *document, const qml_node *node);
+
+#endif

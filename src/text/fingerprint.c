@@ -1,0 +1,13 @@
+/* The one place that compiles xxHash in. */
+#include "text/fingerprint.h"
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+uint64_t fingerprint(span text, uint64_t seed) {
+    return XXH64(text.at, text.size, seed);
+}
+
+uint64_t fingerprint_number(uint64_t number) {
+    return XXH3_64bits(&number, sizeof number);
+}
