@@ -1,0 +1,210 @@
+/* The hash, the table and its file. */
+#include "hashtab/table.h"
+
+#include <stdlib.h>
+
+#include "text/chars.h"
+#include "text/fingerprint.h"
+#include "text/limits.h"
+
+enum {
+    KEY_SIZE = 8,
+    LENGTH_SIZE = 4,
+    RECORD_HEAD = KEY_SIZE + LENGTH_SIZE
+};
+
+uint64_t hashtab_hash(span text) {
+    uint64_t hash = 5481;
+    for (const char *at = text.at, *end = span_end(text); at < end;) {
+        uint32_t code = (uint8_t)*at;
+        size_t size = code < 0x80 ? 1 : char_decode(at, end, &code);
+        hash = hash * 33 + (code & 0xFF);
+        at += size ? size : 1;
+    }
+    return hash;
+}
+
+bool hashtab_parse_key(span digits, uint64_t *key) {
+    *key = 0;
+    for (size_t i = 0; i < digits.size; i++)
+        if (!char_is(digits.at[i], CHAR_DIGIT) || __builtin_mul_overflow(*key, 10U, key) ||
+            __builtin_add_overflow(*key, (unsigned)(digits.at[i] - '0'), key))
+            return false;
+    return digits.size != 0;
+}
+
+void hashtab_print_key(uint64_t key, buffer *out) {
+    char digits[20], *end = digits + sizeof digits, *at = end;
+    do
+        *--at = (char)('0' + key % 10);
+    while (key /= 10);
+    buffer_add(out, span_between(at, end));
+}
+
+static uint32_t read_u32(const char *at) {
+    const uint8_t *bytes = (const uint8_t *)at;
+    return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
+}
+
+static hashtab_entry record_at(const buffer *records, size_t offset) {
+    const char *at = records->at + offset;
+    return (hashtab_entry){(uint64_t)read_u32(at) << 32 | read_u32(at + 4),
+                           {at + RECORD_HEAD, read_u32(at + KEY_SIZE)}};
+}
+
+static void add_record(buffer *records, uint64_t key, span text) {
+    char head[RECORD_HEAD];
+    for (int i = 0; i < KEY_SIZE; i++)
+        head[i] = (char)(key >> (56 - 8 * i));
+    for (int i = 0; i < LENGTH_SIZE; i++)
+        head[KEY_SIZE + i] = (char)(text.size >> (24 - 8 * i));
+    if (buffer_reserve(records, RECORD_HEAD + text.size)) {
+        BUFFER_PUSH(records, head);
+        buffer_add(records, text);
+    }
+}
+
+bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry) {
+    if (records->size - *offset < RECORD_HEAD)
+        return false;
+    *entry = record_at(records, *offset);
+    if (entry->text.size > records->size - *offset - RECORD_HEAD)
+        return false;
+    *offset += RECORD_HEAD + entry->text.size;
+    return true;
+}
+
+/* The language's hash clusters badly, so xxHash spreads the keys over the slots. */
+static uint32_t *find_slot(const hashtab *self, uint64_t key) {
+    size_t at = (size_t)fingerprint_number(key);
+    while (self->slots[at &= self->capacity - 1] &&
+           record_at(&self->records, self->slots[at] - 1).key != key)
+        at++;
+    return &self->slots[at];
+}
+
+static bool make_room(hashtab *self, size_t count) {
+    if (count < self->capacity / 2)
+        return true;
+    hashtab grown = *self;
+    for (grown.capacity = 64; count >= grown.capacity / 2;)
+        grown.capacity *= 2;
+    grown.slots = calloc(grown.capacity, sizeof *grown.slots);
+    if (!grown.slots) {
+        self->failure = OUT_OF_MEMORY;
+        return false;
+    }
+    for (size_t i = 0; i < self->capacity; i++)
+        if (self->slots[i])
+            *find_slot(&grown, record_at(&self->records, self->slots[i] - 1).key) = self->slots[i];
+    free(self->slots);
+    *self = grown;
+    return true;
+}
+
+static void index_record(hashtab *self, uint64_t key, size_t offset) {
+    uint32_t *slot = find_slot(self, key);
+    self->count += !*slot;
+    *slot = (uint32_t)offset + 1;
+}
+
+const char *hashtab_open(hashtab *self, size_t *offset) {
+    hashtab_entry entry;
+    size_t count = 0;
+    bool has_header = false;
+    for (*offset = 0; hashtab_next_record(&self->records, offset, &entry); count += entry.key != 0)
+        has_header |= !count && !entry.key && entry.text.size;
+    if (!has_header && (!count || *offset < self->records.size))
+        return "this is not a hashtab";
+    if (*offset < self->records.size)
+        return "the hashtab is truncated or damaged: a record runs past its end";
+    if (!make_room(self, count))
+        return self->failure;
+    for (size_t at = 0, next = 0; hashtab_next_record(&self->records, &next, &entry); at = next)
+        if (entry.key)
+            index_record(self, entry.key, at);
+    return NULL;
+}
+
+void hashtab_free(hashtab *self) {
+    buffer_free(&self->records);
+    buffer_free(&self->collisions);
+    free(self->slots);
+    *self = (hashtab){0};
+}
+
+span hashtab_get(const hashtab *self, uint64_t key) {
+    uint32_t slot = self->capacity ? *find_slot(self, key) : 0;
+    return slot ? record_at(&self->records, slot - 1).text : (span){0};
+}
+
+bool hashtab_has(const hashtab *self, span text, uint64_t *key) {
+    span stored = hashtab_get(self, *key = hashtab_hash(text));
+    return stored.at && span_equal(stored, text);
+}
+
+void hashtab_set(hashtab *self, uint64_t key, span text) {
+    size_t offset = self->records.size;
+    if (offset + text.size + RECORD_HEAD > LIMIT_FILE_SIZE) {
+        self->failure = "the hashtab would be over the file size limit of 64 MiB";
+    } else if (key && make_room(self, self->count + 1)) {
+        self->records.failed = false;
+        add_record(&self->records, key, text);
+        if (self->records.failed)
+            self->failure = OUT_OF_MEMORY;
+        else
+            index_record(self, key, offset);
+    }
+}
+
+static bool is_less(span a, span b) {
+    int order = memcmp(a.at, b.at, a.size < b.size ? a.size : b.size);
+    return order ? order < 0 : a.size < b.size;
+}
+
+void hashtab_add(hashtab *self, span text) {
+    enum {
+        MOST_COLLISION_BYTES = 1 << 20
+    };
+    uint64_t key = hashtab_hash(text);
+    span stored = hashtab_get(self, key);
+    if (key == HASHTAB_VERSION_KEY || (stored.at && span_equal(stored, text)))
+        return;
+    bool wins = !stored.at || is_less(text, stored);
+    if (stored.at && self->collisions.size < MOST_COLLISION_BYTES)
+        add_record(&self->collisions, key, wins ? stored : text);
+    if (wins)
+        hashtab_set(self, key, text);
+}
+
+static int by_key(const void *left, const void *right) {
+    uint64_t a = ((const hashtab_entry *)left)->key, b = ((const hashtab_entry *)right)->key;
+    return (a > b) - (a < b);
+}
+
+void hashtab_sorted(const hashtab *self, buffer *entries) {
+    buffer_reserve(entries, self->count * sizeof(hashtab_entry));
+    for (size_t i = 0; i < self->capacity; i++) {
+        hashtab_entry entry =
+            self->slots[i] ? record_at(&self->records, self->slots[i] - 1) : (hashtab_entry){0};
+        if (entry.key && entry.key != HASHTAB_VERSION_KEY)
+            BUFFER_PUSH(entries, entry);
+    }
+    if (entries->size)
+        qsort(entries->at, BUFFER_COUNT(entries, hashtab_entry), sizeof(hashtab_entry), by_key);
+}
+
+void hashtab_write(const hashtab *self, buffer *out) {
+    buffer entries = {0};
+    span version = hashtab_get(self, HASHTAB_VERSION_KEY);
+    add_record(out, 0, SPAN("Hashtab file for QMLDIFF. Do not edit."));
+    buffer_reserve(out, self->records.size);
+    if (version.at)
+        add_record(out, HASHTAB_VERSION_KEY, version);
+    hashtab_sorted(self, &entries);
+    for (size_t i = 0; i < BUFFER_COUNT(&entries, hashtab_entry); i++)
+        add_record(out, BUFFER_ITEMS(&entries, hashtab_entry)[i].key,
+                   BUFFER_ITEMS(&entries, hashtab_entry)[i].text);
+    out->failed |= entries.failed;
+    buffer_free(&entries);
+}

@@ -1,0 +1,52 @@
+/* The diff language's hash, and tables from hashes to texts. A table is the file's own records with
+ * an index over them. */
+#ifndef HASHTAB_TABLE_H
+#define HASHTAB_TABLE_H
+
+#include <stdint.h>
+
+#include "text/buffer.h"
+
+#define HASHTAB_VERSION_KEY UINT64_C(17607111715072197239)
+
+typedef struct {
+    buffer records;
+    uint32_t *slots; /* One more than a record's offset, or 0. */
+    size_t count, capacity;
+    buffer collisions; /* Records of the texts that lost their hash to another. */
+    const char *failure;
+} hashtab;
+
+typedef struct {
+    uint64_t key;
+    span text;
+} hashtab_entry;
+
+uint64_t hashtab_hash(span text);
+/* Reads a decimal key. False if it is none, or too large. */
+bool hashtab_parse_key(span digits, uint64_t *key);
+/* Adds the key in decimal. */
+void hashtab_print_key(uint64_t key, buffer *out);
+
+/* Indexes the file that a zeroed table has in `records`. Returns what is wrong at `offset`, or
+ * NULL. */
+const char *hashtab_open(hashtab *self, size_t *offset);
+void hashtab_free(hashtab *self);
+
+/* The text's `at` is NULL if there is none. It lasts until the table changes. */
+span hashtab_get(const hashtab *self, uint64_t key);
+/* Whether the text is there under its own hash, which `key` receives. */
+bool hashtab_has(const hashtab *self, span text, uint64_t *key);
+/* The text must lie outside the table. */
+void hashtab_set(hashtab *self, uint64_t key, span text);
+/* Of two texts with one hash the lesser stays, whichever came first. */
+void hashtab_add(hashtab *self, span text);
+
+/* Reads the record at `*offset` and moves past it; false at the end. */
+bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry);
+/* Adds every entry but the version, as hashtab_entry, sorted by key. */
+void hashtab_sorted(const hashtab *self, buffer *entries);
+/* Adds the table's file. */
+void hashtab_write(const hashtab *self, buffer *out);
+
+#endif

@@ -1,0 +1,65 @@
+/* Text as a row of flat-scan tokens, which can be searched and spliced. */
+#ifndef STREAM_STREAM_H
+#define STREAM_STREAM_H
+
+#include "qml/tree.h"
+#include "text/flat.h"
+
+enum {
+    TOKEN_HIDDEN = 1,      /* No strict match touches it. */
+    TOKEN_ENDS_MEMBER = 2, /* A `;` that a pattern may span without naming it. */
+    TOKEN_STARTS_MEMBER = 4,
+    TOKEN_STARTS_NAME = 8, /* The two ends of a hidden dotted name. */
+    TOKEN_ENDS_NAME = 16,
+    TOKEN_JOINED = 32, /* To JavaScript it goes on from the token before, as in `<=`. */
+    TOKEN_HOLE = 64,   /* An empty space that stands where code was removed. */
+};
+
+typedef struct {
+    const char *at;
+    uint32_t size;
+    uint8_t kind, flags;
+} token;
+
+typedef struct {
+    token *tokens; /* A gap buffer: the unused room lies at index `gap`. */
+    size_t count, capacity, gap;
+    size_t size; /* In bytes. */
+    arena memory;
+    span line_ending, indentation, indent_unit;
+    bool is_body;         /* It is what stands between a function's braces. */
+    size_t break_owed_at; /* One more than the cursor at which a line break was held back. */
+    size_t own_line_at;   /* One more than the cursor behind code that got its own line. */
+    const char *failure;  /* Once set, the stream can only be freed. */
+} stream;
+
+/* Both fill a zeroed stream, and copy what they need. */
+void stream_open(stream *self, span text);
+/* `from` and `to` are offsets in the node's text. Member ends and leading dotted names are marked.
+ */
+void stream_open_node(stream *self, qml_document *document, qml_node *node, size_t from, size_t to);
+void stream_free(stream *self);
+
+static inline token *stream_at(const stream *self, size_t index) {
+    return &self->tokens[index < self->gap ? index : index + self->capacity - self->count];
+}
+
+static inline span token_text(const token *self) {
+    return (span){self->at, self->size};
+}
+
+static inline bool token_is_significant(const token *self) {
+    return self->kind >= FLAT_IDENTIFIER;
+}
+
+static inline bool token_is_among(const token *self, const char *characters) {
+    return self && self->kind == FLAT_PUNCTUATION && char_among(*self->at, characters);
+}
+
+/* Puts the tokens of `text` in place of those from `from` up to `to`. Returns the index after them.
+ */
+size_t stream_put(stream *self, size_t from, size_t to, span text);
+/* Adds the tokens' text as it is. */
+void stream_print(const stream *self, size_t from, size_t to, buffer *out);
+
+#endif
