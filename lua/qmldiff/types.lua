@@ -1,0 +1,59 @@
+---@meta
+-- The types of what is written in C, for editors. src/bind/ documents each function. Never loaded.
+
+---@class Pattern: userdata an LPeg pattern
+
+---@class CoreDocument: userdata
+---@field root fun(self): CoreNode
+---@field mark fun(self): integer
+---@field seek fun(self, mark: integer)
+---@field changes fun(self, earlier: integer, later: integer): { kind: string, node: CoreNode, parent: CoreNode }[]
+---@field namesakes fun(self): CoreNode[][], CoreNode[][]
+---@field close fun(self)
+
+---@class CoreNode: userdata
+---@field attached fun(self): boolean
+---@field describe fun(self): string, string?, string?, ("file"|"members"|"elements"|"values")?
+---@field parent fun(self): CoreNode?
+---@field first fun(self): CoreNode?
+---@field next fun(self): CoreNode?
+---@field previous fun(self): CoreNode?
+---@field contains fun(self, other: CoreNode): boolean
+---@field search fun(self, after: CoreNode?, word: string?, member: string?, value: string?, ...: boolean): CoreNode?
+---@field text fun(self): string
+---@field value fun(self): string?
+---@field compact fun(self): string
+---@field offsets fun(self): integer?, integer, integer, integer
+---@field surroundings fun(self): string, string
+---@field origin fun(self): integer, integer
+---@field position fun(self): integer, integer
+---@field indentation fun(self): string
+---@field insert fun(self, anchor: CoreNode?, before: boolean?, code: string, origins: (integer|integer[])?): true?, ...
+---@field rewrite fun(self, code: string, origins: (integer|integer[])?): true?, ...
+---@field remove fun(self): true?, string?, CoreNode?
+---@field move fun(self, parent: CoreNode, anchor: CoreNode?, before: boolean?): true?, string?
+
+---@class CoreStream: userdata
+---@field count fun(self): integer
+---@field token fun(self, index: integer): string, string, boolean
+---@field text fun(self, from: integer?, to: integer?): string
+---@field index_at fun(self, offset: integer): integer
+---@field match fun(self, pattern: string, from: integer, to: integer, how: string): integer[]?, boolean|string
+---@field query fun(self, program: table, functions: function[], from: integer, to: integer, how: string): integer[]?
+---@field insert fun(self, cursor: integer, code: string): integer?, string?
+---@field replace fun(self, from: integer, to: integer, code: string?): integer?, string?
+---@field put fun(self, from: integer, to: integer, text: string): integer?, string?
+---@field remove_until fun(self, cursor: integer, to: integer): integer?, string?
+
+---@class Hashtab: userdata
+---@field get fun(self, hash: string): string?
+---@field hash_of fun(self, text: string): string?
+---@field version fun(self, new: string?): string|boolean|nil
+---@field add fun(self, text: string): true?, string?
+---@field add_words fun(self, source: string): true?, string?
+---@field count fun(self): integer
+---@field common fun(self, other: Hashtab): Hashtab
+---@field merge fun(self, other: Hashtab): true?, string?
+---@field entries fun(self): string[], string[]
+---@field collisions fun(self): string[], string[]
+---@field bytes fun(self): string

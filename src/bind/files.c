@@ -1,0 +1,217 @@
+/* The file system, which the engine reaches without Lua's `io` and `os`. */
+#include "bind/bind.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "text/limits.h"
+
+enum {
+    READ_STEP = 64 << 10,
+    PERMISSION_BITS = 07777
+};
+
+const char *bind_path(lua_State *L, int index) {
+    span path = bind_span(L, index);
+    /* A NUL would cut the path short and name another file. The empty path names none. */
+    return strlen(path.at) == path.size ? path.at : "";
+}
+
+static const char *system_error(void) {
+    return errno == ENOMEM ? OUT_OF_MEMORY : strerror(errno);
+}
+
+static int outcome(lua_State *L, int status) {
+    if (status != 0)
+        return bind_fail(L, system_error());
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+static const char *read_all(int file, bool only_regular, buffer *out) {
+    struct stat status;
+    if (fstat(file, &status) != 0)
+        return system_error();
+    bool regular = S_ISREG(status.st_mode);
+    if (S_ISDIR(status.st_mode) || (only_regular && !regular))
+        return S_ISDIR(status.st_mode) ? "it is a folder" : "it is not a regular file";
+    if (status.st_size > (off_t)LIMIT_FILE_SIZE)
+        return LIMIT_FILE_SIZE_MESSAGE;
+    size_t expected = regular ? (size_t)status.st_size : 0;
+    while (out->size <= LIMIT_FILE_SIZE) {
+        if (!buffer_reserve(out, expected > out->size ? expected - out->size + 1 : READ_STEP))
+            return OUT_OF_MEMORY;
+        ssize_t got = read(file, out->at + out->size, out->capacity - out->size);
+        if (got < 0 && errno != EINTR)
+            return system_error();
+        out->size += got > 0 ? (size_t)got : 0;
+        if (got == 0 || (expected && out->size == expected))
+            return NULL;
+    }
+    return LIMIT_FILE_SIZE_MESSAGE;
+}
+
+const char *bind_read_file(const char *path, bool only_regular, buffer *out) {
+    int file = open(path, O_RDONLY | O_CLOEXEC | (only_regular ? O_NONBLOCK : 0));
+    if (file < 0)
+        return system_error();
+    const char *error = read_all(file, only_regular, out);
+    close(file);
+    return error;
+}
+
+/* read_file(path, only_regular) -> its bytes */
+static int read_file(lua_State *L) {
+    const char *path = bind_path(L, 1);
+    buffer *out = bind_scratch(L);
+    const char *error = bind_read_file(path, lua_toboolean(L, 2), out);
+    return error ? bind_fail(L, error) : bind_push_buffer(L, out);
+}
+
+/* stat(path, of_link) -> "file", "folder", "link" or "other"; a string that identifies it */
+static int stat_path(lua_State *L) {
+    struct stat status;
+    if ((lua_toboolean(L, 2) ? lstat : stat)(bind_path(L, 1), &status) != 0)
+        return outcome(L, -1);
+    mode_t mode = status.st_mode;
+    lua_pushstring(L, S_ISREG(mode)   ? "file"
+                      : S_ISDIR(mode) ? "folder"
+                      : S_ISLNK(mode) ? "link"
+                                      : "other");
+    uint64_t identity[] = {status.st_dev, status.st_ino};
+    lua_pushlstring(L, (const char *)identity, sizeof identity);
+    return 2;
+}
+
+/* real_path(path) -> the absolute path with no links in it */
+static int real_path(lua_State *L) {
+    char resolved[PATH_MAX];
+    if (!realpath(bind_path(L, 1), resolved))
+        return outcome(L, -1);
+    lua_pushstring(L, resolved);
+    return 1;
+}
+
+/* list(path) -> the names in a folder, in no order; the set of those known to be regular files */
+static int list(lua_State *L) {
+    const char *path = bind_path(L, 1);
+    buffer *names = bind_new_buffer(L);
+    DIR *folder = opendir(path);
+    if (!folder)
+        return outcome(L, -1);
+    for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+            buffer_add(names, entry->d_type == DT_REG ? SPAN("f") : SPAN("?"));
+            buffer_add(names, (span){entry->d_name, strlen(entry->d_name) + 1});
+        }
+    }
+    const char *error = names->failed ? OUT_OF_MEMORY : errno ? system_error() : NULL;
+    closedir(folder);
+    if (error)
+        return bind_fail(L, error);
+    lua_newtable(L);
+    lua_newtable(L);
+    lua_Integer count = 0;
+    for (size_t at = 0; at < names->size; at += strlen(names->at + at) + 1) {
+        lua_pushstring(L, names->at + at + 1);
+        lua_pushvalue(L, -1);
+        lua_rawseti(L, -4, ++count);
+        lua_pushboolean(L, names->at[at] == 'f');
+        lua_rawset(L, -3);
+    }
+    buffer_free(names);
+    return 2;
+}
+
+static int write_all(int file, span text) {
+    while (text.size) {
+        ssize_t written = write(file, text.at, text.size);
+        if (written < 0 && errno != EINTR)
+            return -1;
+        text = span_from(text, written > 0 ? (size_t)written : 0);
+    }
+    return 0;
+}
+
+static int copy_ownership(int file, const char *model) {
+    struct stat status;
+    if (!*model || stat(model, &status) != 0 || !S_ISREG(status.st_mode))
+        return 0;
+    /* Only a privileged user can give a file away, so failing to is no error. */
+    if (fchown(file, status.st_uid, status.st_gid) != 0)
+        status.st_mode &= ~(mode_t)(S_ISUID | S_ISGID);
+    return fchmod(file, status.st_mode & PERMISSION_BITS);
+}
+
+/* create(path, text, model, sync) -> true. The file must be new, and is removed again on failure.
+ * It takes the mode of the file `model`, if there is one. */
+static int create(lua_State *L) {
+    const char *path = bind_path(L, 1), *model = lua_isnoneornil(L, 3) ? "" : bind_path(L, 3);
+    span text = bind_span(L, 2);
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (file < 0)
+        return outcome(L, -1);
+    bool failed = copy_ownership(file, model) || write_all(file, text) ||
+                  (lua_toboolean(L, 4) && fsync(file));
+    int cause = errno;
+    if (close(file) != 0 && !failed) {
+        failed = true;
+        cause = errno;
+    }
+    if (failed)
+        unlink(path);
+    errno = cause;
+    return outcome(L, failed);
+}
+
+/* send(path, text) -> true; for a device or a pipe */
+static int send_to(lua_State *L) {
+    span text = bind_span(L, 2);
+    int file = open(bind_path(L, 1), O_WRONLY | O_CLOEXEC);
+    if (file < 0)
+        return outcome(L, -1);
+    int status = write_all(file, text), cause = errno;
+    close(file);
+    errno = cause;
+    return outcome(L, status);
+}
+
+static int rename_path(lua_State *L) {
+    return outcome(L, rename(bind_path(L, 1), bind_path(L, 2)));
+}
+
+/* remove(path) -> true; for a file, a link or an empty folder */
+static int remove_path(lua_State *L) {
+    return outcome(L, remove(bind_path(L, 1)));
+}
+
+static int make_folder(lua_State *L) {
+    return outcome(L, mkdir(bind_path(L, 1), 0777));
+}
+
+static int process_id(lua_State *L) {
+    lua_pushinteger(L, getpid());
+    return 1;
+}
+
+/* is_terminal(descriptor) -> boolean */
+static int is_terminal(lua_State *L) {
+    lua_pushboolean(L, isatty((int)bind_size(L, 1, INT_MAX)));
+    return 1;
+}
+
+void bind_files(lua_State *L) {
+    static const luaL_Reg functions[] = {{"read_file", read_file},     {"stat", stat_path},
+                                         {"real_path", real_path},     {"list", list},
+                                         {"create", create},           {"send", send_to},
+                                         {"rename", rename_path},      {"remove", remove_path},
+                                         {"make_folder", make_folder}, {"process_id", process_id},
+                                         {"is_terminal", is_terminal}, {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}
