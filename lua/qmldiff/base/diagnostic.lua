@@ -1,0 +1,148 @@
+-- The one type for users' mistakes. Code raises a diagnostic with `raise`, and a door turns it back
+-- into a value with `catch`. Any other error is a bug of ours, and passes through.
+local core = require("qmldiff.core")
+
+---@class Note
+---@field message string
+---@field file? string
+---@field line? integer
+---@field column? integer
+
+---@class Diagnostic: Note
+---@field severity "error"|"warning"
+---@field notes Note[]
+local Diagnostic = { __metatable = false }
+
+local diagnostic = {}
+
+-- Kept beside the diagnostics, so that those hold plain data for scripts to read.
+local places = setmetatable({}, { __mode = "k" })
+local known = setmetatable({}, { __mode = "k" })
+
+---@param place? Place
+---@param message string
+---@return Note
+function diagnostic.note(place, message)
+  local note = { message = message, file = place and place.source.name }
+  if place and place.at then
+    note.line, note.column = place.source:position(place.at)
+  end
+  places[note] = place
+  return note
+end
+
+---@param severity "error"|"warning"
+---@param place? Place
+---@param message string
+---@param notes? Note[]
+---@return Diagnostic
+function diagnostic.new(severity, place, message, notes)
+  local self = diagnostic.note(place, message) --[[@as Diagnostic]]
+  self.severity, self.notes = severity, notes or {}
+  local loader = place and place.source.loaded_by
+  while loader do
+    table.insert(self.notes, diagnostic.note(loader, "loaded from here"))
+    loader = loader.source.loaded_by
+  end
+  known[self] = true
+  return setmetatable(self, Diagnostic)
+end
+
+---@param place? Place
+---@param message string
+---@param notes? Note[]
+function diagnostic.raise(place, message, notes)
+  error(diagnostic.new("error", place, message, notes), 0)
+end
+
+---@param value any
+---@return boolean
+function diagnostic.is(value)
+  return known[value] == true
+end
+
+---@param self Diagnostic
+---@return Place?
+function diagnostic.place(self)
+  return places[self]
+end
+
+---@return any ...
+local function caught(ok, ...)
+  if ok then
+    return ...
+  end
+  if not known[...] then
+    error((...), 0)
+  end
+  return nil, (...)
+end
+
+---Returns what the function does, or nil and the diagnostic that it raised.
+---@param fn function
+---@return any ...
+function diagnostic.catch(fn, ...)
+  return caught(pcall(fn, ...))
+end
+
+---Users' text may hold anything, and a terminal would obey its control codes.
+---@param text string
+---@return string
+function diagnostic.printable(text)
+  text = text:gsub("[\0-\8\10-\31\127]", "?")
+  return core.invalid_utf8(text) and (text:gsub("[\128-\255]", "?")) or text
+end
+
+local printable = diagnostic.printable
+
+---Code, on one line and in backticks, for a message.
+---@param code string
+---@return string
+function diagnostic.code(code)
+  local line = code:sub(1, 400):gsub("%s+", " "):match("^ ?(.-) ?$")
+  if #line > 80 then
+    line = line:sub(1, 77):gsub("[\192-\255][\128-\191]*$", "") .. "..."
+  end
+  return "`" .. line .. "`"
+end
+
+local COLOURS = { error = "1;31", warning = "1;35", note = "1;36", place = "1", caret = "1;32" }
+
+---@param lines string[]
+---@param note Note
+---@param severity string
+---@param paint fun(role: string, text: string): string
+local function add_lines(lines, note, severity, paint)
+  local where = note.line and ("%s:%d:%d"):format(note.file, note.line, note.column) or note.file
+  local label = paint(severity, severity .. ":") .. " " .. printable(note.message)
+  lines[#lines + 1] = where and paint("place", printable(where) .. ":") .. " " .. label or label
+  local place = places[note]
+  if place and place.at then
+    local before, after = place.source:excerpt(place.at)
+    local number = ("%5d"):format(note.line)
+    before = printable(before)
+    local padding = before:gsub("[\128-\191]", ""):gsub("[^\t]", " ")
+    lines[#lines + 1] = number .. " | " .. before .. printable(after)
+    lines[#lines + 1] = (" "):rep(#number) .. " | " .. padding .. paint("caret", "^")
+  end
+end
+
+---As a compiler would print it, with no final line break.
+---@param self Diagnostic
+---@param colour? boolean
+---@return string
+function diagnostic.render(self, colour)
+  local function paint(role, text)
+    return colour and ("\27[%sm%s\27[0m"):format(COLOURS[role], text) or text
+  end
+  local lines = {}
+  add_lines(lines, self, self.severity, paint)
+  for _, note in ipairs(self.notes) do
+    add_lines(lines, note, "note", paint)
+  end
+  return table.concat(lines, "\n")
+end
+
+Diagnostic.__tostring = diagnostic.render
+
+return diagnostic

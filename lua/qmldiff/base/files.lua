@@ -1,0 +1,146 @@
+-- Paths, and reading files and folders. Failures are diagnostics.
+local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+
+local files = {}
+
+---@param folder string
+---@param name string
+---@return string
+function files.join(folder, name)
+  return folder == "" and name or folder:match("^(.-)/*$") .. "/" .. name:match("^/*(.*)")
+end
+
+---@param path string
+---@return string folder empty for a bare name
+---@return string name
+function files.split(path)
+  local folder, name = path:match("^(.*)/([^/]*)$")
+  return folder == "" and "/" or folder or "", name or path
+end
+
+---A path from the root of a QML tree, with one leading `/` and no `.` or `..`.
+---@param path string
+---@return string? path nil if it leaves the root
+function files.within_root(path)
+  if path:byte() == 47 and not path:find("/[./]") and path:byte(-1) ~= 47 then
+    return path
+  end
+  local parts = {}
+  for part in path:gmatch("[^/]+") do
+    if part == ".." then
+      if not table.remove(parts) then
+        return nil
+      end
+    elseif part ~= "." then
+      parts[#parts + 1] = part
+    end
+  end
+  return "/" .. table.concat(parts, "/")
+end
+
+---The absolute path with no links in it, as it will be once any missing folders are made.
+---@param path string
+---@return string
+function files.absolute(path)
+  local existing = core.real_path(path == "" and "." or path)
+  local folder, name = files.split(path)
+  if existing or folder == path then
+    return existing or path
+  end
+  local joined = files.within_root(files.join(files.absolute(folder), name)) or "/"
+  return core.real_path(joined) or joined
+end
+
+---@param path string
+---@return Place
+function files.place(path)
+  return { source = Source.new(path) }
+end
+
+---@param path string
+---@param reason string
+---@param place? Place what asked for the file
+function files.unreadable(path, reason, place)
+  diagnostic.raise(place or files.place(path), ("Cannot read file %s: %s"):format(path, reason))
+end
+
+---@param path string
+---@param place? Place what asked for the file
+---@param pipes? boolean a person named it, so waiting on a pipe is what they want
+---@return string
+function files.read(path, place, pipes)
+  local bytes, reason = core.read_file(path, not pipes)
+  return bytes or files.unreadable(path, reason, place)
+end
+
+---@param folder string
+---@return string[] names sorted
+---@return table<string, boolean> regular true for the names known to be plain files
+function files.list(folder)
+  local names, regular = core.list(folder)
+  if not names then
+    diagnostic.raise(files.place(folder), ("Cannot read folder %s: %s"):format(folder, regular))
+  end
+  table.sort(names)
+  return names, regular
+end
+
+---@class Visitor
+---@field entry fun(path: string, name: string, kind: string) `path` is from the root, with a `/`
+---@field problem fun(problem: Diagnostic)
+
+---Visits all that lies below a folder, in sorted order. It follows links, but never in a circle.
+---@param root string
+---@param visitor Visitor
+function files.walk(root, visitor)
+  local open = {}
+  local function problem(path, message)
+    visitor.problem(diagnostic.new("error", files.place(path), message))
+  end
+  local function visit(prefix, identity, names, regular)
+    open[identity] = true
+    for _, name in ipairs(names) do
+      local path, kind, detail = prefix .. "/" .. name, "file", nil
+      local full = not regular[name] and files.join(root, path)
+      if full then
+        kind, detail = core.stat(full)
+      end
+      visitor.entry(path, name, kind or "missing")
+      if not kind then
+        problem(full, ("Cannot read file %s: %s"):format(full, detail))
+      elseif kind == "folder" and open[detail] then
+        problem(full, "this symbolic link makes a loop, and is not followed")
+      elseif kind == "folder" then
+        local inner, result = diagnostic.catch(files.list, full)
+        if inner then
+          visit(path, detail, inner, result)
+        else
+          visitor.problem(result)
+        end
+      end
+    end
+    open[identity] = nil
+  end
+  visit("", select(2, core.stat(root)), files.list(root))
+end
+
+---The diffs that a path means: itself, or a folder's `*.qmd`, sorted.
+---@param path string
+---@return string[]
+function files.diffs(path)
+  if core.stat(path) ~= "folder" then
+    return { path }
+  end
+  local found = {}
+  for _, name in ipairs((files.list(path))) do
+    local full = files.join(path, name)
+    if name:sub(-4) == ".qmd" and core.stat(full) ~= "folder" then
+      found[#found + 1] = full
+    end
+  end
+  return found
+end
+
+return files

@@ -1,0 +1,81 @@
+-- A text with a name, which turns positions into lines and columns when a message needs them.
+local core = require("qmldiff.core")
+
+---@class Source
+---@field name string
+---@field text string
+---@field mod? Mod the top-level diff that it belongs to
+---@field loaded_by? Place
+---@field package starts? integer[]
+local Source = {}
+Source.__index = Source
+
+---@class Place
+---@field source Source
+---@field at? integer a byte position; without one, the place is the whole file
+
+local BYTE_ORDER_MARK = "\u{FEFF}"
+
+---@param name string
+---@param text? string
+---@return Source
+function Source.new(name, text)
+  return setmetatable({ name = name, text = text or "" }, Source)
+end
+
+---@return integer[]
+function Source:line_starts()
+  if not self.starts then
+    local starts = core.line_starts(self.text)
+    starts[1] = self.text:sub(1, 3) == BYTE_ORDER_MARK and 4 or 1
+    self.starts = starts
+  end
+  return self.starts
+end
+
+---@param at integer
+---@return integer line
+---@return integer column in characters
+function Source:position(at)
+  local starts = self:line_starts()
+  local low, high = 1, #starts
+  while low < high do
+    local middle = (low + high + 1) // 2
+    if starts[middle] <= at then
+      low = middle
+    else
+      high = middle - 1
+    end
+  end
+  local from, to = starts[low], math.min(at - 1, #self.text)
+  return low, (from <= to and utf8.len(self.text, from, to) or math.max(to - from + 1, 0)) + 1
+end
+
+---The place where a line's text begins.
+---@param line integer
+---@return Place
+function Source:line(line)
+  local starts = self:line_starts()
+  return { source = self, at = self.text:match("^[ \t]*()", starts[math.min(line, #starts)]) }
+end
+
+local MARGIN = 100
+
+---The line around a position, in two halves, each cut short if it is very long.
+---@param at integer
+---@return string before
+---@return string after
+function Source:excerpt(at)
+  local start = self:line_starts()[self:position(at)]
+  local before = self.text:sub(math.max(start, at - MARGIN), at - 1)
+  local after = self.text:sub(at, at + MARGIN):match("^[^\r\n]*")
+  if at - start > MARGIN then
+    before = "..." .. before:gsub("^[\128-\191]+", "")
+  end
+  if #after > MARGIN then
+    after = after:gsub("[\192-\255][\128-\191]*$", "") .. "..."
+  end
+  return before, after
+end
+
+return Source

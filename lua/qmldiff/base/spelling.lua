@@ -1,0 +1,69 @@
+-- Finds the names that someone may have meant.
+local spelling = {}
+
+local MOST_SUGGESTIONS = 3
+local LONGEST_COMPARED = 60
+
+---The edits between two words, where swapping two neighbours is one.
+---@param a string
+---@param b string
+---@return integer
+local function distance(a, b)
+  local older, previous = {}, {}
+  for j = 0, #b do
+    previous[j] = j
+  end
+  for i = 1, #a do
+    local row = { [0] = i }
+    for j = 1, #b do
+      local same = a:byte(i) == b:byte(j)
+      row[j] = math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (same and 0 or 1))
+      if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
+        row[j] = math.min(row[j], older[j - 2] + 1)
+      end
+    end
+    older, previous = previous, row
+  end
+  return previous[#b]
+end
+
+---@param word string
+---@param name string
+---@return integer? distance nil if they are not alike
+local function likeness(word, name)
+  word, name = word:lower(), name:lower()
+  if name:match("[^.]*$") == word or word:match("[^.]*$") == name then
+    return 0
+  end
+  local allowed = 1 + #word // 5
+  local edits = math.abs(#word - #name) <= allowed and distance(word, name)
+  return edits and edits <= allowed and edits or nil
+end
+
+---"did you mean ...?", or nil if nothing is close.
+---@param word string
+---@param names table<string, any> its keys are the candidates
+---@return string?
+function spelling.suggest(word, names)
+  local close, distances = {}, {}
+  for name in pairs(#word <= LONGEST_COMPARED and names or {}) do
+    distances[name] = name ~= word and #name <= 2 * LONGEST_COMPARED and likeness(word, name)
+    close[#close + 1] = distances[name] and name or nil
+  end
+  table.sort(close, function(a, b)
+    return distances[a] < distances[b] or distances[a] == distances[b] and a < b
+  end)
+  return close[1] and ("did you mean `%s`?"):format(table.concat(close, "`, `", 1, math.min(#close, MOST_SUGGESTIONS)))
+end
+
+---The message, and after it the suggestion if there is one.
+---@param message string
+---@param word string
+---@param names table<string, any>
+---@return string
+function spelling.with_suggestion(message, word, names)
+  local suggestion = spelling.suggest(word, names)
+  return suggestion and message .. "; " .. suggestion or message
+end
+
+return spelling

@@ -1,0 +1,150 @@
+-- Patches a set of files, and can drop the mods that fail.
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+
+local batch = {}
+
+---@class BatchOptions
+---@field paths? string[] the default is every affected file
+---@field read fun(path: string, place: Place): string, string gives a file's name and its bytes
+---@field keep_going? boolean
+---@field excluded? table<Mod, any> mods to leave out from the start
+---@field strict? boolean a warning counts as a failure
+---@field audit? boolean also report the slots that are never read
+
+---@class Batch
+---@field outputs { path: string, name: string, text: string, applied: integer }[]
+---@field diagnostics Diagnostic[]
+---@field dropped Mod[]
+---@field failed boolean with `keep_going`, never
+
+---A reader for the files below a folder.
+---@param root string
+---@return fun(path: string, place: Place): string, string
+function batch.folder_reader(root)
+  local prefix = root:match("^(.-)/*$")
+  return function(path, place)
+    return prefix .. path, files.read(prefix .. path, place)
+  end
+end
+
+---Turns the warnings into errors, of which the first is the patch's problem.
+---@param patch Patch
+---@param fallback? Mod
+local function be_strict(patch, fallback)
+  for _, warning in ipairs(patch.warnings) do
+    warning.severity = "error"
+  end
+  if patch.warnings[1] and not patch.problem then
+    patch.problem = table.remove(patch.warnings)
+    patch.culprit = diagnostic.place(patch.problem).source.mod or fallback
+  end
+end
+
+---@param engine Engine
+---@param options BatchOptions
+---@param path string
+---@param dropped table<Mod, any>
+---@return Patch
+local function patch_file(engine, options, path, dropped)
+  local first = engine:catalog():blocks(path, dropped)[1]
+  if not first then
+    return { applied = 0, warnings = {} }
+  end
+  local name, bytes = diagnostic.catch(options.read, path, first)
+  local patch = name and engine:patch(path, name, bytes, dropped)
+    or { problem = bytes, culprit = first.source.mod, warnings = {} }
+  patch.name = name
+  if options.strict then
+    be_strict(patch, first.source.mod)
+  end
+  return patch
+end
+
+---@param engine Engine
+---@param options BatchOptions
+---@param dropped table<Mod, any>
+---@return Patch
+local function audit(engine, options, dropped)
+  local patch = { applied = 0, warnings = {} }
+  for _, found in ipairs(options.audit and engine:catalog():audit_slots(dropped) or {}) do
+    if found.severity == "error" and not patch.problem then
+      patch.problem, patch.culprit = found, diagnostic.place(found).source.mod
+    else
+      table.insert(patch.warnings, found)
+    end
+  end
+  if options.strict then
+    be_strict(patch)
+  end
+  return patch
+end
+
+---The mod that fails first may be why later ones do, so only it is dropped in one round.
+---@param patches Patch[]
+---@return Patch?
+local function earliest_failure(patches)
+  local earliest
+  for _, patch in ipairs(patches) do
+    if patch.problem and (not earliest or patch.culprit.order < earliest.culprit.order) then
+      earliest = patch
+    end
+  end
+  return earliest
+end
+
+---@param mod Mod
+---@return table<string, boolean>? paths nil if it may reach any file
+local function reach(mod)
+  local paths = {}
+  for _, item in ipairs(mod.items) do
+    if item.op == "slot" or item.op == "template" then
+      return nil
+    end
+    paths[item.path] = true
+  end
+  return paths
+end
+
+---@param engine Engine
+---@param options BatchOptions
+---@return Batch
+function batch.run(engine, options)
+  local paths, patches, dropped = options.paths or engine:catalog().paths, {}, {}
+  local result = { outputs = {}, diagnostics = {}, dropped = {}, failed = false }
+  for mod in pairs(options.excluded or {}) do
+    dropped[mod] = true
+  end
+  local failure, stale
+  repeat
+    for index, path in ipairs(paths) do
+      if not stale or stale[path] or patches[index].culprit == failure.culprit then
+        patches[index] = patch_file(engine, options, path, dropped)
+      end
+    end
+    patches[#paths + 1] = audit(engine, options, dropped)
+    failure = options.keep_going and earliest_failure(patches)
+    if failure then
+      for _, patch in ipairs(patches) do
+        result.diagnostics[#result.diagnostics + 1] = patch.culprit == failure.culprit and patch.problem or nil
+      end
+      assert(not dropped[failure.culprit], "a dropped diff failed again")
+      table.insert(result.dropped, failure.culprit)
+      dropped[failure.culprit], stale = true, reach(failure.culprit)
+    end
+  until not failure
+  for index, patch in ipairs(patches) do
+    table.move(patch.warnings, 1, #patch.warnings, #result.diagnostics + 1, result.diagnostics)
+    result.diagnostics[#result.diagnostics + 1] = patch.problem
+    result.failed = result.failed or patch.problem ~= nil
+    if patch.text then
+      table.insert(
+        result.outputs,
+        { path = paths[index], name = patch.name, text = patch.text, applied = patch.applied }
+      )
+    end
+  end
+  return result
+end
+
+return batch

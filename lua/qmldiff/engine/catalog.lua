@@ -1,0 +1,138 @@
+-- What the loaded mods define, gathered by name and in load order.
+local diagnostic = require("qmldiff.base.diagnostic")
+
+---@class Catalog
+---@field mods Mod[]
+---@field paths string[] the affected files, in order of first AFFECT
+---@field affects table<string, Statement[]>
+---@field slot_names string[]
+---@field slots table<string, Statement[]> the SLOT blocks
+---@field templates table<string, Statement>
+---@field files table<string, string> the diff files, by identity
+local Catalog = {}
+Catalog.__index = Catalog
+
+---@return Catalog
+function Catalog.new()
+  return setmetatable(
+    { mods = {}, paths = {}, affects = {}, slot_names = {}, slots = {}, templates = {}, files = {} },
+    Catalog
+  )
+end
+
+---@param lists table<string, Statement[]>
+---@param order string[]
+---@param key string
+---@param item Statement
+local function file_under(lists, order, key, item)
+  if lists[key] then
+    table.insert(lists[key], item)
+  else
+    lists[key], order[#order + 1] = { item }, key
+  end
+end
+
+---@param mod Mod
+function Catalog:add(mod)
+  table.insert(self.mods, mod)
+  mod.order = #self.mods
+  for identity, name in pairs(mod.files) do
+    self.files[identity] = name
+  end
+  for _, item in ipairs(mod.items) do
+    if item.op == "slot" then
+      file_under(self.slots, self.slot_names, item.name, item)
+    elseif item.op == "template" then
+      self.templates[item.name] = item
+    elseif item.op == "external" then
+      for _, brought in ipairs(item.mods) do
+        self:add(brought)
+      end
+    else
+      file_under(self.affects, self.paths, item.path, item)
+    end
+  end
+end
+
+---@param items? Statement[]
+---@param dropped? table<Mod, any>
+---@return Statement[]
+function Catalog.without(items, dropped)
+  if not (items and dropped and next(dropped)) then
+    return items or {}
+  end
+  local kept = {}
+  for _, item in ipairs(items) do
+    kept[#kept + 1] = not dropped[item.source.mod] and item or nil
+  end
+  return kept
+end
+
+---@param path string
+---@param dropped? table<Mod, any>
+---@return Statement[]
+function Catalog:blocks(path, dropped)
+  return Catalog.without(self.affects[path], dropped)
+end
+
+---Calls `read` with each slot that the statements read.
+---@param statements Statement[]
+---@param read fun(name: string, place: Place)
+local function each_read(statements, read)
+  local function in_block(block)
+    for _, marker in ipairs(type(block) == "table" and block.markers or {}) do
+      if marker.slot then
+        read(marker.slot, { source = block.source, at = marker.at })
+      end
+    end
+  end
+  for _, statement in ipairs(statements) do
+    if statement.slot then
+      read(statement.slot, statement)
+    elseif not statement.template then
+      in_block(statement.block)
+    end
+    in_block(statement.pattern)
+    in_block(statement.limit)
+    each_read(statement.body or {}, read)
+  end
+end
+
+---The slots that are filled and never read, as warnings, and any cycle among those, as an error.
+---Expansion finds the cycles among the others.
+---@param dropped? table<Mod, any>
+---@return Diagnostic[]
+function Catalog:audit_slots(dropped)
+  local read, queue, found = {}, {}, {}
+  local function reach(name)
+    if not read[name] then
+      read[name], queue[#queue + 1] = true, name
+    end
+  end
+  for _, path in ipairs(self.slot_names[1] and self.paths or {}) do
+    each_read(self:blocks(path, dropped), reach)
+  end
+  for _, name in ipairs(queue) do
+    each_read(Catalog.without(self.slots[name], dropped), reach)
+  end
+  local state = {}
+  local function find_cycle(name, place)
+    if state[name] == "open" then
+      table.insert(found, diagnostic.new("error", place, ("the slot `%s` holds itself: this is a cycle"):format(name)))
+    elseif not (state[name] or read[name]) then
+      state[name] = "open"
+      each_read(Catalog.without(self.slots[name], dropped), find_cycle)
+      state[name] = "done"
+    end
+  end
+  for _, name in ipairs(self.slot_names) do
+    local first = not read[name] and Catalog.without(self.slots[name], dropped)[1]
+    if first then
+      table.insert(found, diagnostic.new("warning", first, ("the slot `%s` is filled but never read"):format(name)))
+      find_cycle(name, first)
+    end
+  end
+  return found
+end
+
+return Catalog

@@ -1,0 +1,169 @@
+-- Code that is put together from blocks, slots and templates, and can still tell where each byte of
+-- it came from. Places in it are counts of ink, which indenting and repairs do not change.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+
+---A Block without markers is a Code too.
+---@class Code
+---@field text string
+---@field parts? Part[]
+---@field statement? Statement the INSERT in a slot that made it
+---@field templates? table<string, boolean> the template that it is an instance of, and its ancestors
+
+---Either a stretch of a block, or other code that stands at `place`.
+---@class Part
+---@field ink integer
+---@field block? Block
+---@field from? integer an offset in the block's text
+---@field code? Code
+---@field place? Place
+---@field label? string
+
+local code = {}
+
+---@param text string
+---@param pattern string anchored at the start, and matched against the text backwards
+---@return boolean
+local function ends_with(text, pattern)
+  return text:sub(-200):reverse():find(pattern) ~= nil
+end
+
+---@param text string
+---@return boolean starts
+---@return boolean ends
+local function edge_breaks(text)
+  return text:find("^[ \t]*[\r\n]") ~= nil, ends_with(text, "^[ \t]*[\r\n]")
+end
+
+---@param inner Code
+---@param place Place
+---@param label? string
+---@return Part
+function code.part(inner, place, label)
+  return { ink = core.ink(inner.text), code = inner, place = place, label = label }
+end
+
+---Puts each part on lines of its own, at one margin.
+---@param parts Part[]
+---@return Code
+function code.join(parts)
+  local texts, kept = {}, {}
+  for _, part in ipairs(parts) do
+    if part.code.text:find("%S") then
+      kept[#kept + 1] = part
+      texts[#kept] = core.reindent(part.code.text, "")
+    end
+  end
+  local lead = kept[1] and edge_breaks(kept[1].code.text)
+  local trail = kept[1] and select(2, edge_breaks(kept[#kept].code.text))
+  return { text = (lead and "\n" or "") .. table.concat(texts, "\n") .. (trail and "\n" or ""), parts = kept }
+end
+
+---A value as it goes between two texts. Its line breaks survive where they could part statements.
+---@param value string
+---@param before string
+---@param after string
+---@param indentation string
+---@return string
+local function fit(value, before, after, indentation)
+  if not value:find("%S") then
+    return ""
+  end
+  local text, ends_in_comment = core.reindent(value, indentation)
+  local starts, ends = edge_breaks(value)
+  starts = starts
+    and ends_with(before, "^[ \t]+%S")
+    and not (ends_with(before, "^%s+nruter") or ends_with(before, "^%s+worht"))
+  ends = ends and after:find("^[ \t]+%S") or ends_in_comment and not after:find("^[ \t]*[\r\n]")
+  local line = "\n" .. indentation
+  return (starts and line or "") .. text .. (ends and line or "")
+end
+
+---Replaces the block's slot markers.
+---@param block Block
+---@param value_of fun(name: string, place: Place): Code, string? gives the code and a label for it
+---@return Code
+function code.fill(block, value_of)
+  local texts, parts, copied, indentation = {}, {}, 0, ""
+  local function copy_to(offset)
+    local text = block.text:sub(copied + 1, offset)
+    texts[#texts + 1] = text
+    parts[#parts + 1] = { ink = core.ink(text), block = block, from = copied }
+    return text
+  end
+  for _, marker in ipairs(block.markers or {}) do
+    if marker.slot then
+      local before, place = copy_to(marker.from), { source = block.source, at = marker.at }
+      indentation = before:match("^.*[\r\n]([ \t]*)") or indentation
+      local value, label = value_of(marker.slot, place)
+      parts[#parts + 1] = code.part(value, place, label)
+      texts[#texts + 1] = fit(value.text, before, block.text:sub(marker.to + 1, marker.to + 200), indentation)
+      copied = marker.to
+    end
+  end
+  copy_to(#block.text)
+  return { text = table.concat(texts), parts = parts }
+end
+
+---@param block Block
+---@param from integer
+---@param ink integer
+---@return Place
+local function place_in_block(block, from, ink)
+  local offset = from + core.after_ink(block.text:sub(from + 1), ink) - 1
+  return {
+    source = block.source,
+    at = core.block_position(block.source.text, block.at, block.is_stream, block.hashtab, offset),
+  }
+end
+
+---Where a count of ink was written, and the chain of slots and templates that led there.
+---@param self Code
+---@param ink integer
+---@return Place? place nil for code that no diff holds
+---@return Note[]
+function code.locate(self, ink)
+  local place, notes = nil, {}
+  while self.parts and self.parts[1] do
+    local index = 1
+    while ink >= self.parts[index].ink and self.parts[index + 1] do
+      ink, index = ink - self.parts[index].ink, index + 1
+    end
+    local part = self.parts[index]
+    if part.block then
+      return place_in_block(part.block, part.from, ink), notes
+    elseif part.label then
+      table.insert(notes, 1, diagnostic.note(part.place, part.label))
+    end
+    self, place = part.code, part.place
+  end
+  local block = self --[[@as Block]]
+  return block.source and place_in_block(block, 0, ink) or place, notes
+end
+
+---Who made each stretch of the code.
+---@param self Code
+---@param statement Place
+---@param new_origin fun(statement: Place, templates: table<string, boolean>?): integer
+---@return integer[] runs ink and origin, in turn
+function code.origins(self, statement, new_origin)
+  local runs, ink = {}, 0
+  local function visit(inner, maker, origin)
+    maker = inner.statement or maker
+    origin = (inner.statement or inner.templates or not origin) and new_origin(maker, inner.templates) or origin
+    for _, part in ipairs(inner.parts or { { ink = core.ink(inner.text) } }) do
+      if part.code and part.ink > 0 then
+        visit(part.code, maker, origin)
+      else
+        if runs[#runs] ~= origin then
+          runs[#runs + 1], runs[#runs + 2] = ink, origin
+        end
+        ink = ink + part.ink
+      end
+    end
+  end
+  visit(self, statement)
+  return runs
+end
+
+return code

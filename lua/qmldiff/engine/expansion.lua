@@ -1,0 +1,116 @@
+-- Expands the slots and templates in statements' code, for one file. It bounds the total, because
+-- a few lines can ask for an exponential amount.
+local Catalog = require("qmldiff.engine.catalog")
+local code = require("qmldiff.engine.code")
+local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
+
+---@class Expansion
+---@field catalog Catalog
+---@field dropped? table<Mod, any>
+---@field slots_disabled? boolean
+---@field package slots table<string, Code|"open">
+---@field package size integer
+---@field package depth integer
+local Expansion = {}
+Expansion.__index = Expansion
+
+local EMPTY = { text = "" }
+
+---@param catalog Catalog
+---@param dropped? table<Mod, any>
+---@param slots_disabled? boolean
+---@return Expansion
+function Expansion.new(catalog, dropped, slots_disabled)
+  return setmetatable(
+    { catalog = catalog, dropped = dropped, slots_disabled = slots_disabled, slots = {}, size = 0, depth = 0 },
+    Expansion
+  )
+end
+
+---Counts one use of some code, before it is copied.
+---@param used Code
+---@param place Place
+---@return Code
+function Expansion:charge(used, place)
+  self.size = self.size + #used.text + limits.cost_of_a_piece
+  if self.size > limits.expansion then
+    diagnostic.raise(
+      place,
+      ("slots and templates are over the expansion limit of %d MiB"):format(limits.expansion >> 20)
+    )
+  end
+  return used
+end
+
+---Counts one level of slots, values or ancestors, which `self:leave()` takes back.
+---@param place Place
+function Expansion:enter(place)
+  self.depth = self.depth + 1
+  if self.depth > limits.slot_depth then
+    diagnostic.raise(place, ("slots and templates are over the nesting limit of %d levels"):format(limits.slot_depth))
+  end
+end
+
+function Expansion:leave()
+  self.depth = self.depth - 1
+end
+
+---@param name string
+---@param place Place where it is read
+---@return Code
+function Expansion:slot(name, place)
+  if self.slots[name] == "open" then
+    diagnostic.raise(place, ("the slot `%s` holds itself: this is a cycle"):format(name))
+  elseif self.slots_disabled then
+    return EMPTY
+  elseif not self.slots[name] then
+    self:enter(place)
+    self.slots[name] = "open"
+    local parts = {}
+    for _, block in ipairs(Catalog.without(self.catalog.slots[name], self.dropped)) do
+      for _, insert in ipairs(block.body) do
+        local inner = self:content(insert)
+        local made = { text = inner.text, parts = { code.part(inner, insert) }, statement = insert }
+        parts[#parts + 1] = code.part(made, insert)
+      end
+    end
+    self.slots[name] = code.join(parts)
+    self:leave()
+  end
+  return self:charge(self.slots[name], place)
+end
+
+---@param block Block
+---@param captures? table<string, string> these hide slots of the same names
+---@return Code
+function Expansion:block(block, captures)
+  if not block.markers then
+    return block
+  end
+  return code.fill(block, function(name, place)
+    if captures and captures[name] then
+      return self:charge({ text = captures[name] }, place)
+    end
+    return self:slot(name, place), ("from the slot `%s`, read here"):format(name)
+  end)
+end
+
+---The code that an INSERT or a REPLACE gives.
+---@param statement Statement
+---@param captures? table<string, string>
+---@return Code
+function Expansion:content(statement, captures)
+  if statement.template then
+    return require("qmldiff.engine.templates").instantiate(self, statement)
+  elseif statement.slot then
+    local slot = self:slot(statement.slot, statement)
+    return {
+      text = slot.text,
+      parts = { code.part(slot, statement, ("from the slot `%s`, read here"):format(statement.slot)) },
+    }
+  end
+  return self:block(statement.block, captures)
+end
+
+return Expansion

@@ -1,0 +1,116 @@
+-- The engine behind all three doors. It loads diffs and patches texts, returns diagnostics, and
+-- prints nothing.
+local Catalog = require("qmldiff.engine.catalog")
+local Expansion = require("qmldiff.engine.expansion")
+local Target = require("qmldiff.engine.target")
+local conflicts = require("qmldiff.engine.conflicts")
+local diagnostic = require("qmldiff.base.diagnostic")
+local encoding = require("qmldiff.base.encoding")
+local loader = require("qmldiff.engine.loader")
+local tree = require("qmldiff.engine.tree")
+
+---@class EngineOptions
+---@field version? string of the environment
+---@field hashtab? Hashtab
+---@field on_read? fun(name: string) hears of each diff file
+---@field on_print? fun(text: string) hears what scripts print
+---@field pipes? boolean a top-level diff may be a pipe
+
+---@class Engine: EngineOptions
+---@field mods Mod[] those that were added at the top, in order
+---@field registry Registry the functions that every diff can call
+---@field slots_disabled? boolean
+---@field package current? Catalog
+---@field package listed integer how many of the mods the catalog has
+local Engine = {}
+Engine.__index = Engine
+
+---@class Registry
+---@field predicate table<string, Registered>
+---@field action table<string, Registered>
+---@field macro table<string, Registered>
+
+---@param options? EngineOptions
+---@return Engine
+function Engine.new(options)
+  local self = { mods = {}, listed = 0, registry = loader.new_registry() }
+  for key, value in pairs(options or {}) do
+    self[key] = value
+  end
+  return setmetatable(self, Engine)
+end
+
+---All that the mods define. It is derived from their list, so that a failure halfway, even for
+---lack of memory, leaves nothing behind.
+---@return Catalog
+function Engine:catalog()
+  local catalog, listed = self.current, self.listed
+  if not catalog then
+    catalog, listed = Catalog.new(), 0
+  end
+  self.current = nil
+  for index = listed + 1, #self.mods do
+    catalog:add(self.mods[index])
+  end
+  self.current, self.listed = catalog, #self.mods
+  return catalog
+end
+
+---Reads a diff and all that it loads, without adding it.
+---@param name string a path, unless there is a text
+---@param text? string
+---@return Mod
+function Engine:read(name, text)
+  return loader.read(self, name, text)
+end
+
+---@param mod Mod one without problems
+---@param external? Statement the LOAD EXTERNAL that brought it, whose place in the order it takes
+function Engine:add(mod, external)
+  if external then
+    self.current = nil
+  end
+  table.insert(external and external.mods or self.mods, mod)
+end
+
+---@class Patch the outcome for one file
+---@field text? string
+---@field applied integer how many AFFECT blocks
+---@field problem? Diagnostic
+---@field culprit? Mod whose fault the problem is
+---@field warnings Diagnostic[]
+
+---@param target Target
+---@param blocks Statement[]
+---@param name string
+---@param bytes string
+---@return string
+function Engine.run_blocks(target, blocks, name, bytes)
+  local source, was_utf16 = encoding.decode(name, bytes)
+  if was_utf16 then
+    source.text = source.text:sub(4)
+    target:warn({ source = source }, "this file is UTF-16, which Qt does not read; the result is UTF-8")
+  end
+  target.source = source
+  for _, block in ipairs(blocks) do
+    tree.run_block(target, block)
+  end
+  conflicts.report(target)
+  return target:text()
+end
+
+---@param path string from the root
+---@param name string the file's name in messages
+---@param bytes string
+---@param dropped? table<Mod, any> mods to leave out, with their slots
+---@return Patch
+function Engine:patch(path, name, bytes, dropped)
+  local catalog = self:catalog()
+  local blocks = catalog:blocks(path, dropped)
+  local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
+  local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes)
+  local culprit = problem and target:blame(problem) or problem and blocks[1].source.mod
+  return { text = text, applied = #blocks, problem = problem, culprit = culprit, warnings = target.warnings }
+end
+
+return Engine

@@ -1,0 +1,166 @@
+-- Hashes a diff's text, and reverts it. It works on tokens alone, and copies every other byte.
+local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local lpeg = require("lpeg")
+local matcher = require("qmldiff.syntax.matcher")
+local tokens = require("qmldiff.syntax.tokens")
+
+local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
+
+local rewrite = {}
+
+-- Keywords only in some places, but a hash in such a place would not be read as one.
+local SOFT_KEYWORDS = { LUA = true, RUN = true, QUERY = true, EXTENDS = true, DEFAULTS = true }
+local BEFORE_PATH = { AFFECT = true, REBUILD = true, LOAD = true, EXTERNAL = true, LUA = true, IMPORT = true }
+
+local reserved_table = core.new_hashtab()
+for word in pairs(tokens.RESERVED) do
+  reserved_table:add(word)
+end
+
+---@param word Pattern
+---@return function
+local function token_reader(word)
+  local token = Cc("hash") * tokens.raw_hash
+    + Cc("word") * word
+    + Cc("string") * tokens.raw_string
+    + Cc("call") * "@" * (tokens.raw_word + tokens.raw_string)
+    + Cc("block") * #P("{")
+    + Cc("unclosed") * S("\"'`")
+    + Cc("symbol") * 1
+  return matcher(tokens.skip * Cp() * token * Cp())
+end
+
+local next_token, next_token_or_path = token_reader(tokens.raw_word), token_reader(tokens.raw_path)
+local blanks = matcher(tokens.blanks)
+local is_one_word = matcher(tokens.raw_path * -1)
+
+---What to do with each kind of token; a missing function or a nil result leaves it as it is.
+---@class Rewriter
+---@field hash? fun(text: string, at: integer): string
+---@field word? fun(text: string): string?
+---@field string? fun(text: string): string?
+---@field query fun(text: string, at: integer): string
+---@field block fun(at: integer, is_stream: boolean, resolved: string, markers: Marker[]?): string
+
+---@param source Source
+---@param hashtab Hashtab
+---@param rewriter Rewriter
+---@return string
+local function transform(source, hashtab, rewriter)
+  local text, out, copied, previous, in_arguments = source.text, {}, 1, nil, false
+  local function replace(from, stop, new)
+    if new then
+      out[#out + 1], out[#out + 2], copied = text:sub(copied, from - 1), new, stop
+    end
+  end
+  local at, kind, stop = next_token(text, 1)
+  while at do
+    local token = text:sub(at, stop - 1)
+    if kind == "unclosed" then
+      diagnostic.raise({ source = source, at = at }, "this string is never closed")
+    elseif kind == "block" or token == "STREAM" then
+      local is_stream, open = kind ~= "block", blanks(text, stop)
+      local after, resolved, markers, from, to = core.block(text, open, is_stream, hashtab)
+      stop = after or diagnostic.raise({ source = source, at = markers or open }, resolved)
+      replace(from, to, rewriter.block(open, is_stream, resolved, markers))
+    elseif kind == "string" and previous == "QUERY" then
+      replace(at, stop, rewriter.query(token, at))
+    elseif rewriter[kind] and not (kind == "word" and (previous == "RUN" or in_arguments)) then
+      replace(at, stop, rewriter[kind](token, at))
+    end
+    in_arguments, previous = token == "(" or in_arguments and token ~= ")", token
+    at, kind, stop = (BEFORE_PATH[token] and next_token_or_path or next_token)(text, stop)
+  end
+  return table.concat(out) .. text:sub(copied)
+end
+
+---@param source Source
+---@param hashtab Hashtab
+---@return string text
+---@return MissingHash[] missing
+function rewrite.revert(source, hashtab)
+  local reading = { source = source, hashtab = hashtab, missing = {} }
+  local rewriter = {}
+  function rewriter.hash(token, at)
+    local quote, hashes = token:match("^%[%[(%p?)(.-)%]%]$")
+    local text = tokens.resolve(reading, at, hashes)
+    if quote == "" and (tokens.RESERVED[text] or not is_one_word(text)) then
+      return "`" .. text:gsub("[`\\]", "\\%0") .. "`"
+    end
+    return quote .. text .. quote
+  end
+  function rewriter.query(token, at)
+    return (token:gsub("~&(%d+)&~", function(hash)
+      return tokens.look_up(reading, at, hash)
+    end))
+  end
+  function rewriter.block(_, _, resolved, markers)
+    tokens.note_unresolved(reading, markers)
+    return resolved
+  end
+  return transform(source, hashtab, rewriter), reading.missing
+end
+
+---@param words Hashtab
+---@param word string
+---@return string?
+local function hash_of_word(words, word)
+  return not (tokens.RESERVED[word] or SOFT_KEYWORDS[word] or core.is_keyword(word)) and words:hash_of(word) or nil
+end
+
+---@param words Hashtab
+---@param word string
+---@return string?
+local function hashed_word(words, word)
+  local parts = {}
+  for part in (word .. "."):gmatch("(.-)%.") do
+    local hash = part ~= "" and hash_of_word(words, part)
+    if not hash then
+      parts = { hash_of_word(words, word) }
+      break
+    end
+    parts[#parts + 1] = hash
+  end
+  return parts[1] and "[[" .. table.concat(parts, ".") .. "]]"
+end
+
+---@param source Source
+---@param hashtab Hashtab resolves what is hashed already
+---@param words? Hashtab the entries that may be used, if not all of them
+---@return string? text nil if a hash is missing
+---@return MissingHash[] missing
+function rewrite.hash(source, hashtab, words)
+  words = words or hashtab
+  local plain, missing = rewrite.revert(source, hashtab)
+  if missing[1] then
+    return nil, missing
+  end
+  local rewriter = {}
+  function rewriter.word(token)
+    return hashed_word(words, token)
+  end
+  function rewriter.string(token)
+    local hash = #token > 2 and words:hash_of(token:sub(2, -2))
+    return hash and "[[" .. token:sub(1, 1) .. hash .. "]]" or nil
+  end
+  function rewriter.query(token)
+    return (
+      token:gsub("`([%a_][%w_]*)`", function(word)
+        local hash = hash_of_word(words, word)
+        return hash and "`~&" .. hash .. "&~`"
+      end)
+    )
+  end
+  function rewriter.block(at, is_stream)
+    return core.hash_block(source.text, at, is_stream, hashtab, words, reserved_table)
+  end
+  local hashed = transform(source, hashtab, rewriter)
+  if diagnostic.catch(rewrite.revert, Source.new(source.name, hashed), hashtab) ~= plain then
+    diagnostic.raise({ source = source }, "this diff has text that would read as a hash once its neighbours are hashed")
+  end
+  return hashed, missing
+end
+
+return rewrite

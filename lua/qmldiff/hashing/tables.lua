@@ -1,0 +1,136 @@
+-- Opens and builds hashtabs.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local encoding = require("qmldiff.base.encoding")
+local files = require("qmldiff.base.files")
+
+local tables = {}
+
+---@param path string
+---@param pipes? boolean
+---@return Hashtab
+function tables.open(path, pipes)
+  local hashtab, reason, offset = core.open_hashtab(path, not pipes)
+  if offset then
+    diagnostic.raise(files.place(path), ("%s (at offset %d)"):format(reason, offset))
+  end
+  return hashtab or files.unreadable(path, reason)
+end
+
+---@param place? Place
+---@param done? boolean
+---@param problem? string
+function tables.must(place, done, problem)
+  if not done then
+    diagnostic.raise(place, problem)
+  end
+end
+
+---@param path string
+---@param hashtab Hashtab
+---@param running? string
+---@return Diagnostic? warning if the table is for another version
+function tables.version_warning(path, hashtab, running)
+  local version = hashtab:version()
+  if running and version and version ~= running then
+    local message = "this hashtab is for version %s, but the version is %s; rebuild the hashtab"
+    return diagnostic.new("warning", files.place(path), message:format(version, running))
+  end
+end
+
+---Adds a QML file's words.
+---@param hashtab Hashtab
+---@param name string
+---@param bytes string
+---@param warn fun(warning: Diagnostic)
+function tables.add_source(hashtab, name, bytes, warn)
+  local source = encoding.decode(name, bytes)
+  local at = core.invalid_utf8(source.text)
+  if at then
+    warn(
+      diagnostic.new(
+        "warning",
+        { source = source, at = at },
+        "this byte is not UTF-8; strings that hold such bytes are left out"
+      )
+    )
+  end
+  tables.must({ source = source }, hashtab:add_words(source.text))
+end
+
+---@param hashtab Hashtab
+---@param warn fun(warning: Diagnostic)
+function tables.report_collisions(hashtab, warn)
+  local texts, hashes = hashtab:collisions()
+  local seen = {}
+  for index, text in ipairs(texts) do
+    if not seen[text] then
+      seen[text] = true
+      local message = "%s and %s have the same hash, %s; the table keeps the first"
+      warn(
+        diagnostic.new(
+          "warning",
+          nil,
+          message:format(diagnostic.code(hashtab:get(hashes[index])), diagnostic.code(text), hashes[index])
+        )
+      )
+    end
+  end
+end
+
+---The table of a QML tree. What cannot be read is a warning, and the rest is still taken.
+---@param root string
+---@param warn fun(warning: Diagnostic)
+---@return Hashtab
+function tables.build(root, warn)
+  local hashtab, prefix = core.new_hashtab(), root:match("^(.-)/*$")
+  local function problem(found)
+    found.severity = "warning"
+    warn(found)
+  end
+  local function add_file(path)
+    tables.add_source(hashtab, path, files.read(path), warn)
+  end
+  local function entry(path, name, kind)
+    if core.invalid_utf8(path) then
+      warn(diagnostic.new("warning", files.place(prefix .. path), "this name is not UTF-8, and is left out"))
+    else
+      tables.must(nil, hashtab:add(name))
+      tables.must(nil, hashtab:add(kind == "folder" and name or path))
+    end
+    if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" then
+      local _, found = diagnostic.catch(add_file, prefix .. path)
+      if found then
+        problem(found)
+      end
+    end
+  end
+  files.walk(root, { entry = entry, problem = problem })
+  return hashtab
+end
+
+---@param name string
+---@param bytes string
+---@return Rule[]
+function tables.parse_rules(name, bytes)
+  return require("qmldiff.syntax.rules").parse((encoding.decode_strictly(name, bytes)))
+end
+
+---Adds what the rules derive, and the version.
+---@param hashtab Hashtab
+---@param rules? Rule[]
+---@param version? string
+---@param warn fun(warning: Diagnostic)
+---@return Hashtab
+function tables.finish(hashtab, rules, version, warn)
+  if rules then
+    require("qmldiff.hashing.rules").apply(rules, hashtab, warn)
+  end
+  if version then
+    tables.must(nil, hashtab:version(version))
+  end
+  tables.report_collisions(hashtab, warn)
+  return hashtab
+end
+
+return tables

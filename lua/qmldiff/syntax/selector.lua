@@ -1,0 +1,218 @@
+-- The grammar of selectors, and of the calls that predicates and actions share.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local lpeg = require("lpeg")
+local matcher = require("qmldiff.syntax.matcher")
+local tokens = require("qmldiff.syntax.tokens")
+
+local C, Carg, Cc, Cp, Ct, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cc, lpeg.Cp, lpeg.Ct, lpeg.P, lpeg.R, lpeg.S
+local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol, tokens.word
+
+---@class Call: Place
+---@field name? string
+---@field arguments? (string|number|boolean)[]
+---@field expression? string the code of an inline predicate
+
+---@class Test
+---@field kind ":"|"#"|"!"|"="|"~"|"@"
+---@field name? string of the object for `:`, and otherwise of its member
+---@field value? string|Quoted
+---@field strict? string[] the texts that the value stands for
+---@field lenient? string[]
+---@field call? Call
+
+---A list of tests.
+---@class Step: Place
+---@field word? string nil for `?`
+---@field [integer] Test
+
+---@alias Tree Step[]
+
+local selector = {}
+
+---@param list string[]
+---@param text string
+local function add_once(list, text)
+  for _, present in ipairs(list) do
+    if present == text then
+      return
+    end
+  end
+  list[#list + 1] = text
+end
+
+---Adds the forms in which a piece of code may appear in a compacted value.
+---@param list string[]
+---@param kind string
+---@param code string
+local function add_code(list, kind, code)
+  -- After `~` the text may be a part of a string, where spaces and `//` count.
+  if kind == "=" or not code:find("/[/*]") then
+    add_once(list, (core.compact(code):gsub("(.);$", "%1")))
+  end
+  if kind == "~" then
+    add_once(list, code)
+  end
+end
+
+---@param name string
+---@param kind "="|"~"|"#"
+---@param value string|Quoted
+---@return Test
+local function value_test(name, kind, value)
+  if type(value) == "string" then
+    local texts = { value }
+    return { kind = kind, name = name, value = value, strict = texts, lenient = texts }
+  end
+  local strict, lenient = {}, {}
+  for _, text in ipairs({ value.text, value.raw }) do
+    if value.quote ~= "`" then
+      add_once(strict, value.quote .. text .. value.quote)
+      add_once(lenient, value.quote .. text .. value.quote)
+    else
+      add_code(strict, kind, text)
+    end
+    add_code(lenient, kind, text)
+  end
+  return { kind = kind, name = name, value = value, strict = strict, lenient = lenient }
+end
+
+---Parts `Item.a` in `Item.a=1`.
+---@param place Place
+---@param text string
+---@param pattern string captures the two parts
+---@param kind "="|"~"
+---@return string, string
+local function split(place, text, pattern, kind)
+  local first, rest = text:match(pattern)
+  if not first and not text:find(tokens.UNRESOLVED) then
+    diagnostic.raise(place, ("`%s` needs a `.property` before it, as in `%s[.text%s...]`"):format(kind, text, kind))
+  end
+  return first or text, rest or text
+end
+
+---@param reading Reading
+---@param at integer
+---@param id string
+---@param kind? "="|"~"
+---@param value? string|Quoted
+---@return Test ...
+local function id_tests(reading, at, id, kind, value)
+  if not kind then
+    return value_test("id", "#", id)
+  end
+  local own, name = split({ source = reading.source, at = at }, id, "^([^.]+)%.(.+)", kind)
+  return value_test("id", "#", own), value_test(name, kind, value)
+end
+
+---@param reading Reading
+---@param at integer
+---@param step Step the tests, to be completed
+---@param name string|false
+---@param kind? "="|"~"
+---@param value? string|Quoted
+---@return Step
+local function make_step(reading, at, step, name, kind, value)
+  step.source, step.at, step.word = reading.source, at, name or nil
+  if kind then
+    step.word, name = split(step, name, "^(.-[^.])%.([^%u].*)", kind)
+    table.insert(step, 1, value_test(name, kind, value))
+  elseif not name and not step[1] then
+    diagnostic.raise(step, "`?` needs at least one test, as in `?#toolbar`")
+  end
+  return step
+end
+
+local LITERALS = { ["true"] = true, ["false"] = false }
+
+---@param found string|Quoted
+---@return string|number|boolean
+local function argument_value(found)
+  if type(found) == "table" then
+    return found.text
+  elseif LITERALS[found] ~= nil then
+    return LITERALS[found]
+  end
+  return tonumber(found) or found
+end
+
+local argument = tokens.word_or_string / argument_value
+local argument_list = argument * (symbol(",") * (argument + expected("an argument"))) ^ 0
+local arguments = Ct((symbol("(") * argument_list ^ -1 * (symbol(")") + expected("`,` or `)`"))) ^ -1)
+local function_name = C((R("az", "AZ") + "_") * (R("az", "AZ", "09") + "_") ^ 0) * skip + #P("[[") * word
+
+---Captures a Call.
+selector.call = (Carg(1) * Cp() * function_name * arguments)
+  / function(reading, at, name, values)
+    return { source = reading.source, at = at, name = name, arguments = values }
+  end
+
+local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string)
+  / function(reading, at, code)
+    return { source = reading.source, at = at, expression = code.text }
+  end
+
+local brackets = ((P("[") - tokens.raw_hash + "]") * skip) ^ 0
+local name = brackets * (word + expected("a name")) * brackets
+local comparison = C(S("=~")) * skip * brackets * (tokens.word_or_string + expected("a value")) * brackets
+
+local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_test
+  + Carg(1) * Cp() * symbol("#") * name * comparison ^ -1 / id_tests
+  + C(S(":!")) * skip * name / function(kind, text)
+    return { kind = kind, name = text }
+  end
+  + "@"
+    * (selector.call + inline_call + expected("a predicate's name, or Lua in backticks"))
+    * brackets
+    / function(call)
+      return { kind = "@", call = call }
+    end
+
+local head = word * brackets * (comparison + Cc(false, false)) + symbol("?") * brackets * Cc(false, false, false)
+
+---Captures a Step.
+selector.step = (Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * Ct(test ^ 0))
+  / function(reading, at, text, kind, value, tests)
+    return make_step(reading, at, tests, text, kind or nil, value)
+  end
+
+---Captures a Tree.
+selector.tree = Ct(selector.step * (symbol(">") * selector.step) ^ 0)
+
+---@param test_to_write Test
+---@return string
+function selector.write_test(test_to_write)
+  local kind, value, call = test_to_write.kind, test_to_write.value, test_to_write.call
+  if call then
+    return ("[@%s]"):format(call.name or "`" .. call.expression .. "`")
+  elseif not value then
+    return (kind == "!" and "[!%s]" or ":%s"):format(test_to_write.name)
+  end
+  value = type(value) == "table" and value.quote .. value.raw .. value.quote or value
+  return kind == "#" and "#" .. value or ("[.%s%s%s]"):format(test_to_write.name, kind, value)
+end
+
+---The selector as text, with its hashes resolved.
+---@param tree Tree
+---@return string
+function selector.write(tree)
+  local steps = {}
+  for index, step in ipairs(tree) do
+    steps[index] = step.word or "?"
+    for _, each in ipairs(step) do
+      steps[index] = steps[index] .. selector.write_test(each)
+    end
+  end
+  return table.concat(steps, " > ")
+end
+
+local whole = matcher(skip * selector.tree * (-1 + expected("`>` or a test")))
+
+---Reads a text that is one selector.
+---@param reading Reading
+---@return Tree
+function selector.parse(reading)
+  return whole(reading.source.text, 1, reading)
+end
+
+return selector

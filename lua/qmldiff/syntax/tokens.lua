@@ -1,0 +1,209 @@
+-- The diff language's tokens, as LPeg patterns. Each takes the layout after it. The first extra
+-- argument of a match is the Reading, through which hashes resolve.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local lpeg = require("lpeg")
+local matcher = require("qmldiff.syntax.matcher")
+
+local C, Carg, Cmt, Cp, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cmt, lpeg.Cp, lpeg.P, lpeg.R, lpeg.S
+
+---@class Reading
+---@field source Source
+---@field hashtab? Hashtab
+---@field missing MissingHash[]
+
+---@class MissingHash: Place
+---@field hash string
+
+---@class Marker
+---@field slot? string
+---@field hash? string one that did not resolve
+---@field at integer in the diff
+---@field from integer offsets in the block's text
+---@field to integer
+
+---@class Block: Place
+---@field text string with its hashes resolved
+---@field markers? Marker[]
+---@field is_stream boolean
+---@field hashtab? Hashtab
+
+---@class Quoted
+---@field quote string
+---@field raw string what stands between the quotes
+---@field text string the same, less its backslashes
+
+local tokens = {}
+
+---@type table<string, boolean>
+tokens.RESERVED = {}
+for word in
+  ([[AFFECT AFTER ALL ARGUMENT ASSERT AT BEFORE END EXTERNAL IMPORT INSERT LOAD LOCATE LOCATED MULTIPLE
+  REBUILD REDEFINE REMOVE RENAME REPLACE REPLICATE SLOT STREAM TEMPLATE TO TRAVERSE UNTIL VERSION WITH]]):gmatch(
+    "%u+"
+  )
+do
+  tokens.RESERVED[word] = true
+end
+
+local wide_space = P("\194") * S("\133\160")
+  + "\225\154\128"
+  + P("\226\128") * (R("\128\138") + S("\168\169\175"))
+  + "\226\129\159"
+  + "\227\128\128"
+  + "\239\187\191"
+local ascii_start = R("az", "AZ", "09") + S("_-/")
+local wide_letter = R("\128\255") - wide_space
+local blank = S(" \t\r\n\v\f")
+local word_rest = ((ascii_start + ".") ^ 1 + wide_letter) ^ 0
+local word_end = -(ascii_start + "." + wide_letter)
+
+-- Raw patterns, which capture nothing and take no layout.
+tokens.blanks = (blank ^ 1 + wide_space) ^ 0
+tokens.skip = (blank ^ 1 + ";" * (1 - S("\r\n")) ^ 0 + wide_space) ^ 0
+tokens.raw_word = (ascii_start + wide_letter) * word_rest
+tokens.raw_path = (ascii_start + "." + wide_letter) * word_rest
+tokens.raw_string = P(false)
+for quote in ("\"'`"):gmatch(".") do
+  tokens.raw_string = tokens.raw_string + quote * ((1 - S(quote .. "\\")) ^ 1 + "\\" * P(1)) ^ 0 * quote
+end
+local quote_mark = S("\"'`")
+local digits = R("09") ^ 1
+local dotted_digits = digits * ("." * digits) ^ 0
+tokens.raw_hash = "[[" * quote_mark ^ -1 * dotted_digits * "]]"
+
+local skip = tokens.skip
+
+---@param word string
+---@return Pattern
+function tokens.keyword(word)
+  return word * word_end * skip
+end
+
+---@param text string
+---@return Pattern
+function tokens.symbol(text)
+  return text * skip
+end
+
+local any_token = matcher(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + 1 * R("\128\191") ^ 0))
+local unclosed_string = matcher(#quote_mark * -tokens.raw_string)
+
+---What stands at a position, for a message.
+---@param text string
+---@param at integer
+---@return string
+function tokens.describe(text, at)
+  local found = any_token(text, at)
+  return found and diagnostic.code(found) or "the end of the file"
+end
+
+---Raises "expected ..." where it is reached.
+---@param what string
+---@return Pattern
+function tokens.expected(what)
+  return Cmt(Carg(1), function(text, at, reading)
+    local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
+    if unclosed_string(text, at) then
+      message = "this string is never closed"
+    end
+    diagnostic.raise({ source = reading.source, at = at }, message)
+  end)
+end
+
+---What stands in for a word whose hash is unknown, so that reading can go on.
+tokens.UNRESOLVED = "\u{FFFD}"
+
+---@param reading Reading
+---@param at integer
+---@param hash string
+---@return string
+function tokens.look_up(reading, at, hash)
+  local text = reading.hashtab and reading.hashtab:get(hash)
+  if not text then
+    table.insert(reading.missing, { source = reading.source, at = at, hash = hash })
+  end
+  return text or tokens.UNRESOLVED
+end
+
+---@param reading Reading
+---@param at integer
+---@param hashes string one, or several joined by dots
+---@return string
+function tokens.resolve(reading, at, hashes)
+  return reading.hashtab and reading.hashtab:get(hashes)
+    or (hashes:gsub("%d+", function(hash)
+      return tokens.look_up(reading, at, hash)
+    end))
+end
+
+---@param reading Reading
+---@param markers? Marker[]
+function tokens.note_unresolved(reading, markers)
+  for index = 1, markers and #markers or 0 do
+    if markers[index].hash then
+      tokens.look_up(reading, markers[index].at, markers[index].hash)
+    end
+  end
+end
+
+---@param quote string
+---@param raw string
+---@return Quoted
+local function quoted(quote, raw)
+  return { quote = quote, raw = raw, text = raw:gsub("\\(.)", "%1") }
+end
+
+-- Only words of capitals can be reserved, and so only they cost a call.
+local reserved = Cmt(R("AZ") ^ 2 * word_end, function(_, _, word)
+  return tokens.RESERVED[word]
+end)
+local hashed_word = Carg(1) * Cp() * "[[" * C(dotted_digits) * "]]" / tokens.resolve
+local plain_string = C(tokens.raw_string) / function(text)
+  return quoted(text:sub(1, 1), text:sub(2, -2))
+end
+local hashed_string = (Carg(1) * Cp() * "[[" * C(quote_mark) * C(dotted_digits) * "]]")
+  / function(reading, at, quote, hashes)
+    return quoted(quote, tokens.resolve(reading, at, hashes))
+  end
+
+---Captures a string.
+tokens.word = (-reserved * C(tokens.raw_word) + hashed_word) * skip
+---Captures a Quoted.
+tokens.string = (plain_string + hashed_string) * skip
+---Captures a string, or a Quoted.
+tokens.word_or_string = (-reserved * C(tokens.raw_path) + hashed_word + plain_string + hashed_string) * skip
+---Captures a string: a path or a version.
+tokens.text = tokens.word_or_string / function(found)
+  return found.text or found
+end
+
+---Captures a Quoted, in which hashes stand as they do in blocks.
+tokens.query = (Carg(1) * Cp() * tokens.string)
+  / function(reading, at, query)
+    query.text = query.text:gsub("~&(%d+)&~", function(hash)
+      return tokens.look_up(reading, at, hash)
+    end)
+    query.source, query.at = reading.source, at
+    return query
+  end
+
+---@param is_stream boolean
+---@return Pattern
+local function block(is_stream)
+  return Cmt(Carg(1), function(text, at, reading)
+    local stop, resolved, markers = core.block(text, at, is_stream, reading.hashtab)
+    local source = reading.source
+    if not stop then
+      diagnostic.raise({ source = source, at = markers or at }, resolved)
+    end
+    tokens.note_unresolved(reading, markers)
+    return stop,
+      { source = source, at = at, text = resolved, markers = markers, is_stream = is_stream, hashtab = reading.hashtab }
+  end)
+end
+
+---Captures a Block.
+tokens.block = (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip
+
+return tokens
