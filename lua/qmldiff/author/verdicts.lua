@@ -1,0 +1,71 @@
+-- Checks a set of diffs against one firmware, or against none, and gives each a verdict.
+local batch = require("qmldiff.engine.batch")
+local diagnostic = require("qmldiff.base.diagnostic")
+local inspection = require("qmldiff.author.inspection")
+local loader = require("qmldiff.engine.loader")
+local rehearsal = require("qmldiff.author.rehearsal")
+
+local verdicts = {}
+
+---@alias Verdict "ok"|"hashed"|"resolves"|"applies"|"skipped"|"unresolved"|"fails"
+
+---@param engine Engine
+---@param mods Mod[]
+---@param root string
+---@param failed table<Mod, boolean>
+---@param report fun(found: Diagnostic[])
+local function try_on(engine, mods, root, failed, report)
+  local read, excluded = batch.folder_reader(root), {}
+  for _, mod in ipairs(mods) do
+    excluded[mod] = mod.missing[1] or mod.problems[1]
+  end
+  local result = batch.run(engine, { read = read, keep_going = true, excluded = excluded })
+  report(result.diagnostics)
+  for _, mod in ipairs(result.dropped) do
+    report(rehearsal.run(engine, mod, excluded, read))
+    failed[mod], excluded[mod] = true, true
+  end
+end
+
+---@param engine Engine a new one, with the firmware's hashtab and version
+---@param paths string[]
+---@param root? string
+---@param report fun(found: Diagnostic[])
+---@return Verdict[] verdicts for each path
+function verdicts.of(engine, paths, root, report)
+  local mods, failed, results, all_resolved = {}, {}, {}, true
+  for index, path in ipairs(paths) do
+    local mod = engine:read(path)
+    report(mod.warnings)
+    report(engine.hashtab and loader.errors(mod, engine.hashtab) or mod.problems)
+    -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
+    engine:add(mod)
+    mods[index], failed[mod], all_resolved = mod, mod.problems[1] ~= nil, all_resolved and not mod.missing[1]
+  end
+  if root then
+    try_on(engine, mods, root, failed, report)
+  end
+  for _, mod in ipairs(mods) do
+    local problems = inspection.run(engine, mod)
+    report(problems)
+    failed[mod] = failed[mod] or problems[1] ~= nil
+  end
+  local audit = all_resolved and engine:catalog():audit_slots() or {}
+  report(audit)
+  for _, found in ipairs(audit) do
+    local mod = diagnostic.place(found).source.mod
+    failed[mod] = failed[mod] or found.severity == "error"
+  end
+  for index, mod in ipairs(mods) do
+    results[index] = mod.skipped == "version" and "skipped"
+      or mod.missing[1] and engine.hashtab and "unresolved"
+      or failed[mod] and "fails"
+      or mod.missing[1] and "hashed"
+      or root and "applies"
+      or engine.hashtab and "resolves"
+      or "ok"
+  end
+  return results
+end
+
+return verdicts

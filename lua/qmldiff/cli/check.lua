@@ -1,0 +1,179 @@
+-- qmldiff check
+local common = require("qmldiff.cli.common")
+local console = require("qmldiff.cli.console")
+local diagnostic = require("qmldiff.base.diagnostic")
+local json = require("qmldiff.author.json")
+local tables = require("qmldiff.hashing.tables")
+local verdicts = require("qmldiff.author.verdicts")
+
+---@type Command
+local command = { summary = "Report every problem in diffs, and on which firmware they apply." }
+
+function command.define(parser)
+  parser:description(command.summary .. " Nothing is written.")
+  parser:epilog("The nth --hashtab goes with the nth --root; a single one goes with all of the others.")
+  parser:argument("diff", "Diffs, or folders of *.qmd, in load order."):args("+")
+  parser:option("--hashtab", "A firmware's table: do the hashes resolve? Repeatable."):argname("<file>"):count("*")
+  parser:option("--root", "A firmware's QML: do the diffs apply? Repeatable."):argname("<folder>"):count("*")
+  parser
+    :option("--version", "The version for VERSION statements. The default is each table's own.")
+    :target("environment")
+    :argname("<version>")
+  common.lua_option(parser)
+  parser:flag("--strict", "Treat warnings as errors.")
+  parser:flag("--json", "Print one JSON object instead.")
+end
+
+---@class Firmware
+---@field name? string
+---@field hashtab? string
+---@field root? string
+---@field verdicts? Verdict[]
+
+---@param arguments table
+---@param usage_error fun(message: string)
+---@return Firmware[]
+local function firmwares_of(arguments, usage_error)
+  local hashtabs, roots, firmwares = arguments.hashtab, arguments.root, {}
+  if #hashtabs > 1 and #roots > 1 and #hashtabs ~= #roots then
+    usage_error(("%d hashtabs cannot be paired with %d roots"):format(#hashtabs, #roots))
+  end
+  for index = 1, math.max(#hashtabs, #roots, 1) do
+    local hashtab, root = hashtabs[index] or hashtabs[1], roots[index] or roots[1]
+    firmwares[index] = { hashtab = hashtab, root = root, name = #roots >= #hashtabs and root or hashtab }
+  end
+  return firmwares
+end
+
+---@param firmware Firmware
+---@param arguments table
+---@param paths string[]
+---@param report fun(found: Diagnostic[])
+---@return Verdict[]
+local function check_firmware(firmware, arguments, paths, report)
+  local hashtab = firmware.hashtab and tables.open(firmware.hashtab, true)
+  if firmware.root then
+    common.require_folder(firmware.root)
+    hashtab = hashtab or tables.build(firmware.root, function() end)
+  end
+  local version = arguments.environment or hashtab and hashtab:version()
+  return verdicts.of(
+    common.new_engine({ hashtab = hashtab, version = version }, arguments.lua),
+    paths,
+    firmware.root,
+    report
+  )
+end
+
+---A diagnostic, and the names of the firmwares on which it was found.
+---@alias Finding { diagnostic: Diagnostic, firmwares: string[] }
+
+---@param arguments table
+---@param firmwares Firmware[]
+---@param paths string[]
+---@return Finding[]
+local function find_all(arguments, firmwares, paths)
+  local findings, by_text = {}, {}
+  for _, firmware in ipairs(firmwares) do
+    local errors_at = {}
+    local function report(list)
+      for _, found in ipairs(list) do
+        -- Running a statement and inspecting it may find one mistake in different words.
+        local where = found.severity == "error"
+          and found.line
+          and ("%s:%d:%d"):format(found.file, found.line, found.column)
+        local text = tostring(found)
+        if not by_text[text] and not errors_at[where] then
+          by_text[text] = { diagnostic = found, firmwares = {} }
+          findings[#findings + 1] = by_text[text]
+        end
+        local names = by_text[text] and by_text[text].firmwares or {}
+        names[#names + 1] = names[#names] ~= firmware.name and firmware.name or nil
+        errors_at[where or errors_at] = true
+      end
+    end
+    local results, problem = diagnostic.catch(check_firmware, firmware, arguments, paths, report)
+    firmware.verdicts = results or {}
+    report({ problem })
+  end
+  return findings
+end
+
+---@param firmwares Firmware[]
+---@param paths string[]
+local function print_table(firmwares, paths)
+  local rows, widths = { { "diff" } }, {}
+  for row, path in ipairs(paths) do
+    rows[row + 1] = { path }
+    for column, firmware in ipairs(firmwares) do
+      rows[1][column + 1], rows[row + 1][column + 1] = firmware.name or "result", firmware.verdicts[row] or "fails"
+    end
+  end
+  local function width(text)
+    return utf8.len(text) or #text
+  end
+  for _, row in ipairs(rows) do
+    for column, text in ipairs(row) do
+      widths[column] = math.max(widths[column] or 0, width(text))
+    end
+  end
+  for _, row in ipairs(rows) do
+    for column = 1, #row - 1 do
+      row[column] = row[column] .. (" "):rep(widths[column] - width(row[column]))
+    end
+    console.print(table.concat(row, "  "))
+  end
+end
+
+---@param findings Finding[]
+---@param firmwares Firmware[]
+---@param paths string[]
+---@param passed boolean
+local function print_json(findings, firmwares, paths, passed)
+  local diagnostics, results = {}, {}
+  for index, finding in ipairs(findings) do
+    diagnostics[index] = { firmwares = finding.firmwares }
+    for _, key in ipairs({ "severity", "file", "line", "column", "message", "notes" }) do
+      diagnostics[index][key] = finding.diagnostic[key]
+    end
+  end
+  for row, path in ipairs(paths) do
+    for _, firmware in ipairs(firmwares) do
+      results[#results + 1] = {
+        diff = path,
+        firmware = firmware.name,
+        hashtab = firmware.hashtab,
+        root = firmware.root,
+        status = firmware.verdicts[row] or "fails",
+      }
+    end
+  end
+  console.print(json.encode({ ok = passed, diagnostics = diagnostics, results = results }))
+end
+
+function command.run(arguments, usage_error)
+  local firmwares, paths = firmwares_of(arguments, usage_error), common.diff_paths(arguments.diff)
+  local findings, counts = find_all(arguments, firmwares, paths), { error = 0, warning = 0 }
+  for _, finding in ipairs(findings) do
+    finding.diagnostic.severity = arguments.strict and "error" or finding.diagnostic.severity
+    counts[finding.diagnostic.severity] = counts[finding.diagnostic.severity] + 1
+  end
+  if arguments.json then
+    print_json(findings, firmwares, paths, counts.error == 0)
+    return counts.error == 0
+  end
+  for _, finding in ipairs(findings) do
+    if #finding.firmwares < #firmwares and finding.firmwares[1] then
+      table.insert(finding.diagnostic.notes, diagnostic.note(nil, "only on " .. table.concat(finding.firmwares, ", ")))
+    end
+    console.report(finding.diagnostic)
+  end
+  print_table(firmwares, paths)
+  if table.concat(firmwares[1].verdicts, " "):find("hashed") then
+    console.print("The code of hashed diffs is checked only with --hashtab or --root.")
+  end
+  console.print(("%d error(s), %d warning(s)"):format(counts.error, counts.warning))
+  return counts.error == 0
+end
+
+return command

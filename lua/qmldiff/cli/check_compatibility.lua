@@ -1,0 +1,52 @@
+-- qmldiff check-compatibility
+local common = require("qmldiff.cli.common")
+local console = require("qmldiff.cli.console")
+local tables = require("qmldiff.hashing.tables")
+
+---@type Command
+local command = { summary = "List the hashes that diffs need and a hashtab lacks." }
+
+function command.define(parser)
+  parser:argument("hashtab", "The table to check against.")
+  parser:argument("diff", "Diffs, or folders of *.qmd. LOAD is followed."):args("+")
+end
+
+---@param missing MissingHash[]
+local function print_missing(missing)
+  local hashes, users, seen = {}, {}, {}
+  for _, place in ipairs(missing) do
+    local hash, name = place.hash, place.source.name
+    if not users[hash] then
+      hashes[#hashes + 1], users[hash] = hash, {}
+    end
+    users[hash][#users[hash] + 1], seen[hash .. " " .. name] = not seen[hash .. " " .. name] and name or nil, true
+  end
+  table.sort(hashes, function(a, b)
+    return #a < #b or #a == #b and a < b
+  end)
+  console.print("Hash errors:")
+  for _, hash in ipairs(hashes) do
+    console.print(("  - %s required by %s"):format(hash, table.concat(users[hash], ", ")))
+  end
+  console.print(("Total errors: %d"):format(#hashes))
+end
+
+function command.run(arguments)
+  local engine = common.new_engine({ hashtab = tables.open(arguments.hashtab, true) })
+  local missing, readable = {}, true
+  -- No diff is added, so alternatives that define the same template can be checked together.
+  for _, path in ipairs(common.diff_paths(arguments.diff)) do
+    local mod = engine:read(path)
+    table.move(mod.missing, 1, #mod.missing, #missing + 1, missing)
+    console.report_all(mod.problems)
+    readable = readable and not mod.problems[1]
+  end
+  if missing[1] then
+    print_missing(missing)
+  elseif readable then
+    console.print("No compatibility errors found.")
+  end
+  return readable and not missing[1]
+end
+
+return command

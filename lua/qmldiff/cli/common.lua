@@ -1,0 +1,78 @@
+-- What several commands need: options of the same meaning, an engine, and lists of files.
+local console = require("qmldiff.cli.console")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local encoding = require("qmldiff.base.encoding")
+local files = require("qmldiff.base.files")
+
+local common = {}
+
+---@param command table
+function common.lua_option(command)
+  command
+    :option("--lua", "Run a script that registers predicates, actions or macros. Repeatable.")
+    :argname("<file>")
+    :count("*")
+end
+
+---@param options EngineOptions
+---@param scripts? string[]
+---@return Engine
+function common.new_engine(options, scripts)
+  options.pipes, options.on_print = true, console.remark
+  local engine = require("qmldiff.engine").new(options)
+  for _, path in ipairs(scripts or {}) do
+    local source = encoding.decode_strictly(path, files.read(path, nil, true))
+    require("qmldiff.script.sandbox").of(engine, engine):run_file(source)
+  end
+  return engine
+end
+
+---@param arguments string[] diffs, and folders of them
+---@return string[]
+function common.diff_paths(arguments)
+  local paths = {}
+  for _, argument in ipairs(arguments) do
+    local found = files.diffs(argument)
+    table.move(found, 1, #found, #paths + 1, paths)
+  end
+  return paths
+end
+
+---@param path string
+function common.require_folder(path)
+  local kind, reason = core.stat(path)
+  if kind ~= "folder" then
+    diagnostic.raise(
+      files.place(path),
+      ("Cannot read folder %s: %s"):format(path, kind and "it is not a folder" or reason)
+    )
+  end
+end
+
+---The files named, and those with the suffix anywhere below the folders named.
+---@param arguments string[]
+---@param suffix string
+---@return string[] paths
+---@return boolean complete false if a part of a folder could not be read, which has been reported
+function common.files_below(arguments, suffix)
+  local paths, complete = {}, true
+  for _, argument in ipairs(arguments) do
+    if core.stat(argument) ~= "folder" then
+      paths[#paths + 1] = argument
+    else
+      files.walk(argument, {
+        entry = function(path, name, kind)
+          paths[#paths + 1] = kind == "file" and name:sub(-#suffix) == suffix and files.join(argument, path) or nil
+        end,
+        problem = function(problem)
+          complete = false
+          console.report(problem)
+        end,
+      })
+    end
+  end
+  return paths, complete
+end
+
+return common

@@ -1,0 +1,109 @@
+# Builds one variant into $(OUT). The Makefile runs it, once the sources are there.
+include mk/sources.mk
+
+OUT ?= build
+CFLAGS ?= -O2
+HOST_CC ?= cc
+WERROR ?=
+
+# A cross compiler knows its own binary tools, and a vendor's environment names them.
+ifeq ($(origin AR),default)
+AR := $(shell $(CC) -print-prog-name=ar)
+endif
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
+
+INCLUDE := $(OUT)/include
+COMMON := -fPIC -fvisibility=hidden -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -I$(LUA_DIR) \
+	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
+OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON)
+# Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
+# read from a buffer that the host's threads share.
+THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)
+LIBS := -lm -pthread
+
+LUA_CLI_ONLY := liolib loslib
+LUA_UNUSED := lua luac onelua ltests linit loadlib ldblib lcorolib
+LUA_ALL := $(basename $(notdir $(wildcard $(LUA_DIR)/*.c)))
+THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_CLI_ONLY),$(LUA_ALL))) \
+	$(patsubst $(LPEG_SRC)/%.c,$(OUT)/obj/lpeg/%.o,$(wildcard $(LPEG_SRC)/lp*.c))
+
+objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
+CORE := $(call objects,$(filter-out src/host/%,$(wildcard src/*/*.c)))
+RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c) $(OUT)/obj/embedded_engine.o
+LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c,$(wildcard src/host/*.c)))
+COMMAND := $(RUNTIME) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
+	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
+
+MODULES := $(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua))
+CLI_MODULES := $(filter lua/qmldiff/cli/% lua/qmldiff/author/%,$(MODULES)) lua/qmldiff/hashing/rewrite.lua
+ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/script/,engine.lua document.lua hashtab.lua)
+ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES) %/types.lua,$(MODULES))
+
+.PHONY: product extras always
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+product: $(OUT)/qmldiff $(OUT)/libqmldiff.a $(OUT)/libqmldiff.so
+
+# Objects depend on this file, which changes when the compiler or its flags do.
+$(OUT)/flags: always
+	@mkdir -p $(INCLUDE)
+	@cmp -s $(XXHASH_H) $(INCLUDE)/xxhash.h || cp $(XXHASH_H) $(INCLUDE)/xxhash.h
+	@# Debian's luaconf.h includes this, and only its own build makes it.
+	@echo '#define DEB_HOST_MULTIARCH "none"' >$(INCLUDE)/lua5.4-deb-multiarch.h
+	$(file >$(OUT)/flags.new,$(CC) $(OURS) $(THEIRS) $(LDFLAGS) $(LPEG_SRC))
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+define compile
+	@mkdir -p $(@D)
+	@echo "  CC  $@"
+	@$(CC) $(1) -MMD -MP -c $< -o $@
+endef
+
+$(OUT)/obj/%.o: %.c $(OUT)/flags
+	$(call compile,$(OURS))
+$(OUT)/obj/embedded_%.o: $(OUT)/embedded_%.c $(OUT)/flags
+	$(call compile,$(OURS))
+$(OUT)/obj/lua/%.o: $(LUA_DIR)/%.c $(OUT)/flags
+	$(call compile,$(THEIRS))
+$(OUT)/obj/lpeg/%.o: $(LPEG_SRC)/%.c $(OUT)/flags
+	$(call compile,$(THEIRS))
+
+# The bytecode comes from the very Lua that will run it, built for this machine.
+HOST_LUA := build/host/lua
+$(HOST_LUA): $(patsubst %,$(LUA_DIR)/%.c,$(filter-out luac onelua ltests,$(LUA_ALL))) | $(OUT)/flags
+	@mkdir -p $(@D)
+	@echo "  CC  $@"
+	@$(HOST_CC) -DLUA_USE_POSIX -I$(INCLUDE) $^ -lm -o $@
+
+$(OUT)/embedded_engine.c: $(ENGINE_MODULES) tools/embed.lua $(HOST_LUA)
+	@$(HOST_LUA) -E tools/embed.lua $@ embedded_engine $(ENGINE_MODULES)
+$(OUT)/embedded_cli.c: $(CLI_MODULES) $(ARGPARSE) tools/embed.lua $(HOST_LUA)
+	@$(HOST_LUA) -E tools/embed.lua $@ embedded_cli $(CLI_MODULES) $(ARGPARSE)
+
+define link
+	@mkdir -p $(@D)
+	@echo "  LD  $@"
+	@$(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) $(1) -o $@
+endef
+
+$(OUT)/qmldiff: $(COMMAND)
+	$(call link,$^ $(LIBS))
+
+# One object in which only qmldiff_* is global, since the host may have a Lua of its own.
+$(OUT)/obj/qmldiff.o: $(LIBRARY)
+	@$(CC) -r -nostdlib $^ -o $@
+	@$(OBJCOPY) --wildcard --keep-global-symbol='qmldiff_*' $@
+
+$(OUT)/libqmldiff.a: $(OUT)/obj/qmldiff.o
+	@echo "  AR  $@"
+	@rm -f $@ && $(AR) rcs $@ $<
+
+SHARED := -shared -Wl,-soname,$(SONAME)
+$(OUT)/libqmldiff.so: $(OUT)/obj/qmldiff.o
+	$(call link,$(SHARED) $< $(LIBS))
+	@ln -sf libqmldiff.so $(OUT)/$(SONAME)
+
+include mk/extras.mk
+-include $(wildcard $(OUT)/obj/*.d $(OUT)/obj/*/*.d $(OUT)/obj/*/*/*.d)
+$(shell mkdir -p $(OUT))

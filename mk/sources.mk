@@ -1,0 +1,13 @@
+# Where the third-party sources are. Any of these may be set; those that are not are fetched.
+DEPS ?= .deps
+LUA_SRC ?= $(DEPS)/lua5.4
+LPEG_SRC ?= $(DEPS)/lua-lpeg
+ARGPARSE ?= $(firstword $(wildcard /usr/share/lua/5.4/argparse.lua /usr/share/lua/5.1/argparse.lua) \
+	$(DEPS)/lua-argparse/src/argparse.lua)
+XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/xxhash/xxhash.h)
+
+VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/qmldiff/base/version.lua)
+SONAME := libqmldiff.so.1
+
+# Either a release's top folder or its src/ will do.
+LUA_DIR = $(if $(wildcard $(LUA_SRC)/src/lua.h),$(LUA_SRC)/src,$(LUA_SRC))

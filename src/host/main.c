@@ -1,0 +1,42 @@
+/* The qmldiff command: one protected call into qmldiff.cli. */
+#include <lauxlib.h>
+#include <lualib.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "host/state.h"
+
+static int run(lua_State *L) {
+    char **arguments = lua_touserdata(L, 1);
+    state_open(L, embedded_cli);
+    luaL_requiref(L, LUA_IOLIBNAME, luaopen_io, 1);
+    luaL_requiref(L, LUA_OSLIBNAME, luaopen_os, 1);
+    state_require(L, "qmldiff.cli");
+    lua_getfield(L, -1, "main");
+    lua_newtable(L);
+    for (lua_Integer i = 1; arguments[0] && arguments[i]; i++) {
+        lua_pushstring(L, arguments[i]);
+        lua_rawseti(L, -2, i);
+    }
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+/* Never closed: the system takes the memory back faster. */
+static lua_State *state;
+
+int main(int count, char **arguments) {
+    (void)count;
+    /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
+    (void)signal(SIGXFSZ, SIG_IGN);
+    lua_State *L = state = luaL_newstate();
+    if (L) {
+        lua_pushcfunction(L, run);
+        lua_pushlightuserdata(L, (void *)arguments);
+        if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+            return (int)lua_tointeger(L, -1);
+    }
+    const char *message = L ? lua_tostring(L, -1) : NULL;
+    (void)fprintf(stderr, "qmldiff: error: %s\n", message ? message : "not enough memory");
+    return 1;
+}

@@ -1,0 +1,22 @@
+/* Sets up a Lua state whose modules are all built in, so that it never reads a Lua file. */
+#ifndef HOST_STATE_H
+#define HOST_STATE_H
+
+#include <lua.h>
+
+/* tools/embed.lua writes lists of these. Each ends with a NULL name. */
+typedef struct {
+    const char *name;
+    const unsigned char *bytecode;
+    size_t size;
+} embedded_module;
+
+extern const embedded_module embedded_engine[], embedded_cli[];
+
+/* Opens the libraries that touch no files, LPeg and the core, and a `require` that knows the
+ * engine's modules and any `more`. It must run protected. */
+void state_open(lua_State *L, const embedded_module *more);
+/* Pushes the module. */
+void state_require(lua_State *L, const char *name);
+
+#endif

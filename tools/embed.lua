@@ -1,0 +1,28 @@
+-- Writes a C file that holds Lua modules as bytecode, which is the same on every little-endian
+-- target. Usage: lua embed.lua OUTPUT SYMBOL FILE...
+local output, symbol = ...
+
+---@param path string
+---@return string
+local function module_name(path)
+  local relative = path:match("^lua/(.*)%.lua$") or path:match("([^/]*)%.lua$")
+  return (relative:gsub("/init$", ""):gsub("/", "."))
+end
+
+local arrays, entries = {}, {}
+for index, path in ipairs({ select(3, ...) }) do
+  local name = module_name(path)
+  local file <close> = assert(io.open(path, "rb"))
+  -- Our own modules keep their line numbers, for bug reports.
+  local bytecode = string.dump(assert(load(file:read("a"), "@" .. name)), not path:find("^lua/"))
+  local bytes = bytecode:gsub(".", function(byte)
+    return byte:byte() .. (byte == "\0" and ",\n" or ",")
+  end)
+  arrays[index] = ("static const unsigned char module_%d[] = {%s};\n"):format(index, bytes)
+  entries[index] = ('{"%s", module_%d, %d},\n'):format(name, index, #bytecode)
+end
+
+local file = assert(io.open(output, "wb"))
+assert(file:write('#include "host/state.h"\n', table.concat(arrays)))
+assert(file:write(("const embedded_module %s[] = {\n%s{0}};\n"):format(symbol, table.concat(entries))))
+assert(file:close())
