@@ -29,8 +29,8 @@ THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_
 
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 CORE := $(call objects,$(filter-out src/host/%,$(wildcard src/*/*.c)))
-RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c) $(OUT)/obj/embedded_engine.o
-LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c,$(wildcard src/host/*.c)))
+RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c) $(OUT)/obj/embedded_engine.o
+LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)))
 COMMAND := $(RUNTIME) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 

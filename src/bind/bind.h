@@ -23,6 +23,7 @@ void bind_nodes(lua_State *L);
 void bind_regex(lua_State *L);
 void bind_streams(lua_State *L);
 void bind_text(lua_State *L);
+void bind_writing(lua_State *L);
 
 /* A class has a name and a metatable. The name's address finds the metatable, without hashing. */
 void bind_class(lua_State *L, const char *name, const luaL_Reg *methods, lua_CFunction destroy);
@@ -51,6 +52,8 @@ void bind_set_size(lua_State *L, const char *field, size_t size);
 /* Reads a whole file. Returns what went wrong, or NULL. */
 const char *bind_read_file(const char *path, bool only_regular, buffer *out);
 const char *bind_path(lua_State *L, int index);
+/* Pushes true for a status of 0, and otherwise fails with errno's message. */
+int bind_system_outcome(lua_State *L, int status);
 
 hashtab *bind_hashtab(lua_State *L, int index);
 

@@ -127,5 +127,6 @@ int luaopen_qmldiff_core(lua_State *L) {
     bind_regex(L);
     bind_streams(L);
     bind_text(L);
+    bind_writing(L);
     return 1;
 }

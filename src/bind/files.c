@@ -27,7 +27,7 @@ static const char *system_error(void) {
     return errno == ENOMEM ? OUT_OF_MEMORY : strerror(errno);
 }
 
-static int outcome(lua_State *L, int status) {
+int bind_system_outcome(lua_State *L, int status) {
     if (status != 0)
         return bind_fail(L, system_error());
     lua_pushboolean(L, true);
@@ -78,7 +78,7 @@ static int read_file(lua_State *L) {
 static int stat_path(lua_State *L) {
     struct stat status;
     if ((lua_toboolean(L, 2) ? lstat : stat)(bind_path(L, 1), &status) != 0)
-        return outcome(L, -1);
+        return bind_system_outcome(L, -1);
     mode_t mode = status.st_mode;
     lua_pushstring(L, S_ISREG(mode)   ? "file"
                       : S_ISDIR(mode) ? "folder"
@@ -93,7 +93,7 @@ static int stat_path(lua_State *L) {
 static int real_path(lua_State *L) {
     char resolved[PATH_MAX];
     if (!realpath(bind_path(L, 1), resolved))
-        return outcome(L, -1);
+        return bind_system_outcome(L, -1);
     lua_pushstring(L, resolved);
     return 1;
 }
@@ -104,7 +104,7 @@ static int list(lua_State *L) {
     buffer *names = bind_new_buffer(L);
     DIR *folder = opendir(path);
     if (!folder)
-        return outcome(L, -1);
+        return bind_system_outcome(L, -1);
     for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
         if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
             buffer_add(names, entry->d_type == DT_REG ? SPAN("f") : SPAN("?"));
@@ -129,70 +129,17 @@ static int list(lua_State *L) {
     return 2;
 }
 
-static int write_all(int file, span text) {
-    while (text.size) {
-        ssize_t written = write(file, text.at, text.size);
-        if (written < 0 && errno != EINTR)
-            return -1;
-        text = span_from(text, written > 0 ? (size_t)written : 0);
-    }
-    return 0;
-}
-
-static int copy_ownership(int file, const char *model) {
-    struct stat status;
-    if (!*model || stat(model, &status) != 0 || !S_ISREG(status.st_mode))
-        return 0;
-    /* Only a privileged user can give a file away, so failing to is no error. */
-    if (fchown(file, status.st_uid, status.st_gid) != 0)
-        status.st_mode &= ~(mode_t)(S_ISUID | S_ISGID);
-    return fchmod(file, status.st_mode & PERMISSION_BITS);
-}
-
-/* create(path, text, model, sync) -> true. The file must be new, and is removed again on failure.
- * It takes the mode of the file `model`, if there is one. */
-static int create(lua_State *L) {
-    const char *path = bind_path(L, 1), *model = lua_isnoneornil(L, 3) ? "" : bind_path(L, 3);
-    span text = bind_span(L, 2);
-    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (file < 0)
-        return outcome(L, -1);
-    bool failed = copy_ownership(file, model) || write_all(file, text) ||
-                  (lua_toboolean(L, 4) && fsync(file));
-    int cause = errno;
-    if (close(file) != 0 && !failed) {
-        failed = true;
-        cause = errno;
-    }
-    if (failed)
-        unlink(path);
-    errno = cause;
-    return outcome(L, failed);
-}
-
-/* send(path, text) -> true; for a device or a pipe */
-static int send_to(lua_State *L) {
-    span text = bind_span(L, 2);
-    int file = open(bind_path(L, 1), O_WRONLY | O_CLOEXEC);
-    if (file < 0)
-        return outcome(L, -1);
-    int status = write_all(file, text), cause = errno;
-    close(file);
-    errno = cause;
-    return outcome(L, status);
-}
-
 static int rename_path(lua_State *L) {
-    return outcome(L, rename(bind_path(L, 1), bind_path(L, 2)));
+    return bind_system_outcome(L, rename(bind_path(L, 1), bind_path(L, 2)));
 }
 
 /* remove(path) -> true; for a file, a link or an empty folder */
 static int remove_path(lua_State *L) {
-    return outcome(L, remove(bind_path(L, 1)));
+    return bind_system_outcome(L, remove(bind_path(L, 1)));
 }
 
 static int make_folder(lua_State *L) {
-    return outcome(L, mkdir(bind_path(L, 1), 0777));
+    return bind_system_outcome(L, mkdir(bind_path(L, 1), 0777));
 }
 
 static int process_id(lua_State *L) {
@@ -209,7 +156,6 @@ static int is_terminal(lua_State *L) {
 void bind_files(lua_State *L) {
     static const luaL_Reg functions[] = {{"read_file", read_file},     {"stat", stat_path},
                                          {"real_path", real_path},     {"list", list},
-                                         {"create", create},           {"send", send_to},
                                          {"rename", rename_path},      {"remove", remove_path},
                                          {"make_folder", make_folder}, {"process_id", process_id},
                                          {"is_terminal", is_terminal}, {NULL, NULL}};

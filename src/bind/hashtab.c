@@ -89,7 +89,8 @@ static int version(lua_State *L) {
 }
 
 static int add(lua_State *L) {
-    hashtab_add(bind_hashtab(L, 1), bind_span(L, 2));
+    span text = bind_span(L, 2);
+    hashtab_add(bind_hashtab(L, 1), hashtab_hash(text), text);
     return outcome(L, bind_hashtab(L, 1));
 }
 

@@ -13,24 +13,31 @@ enum {
     RECORD_HEAD = KEY_SIZE + LENGTH_SIZE
 };
 
-uint64_t hashtab_hash(span text) {
-    uint64_t hash = 5481;
-    for (const char *at = text.at, *end = span_end(text); at < end;) {
+uint64_t hashtab_extend(uint64_t hash, span text) {
+    for (const char *at = text.at, *end = span_end(text); at < end; at++) {
         uint32_t code = (uint8_t)*at;
-        size_t size = code < 0x80 ? 1 : char_decode(at, end, &code);
-        hash = hash * 33 + (code & 0xFF);
-        at += size ? size : 1;
+        size_t size = code < 0x80 ? 0 : char_decode(at, end, &code);
+        hash = hashtab_step(hash, code);
+        at += size ? size - 1 : 0;
     }
     return hash;
 }
 
 bool hashtab_parse_key(span digits, uint64_t *key) {
-    *key = 0;
-    for (size_t i = 0; i < digits.size; i++)
-        if (!char_is(digits.at[i], CHAR_DIGIT) || __builtin_mul_overflow(*key, 10U, key) ||
-            __builtin_add_overflow(*key, (unsigned)(digits.at[i] - '0'), key))
-            return false;
-    return digits.size != 0;
+    span largest = SPAN("18446744073709551615");
+    while (digits.size > largest.size && *digits.at == '0')
+        digits = span_from(digits, 1);
+    uint64_t value = 0;
+    bool valid = digits.size &&
+                 (digits.size < largest.size || (digits.size == largest.size &&
+                                                 memcmp(digits.at, largest.at, largest.size) <= 0));
+    for (size_t i = 0; i < digits.size; i++) {
+        unsigned digit = (unsigned)(digits.at[i] - '0');
+        valid &= digit < 10;
+        value = value * 10 + digit;
+    }
+    *key = value;
+    return valid;
 }
 
 void hashtab_print_key(uint64_t key, buffer *out) {
@@ -46,7 +53,7 @@ static uint32_t read_u32(const char *at) {
     return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
 }
 
-static hashtab_entry record_at(const buffer *records, size_t offset) {
+static inline hashtab_entry record_at(const buffer *records, size_t offset) {
     const char *at = records->at + offset;
     return (hashtab_entry){(uint64_t)read_u32(at) << 32 | read_u32(at + 4),
                            {at + RECORD_HEAD, read_u32(at + KEY_SIZE)}};
@@ -162,11 +169,10 @@ static bool is_less(span a, span b) {
     return order ? order < 0 : a.size < b.size;
 }
 
-void hashtab_add(hashtab *self, span text) {
+void hashtab_add(hashtab *self, uint64_t key, span text) {
     enum {
         MOST_COLLISION_BYTES = 1 << 20
     };
-    uint64_t key = hashtab_hash(text);
     span stored = hashtab_get(self, key);
     if (key == HASHTAB_VERSION_KEY || (stored.at && span_equal(stored, text)))
         return;
@@ -177,21 +183,35 @@ void hashtab_add(hashtab *self, span text) {
         hashtab_set(self, key, text);
 }
 
-static int by_key(const void *left, const void *right) {
-    uint64_t a = ((const hashtab_entry *)left)->key, b = ((const hashtab_entry *)right)->key;
-    return (a > b) - (a < b);
+/* A radix sort, a byte of the key at a time. `spare` has room for as many entries. */
+static void sort_by_key(hashtab_entry *entries, hashtab_entry *spare, size_t count) {
+    for (int shift = 0; shift < 64; shift += 8) {
+        size_t starts[257] = {0};
+        for (size_t i = 0; i < count; i++)
+            starts[(entries[i].key >> shift & 0xFF) + 1]++;
+        for (size_t byte = 1; byte < 256; byte++)
+            starts[byte] += starts[byte - 1];
+        for (size_t i = 0; i < count; i++)
+            spare[starts[entries[i].key >> shift & 0xFF]++] = entries[i];
+        hashtab_entry *sorted = spare;
+        spare = entries;
+        entries = sorted;
+    }
 }
 
 void hashtab_sorted(const hashtab *self, buffer *entries) {
-    buffer_reserve(entries, self->count * sizeof(hashtab_entry));
+    if (!buffer_reserve(entries, 2 * self->count * sizeof(hashtab_entry)))
+        return;
     for (size_t i = 0; i < self->capacity; i++) {
         hashtab_entry entry =
             self->slots[i] ? record_at(&self->records, self->slots[i] - 1) : (hashtab_entry){0};
         if (entry.key && entry.key != HASHTAB_VERSION_KEY)
             BUFFER_PUSH(entries, entry);
     }
-    if (entries->size)
-        qsort(entries->at, BUFFER_COUNT(entries, hashtab_entry), sizeof(hashtab_entry), by_key);
+    size_t count = BUFFER_COUNT(entries, hashtab_entry);
+    if (count)
+        sort_by_key(BUFFER_ITEMS(entries, hashtab_entry),
+                    BUFFER_ITEMS(entries, hashtab_entry) + count, count);
 }
 
 void hashtab_write(const hashtab *self, buffer *out) {

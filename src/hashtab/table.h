@@ -22,7 +22,22 @@ typedef struct {
     span text;
 } hashtab_entry;
 
-uint64_t hashtab_hash(span text);
+enum {
+    HASHTAB_SEED = 5481
+};
+
+/* The hash after one more character, of which only the low 8 bits count. */
+static inline uint64_t hashtab_step(uint64_t hash, uint32_t code) {
+    return hash * 33 + (code & 0xFF);
+}
+
+/* The hash after some more text. */
+uint64_t hashtab_extend(uint64_t hash, span text);
+
+static inline uint64_t hashtab_hash(span text) {
+    return hashtab_extend(HASHTAB_SEED, text);
+}
+
 /* Reads a decimal key. False if it is none, or too large. */
 bool hashtab_parse_key(span digits, uint64_t *key);
 /* Adds the key in decimal. */
@@ -39,12 +54,12 @@ span hashtab_get(const hashtab *self, uint64_t key);
 bool hashtab_has(const hashtab *self, span text, uint64_t *key);
 /* The text must lie outside the table. */
 void hashtab_set(hashtab *self, uint64_t key, span text);
-/* Of two texts with one hash the lesser stays, whichever came first. */
-void hashtab_add(hashtab *self, span text);
+/* Of two texts with one hash the lesser stays, whichever came first. `key` is the hash. */
+void hashtab_add(hashtab *self, uint64_t key, span text);
 
 /* Reads the record at `*offset` and moves past it; false at the end. */
 bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry);
-/* Adds every entry but the version, as hashtab_entry, sorted by key. */
+/* Fills an empty buffer with every entry but the version, as hashtab_entry, sorted by key. */
 void hashtab_sorted(const hashtab *self, buffer *entries);
 /* Adds the table's file. */
 void hashtab_write(const hashtab *self, buffer *out);

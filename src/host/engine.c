@@ -93,14 +93,13 @@ static int dispatch(lua_State *L) {
 }
 
 static void discard_state(void) {
-    if (state)
-        lua_close(state);
+    state_close(state);
     state = NULL;
     ready = false;
 }
 
 static void run(request *call) {
-    if (!state && !(state = luaL_newstate())) {
+    if (!state && !(state = state_new())) {
         engine_log("error: ", OUT_OF_MEMORY);
         return;
     }

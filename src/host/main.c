@@ -29,7 +29,7 @@ int main(int count, char **arguments) {
     (void)count;
     /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    lua_State *L = state = luaL_newstate();
+    lua_State *L = state = state_new();
     if (L) {
         lua_pushcfunction(L, run);
         lua_pushlightuserdata(L, (void *)arguments);

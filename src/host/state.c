@@ -2,10 +2,31 @@
 #include "host/state.h"
 
 #include <lualib.h>
+#include <stdlib.h>
 
 #include "bind/bind.h"
+#include "host/pool.h"
+
+/* In percent: the growth between minor collections, and between full ones while the heap grows. */
+enum { MINOR_GROWTH = 25, FULL_PAUSE = 140 };
 
 int luaopen_lpeg(lua_State *L);
+
+static pool memory;
+
+lua_State *state_new(void) {
+    /* Once it has seen a block this large freed, glibc stops handing each file's tree back to the
+     * kernel, only to fault it in again for the next file. */
+    void *volatile large = malloc(1 << 20);
+    free(large);
+    return lua_newstate(pool_allocate, &memory);
+}
+
+void state_close(lua_State *L) {
+    if (L)
+        lua_close(L);
+    pool_free(&memory);
+}
 
 static const embedded_module *find_module(const embedded_module *module, const char *name) {
     for (; module && module->name; module++)
@@ -45,6 +66,9 @@ void state_open(lua_State *L, const embedded_module *more) {
     lua_pushlightuserdata(L, (void *)more);
     lua_pushcclosure(L, require, 1);
     lua_setglobal(L, "require");
+    /* Loaded diffs stay and all else dies young, which is what this mode is good at. */
+    lua_gc(L, LUA_GCINC, FULL_PAUSE, 0, 0);
+    lua_gc(L, LUA_GCGEN, MINOR_GROWTH, 0);
 }
 
 void state_require(lua_State *L, const char *name) {

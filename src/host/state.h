@@ -13,6 +13,10 @@ typedef struct {
 
 extern const embedded_module embedded_engine[], embedded_cli[];
 
+/* There is one state at a time. NULL when memory runs out. */
+lua_State *state_new(void);
+void state_close(lua_State *L);
+
 /* Opens the libraries that touch no files, LPeg and the core, and a `require` that knows the
  * engine's modules and any `more`. It must run protected. */
 void state_open(lua_State *L, const embedded_module *more);

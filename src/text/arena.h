@@ -13,7 +13,7 @@ typedef struct {
 bool arena_grow(arena *self, size_t size);
 void arena_free(arena *self);
 
-/* NULL when memory runs out. */
+/* NULL when memory runs out. It takes the next multiple of 8 above the size, so never nothing. */
 static inline void *arena_take(arena *self, size_t size) {
     size = (size + 8) & ~(size_t)7;
     if (size > self->free_size && !arena_grow(self, size))

@@ -76,8 +76,11 @@ size_t text_valid_prefix(span text) {
     const char *at = text.at, *end = span_end(text);
     while (at < end) {
         uint32_t code;
-        bool ascii = end - at >= 8 && !(eight_bytes(at) & EVERY_BYTE(0x80));
-        size_t size = ascii ? 8 : char_decode(at, end, &code);
+        while (end - at > 32 && !((eight_bytes(at) | eight_bytes(at + 8) | eight_bytes(at + 16) |
+                                   eight_bytes(at + 24)) &
+                                  EVERY_BYTE(0x80)))
+            at += 32;
+        size_t size = char_is_wide(*at) ? char_decode(at, end, &code) : 1;
         if (!size)
             break;
         at += size;

@@ -44,7 +44,9 @@ function unified.write(path, before, after)
   local old, new, out = lines_of(before), lines_of(after), {}
   local function copy(mark, lines, from, to)
     for index = from, to do
-      out[#out + 1] = mark .. lines[index] .. (lines[index]:byte(-1) == 10 and "" or "\n\\ No newline at end of file\n")
+      out[#out + 1] = mark
+        .. lines[index]
+        .. (lines[index]:sub(-1) == "\n" and "" or "\n\\ No newline at end of file\n")
     end
   end
   for _, group in ipairs(lcs.grouped(lcs.hunks(old, new), 2 * CONTEXT)) do

@@ -5,18 +5,23 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local files = {}
 
+local SLASH = ("/"):byte()
+
 ---@param folder string
 ---@param name string
 ---@return string
 function files.join(folder, name)
-  return folder == "" and name or folder:match("^(.-)/*$") .. "/" .. name:match("^/*(.*)")
+  if folder:byte(-1) == SLASH then
+    return folder:match("^(.-)/*$") .. "/" .. name:match("^/*(.*)")
+  end
+  return (folder == "" or name:byte() == SLASH) and folder .. name or folder .. "/" .. name
 end
 
 ---@param path string
 ---@return string folder empty for a bare name
 ---@return string name
 function files.split(path)
-  local folder, name = path:match("^(.*)/([^/]*)$")
+  local folder, name = path:match("^(.*)/(.*)")
   return folder == "" and "/" or folder or "", name or path
 end
 
@@ -24,7 +29,12 @@ end
 ---@param path string
 ---@return string? path nil if it leaves the root
 function files.within_root(path)
-  if path:byte() == 47 and not path:find("/[./]") and path:byte(-1) ~= 47 then
+  if
+    path:byte() == SLASH
+    and not path:find("/.", 1, true)
+    and not path:find("//", 1, true)
+    and path:byte(-1) ~= SLASH
+  then
     return path
   end
   local parts = {}

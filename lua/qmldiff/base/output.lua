@@ -42,7 +42,7 @@ function output.replace(path, text)
   end
   local target = core.real_path(path) or path
   local temporary = temporary_name((files.split(target)))
-  must(path, core.create(temporary, text, target, true))
+  must(path, core.create({ { temporary, text, target } }, true))
   local done, reason = core.rename(temporary, target)
   if not done then
     core.remove(temporary)
@@ -123,14 +123,17 @@ end
 ---@param destination string
 ---@param outputs OutputFile[]
 function Stage:write(destination, outputs)
-  for _, file in ipairs(outputs) do
+  local wanted = {}
+  for index, file in ipairs(outputs) do
     local path = files.join(destination, file.path)
     local moves = #self.moves
     local place = self:place(path)
     local replaces = #self.moves > moves and self.moves[#self.moves].to == path
     must(path, not replaces or core.stat(path, true) ~= "folder", "it is a folder")
-    must(path, core.create(place, file.text, replaces and path or nil))
+    wanted[index] = { place, file.text, replaces and path or nil }
   end
+  local done, reason, index = core.create(wanted)
+  must(index and files.join(destination, outputs[index].path), done, reason)
 end
 
 ---Moves what a folder holds into another.

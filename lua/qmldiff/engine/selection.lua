@@ -33,7 +33,9 @@ local function value_holds(member, test, lenient)
   if contains or value == "" then
     value = core.compact(member:value() or "")
   end
-  for _, text in ipairs(lenient and test.lenient or test.strict) do
+  local texts = lenient and test.lenient or test.strict
+  for index = 1, #texts do
+    local text = texts[index]
     if value == text or contains and value:find(text, 1, true) then
       return member:offsets() ~= nil
     end
@@ -111,7 +113,7 @@ local function required_member(step, lenient)
   for index = 1, #step do
     local test = step[index]
     local texts = test.kind ~= "~" and (lenient and test.lenient or test.strict)
-    if texts and not texts[2] and texts[1]:byte() ~= 91 then
+    if texts and not texts[2] and texts[1]:sub(1, 1) ~= "[" then
       return test.name, texts[1]
     end
     name = name or test.kind ~= ":" and test.name or nil

@@ -3,7 +3,6 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lpeg = require("lpeg")
-local matcher = require("qmldiff.syntax.matcher")
 local tokens = require("qmldiff.syntax.tokens")
 
 local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
@@ -29,12 +28,12 @@ local function token_reader(word)
     + Cc("block") * #P("{")
     + Cc("unclosed") * S("\"'`")
     + Cc("symbol") * 1
-  return matcher(tokens.skip * Cp() * token * Cp())
+  return tokens.grammar(tokens.skip * Cp() * token * Cp(), true)
 end
 
 local next_token, next_token_or_path = token_reader(tokens.raw_word), token_reader(tokens.raw_path)
-local blanks = matcher(tokens.blanks)
-local is_one_word = matcher(tokens.raw_path * -1)
+local blanks = tokens.grammar(tokens.blanks, true)
+local is_one_word = tokens.grammar(tokens.raw_path * -1, true)
 
 ---What to do with each kind of token; a missing function or a nil result leaves it as it is.
 ---@class Rewriter

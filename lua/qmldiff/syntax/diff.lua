@@ -3,49 +3,56 @@
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 local lpeg = require("lpeg")
-local matcher = require("qmldiff.syntax.matcher")
 local spelling = require("qmldiff.base.spelling")
-local statements = require("qmldiff.syntax.statements")
+local read_statement = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
-
-local Cp = lpeg.Cp
 
 local diff = {}
 
 ---@class Scope
----@field grammar table<string, function>
+---@field starters table<string, boolean> the words that may start its statements
 ---@field closers table<string, boolean> the words that may follow its END
 ---@field where string
 
----@param grammar table<string, Pattern>
----@param where string
----@param closers table<string, boolean>
----@return Scope
-local function scope(grammar, where, closers)
-  local ended = {}
-  for word, pattern in pairs(grammar) do
-    ended[word] = matcher(pattern * Cp())
+---@param words string
+---@return table<string, boolean>
+local function set_of(words)
+  local set = {}
+  for word in words:gmatch("%u+") do
+    set[word] = true
   end
-  return { grammar = ended, where = where, closers = closers }
+  return set
 end
 
-local FILE = scope(statements.file, "at the top of a diff", {})
-local TREE = scope(statements.tree, "inside AFFECT", { AFFECT = true, SLOT = true })
-local SLOT = scope(statements.slot, "inside SLOT", { AFFECT = true, SLOT = true })
-local STREAM = scope(statements.stream, "inside REBUILD or REDEFINE", { REBUILD = true, REDEFINE = true })
+---@param where string
+---@param starters string
+---@param closers string
+---@return Scope
+local function scope(where, starters, closers)
+  return { where = where, starters = set_of(starters), closers = set_of(closers) }
+end
+
+local EDITS = "LOCATE INSERT REMOVE REPLACE RENAME"
+local FILE = scope("at the top of a diff", "VERSION LOAD AFFECT SLOT TEMPLATE", "")
+local TREE = scope("inside AFFECT", EDITS .. " TRAVERSE ASSERT REPLICATE IMPORT REBUILD REDEFINE RUN", "AFFECT SLOT")
+local SLOT = scope("inside SLOT", "INSERT", "AFFECT SLOT")
+local STREAM = scope("inside REBUILD or REDEFINE", EDITS, "REBUILD REDEFINE")
 
 local BODIES = { affect = TREE, affect_rebuild = STREAM, slot = SLOT, rebuild = STREAM, redefine = STREAM }
 local ENDS =
   { affect = "AFFECT", affect_rebuild = "REBUILD", slot = "SLOT", rebuild = "REBUILD", redefine = "REDEFINE" }
 local TREE_ENDS = { TRAVERSE = "end_traverse", REPLICATE = "end_replicate" }
 
-local skip = matcher(tokens.skip)
-local first_word = matcher(lpeg.C(tokens.raw_word + "") * tokens.skip * Cp())
 local line_break = lpeg.S("\r\n")
-local next_line_in_capitals = matcher(
-  (1 - line_break) ^ 0
-    * (line_break ^ 1 * tokens.blanks * -(lpeg.R("AZ") ^ 3 * -lpeg.R("az")) * (1 - line_break) ^ 0) ^ 0
-    * tokens.blanks
+local rest_of_line = (1 - line_break) ^ 0
+
+---Returns the position of the next token, the word there, and the position after that.
+local next_word = tokens.grammar(tokens.skip * lpeg.Cp() * lpeg.C(tokens.raw_word + "") * lpeg.Cp(), true)
+local next_line_in_capitals = tokens.grammar(
+  rest_of_line
+    * (line_break ^ 1 * tokens.blanks * -(lpeg.R("AZ") ^ 3 * -lpeg.R("az")) * rest_of_line) ^ 0
+    * tokens.blanks,
+  true
 )
 
 ---@class Parser: Reading
@@ -53,6 +60,7 @@ local next_line_in_capitals = matcher(
 ---@field open { scope: Scope, list: Statement[], opener: Statement? }[]
 ---@field problems Diagnostic[]
 ---@field list Statement[]
+---@field in_stream? boolean
 ---@field damaged? boolean some text was passed over
 
 ---@param parser Parser
@@ -63,16 +71,16 @@ local function refuse(parser, word, within)
   local found = tokens.describe(parser.source.text, parser.at)
   if word == "MULTIPLE" then
     diagnostic.raise(place, "MULTIPLE is reserved, and means nothing")
-  elseif word ~= word:upper() and (within.grammar[word:upper()] or word:upper() == "END") then
+  elseif word ~= word:upper() and (within.starters[word:upper()] or word:upper() == "END") then
     diagnostic.raise(place, ("keywords are upper case: write %s, not %s"):format(word:upper(), found))
   end
   local allowed = {}
-  for each in pairs(within.grammar) do
+  for each in pairs(within.starters) do
     allowed[#allowed + 1] = each
   end
   table.sort(allowed)
   local message = ("%s cannot start a statement %s"):format(found, within.where)
-  diagnostic.raise(place, spelling.with_suggestion(message, word, within.grammar), {
+  diagnostic.raise(place, spelling.with_suggestion(message, word, within.starters), {
     diagnostic.note(nil, "the statements here are " .. table.concat(allowed, ", ")),
   })
 end
@@ -95,15 +103,15 @@ local function abandon(parser, found)
 end
 
 ---@param parser Parser
----@param after integer
-local function read_end(parser, after)
+---@param word string what follows END
+---@param stop integer
+local function read_end(parser, word, stop)
   local open = parser.open
   local top = open[#open]
-  local word, stop = first_word(parser.source.text, after)
   if top.scope.closers[word] and top.opener then
     open[#open] = nil
   elseif top.scope == TREE and TREE_ENDS[word] then
-    table.insert(top.list, { op = TREE_ENDS[word], source = parser.source, at = parser.at })
+    top.list[#top.list + 1] = { op = TREE_ENDS[word], source = parser.source, at = parser.at }
   elseif top.scope == STREAM and top.opener and (TREE_ENDS[word] or TREE.closers[word]) then
     local whole_file = top.opener.op == "affect_rebuild"
     abandon(parser, "END " .. word)
@@ -124,15 +132,15 @@ local BROKEN_OPENERS = { AFFECT = "affect", SLOT = "slot", REBUILD = "rebuild", 
 local function read_statements(parser, only_versions)
   local source, open = parser.source, parser.open
   local text = source.text
+  local _, word = next_word(text, parser.at)
   while parser.at <= #text do
     local at, top = parser.at, open[#open]
-    local word, after = first_word(text, at)
-    local pattern = top.scope.grammar[word]
     if only_versions and word ~= "VERSION" then
       break
-    elseif pattern then
+    elseif top.scope.starters[word] then
       local statement
-      statement, parser.at = pattern(text, after, parser)
+      parser.in_stream = top.scope == STREAM
+      statement, parser.at, word = read_statement(text, at, parser)
       statement.source, statement.at = source, at
       top.list[#top.list + 1] = statement
       if BODIES[statement.op] then
@@ -140,7 +148,9 @@ local function read_statements(parser, only_versions)
         open[#open + 1] = { scope = BODIES[statement.op], list = statement.body, opener = statement }
       end
     elseif word == "END" then
-      read_end(parser, after)
+      local closed, stop, following = read_statement(text, at, parser)
+      read_end(parser, closed, stop)
+      word = parser.at == stop and following or word
     elseif top.opener and word == "AFFECT" then
       abandon(parser, word)
     else
@@ -156,14 +166,14 @@ end
 local function recover(parser, problem)
   table.insert(parser.problems, problem)
   local text, open = parser.source.text, parser.open
-  local word, after = first_word(text, parser.at)
-  local op = open[#open].scope.grammar[word] and BROKEN_OPENERS[word]
+  local _, word, after = next_word(text, parser.at)
+  local op = open[#open].scope.starters[word] and BROKEN_OPENERS[word]
   if op then
-    op = op == "affect" and first_word(text, after) == "REBUILD" and "affect_rebuild" or op
+    op = op == "affect" and select(2, next_word(text, after)) == "REBUILD" and "affect_rebuild" or op
     open[#open + 1] = { scope = BODIES[op], list = {}, opener = { op = op, source = parser.source, at = parser.at } }
   end
   local failed_at = math.max(diagnostic.place(problem).at, parser.at + 1)
-  local starts_statement = tokens.RESERVED[first_word(text, failed_at)]
+  local starts_statement = tokens.RESERVED[select(2, next_word(text, failed_at))]
     and text:sub(parser.at, failed_at - 1):find("[\r\n][ \t]*$")
   parser.at = starts_statement and failed_at or next_line_in_capitals(text, failed_at)
   parser.damaged = true
@@ -197,7 +207,7 @@ local function new_parser(source, hashtab, within)
   return {
     source = source,
     hashtab = hashtab,
-    at = skip(source.text),
+    at = next_word(source.text),
     open = { { scope = within, list = list } },
     list = list,
     missing = {},

@@ -5,13 +5,13 @@ local lpeg = require("lpeg")
 
 local match = lpeg.match
 
----@param pattern Pattern
+---@param pattern Pattern|fun(): Pattern a function is called when the pattern is first needed
 ---@return fun(text: string, at: integer?, ...): ...
 return function(pattern)
   local compiled
   return function(...)
     if not compiled then
-      local copy = pattern * -lpeg.P(false)
+      local copy = type(pattern) == "function" and pattern() or pattern * -lpeg.P(false)
       local ok, problem = pcall(match, copy, "")
       if not ok and type(problem) == "string" and problem:find("not enough memory", 1, true) then
         error(problem, 0)

@@ -2,10 +2,10 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lpeg = require("lpeg")
-local matcher = require("qmldiff.syntax.matcher")
 local tokens = require("qmldiff.syntax.tokens")
 
 local C, Carg, Cc, Cp, Ct, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cc, lpeg.Cp, lpeg.Ct, lpeg.P, lpeg.R, lpeg.S
+local rule = tokens.rule
 local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol, tokens.word
 
 ---@class Call: Place
@@ -18,7 +18,7 @@ local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol
 ---@field name? string of the object for `:`, and otherwise of its member
 ---@field value? string|Quoted
 ---@field strict? string[] the texts that the value stands for
----@field lenient? string[]
+---@field lenient? string[] if they are others
 ---@field call? Call
 
 ---A list of tests.
@@ -61,8 +61,7 @@ end
 ---@return Test
 local function value_test(name, kind, value)
   if type(value) == "string" then
-    local texts = { value }
-    return { kind = kind, name = name, value = value, strict = texts, lenient = texts }
+    return { kind = kind, name = name, value = value, strict = { value } }
   end
   local strict, lenient = {}, {}
   for _, text in ipairs({ value.text, value.raw }) do
@@ -107,13 +106,13 @@ end
 
 ---@param reading Reading
 ---@param at integer
----@param step Step the tests, to be completed
 ---@param name string|false
----@param kind? "="|"~"
----@param value? string|Quoted
+---@param kind "="|"~"|false
+---@param value string|Quoted|false
+---@param ... Test
 ---@return Step
-local function make_step(reading, at, step, name, kind, value)
-  step.source, step.at, step.word = reading.source, at, name or nil
+local function make_step(reading, at, name, kind, value, ...)
+  local step = { source = reading.source, at = at, word = name or nil, ... }
   if kind then
     step.word, name = split(step, name, "^(.-[^.])%.([^%u].*)", kind)
     table.insert(step, 1, value_test(name, kind, value))
@@ -136,25 +135,25 @@ local function argument_value(found)
   return tonumber(found) or found
 end
 
-local argument = tokens.word_or_string / argument_value
+local argument = rule("argument", tokens.word_or_string / argument_value)
 local argument_list = argument * (symbol(",") * (argument + expected("an argument"))) ^ 0
 local arguments = Ct((symbol("(") * argument_list ^ -1 * (symbol(")") + expected("`,` or `)`"))) ^ -1)
 local function_name = C((R("az", "AZ") + "_") * (R("az", "AZ", "09") + "_") ^ 0) * skip + #P("[[") * word
 
 ---Captures a Call.
-selector.call = (Carg(1) * Cp() * function_name * arguments)
-  / function(reading, at, name, values)
-    return { source = reading.source, at = at, name = name, arguments = values }
-  end
+selector.call = rule("call", (Carg(1) * Cp() * function_name * arguments) / function(reading, at, name, values)
+  return { source = reading.source, at = at, name = name, arguments = values }
+end)
 
 local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string)
   / function(reading, at, code)
     return { source = reading.source, at = at, expression = code.text }
   end
 
-local brackets = ((P("[") - tokens.raw_hash + "]") * skip) ^ 0
-local name = brackets * (word + expected("a name")) * brackets
-local comparison = C(S("=~")) * skip * brackets * (tokens.word_or_string + expected("a value")) * brackets
+local brackets = rule("brackets", ((P("[") - tokens.raw_hash + "]") * skip) ^ 0)
+local name = rule("test_name", brackets * (word + expected("a name")) * brackets)
+local comparison =
+  rule("comparison", C(S("=~")) * skip * brackets * (tokens.word_or_string + expected("a value")) * brackets)
 
 local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_test
   + Carg(1) * Cp() * symbol("#") * name * comparison ^ -1 / id_tests
@@ -171,13 +170,11 @@ local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_
 local head = word * brackets * (comparison + Cc(false, false)) + symbol("?") * brackets * Cc(false, false, false)
 
 ---Captures a Step.
-selector.step = (Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * Ct(test ^ 0))
-  / function(reading, at, text, kind, value, tests)
-    return make_step(reading, at, tests, text, kind or nil, value)
-  end
+selector.step =
+  rule("step", Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * test ^ 0 / make_step)
 
 ---Captures a Tree.
-selector.tree = Ct(selector.step * (symbol(">") * selector.step) ^ 0)
+selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))
 
 ---@param test_to_write Test
 ---@return string
@@ -206,7 +203,7 @@ function selector.write(tree)
   return table.concat(steps, " > ")
 end
 
-local whole = matcher(skip * selector.tree * (-1 + expected("`>` or a test")))
+local whole = tokens.grammar(skip * selector.tree * (-1 + expected("`>` or a test")))
 
 ---Reads a text that is one selector.
 ---@param reading Reading

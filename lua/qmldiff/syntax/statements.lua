@@ -1,11 +1,11 @@
--- The grammar of each statement, by where it may stand and by its first word. A pattern starts after
--- that word, and captures one table whose `op` names the statement.
+-- The grammar of one statement, which captures a table whose `op` names it. The caller knows which
+-- statements may stand where, and sets `in_stream` for those that have two forms.
 local lpeg = require("lpeg")
 local selector = require("qmldiff.syntax.selector")
 local tokens = require("qmldiff.syntax.tokens")
 
 local Cc, Cg, Ct, P = lpeg.Cc, lpeg.Cg, lpeg.Ct, lpeg.P
-local expected, keyword = tokens.expected, tokens.keyword
+local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 
 ---@class Statement: Place
 ---@field op string
@@ -42,78 +42,97 @@ local function must(word)
   return keyword(word) + expected(word)
 end
 
-local name = tokens.word + expected("a name")
-local path = Cg(tokens.text + expected("a path"), "path")
-local block = tokens.block + expected("a block: `{ ... }` or STREAM")
+local name = rule("name", tokens.word + expected("a name"))
+local path = rule("path", Cg(tokens.text + expected("a path"), "path"))
+local block = rule("required_block", tokens.block + expected("a block: `{ ... }` or STREAM"))
 local tree = Cg(selector.tree, "tree")
 local node = Cg(Ct(selector.step), "tree")
-local side = Cg(keyword("BEFORE") * Cc(true) + keyword("AFTER") * Cc(false) + expected("BEFORE or AFTER"), "before")
+local before = keyword("BEFORE") * Cc(true) + keyword("AFTER") * Cc(false) + expected("BEFORE or AFTER")
+local side = rule("side", Cg(before, "before"))
 
-local content = Cg(tokens.block, "block")
-  + keyword("SLOT") * Cg(name, "slot")
-  + keyword("TEMPLATE") * Cg(name, "template") * Cg(block, "block")
-  + expected("a block, SLOT or TEMPLATE")
+local content = rule(
+  "content",
+  Cg(tokens.block, "block")
+    + keyword("SLOT") * Cg(name, "slot")
+    + keyword("TEMPLATE") * Cg(name, "template") * Cg(block, "block")
+    + expected("a block, SLOT or TEMPLATE")
+)
 
-local stream_pattern = tokens.block
-  + keyword("LOCATED") * Cc("located")
-  + keyword("QUERY") * (tokens.query + expected("a query in quotes"))
-  + expected("a block, LOCATED or QUERY")
+local stream_pattern = rule(
+  "stream_pattern",
+  tokens.block
+    + keyword("LOCATED") * Cc("located")
+    + keyword("QUERY") * (tokens.query + expected("a query in quotes"))
+    + expected("a block, LOCATED or QUERY")
+)
 local pattern = Cg(stream_pattern, "pattern")
-local argument = keyword("ARGUMENT") * Cg(name, "name") * must("AT") * Cg(tokens.word + expected("a position"), "index")
+local position = Cg(tokens.word + expected("a position"), "index")
+local argument = rule("parameter", keyword("ARGUMENT") * Cg(name, "name") * must("AT") * position)
+local new_name = rule("new_name", must("TO") * Cg(name, "new_name"))
+local with_content = rule("with_content", must("WITH") * content)
 
-local insert = statement("insert", content)
-local locate_all = statement("locate_all", side * keyword("ALL"))
-local run_statement = keyword("RUN") * tokens.word
+-- An alias cannot be followed by a word, so this RUN is no alias.
+local import_word = rule("import_word", tokens.word_or_string - keyword("RUN") * tokens.word)
+local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
-local statements = {}
+local in_stream = rule(
+  "in_stream",
+  lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+    return parser.in_stream
+  end)
+)
 
-statements.file = {
-  VERSION = statement("version", Cg(tokens.text + expected("a version"), "name")),
-  LOAD = keyword("EXTERNAL") * statement("external", path)
-    + keyword("LUA") * statement("lua", Cg(tokens.text, "path"))
-    + statement("load", path),
-  AFFECT = keyword("REBUILD") * statement("affect_rebuild", path) + statement("affect", path),
-  SLOT = statement("slot", Cg(name, "name")),
-  TEMPLATE = statement(
-    "template",
-    Cg(name, "name")
-      * (keyword("EXTENDS") * Cg(name, "parent")) ^ -1
-      * (keyword("DEFAULTS") * Cg(block, "defaults")) ^ -1
-      * Cg(block, "block")
-  ),
+local template = Cg(name, "name")
+  * (keyword("EXTENDS") * Cg(name, "parent")) ^ -1
+  * (keyword("DEFAULTS") * Cg(block, "defaults")) ^ -1
+  * Cg(block, "block")
+
+local stream_remove = statement("remove_argument", argument)
+  + keyword("UNTIL") * (statement("remove_rest", keyword("END")) + statement("remove_until", pattern))
+  + statement("remove", pattern)
+
+local limit = (keyword("UNTIL") * Cg(stream_pattern, "limit")) ^ -1
+
+-- The commonest come first.
+local FORMS = {
+  { "TRAVERSE", statement("traverse", tree) },
+  {
+    "LOCATE",
+    statement("locate_all", side * keyword("ALL")) + statement("locate", side * (in_stream * pattern + tree)),
+  },
+  { "INSERT", #P("A") * in_stream * statement("insert_argument", argument) + statement("insert", content) },
+  { "AFFECT", keyword("REBUILD") * statement("affect_rebuild", path) + statement("affect", path) },
+  { "REBUILD", statement("rebuild", node) },
+  { "REPLACE", statement("replace", (in_stream * pattern * limit + tree) * with_content) },
+  { "REMOVE", in_stream * stream_remove + statement("remove", node) },
+  { "IMPORT", statement("import", Cg(import_words, "words")) },
+  { "ASSERT", statement("assert", tree) },
+  { "REDEFINE", statement("redefine", node) },
+  { "REPLICATE", statement("replicate", tree) },
+  {
+    "RENAME",
+    in_stream * statement("rename_argument", (argument + expected("ARGUMENT")) * new_name)
+      + statement("rename", tree * new_name),
+  },
+  { "RUN", statement("run", Cg(selector.call + expected("an action's name"), "call")) },
+  { "SLOT", statement("slot", Cg(name, "name")) },
+  { "TEMPLATE", statement("template", template) },
+  { "VERSION", statement("version", Cg(tokens.text + expected("a version"), "name")) },
+  {
+    "LOAD",
+    keyword("EXTERNAL") * statement("external", path)
+      + keyword("LUA") * statement("lua", Cg(tokens.text, "path"))
+      + statement("load", path),
+  },
 }
 
-statements.tree = {
-  TRAVERSE = statement("traverse", tree),
-  ASSERT = statement("assert", tree),
-  LOCATE = locate_all + statement("locate", side * tree),
-  INSERT = insert,
-  REMOVE = statement("remove", node),
-  REPLACE = statement("replace", tree * must("WITH") * content),
-  RENAME = statement("rename", tree * must("TO") * Cg(name, "new_name")),
-  REPLICATE = statement("replicate", tree),
-  IMPORT = statement(
-    "import",
-    Cg(Ct((tokens.word_or_string + expected("a module")) * (tokens.word_or_string - run_statement) ^ -3), "words")
-  ),
-  REBUILD = statement("rebuild", node),
-  REDEFINE = statement("redefine", node),
-  RUN = statement("run", Cg(selector.call + expected("an action's name"), "call")),
-}
+local any_statement = P(false)
+for index = #FORMS, 1, -1 do
+  any_statement = FORMS[index][1] * rule(FORMS[index][1], tokens.skip * FORMS[index][2]) + any_statement
+end
 
-statements.stream = {
-  LOCATE = locate_all + statement("locate", side * pattern),
-  INSERT = statement("insert_argument", argument) + insert,
-  REMOVE = statement("remove_argument", argument)
-    + keyword("UNTIL") * (keyword("END") * statement("remove_rest", P(true)) + statement("remove_until", pattern))
-    + statement("remove", pattern),
-  REPLACE = statement(
-    "replace",
-    pattern * (keyword("UNTIL") * Cg(stream_pattern, "limit")) ^ -1 * must("WITH") * content
-  ),
-  RENAME = statement("rename_argument", (argument + expected("ARGUMENT")) * must("TO") * Cg(name, "new_name")),
-}
+local next_word = lpeg.Cp() * lpeg.C(tokens.raw_word + "")
 
-statements.slot = { INSERT = insert }
-
-return statements
+---Takes a position where one of these statements starts, or an END. Returns the Statement, or the
+---word after END, and then the position and the first word of what follows.
+return tokens.grammar(("END" * tokens.skip * lpeg.C(tokens.raw_word + "") * tokens.skip + any_statement) * next_word)

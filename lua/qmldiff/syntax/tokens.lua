@@ -1,11 +1,15 @@
 -- The diff language's tokens, as LPeg patterns. Each takes the layout after it. The first extra
 -- argument of a match is the Reading, through which hashes resolve.
+--
+-- LPeg copies a pattern into each place that uses it, which made start-up slow. So the shared ones are
+-- rules of a grammar, and a pattern that uses them needs `tokens.grammar` around it.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lpeg = require("lpeg")
 local matcher = require("qmldiff.syntax.matcher")
 
 local C, Carg, Cmt, Cp, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cmt, lpeg.Cp, lpeg.P, lpeg.R, lpeg.S
+local V = lpeg.V
 
 ---@class Reading
 ---@field source Source
@@ -37,40 +41,76 @@ local tokens = {}
 
 ---@type table<string, boolean>
 tokens.RESERVED = {}
-for word in
-  ([[AFFECT AFTER ALL ARGUMENT ASSERT AT BEFORE END EXTERNAL IMPORT INSERT LOAD LOCATE LOCATED MULTIPLE
-  REBUILD REDEFINE REMOVE RENAME REPLACE REPLICATE SLOT STREAM TEMPLATE TO TRAVERSE UNTIL VERSION WITH]]):gmatch(
-    "%u+"
-  )
-do
+local RESERVED = [[AFFECT AFTER ALL ARGUMENT ASSERT AT BEFORE END EXTERNAL IMPORT INSERT LOAD LOCATE LOCATED MULTIPLE
+  REBUILD REDEFINE REMOVE RENAME REPLACE REPLICATE SLOT STREAM TEMPLATE TO TRAVERSE UNTIL VERSION WITH]]
+for word in RESERVED:gmatch("%u+") do
   tokens.RESERVED[word] = true
 end
 
-local wide_space = P("\194") * S("\133\160")
-  + "\225\154\128"
-  + P("\226\128") * (R("\128\138") + S("\168\169\175"))
-  + "\226\129\159"
-  + "\227\128\128"
-  + "\239\187\191"
-local ascii_start = R("az", "AZ", "09") + S("_-/")
-local wide_letter = R("\128\255") - wide_space
-local blank = S(" \t\r\n\v\f")
-local word_rest = ((ascii_start + ".") ^ 1 + wide_letter) ^ 0
-local word_end = -(ascii_start + "." + wide_letter)
+local lexical, syntactic = {}, {}
 
--- Raw patterns, which capture nothing and take no layout.
-tokens.blanks = (blank ^ 1 + wide_space) ^ 0
-tokens.skip = (blank ^ 1 + ";" * (1 - S("\r\n")) ^ 0 + wide_space) ^ 0
-tokens.raw_word = (ascii_start + wide_letter) * word_rest
-tokens.raw_path = (ascii_start + "." + wide_letter) * word_rest
-tokens.raw_string = P(false)
-for quote in ("\"'`"):gmatch(".") do
-  tokens.raw_string = tokens.raw_string + quote * ((1 - S(quote .. "\\")) ^ 1 + "\\" * P(1)) ^ 0 * quote
+---@param name string
+---@param pattern Pattern
+---@return Pattern
+local function lexical_rule(name, pattern)
+  lexical[name] = pattern
+  return V(name)
 end
+
+---Makes the pattern a rule, and returns a reference to it.
+---@param name string
+---@param pattern Pattern
+---@return Pattern
+function tokens.rule(name, pattern)
+  syntactic[name] = pattern
+  return V(name)
+end
+
+---@param start Pattern
+---@param only_raw? boolean it uses none but the raw patterns, and so is quicker to make
+---@return fun(text: string, at: integer?, reading: Reading?): ...
+function tokens.grammar(start, only_raw)
+  return matcher(function()
+    local rules = { start }
+    for _, set in ipairs({ lexical, not only_raw and syntactic or nil }) do
+      for name, pattern in pairs(set) do
+        rules[name] = pattern
+      end
+    end
+    return P(rules)
+  end)
+end
+
+local wide_space = lexical_rule(
+  "wide_space",
+  P("\194") * S("\133\160")
+    + "\225\154\128"
+    + P("\226\128") * (R("\128\138") + S("\168\169\175"))
+    + "\226\129\159"
+    + "\227\128\128"
+    + "\239\187\191"
+)
+local ascii_letter = R("az", "AZ", "09") + S("_-/.")
+local wide_letter = #R("\128\255") * -wide_space * 1
+local blank = S(" \t\r\n\v\f")
+local word_end = lexical_rule("word_end", -(ascii_letter + wide_letter))
 local quote_mark = S("\"'`")
 local digits = R("09") ^ 1
 local dotted_digits = digits * ("." * digits) ^ 0
-tokens.raw_hash = "[[" * quote_mark ^ -1 * dotted_digits * "]]"
+
+---@param quote string
+---@return Pattern
+local function quoted_by(quote)
+  return quote * ((1 - S(quote .. "\\")) ^ 1 + "\\" * P(1)) ^ 0 * quote
+end
+
+-- The raw patterns, which capture nothing and take no layout.
+tokens.blanks = lexical_rule("blanks", (blank ^ 1 + wide_space) ^ 0)
+tokens.skip = lexical_rule("skip", blank ^ 0 * ((";" * (1 - S("\r\n")) ^ 0 + wide_space) * blank ^ 0) ^ 0)
+tokens.raw_path = lexical_rule("raw_path", (ascii_letter ^ 1 + wide_letter) ^ 1)
+tokens.raw_word = -P(".") * tokens.raw_path
+tokens.raw_string = lexical_rule("raw_string", quoted_by('"') + quoted_by("'") + quoted_by("`"))
+tokens.raw_hash = lexical_rule("raw_hash", "[[" * quote_mark ^ -1 * dotted_digits * "]]")
 
 local skip = tokens.skip
 
@@ -86,8 +126,8 @@ function tokens.symbol(text)
   return text * skip
 end
 
-local any_token = matcher(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + 1 * R("\128\191") ^ 0))
-local unclosed_string = matcher(#quote_mark * -tokens.raw_string)
+local any_token = tokens.grammar(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + 1 * R("\128\191") ^ 0), true)
+local unclosed_string = tokens.grammar(#quote_mark * -tokens.raw_string, true)
 
 ---What stands at a position, for a message.
 ---@param text string
@@ -155,10 +195,13 @@ local function quoted(quote, raw)
 end
 
 -- Only words of capitals can be reserved, and so only they cost a call.
-local reserved = Cmt(R("AZ") ^ 2 * word_end, function(_, _, word)
-  return tokens.RESERVED[word]
-end)
-local hashed_word = Carg(1) * Cp() * "[[" * C(dotted_digits) * "]]" / tokens.resolve
+local reserved = tokens.rule(
+  "reserved",
+  Cmt(R("AZ") ^ 2 * word_end, function(_, _, word)
+    return tokens.RESERVED[word]
+  end)
+)
+local hashed_word = tokens.rule("hashed_word", Carg(1) * Cp() * "[[" * C(dotted_digits) * "]]" / tokens.resolve)
 local plain_string = C(tokens.raw_string) / function(text)
   return quoted(text:sub(1, 1), text:sub(2, -2))
 end
@@ -168,11 +211,12 @@ local hashed_string = (Carg(1) * Cp() * "[[" * C(quote_mark) * C(dotted_digits) 
   end
 
 ---Captures a string.
-tokens.word = (-reserved * C(tokens.raw_word) + hashed_word) * skip
+tokens.word = tokens.rule("word", (-reserved * C(tokens.raw_word) + hashed_word) * skip)
 ---Captures a Quoted.
-tokens.string = (plain_string + hashed_string) * skip
+tokens.string = tokens.rule("string", (plain_string + hashed_string) * skip)
 ---Captures a string, or a Quoted.
-tokens.word_or_string = (-reserved * C(tokens.raw_path) + hashed_word + plain_string + hashed_string) * skip
+tokens.word_or_string =
+  tokens.rule("word_or_string", (-reserved * C(tokens.raw_path) + hashed_word) * skip + tokens.string)
 ---Captures a string: a path or a version.
 tokens.text = tokens.word_or_string / function(found)
   return found.text or found
@@ -204,6 +248,6 @@ local function block(is_stream)
 end
 
 ---Captures a Block.
-tokens.block = (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip
+tokens.block = tokens.rule("block", (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip)
 
 return tokens
