@@ -16,6 +16,7 @@
 ---@field describe fun(self): string, string?, string?, ("file"|"members"|"elements"|"values")?
 ---@field parent fun(self): CoreNode?
 ---@field first fun(self): CoreNode?
+---@field last fun(self): CoreNode?
 ---@field next fun(self): CoreNode?
 ---@field previous fun(self): CoreNode?
 ---@field contains fun(self, other: CoreNode): boolean

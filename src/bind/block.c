@@ -5,9 +5,7 @@
 #include "diff/block.h"
 #include "text/limits.h"
 
-enum {
-    OWN_ARGUMENTS = 6
-};
+enum { OWN_ARGUMENTS = 6 };
 
 static const char pieces_key;
 

@@ -3,9 +3,7 @@
 
 #include "text/limits.h"
 
-enum {
-    LARGEST_KEPT_SCRATCH = 1 << 20
-};
+enum { LARGEST_KEPT_SCRATCH = 1 << 20 };
 
 static const char buffer_class[] = "buffer";
 static const char scratch_key;

@@ -12,10 +12,7 @@
 
 #include "text/limits.h"
 
-enum {
-    READ_STEP = 64 << 10,
-    PERMISSION_BITS = 07777
-};
+enum { READ_STEP = 64 << 10, PERMISSION_BITS = 07777 };
 
 const char *bind_path(lua_State *L, int index) {
     span path = bind_span(L, index);

@@ -92,6 +92,10 @@ static int first(lua_State *L) {
     return push_relative(L, qml_member_from(bind_node(L, 1).node->first));
 }
 
+static int last(lua_State *L) {
+    return push_relative(L, qml_member_back_from(bind_node(L, 1).node->last));
+}
+
 static int next(lua_State *L) {
     return push_relative(L, qml_member_from(bind_node(L, 1).node->next));
 }
@@ -274,6 +278,7 @@ void bind_nodes(lua_State *L) {
                                        {"describe", describe},
                                        {"parent", parent},
                                        {"first", first},
+                                       {"last", last},
                                        {"next", next},
                                        {"previous", previous},
                                        {"contains", contains},

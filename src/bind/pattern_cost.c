@@ -5,9 +5,7 @@
 
 #include "text/chars.h"
 
-enum {
-    DEEPEST = 220
-}; /* Lua gives up before this. */
+enum { DEEPEST = 220 }; /* Lua gives up before this. */
 
 typedef struct {
     const char *text_start, *text_end, *pattern_end;

@@ -5,9 +5,7 @@
 
 #include "text/limits.h"
 
-enum {
-    MOST_GROUPS = 128
-};
+enum { MOST_GROUPS = 128 };
 
 typedef struct {
     regex_t compiled;

@@ -127,11 +127,7 @@ static int match(lua_State *L) {
     return 2;
 }
 
-enum {
-    PROGRAM_ARGUMENT = 2,
-    FUNCTIONS_ARGUMENT = 3,
-    INSTRUCTION_FIELDS = 4
-};
+enum { PROGRAM_ARGUMENT = 2, FUNCTIONS_ARGUMENT = 3, INSTRUCTION_FIELDS = 4 };
 
 static int call_function(lua_State *L) {
     const token *item = lua_touserdata(L, 2);

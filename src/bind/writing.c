@@ -9,10 +9,7 @@
 
 #include "text/limits.h"
 
-enum {
-    PERMISSION_BITS = 07777,
-    FILES_WORTH_A_THREAD = 32
-};
+enum { PERMISSION_BITS = 07777, FILES_WORTH_A_THREAD = 32 };
 
 typedef struct {
     const char *path, *model;

@@ -68,8 +68,7 @@ static const char *read_braces(block *self, span text, const hashtab *table) {
             add_text(self, PIECE_STRING, lexer->at, lexer->stop);
         } else if (lexer->kind == JS_UNCLOSED) {
             self->stop = lexer->at;
-            return *lexer->at == '/' ? "this comment is never closed"
-                                     : "this string is never closed";
+            return js_unclosed_message(lexer);
         } else if (lexer->kind == '{') {
             depth++;
         } else if (lexer->kind == '}' && --depth == 0) {

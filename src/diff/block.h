@@ -4,12 +4,7 @@
 
 #include "hashtab/table.h"
 
-typedef enum {
-    PIECE_HASH,
-    PIECE_SLOT,
-    PIECE_STRING,
-    PIECE_COMMENTS
-} block_piece_kind;
+typedef enum { PIECE_HASH, PIECE_SLOT, PIECE_STRING, PIECE_COMMENTS } block_piece_kind;
 
 typedef struct {
     block_piece_kind kind;

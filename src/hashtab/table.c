@@ -7,11 +7,7 @@
 #include "text/fingerprint.h"
 #include "text/limits.h"
 
-enum {
-    KEY_SIZE = 8,
-    LENGTH_SIZE = 4,
-    RECORD_HEAD = KEY_SIZE + LENGTH_SIZE
-};
+enum { KEY_SIZE = 8, LENGTH_SIZE = 4, RECORD_HEAD = KEY_SIZE + LENGTH_SIZE };
 
 uint64_t hashtab_extend(uint64_t hash, span text) {
     for (const char *at = text.at, *end = span_end(text); at < end; at++) {
@@ -170,9 +166,7 @@ static bool is_less(span a, span b) {
 }
 
 void hashtab_add(hashtab *self, uint64_t key, span text) {
-    enum {
-        MOST_COLLISION_BYTES = 1 << 20
-    };
+    enum { MOST_COLLISION_BYTES = 1 << 20 };
     span stored = hashtab_get(self, key);
     if (key == HASHTAB_VERSION_KEY || (stored.at && span_equal(stored, text)))
         return;

@@ -22,9 +22,7 @@ typedef struct {
     span text;
 } hashtab_entry;
 
-enum {
-    HASHTAB_SEED = 5481
-};
+enum { HASHTAB_SEED = 5481 };
 
 /* The hash after one more character, of which only the low 8 bits count. */
 static inline uint64_t hashtab_step(uint64_t hash, uint32_t code) {

@@ -11,9 +11,7 @@
 #include "host/state.h"
 #include "text/limits.h"
 
-enum {
-    SECONDS_TO_WAIT_AT_EXIT = 5
-};
+enum { SECONDS_TO_WAIT_AT_EXIT = 5 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int holders_cancel_state;

@@ -13,15 +13,8 @@
 #include "text/limits.h"
 
 /* As in host.lua. */
-enum {
-    FAILED,
-    SKIPPED,
-    READ
-};
-enum {
-    KEEP_GOING = 1,
-    SLOTS_DISABLED = 2
-};
+enum { FAILED, SKIPPED, READ };
+enum { KEEP_GOING = 1, SLOTS_DISABLED = 2 };
 
 static const span NIL = {0};
 

@@ -5,10 +5,7 @@
 
 #include "text/arena.h"
 
-enum {
-    POOL_STEP = 8,
-    POOL_LARGEST = 256
-};
+enum { POOL_STEP = 8, POOL_LARGEST = 256 };
 
 typedef struct {
     arena memory;

@@ -8,10 +8,7 @@
 #include "host/engine.h"
 #include "text/chars.h"
 
-enum {
-    DEFAULT_MILLISECONDS = 60000,
-    MOST_MILLISECONDS = 86400000
-};
+enum { DEFAULT_MILLISECONDS = 60000, MOST_MILLISECONDS = 86400000 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t wake;

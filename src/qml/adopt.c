@@ -4,9 +4,7 @@
 #include "qml/journal.h"
 
 /* How far to look for a partner. A miss only costs a node its identity. */
-enum {
-    LOOKAHEAD = 24
-};
+enum { LOOKAHEAD = 24 };
 
 static bool same_key(const qml_node *a, const qml_node *b) {
     return a->shape.kind == b->shape.kind && span_equal(a->shape.name, b->shape.name) &&

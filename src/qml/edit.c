@@ -7,9 +7,7 @@
 #include "qml/parser.h"
 #include "text/limits.h"
 
-enum {
-    SIBLINGS_ASKED_FOR_INDENTATION = 8
-};
+enum { SIBLINGS_ASKED_FOR_INDENTATION = 8 };
 
 /* A point between children: behind `after`, or at the start. */
 typedef struct {

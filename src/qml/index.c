@@ -66,14 +66,26 @@ span qml_compact_value(qml_document *document, const qml_node *node) {
     return buffer_span(out);
 }
 
+static void update_bookmark(qml_bookmark *bookmark, const qml_node *node, int change) {
+    if (change < 0 && node == bookmark->parent)
+        *bookmark = (qml_bookmark){0};
+    else if (change < 0 && node == bookmark->passed)
+        bookmark->passed = node->previous;
+    else if (change > 0 && node->parent == bookmark->parent && qml_is_called(node, bookmark->word))
+        bookmark->passed = NULL;
+}
+
 void qml_index_node(qml_document *document, qml_node *node, int change) {
     const qml_shape *shape = &node->shape;
     if (!document->index)
         return;
+    update_bookmark(&document->bookmark, node, change);
     if (shape->type.size && !span_equal(shape->type, shape->name))
         count(document, child_key(node->parent, shape->type), node, change);
     if (!shape->name.size)
         return;
+    if (shape->holds == QML_HOLDS_ELEMENTS)
+        count(document, child_key(node->parent, QML_INDEX_LISTS), node, change);
     count(document, child_key(node->parent, shape->name), node, change);
     count(document, value_key(shape->name, qml_compact_value(document, node)), node, change);
     if (document->scratch.failed) {
@@ -88,6 +100,7 @@ void qml_index_tree(qml_document *document, qml_node *root, int change) {
 }
 
 void qml_index_build(qml_document *document) {
+    document->bookmark = (qml_bookmark){0};
     resize(document, 1024);
     qml_index_tree(document, document->root, 1);
 }

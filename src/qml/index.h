@@ -16,7 +16,8 @@ void qml_index_build(qml_document *document);
 void qml_index_node(qml_document *document, qml_node *node, int change);
 void qml_index_tree(qml_document *document, qml_node *root, int change);
 
-/* The child of `parent` whose name or type is `word`. */
+/* The child of `parent` whose name or type is `word`, or with QML_INDEX_LISTS, that is a list. */
+#define QML_INDEX_LISTS SPAN("[")
 qml_lookup qml_index_child(const qml_document *document, const qml_node *parent, span word);
 /* The member, anywhere, that has this name and this qml_compact_value. */
 qml_lookup qml_index_value(const qml_document *document, span name, span value);

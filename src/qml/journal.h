@@ -7,11 +7,7 @@
 
 #include "qml/tree.h"
 
-typedef enum {
-    QML_LINKED,
-    QML_UNLINKED,
-    QML_RESHAPED
-} qml_change_kind;
+typedef enum { QML_LINKED, QML_UNLINKED, QML_RESHAPED } qml_change_kind;
 
 typedef struct {
     qml_node *node, *parent, *after;

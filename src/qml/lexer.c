@@ -3,10 +3,7 @@
 
 #include "text/flat.h"
 
-enum {
-    WORD_CLASSES = CHAR_LETTER | CHAR_DIGIT | CHAR_DOLLAR,
-    DEEPEST_TEMPLATE = 32
-};
+enum { WORD_CLASSES = CHAR_LETTER | CHAR_DIGIT | CHAR_DOLLAR, DEEPEST_TEMPLATE = 32 };
 
 js_lexer js_open(span text) {
     return (js_lexer){.at = text.at,
@@ -196,6 +193,13 @@ void js_next(js_lexer *self) {
         self->stop = take(self, number_end(at, self->end), JS_NUMBER);
     else
         self->stop = take_punctuation(self, at);
+}
+
+const char *js_unclosed_message(const js_lexer *self) {
+    if (*self->at == '`')
+        return "this template literal is never closed, or is past the nesting limit of 32 "
+               "templates";
+    return *self->at == '/' ? "this comment is never closed" : "this string is never closed";
 }
 
 bool js_take_regex(js_lexer *self) {

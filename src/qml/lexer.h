@@ -40,6 +40,9 @@ void js_next(js_lexer *self);
 /* Reads the current `/` again as a regular expression, if one ends on this line. */
 bool js_take_regex(js_lexer *self);
 
+/* What is wrong with a JS_UNCLOSED token. */
+const char *js_unclosed_message(const js_lexer *self);
+
 static inline span js_text(const js_lexer *self) {
     return span_between(self->at, self->stop);
 }

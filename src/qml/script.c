@@ -58,10 +58,8 @@ void js_fail(js_parser *self, const char *at, const char *message) {
 }
 
 void js_unexpected(js_parser *self, const char *message) {
-    if (self->lexer.kind == JS_UNCLOSED)
-        message =
-            *self->lexer.at == '/' ? "this comment is never closed" : "this string is never closed";
-    js_fail(self, self->lexer.at, message);
+    js_fail(self, self->lexer.at,
+            self->lexer.kind == JS_UNCLOSED ? js_unclosed_message(&self->lexer) : message);
 }
 
 void js_expect(js_parser *self, int kind, const char *message) {

@@ -8,14 +8,7 @@
 #include "text/limits.h"
 
 /* Building the index costs about as much as this many scans of the document. */
-enum {
-    SCANS_BEFORE_INDEX = 16,
-    WORK_BEFORE_INDEX = 4096
-};
-
-static bool is_called(const qml_node *node, span word) {
-    return span_equal(node->shape.name, word) || span_equal(node->shape.type, word);
-}
+enum { SCANS_BEFORE_INDEX = 16, WORK_BEFORE_INDEX = 4096 };
 
 static bool is_wanted_member(qml_document *document, const qml_node *node,
                              const qml_filter *filter) {
@@ -30,7 +23,7 @@ static bool is_wanted_member(qml_document *document, const qml_node *node,
 }
 
 static bool passes(qml_document *document, const qml_node *node, const qml_filter *filter) {
-    if (node->shape.kind == QML_GAP || (filter->word.at && !is_called(node, filter->word)))
+    if (node->shape.kind == QML_GAP || (filter->word.at && !qml_is_called(node, filter->word)))
         return false;
     if (!filter->member.at)
         return true;
@@ -56,16 +49,27 @@ static bool reaches(const qml_node *root, const qml_node *node, const qml_filter
     return node != NULL;
 }
 
-static qml_lookup ask_index(const qml_document *document, const qml_node *root,
-                            const qml_filter *filter) {
-    qml_lookup found = {0};
-    if (filter->value.at) {
-        found = qml_index_value(document, filter->member, filter->value);
-        found.only = found.only ? found.only->parent : NULL;
-    }
-    if (!found.known && filter->word.at && !filter->deep && !filter->lists)
-        found = qml_index_child(document, root, filter->word);
-    return found;
+/* Whether only the children of `root` are asked for, by their name or type. */
+static bool is_plain(const qml_document *document, const qml_node *root, const qml_filter *filter) {
+    if (!document->index || !filter->word.at || filter->deep)
+        return false;
+    qml_lookup lists =
+        filter->lists ? qml_index_child(document, root, QML_INDEX_LISTS) : (qml_lookup){true, NULL};
+    return lists.known && !lists.only;
+}
+
+/* The first child with that name or type. Asking again does not pass the same children again. */
+static qml_node *first_called(qml_document *document, const qml_node *root, span word) {
+    const qml_bookmark *bookmark = &document->bookmark;
+    bool resumes = bookmark->passed && bookmark->parent == root && span_equal(bookmark->word, word);
+    qml_node *node = resumes ? bookmark->passed->next : root->first;
+    while (node && !qml_is_called(node, word))
+        node = node->next;
+    if (node && node->previous)
+        document->bookmark = (qml_bookmark){root, node->previous,
+                                            span_equal(node->shape.name, word) ? node->shape.name
+                                                                               : node->shape.type};
+    return node;
 }
 
 qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
@@ -75,13 +79,21 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
         document->search_work = 0;
         qml_index_build(document);
     }
-    qml_lookup found = ask_index(document, root, filter);
+    qml_lookup found = filter->value.at ? qml_index_value(document, filter->member, filter->value)
+                                        : (qml_lookup){0};
+    found.only = found.only ? found.only->parent : NULL;
+    bool plain = !found.known && is_plain(document, root, filter);
+    if (plain)
+        found = qml_index_child(document, root, filter->word);
     qml_node *node = found.only;
     if (found.known)
         return !after && node && reaches(root, node, filter) && passes(document, node, filter)
                    ? node
                    : NULL;
-    node = after ? qml_following(root, after, enters(after, filter)) : root->first;
+    if (after)
+        node = qml_following(root, after, enters(after, filter));
+    else
+        node = plain ? first_called(document, root, filter->word) : root->first;
     for (; node && !passes(document, node, filter); document->search_work++)
         node = qml_following(root, node, enters(node, filter));
     return node;

@@ -57,6 +57,13 @@ typedef struct qml_node {
     bool edited;            /* Its text, from head to tail, is no longer one span. */
 } qml_node;
 
+/* No child of `parent`, up to and including `passed`, has this name or type. The index keeps it
+ * true. */
+typedef struct {
+    const qml_node *parent, *passed;
+    span word;
+} qml_bookmark;
+
 typedef struct {
     arena memory;
     span source, line_ending;
@@ -65,6 +72,7 @@ typedef struct {
     buffer journal;
     size_t mark; /* The journal entry that was applied last, counted from 1. */
     struct qml_index *index;
+    qml_bookmark bookmark;
     size_t search_work;
     bool positions_known;
     buffer scratch;
@@ -82,6 +90,10 @@ void qml_free(qml_document *document);
 /* These two set the document's failure when they fail. */
 qml_node *qml_new_node(qml_document *document, qml_kind kind);
 span qml_join(qml_document *document, span first, span second);
+
+static inline bool qml_is_called(const qml_node *node, span word) {
+    return span_equal(node->shape.name, word) || span_equal(node->shape.type, word);
+}
 
 static inline bool qml_has_commas(const qml_node *node) {
     return node->shape.holds >= QML_HOLDS_ELEMENTS;

@@ -5,9 +5,7 @@
 
 #include "text/limits.h"
 
-enum {
-    CALL_COST = 20
-};
+enum { CALL_COST = 20 };
 #define MOST_MEMORY ((size_t)128 << 20)
 
 /* A choice to come back to, or a slot's value to restore on the way. */

@@ -26,9 +26,7 @@ typedef enum {
     QUERY_AT_END,
 } query_operation;
 
-enum {
-    QUERY_MOST_SLOTS = 66
-};
+enum { QUERY_MOST_SLOTS = 66 };
 #define QUERY_UNSET ((size_t)-1)
 
 typedef struct {

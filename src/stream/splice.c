@@ -5,10 +5,9 @@
 #include "qml/lexer.h"
 #include "text/limits.h"
 
-/* A longer line takes the stream's own indentation, which keeps splicing linear. */
-enum {
-    LONGEST_MEASURED_LINE = 400
-};
+/* In tokens, to keep splicing linear. A longer line takes the stream's own indentation, and code
+ * beyond a longer gap counts as a statement's end. */
+enum { LONGEST_MEASURED_LINE = 400, LONGEST_MEASURED_GAP = 100 };
 
 /* What lies on one side of a place in the stream. */
 typedef struct {
@@ -37,12 +36,13 @@ static bool is_line_comment(const token *item) {
 }
 
 static side look(const stream *self, size_t index, bool leftwards) {
+    static const token far_away = {";", 1, FLAT_PUNCTUATION, 0};
     side result = {0};
-    while (leftwards ? index > 0 : index < self->count) {
+    for (int passed = 0; leftwards ? index > 0 : index < self->count; passed++) {
         result.code_index = leftwards ? --index : index++;
         const token *item = stream_at(self, result.code_index);
-        if (token_is_significant(item)) {
-            result.code = item;
+        if (token_is_significant(item) || passed == LONGEST_MEASURED_GAP) {
+            result.code = token_is_significant(item) ? item : &far_away;
             break;
         }
         result.touches_line_comment |= !result.has_break && is_line_comment(item);
@@ -294,7 +294,8 @@ size_t stream_remove(stream *self, size_t from, size_t to) {
         empty_token(self, semicolon);
     splice place = survey(self, from, to);
     bool space = would_fuse(&place);
-    size_t cursor = stream_put(self, from, to, SPAN(""));
+    bool after_hole = from && (stream_at(self, from - 1)->flags & TOKEN_HOLE);
+    size_t cursor = stream_put(self, from - after_hole, to, SPAN(""));
     if (space)
         stream_put(self, cursor, cursor, SPAN(" "));
     self->break_owed_at = self->own_line_at = 0;

@@ -4,10 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-enum {
-    SMALLEST_CHUNK = 8 << 10,
-    LARGEST_CHUNK = 1 << 20
-};
+enum { SMALLEST_CHUNK = 8 << 10, LARGEST_CHUNK = 1 << 20 };
 
 struct arena_chunk {
     struct arena_chunk *next;

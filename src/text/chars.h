@@ -6,13 +6,7 @@
 
 #include "text/span.h"
 
-enum {
-    CHAR_LETTER = 1,
-    CHAR_DIGIT = 2,
-    CHAR_BLANK = 4,
-    CHAR_BREAK = 8,
-    CHAR_DOLLAR = 16
-};
+enum { CHAR_LETTER = 1, CHAR_DIGIT = 2, CHAR_BLANK = 4, CHAR_BREAK = 8, CHAR_DOLLAR = 16 };
 
 /* The classes of ASCII. `_` is a letter. */
 extern const uint8_t char_classes[256];

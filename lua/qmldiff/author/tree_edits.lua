@@ -16,6 +16,7 @@ local tree_edits = {}
 -- REPLACE reads better than REBUILD, and wins unless it is longer by this many tokens.
 local PLAINNESS = 4
 local SMALLEST_COPY = 25
+local LONG_MEMBER = 100000 -- bytes; not worth comparing in two ways
 
 ---@class Session
 ---@field target Target the old file, as the statements so far leave it
@@ -133,7 +134,10 @@ local function change(session, draft, node, new, only_head)
     math.huge
   )
   offer(stream_section("REBUILD", selector, rebuild_statements(node, new.node, new_text)), 1)
-  offer(stream_section("REDEFINE", selector, stream_edits.write(old_text, new_text)))
+  local same_declaration = node:offsets() and old_text:sub(1, (node:offsets())) == new_text:sub(1, (node:offsets()))
+  if not (same_declaration and #old_text > LONG_MEMBER) then
+    offer(stream_section("REDEFINE", selector, stream_edits.write(old_text, new_text)))
+  end
   table.sort(options, function(a, b)
     return costs[a] < costs[b]
   end)

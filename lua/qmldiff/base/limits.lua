@@ -5,6 +5,7 @@ return {
   statement_nesting = 500,
   slot_depth = 200,
   expansion = 64 << 20, -- bytes, over all the slots and templates of one file
+  template_value = 4 << 20,
   cost_of_a_piece = 64, -- counted with its bytes, so that empty text cannot be multiplied without end
   problems = 1000, -- reported for one diff, or for one patched file
   query_size = 10000, -- instructions

@@ -1,5 +1,6 @@
 -- What the loaded mods define, gathered by name and in load order.
 local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
 
 ---@class Catalog
 ---@field mods Mod[]
@@ -98,6 +99,8 @@ local function each_read(statements, read)
   end
 end
 
+Catalog.each_read = each_read
+
 ---The slots that are filled and never read, as warnings, and any cycle among those, as an error.
 ---Expansion finds the cycles among the others.
 ---@param dropped? table<Mod, any>
@@ -115,14 +118,14 @@ function Catalog:audit_slots(dropped)
   for _, name in ipairs(queue) do
     each_read(Catalog.without(self.slots[name], dropped), reach)
   end
-  local state = {}
+  local state, depth = {}, 0
   local function find_cycle(name, place)
     if state[name] == "open" then
       table.insert(found, diagnostic.new("error", place, ("the slot `%s` holds itself: this is a cycle"):format(name)))
-    elseif not (state[name] or read[name]) then
-      state[name] = "open"
+    elseif not (state[name] or read[name]) and depth < limits.slot_depth then
+      state[name], depth = "open", depth + 1
       each_read(Catalog.without(self.slots[name], dropped), find_cycle)
-      state[name] = "done"
+      state[name], depth = "done", depth - 1
     end
   end
   for _, name in ipairs(self.slot_names) do

@@ -10,7 +10,9 @@ local limits = require("qmldiff.base.limits")
 ---@field dropped? table<Mod, any>
 ---@field slots_disabled? boolean
 ---@field package slots table<string, Code|"open">
----@field package size integer
+---@field package sizes table<string, integer>
+---@field package measured integer what the slots that were read come to, written out
+---@field package size integer what has been copied
 ---@field package depth integer
 local Expansion = {}
 Expansion.__index = Expansion
@@ -23,9 +25,29 @@ local EMPTY = { text = "" }
 ---@return Expansion
 function Expansion.new(catalog, dropped, slots_disabled)
   return setmetatable(
-    { catalog = catalog, dropped = dropped, slots_disabled = slots_disabled, slots = {}, size = 0, depth = 0 },
+    {
+      catalog = catalog,
+      dropped = dropped,
+      slots_disabled = slots_disabled,
+      slots = {},
+      sizes = {},
+      measured = 0,
+      size = 0,
+      depth = 0,
+    },
     Expansion
   )
+end
+
+---@param size number
+---@param place Place
+local function check_size(size, place)
+  if size > limits.expansion then
+    diagnostic.raise(
+      place,
+      ("slots and templates are over the expansion limit of %d MiB"):format(limits.expansion >> 20)
+    )
+  end
 end
 
 ---Counts one use of some code, before it is copied.
@@ -34,12 +56,7 @@ end
 ---@return Code
 function Expansion:charge(used, place)
   self.size = self.size + #used.text + limits.cost_of_a_piece
-  if self.size > limits.expansion then
-    diagnostic.raise(
-      place,
-      ("slots and templates are over the expansion limit of %d MiB"):format(limits.expansion >> 20)
-    )
-  end
+  check_size(self.size, place)
   return used
 end
 
@@ -56,6 +73,30 @@ function Expansion:leave()
   self.depth = self.depth - 1
 end
 
+---The size of a slot once it is written out, found without writing anything.
+---@param name string
+---@param place Place
+---@return integer
+function Expansion:measure(name, place)
+  if not self.sizes[name] then
+    self:enter(place)
+    self.sizes[name] = 0
+    local blocks, size = Catalog.without(self.catalog.slots[name], self.dropped), 0
+    for _, block in ipairs(blocks) do
+      for _, insert in ipairs(block.body) do
+        size = size + limits.cost_of_a_piece + (insert.block and #insert.block.text or 0)
+      end
+    end
+    Catalog.each_read(blocks, function(inner, where)
+      size = size + self:measure(inner, where)
+      check_size(size, where)
+    end)
+    self.sizes[name] = size
+    self:leave()
+  end
+  return self.sizes[name]
+end
+
 ---@param name string
 ---@param place Place where it is read
 ---@return Code
@@ -64,7 +105,10 @@ function Expansion:slot(name, place)
     diagnostic.raise(place, ("the slot `%s` holds itself: this is a cycle"):format(name))
   elseif self.slots_disabled then
     return EMPTY
-  elseif not self.slots[name] then
+  end
+  self.measured = self.measured + (self.depth == 0 and self:measure(name, place) or 0)
+  check_size(self.measured, place)
+  if not self.slots[name] then
     self:enter(place)
     self.slots[name] = "open"
     local parts = {}
@@ -88,9 +132,12 @@ function Expansion:block(block, captures)
   if not block.markers then
     return block
   end
+  local captured = 0
   return code.fill(block, function(name, place)
     if captures and captures[name] then
-      return self:charge({ text = captures[name] }, place)
+      captured = captured + #captures[name]
+      check_size(captured, place)
+      return { text = captures[name] }
     end
     return self:slot(name, place), ("from the slot `%s`, read here"):format(name)
   end)

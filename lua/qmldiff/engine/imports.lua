@@ -8,11 +8,11 @@ local imports = {}
 ---@return CoreNode? object
 ---@return CoreNode? last_header the last import or pragma
 function imports.root_object(root)
-  local node, last_header = root:first(), nil
-  while node and node:describe() ~= "object" do
-    node, last_header = node:next(), node
+  local object, node = nil, root:last()
+  while node and node:describe() == "object" do
+    object, node = node, node:previous()
   end
-  return node, last_header
+  return object, node
 end
 
 ---@param statement Statement

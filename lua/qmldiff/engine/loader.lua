@@ -24,10 +24,14 @@ local tokens = require("qmldiff.syntax.tokens")
 ---@field engine Engine
 ---@field catalog Catalog
 ---@field mod Mod
----@field open table<string, boolean> the files being read, by identity
----@field depth integer
+---@field open OpenFile[] a stack rather than recursion, since each protected call uses up C stack
 ---@field from_memory boolean
----@field versioned? Statement
+
+---@class OpenFile
+---@field identity? string
+---@field statements Statement[]
+---@field done integer how many of them
+---@field versioned? Statement its own VERSION, or that of a file which loaded it
 
 local loader = {}
 
@@ -148,9 +152,10 @@ end
 ---@return boolean
 local function suits_version(loading, versions)
   local running, names = loading.engine.version, {}
-  if loading.versioned then
+  local outer = loading.open[#loading.open]
+  if outer and outer.versioned then
     diagnostic.raise(versions[1], "a file that is loaded from a versioned file may not have a VERSION", {
-      diagnostic.note(loading.versioned, "that file's VERSION is here"),
+      diagnostic.note(outer.versioned, "that file's VERSION is here"),
     })
   end
   for index, version in ipairs(versions) do
@@ -166,8 +171,9 @@ end
 
 ---@param loading Loading
 ---@param source Source
-local function read_source(loading, source)
-  local mod, outer_version = loading.mod, loading.versioned
+---@param identity? string
+local function read_source(loading, source, identity)
+  local mod, outer = loading.mod, loading.open[#loading.open]
   source.mod = mod
   local parser = diff.open(source, loading.engine.hashtab)
   local version_count = #parser.list
@@ -175,17 +181,14 @@ local function read_source(loading, source)
     mod.skipped = not source.loaded_by and "version" or nil
     return
   end
-  loading.versioned = outer_version or parser.list[1]
+  local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
   append(mod.problems, parser.problems)
   append(mod.missing, parser.missing)
-  for index = version_count + 1, #parser.list do
-    local statement = parser.list[index]
-    if not (statement.path and statement.path:find(tokens.UNRESOLVED, 1, true) and not statement.body) then
-      attempt(loading, STATEMENTS[statement.op], statement)
-    end
-  end
-  loading.versioned = outer_version
+  table.insert(
+    loading.open,
+    { identity = identity, statements = parser.list, done = version_count, versioned = versioned }
+  )
 end
 
 ---@param loading Loading
@@ -196,12 +199,16 @@ function read_file(loading, path, statement)
   local kind, identity = core.stat(path)
   if not kind then
     files.unreadable(path, identity, statement)
-  elseif loading.open[identity] then
-    diagnostic.raise(statement, ("this LOAD makes a cycle: %s loads itself"):format(path))
-  elseif mod.files[identity] or loading.catalog.files[identity] then
+  end
+  for _, file in ipairs(loading.open) do
+    if file.identity == identity then
+      diagnostic.raise(statement, ("this LOAD makes a cycle: %s loads itself"):format(path))
+    end
+  end
+  if mod.files[identity] or loading.catalog.files[identity] then
     mod.skipped = not statement and "duplicate" or nil
     return warn(loading, statement or files.place(path), path .. " is already loaded, and is not loaded again")
-  elseif loading.depth > limits.load_depth then
+  elseif #loading.open > limits.load_depth then
     diagnostic.raise(statement, ("this is past the LOAD depth limit of %d files"):format(limits.load_depth))
   end
   if loading.engine.on_read then
@@ -211,9 +218,7 @@ function read_file(loading, path, statement)
   local bytes = files.read(path, statement, loading.engine.pipes and not statement)
   local source = encoding.decode_strictly(path, bytes)
   source.loaded_by = statement
-  loading.open[identity], loading.depth = true, loading.depth + 1
-  attempt(loading, read_source, source)
-  loading.open[identity], loading.depth = nil, loading.depth - 1
+  read_source(loading, source, identity)
 end
 
 ---@param loading Loading
@@ -232,9 +237,18 @@ end
 ---@return Mod
 function loader.read(engine, name, text)
   local mod = loader.new_mod(name)
-  local loading =
-    { engine = engine, catalog = engine:catalog(), mod = mod, open = {}, depth = 0, from_memory = text ~= nil }
+  local loading = { engine = engine, catalog = engine:catalog(), mod = mod, open = {}, from_memory = text ~= nil }
   attempt(loading, text and read_text or read_file, name, text)
+  while loading.open[1] do
+    local file = loading.open[#loading.open]
+    local statement = file.statements[file.done + 1]
+    file.done = file.done + 1
+    if not statement then
+      table.remove(loading.open)
+    elseif statement.body or not (statement.path and statement.path:find(tokens.UNRESOLVED, 1, true)) then
+      attempt(loading, STATEMENTS[statement.op], statement)
+    end
+  end
   return mod
 end
 

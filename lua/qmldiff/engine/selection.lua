@@ -13,7 +13,7 @@ local selection = {}
 ---@field lenient boolean
 ---@field most? integer the search stops at this many
 ---@field found CoreNode[]
----@field seen? table<CoreNode, boolean>[] for each step
+---@field seen? { searched: CoreNode?, [CoreNode]: boolean }[] for each `?`: its last root, and its candidates
 
 ---An object in a list counts as having the list's name.
 ---@param node CoreNode
@@ -134,6 +134,12 @@ local function visit(search, root, index)
     word = nil
   end
   local seen = search.seen and search.seen[index]
+  if seen and index > 1 then
+    if seen.searched and seen.searched:contains(root) then
+      return false
+    end
+    seen.searched = root
+  end
   local node = root:search(nil, word, member, value, deep, lenient)
   while node do
     if not (seen and seen[node]) and step_holds(search, node, step) then

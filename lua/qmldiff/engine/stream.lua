@@ -1,5 +1,6 @@
 -- Runs stream statements. The core matches and splices tokens; the order of passes is decided here.
 local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
 
 local stream = {}
 
@@ -163,11 +164,15 @@ function STATEMENTS.replace(state, statement)
   local tokens, expansion = state.tokens, state.target.expansion
   local finder = prepare(state, statement, statement.pattern)
   local found = find(state, statement, finder, "*", statement.limit and replace_limit(state, statement))
-  local query, texts = finder.query, {}
+  local query, texts, size = finder.query, {}, 0
   local stride = query and query.slot_count or 2
   -- Captures are read before the first change, since they may reach outside their match.
   for index = 1, query and #found or 1, stride do
     texts[index] = expansion:content(statement, query and query:captures(tokens, found, index) or state.captures).text
+    size = size + #texts[index]
+    if size > limits.file_size then
+      diagnostic.raise(statement, "the new code is over the file size limit of 64 MiB")
+    end
   end
   local count = tokens:count()
   for index = 1, #found, stride do

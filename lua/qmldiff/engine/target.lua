@@ -68,7 +68,7 @@ function Target:root()
       local notes = { self.statement and diagnostic.note(self.statement, "this diff affects the file") }
       diagnostic.raise(
         { source = self.source, at = (offset or 0) + 1 },
-        "this is not well-formed QML: " .. message,
+        (offset and "this is not well-formed QML: " or "") .. message,
         notes
       )
     end
@@ -122,6 +122,11 @@ function Target:warn(place, message, notes)
     self.warnings[count + 1] =
       diagnostic.new("warning", { source = self.source }, "further warnings for this file are left out")
   end
+end
+
+---@return boolean
+function Target:has_warned_enough()
+  return #self.warnings > limits.problems
 end
 
 ---Words a problem as other tools expect a failed statement, and finds the mod at fault.

@@ -3,6 +3,7 @@
 local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
 local spelling = require("qmldiff.base.spelling")
 
 local templates = {}
@@ -130,16 +131,23 @@ local function resolve(instance, name, top, place)
     resolved[name] = "open"
     local parts = {}
     for index, value in ipairs(layer.values[name]) do
-      local text = value:gsub(OPEN .. ".-" .. CLOSE, function(marker)
-        local other = layer.markers[marker]
-        if other == "@" then
-          return resolve(instance, name, top - 1, layer.block).text
-        end
-        return other and resolve(instance, other, #instance.layers, layer.block).text
-      end)
-      parts[index] = code.part({ text = text }, layer.block)
+      local texts, copied = {}, 1
+      -- Not gsub, whose callback would make this recursion use up the C stack.
+      for from, marker, stop in value:gmatch("()(" .. OPEN .. ".-" .. CLOSE .. ")()") do
+        local other, overridden = layer.markers[marker], layer.markers[marker] == "@"
+        local inner = other
+          and resolve(instance, overridden and name or other, overridden and top - 1 or #instance.layers, layer.block)
+        texts[#texts + 1], copied = value:sub(copied, from - 1) .. (inner and inner.text or marker), stop
+      end
+      parts[index] = code.part({ text = table.concat(texts) .. value:sub(copied) }, layer.block)
     end
     resolved[name] = code.join(parts)
+    if #resolved[name].text > limits.template_value then
+      diagnostic.raise(
+        layer.block,
+        ("the value `%s` is over the expansion limit of %d MiB for one value"):format(name, limits.template_value >> 20)
+      )
+    end
     expansion:leave()
   end
   return expansion:charge(resolved[name], place)

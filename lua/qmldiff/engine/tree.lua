@@ -178,7 +178,7 @@ end
 function STATEMENTS.remove(frame, statement)
   only_root(frame, statement)
   local found = selection.pass(frame.target, frame.roots, statement.tree, "remove", false)
-  if not found[1] then
+  if not found[1] and not frame.target:has_warned_enough() then
     warn_of_no_removal(frame, statement)
   end
   for _, node in ipairs(found) do

@@ -44,7 +44,7 @@ function tokens.new(text, engine, owner, line, column)
   local self = setmetatable({}, Tokens)
   local stream = assert(core.stream(text))
   -- The stream's memory is the core's, which neither the collector nor a script's budget sees.
-  core.spend(#text)
+  core.spend(stream:count() * 10)
   if collectgarbage("isrunning") then
     collectgarbage("step", 8 + stream:count() // 64)
   end

@@ -109,10 +109,13 @@ end
 ---@param name string|false
 ---@param kind "="|"~"|false
 ---@param value string|Quoted|false
----@param ... Test
+---@param tests Test[]|false
 ---@return Step
-local function make_step(reading, at, name, kind, value, ...)
-  local step = { source = reading.source, at = at, word = name or nil, ... }
+local function make_step(reading, at, name, kind, value, tests)
+  local step = { source = reading.source, at = at, word = name or nil }
+  if tests then
+    table.move(tests, 1, #tests, 1, step)
+  end
   if kind then
     step.word, name = split(step, name, "^(.-[^.])%.([^%u].*)", kind)
     table.insert(step, 1, value_test(name, kind, value))
@@ -170,8 +173,15 @@ local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_
 local head = word * brackets * (comparison + Cc(false, false)) + symbol("?") * brackets * Cc(false, false, false)
 
 ---Captures a Step.
-selector.step =
-  rule("step", Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * test ^ 0 / make_step)
+selector.step = rule(
+  "step",
+  Carg(1)
+    * brackets
+    * Cp()
+    * (head + expected("a type, a name or `?`"))
+    * (Ct(rule("test", test) ^ 1) + Cc(false))
+    / make_step
+)
 
 ---Captures a Tree.
 selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))
@@ -195,10 +205,11 @@ end
 function selector.write(tree)
   local steps = {}
   for index, step in ipairs(tree) do
-    steps[index] = step.word or "?"
-    for _, each in ipairs(step) do
-      steps[index] = steps[index] .. selector.write_test(each)
+    local parts = { step.word or "?" }
+    for position, each in ipairs(step) do
+      parts[position + 1] = selector.write_test(each)
     end
+    steps[index] = table.concat(parts)
   end
   return table.concat(steps, " > ")
 end
