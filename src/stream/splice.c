@@ -14,14 +14,15 @@ typedef struct {
     const token *code; /* The nearest significant token. */
     size_t code_index;
     bool has_break, has_layout, has_hole;
-    bool touches_line_comment;
+    bool has_comment; /* Nearer than any line break, as is the next. */
+    bool has_line_comment;
 } side;
 
 /* New code, as its layout decisions see it. */
 typedef struct {
     span text;
     token first, last; /* Its outer significant tokens; of kind FLAT_SPACE if it has none. */
-    bool starts_with_break, ends_with_break, ends_in_line_comment;
+    bool starts_with_break, ends_with_break;
 } fragment;
 
 typedef struct {
@@ -45,12 +46,18 @@ static side look(const stream *self, size_t index, bool leftwards) {
             result.code = token_is_significant(item) ? item : &far_away;
             break;
         }
-        result.touches_line_comment |= !result.has_break && is_line_comment(item);
+        result.has_comment |= !result.has_break && item->kind == FLAT_COMMENT;
+        result.has_line_comment |= !result.has_break && is_line_comment(item);
         result.has_hole |= !result.has_break && (item->flags & TOKEN_HOLE);
         result.has_break |= item->kind == FLAT_NEWLINE;
         result.has_layout |= item->size != 0;
     }
     return result;
+}
+
+/* Whether only spaces lie between the place and a line break on that side. */
+static bool at_line_edge(const side *beside) {
+    return beside->has_break && !beside->has_comment;
 }
 
 static fragment read_fragment(span code) {
@@ -129,14 +136,14 @@ static bool needs_space(const token *left, const token *right) {
  */
 static size_t choose_indentation(const stream *self, const splice *place, buffer *out) {
     bool known, closer = token_is_among(place->right.code, "})]");
-    bool opens_line = place->left_break && !place->left.has_break;
+    bool opens_line = place->left_break && !at_line_edge(&place->left);
     bool like_next = opens_line && place->right.has_break && place->right.code && !closer;
     buffer_add(out,
                line_indentation(self, like_next ? place->right.code_index : place->from, &known));
     size_t outer = out->size;
     bool after_opener = opens_line && !like_next && token_is_among(place->left.code, "{([");
     bool above_closer =
-        closer && place->left.has_break && place->right_break && !place->right.has_break;
+        closer && at_line_edge(&place->left) && place->right_break && !place->right.has_break;
     if (after_opener || above_closer || (self->is_body && !known && opens_line))
         buffer_add(out, self->indent_unit);
     if (self->is_body && !place->right.code)
@@ -151,21 +158,22 @@ static void add_line_start(const stream *self, span indentation, buffer *out) {
 
 static size_t put_code(stream *self, splice place, const fragment *code) {
     buffer text = {0}, margin = {0};
-    place.left_break |= place.left.touches_line_comment;
+    place.left_break |= place.left.has_line_comment;
     size_t next_margin = choose_indentation(self, &place, &margin);
     span indentation = buffer_span(&margin);
-    if (place.left_break && !place.left.has_break) {
+    if (place.left_break && !at_line_edge(&place.left)) {
         drop_spaces(self, place.from, true);
         add_line_start(self, indentation, &text);
-    } else if (place.left.has_break && place.right.code) {
+    } else if (at_line_edge(&place.left) && place.right.code) {
         buffer_add(&text, span_from(indentation, next_margin));
     } else if (!place.left.has_layout && !place.joined_left &&
                needs_space(place.left.code, &code->first)) {
         buffer_add(&text, SPAN(" "));
     }
-    place.right_break |= qml_reindent(code->text, indentation, self->line_ending, &text);
+    bool ends_in_comment = qml_reindent(code->text, indentation, self->line_ending, &text);
     bool space = false;
-    if (place.right_break && !place.right.has_break) {
+    if (ends_in_comment ? !at_line_edge(&place.right)
+                        : place.right_break && !place.right.has_break) {
         drop_spaces(self, place.to, false);
         add_line_start(self, span_before(indentation, next_margin), &text);
     } else {
@@ -213,18 +221,13 @@ static bool gets_own_line(const stream *self, const splice *place, const fragmen
 }
 
 /* Where in the layout around the cursor the code belongs. */
-static size_t settle(const stream *self, const splice *place, const fragment *code) {
+static size_t settle(const stream *self, const splice *place) {
     const token *left = place->left.code;
     size_t index = place->from;
-    if (left && (left->flags & TOKEN_ENDS_MEMBER) &&
-        token_is_among(&code->first, ".?:&|*%<>=^+-/(["))
-        return place->left.code_index;
     if (self->is_body && !place->right.code && !place->left.has_hole &&
         !forbids_break_after(left)) {
         while (index && stream_at(self, index - 1)->kind <= FLAT_NEWLINE)
             index--;
-        if (index && !place->left_break && is_line_comment(stream_at(self, index - 1)))
-            return index;
     }
     if (place->left_break && !look(self, index, true).has_break) {
         /* A comment that ends the line stays with the code that it is about. */
@@ -243,6 +246,12 @@ size_t stream_insert(stream *self, size_t cursor, span text) {
         return cursor;
     fragment code = read_fragment(text);
     splice place = survey(self, cursor, cursor);
+    /* Code that goes on from a member's value belongs before that member's `;`. */
+    if (place.left.code && (place.left.code->flags & TOKEN_ENDS_MEMBER) &&
+        token_is_among(&code.first, ".?:&|*%<>=^+-/([")) {
+        cursor = place.left.code_index;
+        place = survey(self, cursor, cursor);
+    }
     bool own_line = gets_own_line(self, &place, &code);
     bool in_hole = place.left.has_hole || place.right.has_hole;
     bool keeps_break = place.left.has_break && (place.right.code || !self->is_body) &&
@@ -252,7 +261,7 @@ size_t stream_insert(stream *self, size_t cursor, span text) {
                       (place.right.has_break && are_two_statements(place.left.code, &code.first) &&
                        !token_is_among(place.left.code, "+-}"));
     place.left_break = left_break = left_break && !forbids_break_after(place.left.code);
-    size_t settled = settle(self, &place, &code);
+    size_t settled = settle(self, &place);
     if (settled != cursor)
         place = survey(self, settled, settled);
     bool held_back = wanted_after && forbids_break_after(&code.last);

@@ -24,19 +24,16 @@ local EMPTY = { text = "" }
 ---@param slots_disabled? boolean
 ---@return Expansion
 function Expansion.new(catalog, dropped, slots_disabled)
-  return setmetatable(
-    {
-      catalog = catalog,
-      dropped = dropped,
-      slots_disabled = slots_disabled,
-      slots = {},
-      sizes = {},
-      measured = 0,
-      size = 0,
-      depth = 0,
-    },
-    Expansion
-  )
+  return setmetatable({
+    catalog = catalog,
+    dropped = dropped,
+    slots_disabled = slots_disabled,
+    slots = {},
+    sizes = {},
+    measured = 0,
+    size = 0,
+    depth = 0,
+  }, Expansion)
 end
 
 ---@param size number
