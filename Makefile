@@ -1,16 +1,90 @@
 # docs/building.md describes the targets. This file puts them in order; mk/build.mk compiles.
 include mk/sources.mk
 
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
-BUILD = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) -s -f mk/build.mk
+BUILD = +@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) -s -f mk/build.mk
 
 .NOTPARALLEL:
-.PHONY: all sources
+.PHONY: all sources deps example cross install uninstall rock clean distclean
 
 all: sources
-	@$(BUILD) product
+	$(BUILD) product
 
 sources: $(filter $(DEPS)/%,$(LUA_SRC) $(LPEG_SRC) $(ARGPARSE) $(XXHASH_H))
 
 $(DEPS)/%:
-	@tools/fetch-sources $(firstword $(subst /, ,$*)) $(DEPS)/$(firstword $(subst /, ,$*))
+	@test -e $@ || tools/fetch-sources $(firstword $(subst /, ,$*)) $(DEPS)/$(firstword $(subst /, ,$*))
+
+# `make deps GOAL...` installs what those goals need; alone, what building and `make test` need.
+PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse
+PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
+PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils pkg-config man-db zsh fish qml-qt6 \
+	qml6-module-qtqml qml6-module-qtqml-workerscript qml6-module-qtquick qt6-qpa-plugins
+PACKAGES_test-sanitizers := $(PACKAGES_test)
+PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
+PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
+PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
+PACKAGES_format := $(PACKAGES_lint)
+PACKAGES_fuzz := clang libclang-rt-dev
+PACKAGES_bench := lua5.4 lua-lpeg
+GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),test)
+
+deps:
+	@tools/install-packages $(sort $(PACKAGES) $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
+
+example: all
+	build/qmldiff apply-diffs diffs-examples/toolbar-button/qml build/example diffs-examples/toolbar-button
+	@diff -u diffs-examples/toolbar-button/qml/Toolbar.qml build/example/Toolbar.qml || test $$? = 1
+
+# A vendor's environment sets CC. Otherwise ARCH picks one of Debian's cross compilers.
+CROSS_aarch64 := aarch64-linux-gnu-gcc
+CROSS_armv7 := arm-linux-gnueabihf-gcc
+CROSS_CC = $(if $(filter default,$(origin CC)),$(CROSS_$(ARCH)),$(CC))
+CROSS_OUT = build/$(if $(filter aarch64%,$(shell $(CROSS_CC) -dumpmachine)),aarch64,armv7)
+
+cross: sources
+	$(if $(CROSS_CC),,$(error give ARCH=aarch64 or ARCH=armv7, or set CC))
+	$(if $(filter aarch64% arm%,$(shell $(CROSS_CC) -dumpmachine)),,$(error $(CROSS_CC) is no ARM compiler))
+	$(BUILD) OUT=$(CROSS_OUT) CC="$(CROSS_CC)" product
+
+SHARE = $(DESTDIR)$(PREFIX)/share
+LIB = $(DESTDIR)$(LIBDIR)
+COMPLETIONS := bash:bash-completion/completions/qmldiff zsh:zsh/site-functions/_qmldiff \
+	fish:fish/vendor_completions.d/qmldiff.fish
+
+install: all
+	$(BUILD) build/completion.bash build/completion.zsh build/completion.fish
+	install -D -m 755 build/qmldiff "$(DESTDIR)$(PREFIX)/bin/qmldiff"
+	install -D -m 644 src/qmldiff.h "$(DESTDIR)$(PREFIX)/include/qmldiff.h"
+	install -D -m 644 build/libqmldiff.a "$(LIB)/libqmldiff.a"
+	install -D -m 755 build/libqmldiff.so "$(LIB)/libqmldiff.so.$(VERSION)"
+	ln -sf libqmldiff.so.$(VERSION) "$(LIB)/$(SONAME)"
+	ln -sf $(SONAME) "$(LIB)/libqmldiff.so"
+	install -d "$(LIB)/pkgconfig"
+	printf 'prefix=%s\nlibdir=%s\nversion=%s\n' "$(PREFIX)" "$(LIBDIR)" $(VERSION) \
+		| cat - mk/qmldiff.pc.in >"$(LIB)/pkgconfig/qmldiff.pc"
+	install -D -m 644 docs/qmldiff.1 "$(SHARE)/man/man1/qmldiff.1"
+	for pair in $(COMPLETIONS); do \
+		install -D -m 644 build/completion.$${pair%%:*} "$(SHARE)/$${pair#*:}" || exit 1; done
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/qmldiff" "$(DESTDIR)$(PREFIX)/include/qmldiff.h" "$(LIB)"/libqmldiff.* \
+		"$(LIB)/pkgconfig/qmldiff.pc" "$(SHARE)/man/man1/qmldiff.1"
+	for pair in $(COMPLETIONS); do rm -f "$(SHARE)/$${pair#*:}"; done
+
+ROCKSPEC := qmldiff-$(VERSION)-1.rockspec
+
+rock:
+	@mkdir -p build
+	sed 's|git+file://[^"]*|git+file://$(CURDIR)|' rockspec/$(ROCKSPEC) >build/$(ROCKSPEC)
+	cd build && luarocks --lua-version 5.4 pack $(ROCKSPEC)
+
+clean:
+	rm -rf build
+
+distclean: clean
+	rm -rf $(DEPS)
+
+include mk/checks.mk

@@ -15,7 +15,7 @@ OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 INCLUDE := $(OUT)/include
 COMMON := -fPIC -fvisibility=hidden -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -I$(LUA_DIR) \
 	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
-OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON)
+OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
 # read from a buffer that the host's threads share.
 THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)

@@ -1,5 +1,51 @@
-# What only the tests, the fuzzers and the benchmark need. Part of mk/build.mk.
+# What installing, the tests, the linters, the fuzzers and the benchmark need. Part of mk/build.mk.
+.PHONY: for-specs for-bench warnings tidy
+
+# argparse generates these.
+$(OUT)/completion.%: $(OUT)/qmldiff
+	@$(OUT)/qmldiff completion $* >$@
 
 # The core as a module for the system's Lua, which runs the specs.
 $(OUT)/lua/qmldiff/core.so: $(CORE)
-	$(call link,-shared $^)
+	$(call link,-shared $^ $(LIBS))
+
+# The system's Lua again, but with the sanitizers' runtime in it.
+$(OUT)/lua5.4: $(OUT)/obj/lua/lua.o
+	$(call link,$< -llua5.4)
+
+# A host as the tablet has one: a shared object, linked against the archive alone.
+HOST_FLAGS := -shared -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free $(if $(SANITIZE),,-Wl,--no-undefined)
+$(OUT)/libhost.so: $(call objects,$(filter-out %/runner.c,$(wildcard spec/host/*.c))) $(OUT)/libqmldiff.a
+	$(call link,$(HOST_FLAGS) $^ -lm)
+
+$(OUT)/host-runner: $(call objects,spec/host/runner.c) | $(OUT)/libhost.so
+	$(call link,$< -ldl)
+
+for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/host-runner
+
+FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) %/types.lua lua/qmldiff/cli/%,$(MODULES)) fuzz/targets.lua
+$(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua $(HOST_LUA)
+	@$(HOST_LUA) -E tools/embed.lua $@ embedded_fuzz $(FUZZ_MODULES)
+
+$(OUT)/fuzzer: $(RUNTIME) $(call objects,fuzz/harness.c) $(OUT)/obj/embedded_fuzz.o
+	$(call link,-fsanitize=fuzzer $^ $(LIBS))
+
+$(OUT)/bench/timer: $(call objects,bench/timer.c)
+	$(call link,$^)
+$(OUT)/bench/parser: $(call objects,bench/parser.c $(wildcard src/text/*.c src/qml/*.c))
+	$(call link,$^)
+$(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.a
+	$(call link,$^ $(LIBS))
+
+for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library)
+
+# clang-tidy reads all of our C; its path analysis runs on the product's source alone.
+OUR_C := $(wildcard src/*/*.c spec/host/*.c fuzz/*.c bench/*.c)
+warnings: $(call objects,$(OUR_C))
+tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
+
+$(OUT)/tidy/%.ok: % $(wildcard src/*.h src/*/*.h) .clang-tidy $(OUT)/flags
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $(if $(filter src/%,$<),,--checks=-clang-analyzer-*) $< -- $(OURS) >$@.log 2>&1 \
+		|| { cat $@.log; exit 1; }
+	@touch $@

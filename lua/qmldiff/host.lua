@@ -40,7 +40,7 @@ end
 
 local engine = Engine.new({ on_print = log })
 local collected, rules
-local has_processed = false
+local has_processed, has_audited = false, false
 
 ---Every LOAD EXTERNAL so far. The C side names one by its index.
 ---@type Statement[]
@@ -145,12 +145,10 @@ function host.process(name, contents, flags)
   local function read()
     return name, contents
   end
-  local result = batch.run(
-    engine,
-    { paths = { path }, read = read, keep_going = flags & KEEP_GOING ~= 0, audit = not has_processed }
-  )
+  local result =
+    batch.run(engine, { paths = { path }, read = read, keep_going = flags & KEEP_GOING ~= 0, audit = not has_audited })
   local file = result.outputs[1]
-  has_processed = true
+  has_processed, has_audited = true, true
   log_all(result.diagnostics)
   for _, mod in ipairs(result.dropped) do
     log(("Left %s out of %s; the other diffs apply."):format(mod.name, name))
@@ -168,10 +166,12 @@ end
 ---@param contents? string
 function host.collect(name, contents)
   collected = collected or core.new_hashtab()
-  for part in (core.invalid_utf8(name) and "" or name .. "/"):gmatch("([^/]+)/") do
-    logged(tables.must, nil, collected:add(part))
+  if not core.invalid_utf8(name) then
+    logged(tables.must, nil, collected:add(name))
+    for part in name:gmatch("[^/]+") do
+      logged(tables.must, nil, collected:add(part))
+    end
   end
-  logged(tables.must, nil, core.invalid_utf8(name) or collected:add(name))
   if contents and name:sub(-4) == ".qml" then
     logged(tables.add_source, collected, name, contents, log)
   end

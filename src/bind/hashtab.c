@@ -59,8 +59,10 @@ static int open_table(lua_State *L) {
         return 1;
     hashtab_free(self);
     bind_fail(L, error);
+    if (unreadable)
+        return 2;
     bind_push_size(L, offset);
-    return unreadable ? 2 : 3;
+    return 3;
 }
 
 /* table:get(hash) -> text, or nothing */

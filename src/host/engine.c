@@ -38,8 +38,8 @@ void engine_unlock(void) {
     pthread_setcancelstate(cancel_state, &cancel_state);
 }
 
-bool engine_lock_for_exit(void) {
-    struct timespec deadline = {time(NULL) + SECONDS_TO_WAIT_AT_EXIT, 0};
+bool engine_lock_for_exit(bool wait) {
+    struct timespec deadline = {wait ? time(NULL) + SECONDS_TO_WAIT_AT_EXIT : 0, 0};
     if (pthread_mutex_timedlock(&lock, &deadline) != 0)
         return false;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &holders_cancel_state);

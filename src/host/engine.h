@@ -18,8 +18,9 @@ void engine_unlock(void);
  * whose `at` is NULL is nil. The caller holds the lock. */
 engine_reply engine_call(const char *function, span first, span second, int number);
 
-/* Takes the lock, unless its holder does not let go: it may be the thread that is exiting. */
-bool engine_lock_for_exit(void);
+/* Takes the lock, unless its holder does not let go: it may be the thread that is exiting or, after
+ * a fork, one that no longer exists. */
+bool engine_lock_for_exit(bool wait);
 /* Frees the state. Later calls fail. */
 void engine_close(void);
 

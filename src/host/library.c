@@ -52,7 +52,6 @@ static span text_of(const char *text) {
 }
 
 static engine_reply call(const char *function, span first, span second, int number) {
-    is_collecting();
     engine_lock();
     engine_reply reply = engine_call(function, first, second, number);
     engine_unlock();
@@ -196,12 +195,14 @@ void qmldiff_start_saving_thread(void) {
  * and a helper that merely inherited the environment must not replace the table with an empty one.
  */
 __attribute__((destructor)) static void shut_down(void) {
-    if (settings.process != getpid() || !engine_lock_for_exit())
+    bool forked = settings.process != getpid();
+    if (!engine_lock_for_exit(!forked))
         return;
-    if (has_collected)
+    if (has_collected && !forked)
         engine_call("save", text_of(settings.table_path), NIL, 0);
     engine_close();
     engine_unlock();
-    saver_stop();
+    if (!forked)
+        saver_stop();
     names_free();
 }

@@ -39,7 +39,9 @@ bool names_contain(const char *name) {
 }
 
 void names_free(void) {
-    pthread_mutex_lock(&lock);
+    /* After a fork, the lock's holder may not exist. */
+    if (pthread_mutex_trylock(&lock) != 0)
+        return;
     hashtab_free(&names);
     pthread_mutex_unlock(&lock);
 }

@@ -14,9 +14,12 @@ void qml_free(qml_document *document) {
 }
 
 qml_node *qml_new_node(qml_document *document, qml_kind kind) {
-    static const qml_node blank = {
-        .shape = {
-            .lead = {""}, .head = {""}, .tail = {""}, .trail = {""}, .name = {""}, .type = {""}}};
+    static const qml_node blank = {.shape = {.lead = {"", 0},
+                                             .head = {"", 0},
+                                             .tail = {"", 0},
+                                             .trail = {"", 0},
+                                             .name = {"", 0},
+                                             .type = {"", 0}}};
     bool too_many = document->node_count++ > LIMIT_MEMBERS;
     qml_node *node = too_many ? NULL : arena_take(&document->memory, sizeof *node);
     if (!node) {

@@ -78,7 +78,11 @@ static void measure_groups(machine *self, size_t position) {
         const token *item = stream_at(self->tokens, at);
         if (item->flags & TOKEN_JOINED)
             continue;
-        if (token_is_among(item, "([{")) {
+        if (ends[at] == 1)
+            break;
+        if (ends[at]) {
+            at = ends[at] - 1;
+        } else if (token_is_among(item, "([{")) {
             ends[at] = (uint32_t)open;
             open = at;
         } else if (token_is_among(item, ")]}")) {

@@ -132,6 +132,16 @@ local function by_tree(path, old, new_target, header_done)
   return sections[1] and notation.section("AFFECT " .. notation.path(path), sections, "END AFFECT\n") or ""
 end
 
+---@param path string
+---@param new Source
+local function refuse(path, new)
+  local _, message, offset = core.parse(new.text, true)
+  if offset and path:sub(-4) == ".qml" then
+    diagnostic.raise({ source = new, at = offset + 1 }, "this is not well-formed QML: " .. message)
+  end
+  diagnostic.raise(files.place(new.name), "no diff can make this file: its new code cannot stand in a block as it is")
+end
+
 ---@param path string from the root
 ---@param old Source
 ---@param new Source
@@ -145,12 +155,7 @@ function differ.write(path, old, new)
     local new_target <close> = Target.open(Engine.new(), new)
     text = by_tree(path, old, new_target)
   end
-  return text and differ.proves(path, old, new, text) and text
-    or whole_file(path, old, new)
-    or diagnostic.raise(
-      files.place(new.name),
-      "no diff can make this file: its new code cannot stand in a block as it is"
-    )
+  return text and differ.proves(path, old, new, text) and text or whole_file(path, old, new) or refuse(path, new)
 end
 
 return differ

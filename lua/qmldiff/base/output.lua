@@ -114,7 +114,9 @@ function Stage:folder(path)
     local kind = self:folder(parent) == parent and core.stat(path)
     must(path, not kind or kind == "folder", "it is not a folder")
     local place = kind and path or self:place(path)
-    must(path, kind or core.make_folder(place))
+    if not kind then
+      must(path, core.make_folder(place))
+    end
     self.folders[path] = place
   end
   return self.folders[path]

@@ -75,13 +75,7 @@ function conflicts.report(target)
       local warned = false
       for _, role in ipairs({ roles(node) }) do
         if first[role] and not warned then
-          local kind, name = node:describe()
-          warn(
-            target,
-            first[role],
-            node,
-            ("one object has the %s `%s`"):format(role == "binding" and role or kind, name)
-          )
+          warn(target, first[role], node, ("one object has the %s `%s`"):format(role, (select(2, node:describe()))))
           warned = true
         end
         first[role] = first[role] or node

@@ -104,8 +104,15 @@ end
 ---@param node CoreNode
 ---@return string
 local function indentation_unit(node)
-  local outer, inner = node:indentation(), (node:first() or node):indentation()
-  return #inner > #outer and inner:sub(#outer + 1) or "    "
+  local inner = node:first() or node
+  while inner:parent() do
+    local extra = inner:indentation():sub(#inner:parent():indentation() + 1)
+    if extra ~= "" then
+      return extra
+    end
+    inner = inner:parent()
+  end
+  return "    "
 end
 
 ---@param pair { from: Operation, to: Operation }

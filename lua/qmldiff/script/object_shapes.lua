@@ -38,7 +38,7 @@ local function assign(object, members, taken, index, from, bound)
       taken[position], named = true, name ~= nil
       local fits = select(4, member:offsets()) == 0
         and shapes.try(bound, function(trial)
-          return shapes.check_part(entry, terms.value(member, position), trial)
+          return shapes.check_part(entry, terms.value(member, shapes.order(bound, position)), trial)
             and assign(object, members, taken, index + 1, object.ordered and position + 1 or 1, trial)
         end)
       if fits then
@@ -58,12 +58,15 @@ local function restore_order(parts, bound)
   while link do
     free[#free + 1], link = link.item, link.earlier
   end
-  local ranks = {}
+  table.sort(free, function(a, b)
+    return a > b
+  end)
+  local ranks, indexes = {}, {}
   for index, part in ipairs(parts) do
-    ranks[part] = (part.order or table.remove(free) or math.maxinteger >> 21) << 20 | index
+    ranks[part], indexes[part] = part.order or table.remove(free) or math.huge, index
   end
   table.sort(parts, function(a, b)
-    return ranks[a] < ranks[b]
+    return ranks[a] < ranks[b] or ranks[a] == ranks[b] and indexes[a] < indexes[b]
   end)
 end
 
@@ -90,7 +93,7 @@ local function object_shape(type_shape, entries, rest, ordered)
         return false
       end
       for position, member in ipairs(members) do
-        others[#others + 1] = not taken[position] and terms.member(member, position) or nil
+        others[#others + 1] = not taken[position] and terms.member(member, shapes.order(bound, position)) or nil
       end
       shapes.note(bound, shapes.TAKEN_APART, { node = term.node })
       return not key or shapes.bind(bound, key, others, shapes.compact_all(others))

@@ -128,6 +128,17 @@ function shapes.compact_all(list)
   return table.concat(texts, "\n")
 end
 
+local MOST_SIBLINGS = 8192
+
+---A number that orders a member or an item among all that the shape has met, at any depth.
+---@param bound Bindings
+---@param position integer among its siblings
+---@return number
+function shapes.order(bound, position)
+  local level = bound["current level"]
+  return level and level.base + position * level.scale or position
+end
+
 ---Checks a member or an item, and files its comments and position under its variables.
 ---@param operation Operation
 ---@param term Term
@@ -140,7 +151,11 @@ function shapes.check_part(operation, term, bound)
   if not next(operation.signature) then
     shapes.note(bound, "constant places", term.order)
   end
-  return operation.check(term, bound)
+  local level = bound["current level"]
+  bound["current level"] = { base = term.order or 0, scale = (level and level.scale or 1) / MOST_SIBLINGS }
+  local holds = operation.check(term, bound)
+  bound["current level"] = level or false
+  return holds
 end
 
 ---@param operation Operation
@@ -152,8 +167,9 @@ function shapes.construct_part(operation, bound, unit, prefix)
   local part = { text = (prefix or "") .. operation.construct(bound, unit) }
   for _, name in ipairs(shapes.sorted(operation.signature)) do
     local place = bound["place of " .. name]
-    if place and not part.order and not bound[place] then
-      part.above, part.beside, part.order, bound[place] = place.above, place.beside, place.order, true
+    part.order = part.order or place and place.order
+    if place and not (bound[place] or part.above or part.beside) then
+      part.above, part.beside, bound[place] = place.above, place.beside, true
     end
   end
   return part

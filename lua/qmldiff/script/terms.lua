@@ -10,11 +10,11 @@ local terms = {}
 ---@field node? CoreNode
 ---@field above? string the comment lines before it
 ---@field beside? string the comment after it
----@field order? integer its position among its siblings
+---@field order? number see shapes.order
 
 ---@param node CoreNode
 ---@param text string
----@param order? integer
+---@param order? number
 ---@return Term
 local function term_of(node, text, order)
   local lead, trail = node:surroundings()
@@ -29,14 +29,14 @@ local function term_of(node, text, order)
 end
 
 ---@param node CoreNode
----@param order? integer
+---@param order? number
 ---@return Term
 function terms.value(node, order)
   return term_of(node, node:value(), order)
 end
 
 ---@param node CoreNode
----@param order? integer
+---@param order? number
 ---@return Term
 function terms.member(node, order)
   return term_of(node, node:text(), order)

@@ -134,6 +134,7 @@ local function list_shape(name, fixed)
         return false
       end
       for index, operation in ipairs(fixed) do
+        items[lead + index].order = shapes.order(bound, lead + index)
         if not shapes.check_part(operation, items[lead + index], bound) then
           return false
         end

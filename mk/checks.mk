@@ -1,0 +1,63 @@
+# Tests, linters, fuzzers and the benchmark. Part of the Makefile.
+.PHONY: test test-sanitizers test-cross lint format fuzz bench
+
+BUSTED ?= /usr/bin/busted
+BUSTED_FLAGS ?=
+# $(call specs,VARIANT,INTERPRETER,SPECS) runs specs on the build in that folder.
+specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --lua=$(2) --cpath='$(1)/lua/?.so' $(BUSTED_FLAGS) $(3)
+
+test: sources
+	$(BUILD) product for-specs
+	$(call specs,build,lua5.4,spec)
+
+ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
+
+test-sanitizers: sources
+	$(BUILD) OUT=build/address SANITIZE="$(ADDRESS)" product for-specs build/address/lua5.4
+	$(call specs,build/address,build/address/lua5.4,--exclude-tags=plain spec/unit spec/cli spec/host)
+	$(BUILD) OUT=build/thread SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
+	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli/apply_diffs_spec.lua)
+
+QEMU_aarch64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
+QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf
+
+test-cross: test-cross-aarch64 test-cross-armv7
+
+test-cross-%: sources
+	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner
+	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,spec/host spec/cli/cases_spec.lua)
+
+STYLUA := $(DEPS)/stylua/node_modules/.bin/stylua
+OUR_FILES = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
+C_FILES = $(call OUR_FILES,'*.c' '*.h')
+LUA_FILES = $(call OUR_FILES,'*.lua' '*.rockspec')
+
+$(STYLUA):
+	npm install --silent --no-audit --no-fund --prefix $(DEPS)/stylua @johnnymorganz/stylua-bin@2.5.2
+
+lint: sources $(STYLUA)
+	clang-format --dry-run --Werror $(C_FILES)
+	$(STYLUA) --check $(LUA_FILES)
+	luacheck --quiet $(LUA_FILES)
+	shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus
+	$(BUILD) OUT=build/lint WERROR=-Werror warnings tidy
+
+format: $(STYLUA)
+	clang-format -i $(C_FILES)
+	$(STYLUA) $(LUA_FILES)
+
+FUZZ_TARGETS ?= qml diff hashtab rules query
+FUZZ_FLAGS ?= -seed=1 -runs=20000
+
+fuzz: sources
+	$(BUILD) OUT=build/fuzz CC=clang SANITIZE="$(ADDRESS)" COVERAGE=-fsanitize=fuzzer-no-link build/fuzz/fuzzer
+	@for target in $(FUZZ_TARGETS); do mkdir -p build/fuzz/corpus/$$target && echo "Fuzzing $$target" && \
+		QMLDIFF_FUZZ_TARGET=$$target build/fuzz/fuzzer -max_len=2000 -timeout=25 -dict=fuzz/words.dict \
+			-artifact_prefix=build/fuzz/$$target- $(FUZZ_FLAGS) build/fuzz/corpus/$$target fuzz/corpus/$$target \
+			>build/fuzz/$$target.log 2>&1 || { tail -n 60 build/fuzz/$$target.log; exit 1; }; \
+		tail -n 1 build/fuzz/$$target.log; done
+
+bench: sources
+	$(BUILD) product for-bench
+	@test -d $(DEPS)/corpus || bench/fetch-corpus $(DEPS)/corpus
+	LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;;' LUA_CPATH='build/lua/?.so;;' lua5.4 bench/run.lua $(DEPS)/corpus

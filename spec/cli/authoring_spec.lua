@@ -1,0 +1,269 @@
+local Workspace = require("spec.support.workspace")
+local generator = require("spec.support.generator")
+local qmldiff = require("qmldiff")
+local text = require("spec.support.text")
+
+local assert_has = text.assert_has
+
+local PAGE = [[
+import QtQuick 2.15
+
+Page {
+    id: page
+    title: "Notes"
+    header: Bar { height: 40 }
+    states: [ State { name: "open" }, State { name: "shut" } ]
+    Column {
+        Button { text: "Save"; width: 80 }
+        Button { text: "Quit"; width: 300 }
+        Gap { }
+        Gap { }
+        Label { id: status }
+    }
+    function save(name) {
+        const file = store.open(name)
+        if (!file) {
+            status.text = "failed"
+            return false
+        }
+        file.write(page.contents, options.encoding)
+        file.close()
+        return true
+    }
+}
+]]
+
+local function edited(from, to)
+  local at, stop = PAGE:find(from, 1, true)
+  return PAGE:sub(1, at - 1) .. to .. PAGE:sub(stop + 1)
+end
+
+describe("diff", function()
+  ---The diff on one line, once it has been seen to give the new file.
+  local function diff(new, old)
+    local space <close> = Workspace.new({ ["old/p.qml"] = old or PAGE, ["new/p.qml"] = new })
+    space:run("qmldiff diff old/p.qml new/p.qml >p.qmd && qmldiff apply-diffs old out p.qmd")
+    assert.equal(text.tokens(new), text.tokens(space:read("out/p.qml")))
+    return (space:read("p.qmd"):gsub("%s+", " "):gsub("^AFFECT /p.qml (.*) END AFFECT $", "%1"))
+  end
+
+  local EXPECTED = {
+    { 'title: "Notes"', 'title: "Memos"', 'TRAVERSE Page#page REPLACE title WITH { title: "Memos" } END TRAVERSE' },
+    { "id: status", "id: status; z: 1", "TRAVERSE ?#status LOCATE AFTER ALL INSERT { z: 1 } END TRAVERSE" },
+    { "; width: 300", "", 'TRAVERSE Page#page > Column > Button[.text="Quit"] REMOVE width END TRAVERSE' },
+    { "height: 40", "", "TRAVERSE Page#page > Bar:header REMOVE height END TRAVERSE" },
+    {
+      "Gap { }\n        Label",
+      "Gap { z: 1 }\n        Label",
+      "TRAVERSE Page#page > Column > Gap[@nth(2)] LOCATE AFTER ALL INSERT { z: 1 } END TRAVERSE",
+    },
+    { "function save", "function store", "TRAVERSE Page#page RENAME save TO store END TRAVERSE" },
+    {
+      "save(name)",
+      "save(name, force)",
+      "TRAVERSE Page#page REBUILD save INSERT ARGUMENT force AT 1 END REBUILD END TRAVERSE",
+    },
+    {
+      '"failed"',
+      '"error"',
+      'TRAVERSE Page#page REBUILD save LOCATE BEFORE ALL REPLACE { "failed" } WITH { "error" } END REBUILD END TRAVERSE',
+    },
+    { "2.15\n", "2.15\nimport Tools 1.0 as T\n", "IMPORT Tools 1.0 T" },
+    { "2.15", "6.0", "AFFECT REBUILD /p.qml LOCATE BEFORE ALL REPLACE { 2.15 } WITH { 6.0 } END REBUILD " },
+  }
+  for _, case in ipairs(EXPECTED) do
+    it("writes " .. case[3], function()
+      assert.equal(case[3], diff(edited(case[1], case[2])))
+    end)
+  end
+
+  it("does not quote an object to wrap it, retype it or copy it", function()
+    local column = PAGE:match("Column {.-\n    }")
+    for _, new in ipairs({
+      "Flickable { " .. column .. " }",
+      column:gsub("Column", "Row"),
+      column .. "\n" .. column:gsub("status", "other"),
+    }) do
+      assert.is_nil(diff(edited(column, new)):find("Quit"))
+    end
+  end)
+
+  it("keeps a line break that changes the meaning, and new comments", function()
+    assert_has(diff(edited("return true", "return\n true")), " save ")
+    assert_has(diff(edited("    Column {", "    // why\n    z: 1 // so\n    Column {")), "// why z: 1 // so")
+  end)
+
+  it("turns any file into any other", function()
+    for seed = 1, 25 do
+      math.randomseed(seed)
+      assert.is_string(diff(generator.file(), generator.file()))
+    end
+  end)
+
+  it("compares trees, reports what a diff cannot say, and can hash", function()
+    local space <close> = Workspace.new({
+      ["old/ui/my page.qml"] = PAGE,
+      ["new/ui/my page.qml"] = edited("80", "90"),
+      ["old/data.json"] = '{ "pen": false }',
+      ["new/data.json"] = '{ "pen": true }',
+      ["old/same.qml"] = "Item { }",
+      ["new/same.qml"] = "Item {\n}",
+      ["old/icon.png"] = "\0a",
+      ["new/icon.png"] = "\0b",
+      ["old/gone.qml"] = "Item { }",
+      ["new/come.qml"] = "Item { }",
+    })
+    local _, warnings = space:run("qmldiff create-hashtab old t && qmldiff diff --hashtab t old new >p.qmd")
+    for _, wanted in ipairs({
+      "old/gone.qml: warning: this file was removed",
+      "new/come.qml: warning: this file was added",
+      "binary",
+      "only comments or layout",
+    }) do
+      assert_has(warnings, wanted)
+    end
+    assert.is_nil(space:read("p.qmd"):find("Button"))
+    space:run("qmldiff apply-diffs t old out p.qmd")
+    assert.equal("data.json ui/my page.qml", space:files("out"))
+    assert.equal(text.tokens(edited("80", "90")), text.tokens(space:read("out/ui/my page.qml")))
+  end)
+
+  it("prints nothing when the new file is broken", function()
+    local space <close> =
+      Workspace.new({ ["a.qml"] = PAGE, ["b.qml"] = edited("file.close()", "file close()"), ["c.qml"] = "Page {" })
+    for name, place in pairs({ b = "22:14", c = "1:6" }) do
+      local errors, printed = space:fail("qmldiff diff a.qml " .. name .. ".qml")
+      assert_has(errors, name .. ".qml:" .. place .. ": error: ")
+      assert.equal("", printed)
+    end
+  end)
+end)
+
+describe("check", function()
+  it("finds every problem that needs no QML, and writes nothing", function()
+    local space <close> = Workspace.new({
+      ["a.qmd"] = [[
+AFFECT /p.qml TRAVERSE Page[@unknown]
+INSERT { early: 1 }
+LOCATE AFTER ALL INSERT { a: 1 + }
+INSERT TEMPLATE Missing { }
+INSERT { Fine { } } INSERT { First, Second }
+REBUILD save LOCATE AFTER QUERY "{" END REBUILD
+LOCATE SIDEWAYS
+END AFFECT
+SLOT unread INSERT { } END SLOT]],
+      ["b.qmd"] = "AFFECT [[1]] TRAVERSE [[2]] LOCATE AFTER ALL INSERT { ~&3&~ (a) { } } END AFFECT",
+    })
+    local errors, report = space:fail("qmldiff check a.qmd")
+    local lines = {}
+    for line, severity in errors:gmatch("a%.qmd:(%d+):%d+: (%a+)") do
+      lines[#lines + 1] = line .. " " .. severity
+    end
+    table.sort(lines)
+    assert.equal("1 error,2 error,3 error,4 error,6 error,7 error,9 warning", table.concat(lines, ","))
+    assert_has(report, "6 error(s), 1 warning(s)")
+    assert.matches("b.qmd +hashed", (space:run("qmldiff check b.qmd")))
+    assert.equal("a.qmd b.qmd", space:files("."))
+  end)
+
+  local function firmwares()
+    local space = Workspace.new({
+      ["v1/p.qml"] = PAGE,
+      ["v2/p.qml"] = edited("Column", "Stack"):gsub("title", "caption"),
+      ["mods/a.qmd"] = "AFFECT /p.qml TRAVERSE Page LOCATE AFTER ALL INSERT { z: 1 } END AFFECT",
+      ["mods/b.qmd"] = "AFFECT /p.qml TRAVERSE Page\nTRAVERSE Column REMOVE Gap END TRAVERSE\nLOCATE AFTER title INSERT { y: 1 } END AFFECT",
+      ["mods/c.qmd"] = ("AFFECT /p.qml TRAVERSE Page REMOVE [[%s]] END AFFECT"):format(qmldiff.hash("title")),
+      ["mods/d.qmd"] = "VERSION 1 AFFECT /p.qml END AFFECT",
+    })
+    space:run("qmldiff create-hashtab --version 1 v1 t1 && qmldiff create-hashtab --version 2 v2 t2")
+    return space
+  end
+
+  it("tabulates each mod on each firmware, with all of a mod's failures", function()
+    local space <close> = firmwares()
+    local errors, report = space:fail("qmldiff check mods --hashtab t1 --root v1 --hashtab t2 --root v2")
+    assert_has(report, "diff        v1       v2\nmods/a.qmd  applies  applies\nmods/b.qmd  applies  fails\n")
+    assert_has(report, "mods/c.qmd  applies  unresolved\nmods/d.qmd  applies  skipped\n3 error(s)")
+    assert.matches("b.qmd:2:10: error: .*only on v2.*b.qmd:3:14: error: ", errors)
+    assert.matches("c.qmd  resolves  unresolved", select(2, space:fail("qmldiff check mods --hashtab t1 --hashtab t2")))
+    assert.matches("c.qmd  applies\n", (space:run("qmldiff check mods --root v1")))
+  end)
+
+  it("--json gives the same as data", function()
+    local space <close> = firmwares()
+    local errors, report = space:fail("qmldiff check --json --root v2 mods/b.qmd")
+    local decoded = require("dkjson").decode(report)
+    assert.equal("", errors)
+    assert.is_false(decoded.ok)
+    assert.same({ { diff = "mods/b.qmd", firmware = "v2", root = "v2", status = "fails" } }, decoded.results)
+    local first = decoded.diagnostics[1]
+    assert.same(
+      { "error", "mods/b.qmd", 2, 10, "v2/p.qml" },
+      { first.severity, first.file, first.line, first.column, first.notes[1].file }
+    )
+  end)
+
+  it("warns of conflicts between mods", function()
+    local space <close> = firmwares()
+    space:run("cp mods/a.qmd again.qmd")
+    assert_has(
+      select(2, space:run("qmldiff check --root v1 mods/a.qmd again.qmd")),
+      "the earlier one comes from mods/a.qmd"
+    )
+    space:fail("qmldiff check --strict --root v1 mods/a.qmd again.qmd")
+  end)
+end)
+
+describe("outline", function()
+  it("draws the objects with their lines and selectors", function()
+    local space <close> = Workspace.new({ ["p.qml"] = PAGE })
+    assert.equal(
+      [[
+    3  Page #page           Page#page
+    6  ├─ header: Bar       Page#page > Bar:header
+    7  ├─ states: [...]
+    7  │  ├─ State          Page#page > State:states[.name="open"]
+    7  │  └─ State          Page#page > State:states[.name="shut"]
+    8  └─ Column            Page#page > Column
+    9     ├─ Button         Page#page > Column > Button[.text="Save"]
+   10     ├─ Button         Page#page > Column > Button[.text="Quit"]
+   11     ├─ Gap            Page#page > Column > Gap[@nth(1)]
+   12     ├─ Gap            Page#page > Column > Gap[@nth(2)]
+   13     └─ Label #status  ?#status
+]],
+      (space:run("qmldiff outline p.qml"))
+    )
+    assert_has(space:run("qmldiff outline -v p.qml"), "   15  └─ function save(name)\n")
+  end)
+
+  it("gives each object a selector for it alone", function()
+    for seed = 1, 20 do
+      math.randomseed(seed)
+      local space <close> = Workspace.new({ ["p.qml"] = generator.file() })
+      local document, seen = qmldiff.parse(space:read("p.qml")), {}
+      for line, selector in space:run("qmldiff outline p.qml"):gmatch("(%d+)  [^\n]*%S  +(%u[^\n]*)") do
+        local found = document:select(selector)
+        assert.same({ 1, tonumber(line) }, { #found, found[1].line }, selector)
+        assert.is_nil(seen[found[1]])
+        seen[found[1]] = true
+      end
+      assert.is_not_nil(next(seen))
+    end
+  end)
+end)
+
+describe("select", function()
+  it("prints matches as grep does, in files and folders", function()
+    local space <close> = Workspace.new({
+      ["ui/p.qml"] = PAGE,
+      ["wide.lua"] = 'qmldiff.predicate("wide", function(n) return n:value("width") == "300" end)',
+    })
+    local QUIT = 'ui/p.qml:10:9: Button { text: "Quit"; width: 300 }\n'
+    assert.equal(QUIT, (space:run("qmldiff select 'Page > Column > Button[.text~Quit]' ui")))
+    assert.equal(QUIT, (space:run("qmldiff select --lua wide.lua '?[@wide]' ui/p.qml")))
+    assert.equal(QUIT, (space:run("qmldiff select -a 'Button[@`node.line > 9`]' ui")))
+    assert.equal("", (space:fail("qmldiff select Button ui")))
+    assert_has(space:fail("qmldiff select 'Page >' ui"), "(selector):1:7: error: expected")
+    assert_has(space:fail("qmldiff select '?[@wide]' ui"), "there is no predicate `wide`")
+  end)
+end)

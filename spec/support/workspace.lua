@@ -1,0 +1,116 @@
+-- A temporary folder in which a spec writes files and runs commands.
+local Workspace = {}
+Workspace.__index = Workspace
+
+local function quote(text)
+  return "'" .. text:gsub("'", "'\\''") .. "'"
+end
+
+local function output_of(command)
+  local pipe <close> = assert(io.popen(command))
+  return pipe:read("a")
+end
+
+Workspace.quote = quote
+Workspace.project = output_of("pwd"):sub(1, -2)
+Workspace.build = Workspace.project .. "/" .. (os.getenv("QMLDIFF_BUILD") or "build")
+Workspace.emulator = os.getenv("QMLDIFF_EMULATOR") or ""
+Workspace.command = Workspace.emulator .. " " .. quote(Workspace.build .. "/qmldiff")
+
+function Workspace.slurp(path)
+  local file <close> = io.open(path, "rb")
+  return file and file:read("a")
+end
+
+function Workspace.glob(pattern)
+  local paths = {}
+  for path in output_of("ls -d " .. pattern):gmatch("[^\n]+") do
+    paths[#paths + 1] = path
+  end
+  assert(paths[1], "nothing matches " .. pattern)
+  return paths
+end
+
+---A hashtab file of the given { key, text } records, after the usual header.
+function Workspace.hashtab(records)
+  local parts = { (">I8s4"):pack(0, "Hashtab file for QMLDIFF. Do not edit.") }
+  for _, record in ipairs(records) do
+    local key = 0
+    for digit in tostring(record[1]):gmatch("%d") do
+      key = key * 10 + tonumber(digit)
+    end
+    parts[#parts + 1] = (">i8s4"):pack(key, record[2])
+  end
+  return table.concat(parts)
+end
+
+function Workspace.new(files)
+  local self = setmetatable({ top = output_of("mktemp -d"):sub(1, -2) }, Workspace)
+  self.path = self.top .. "/work"
+  assert(os.execute("mkdir " .. quote(self.path)))
+  for name, text in pairs(files or {}) do
+    self:write(name, text)
+  end
+  return self
+end
+
+function Workspace:__close()
+  os.execute(("chmod -R u+rwx %s; rm -rf %s"):format(quote(self.top), quote(self.top)))
+end
+
+function Workspace:write(name, text)
+  local path = self.path .. "/" .. name
+  local file = io.open(path, "wb") or os.execute("mkdir -p " .. quote(path:match("(.*)/"))) and io.open(path, "wb")
+  assert(file:write(text))
+  assert(file:close())
+end
+
+function Workspace:read(name)
+  return Workspace.slurp(self.path .. "/" .. name)
+end
+
+---Returns { status, out, err }. In the command, `qmldiff` is the binary under test.
+function Workspace:shell(command)
+  local script = ('qmldiff() { %s "$@"; }; cd %s && (%s\n) </dev/null >../out 2>../err'):format(
+    Workspace.command,
+    quote(self.path),
+    command
+  )
+  local _, how, status = os.execute(script)
+  local result =
+    { status = how == "exit" and status or 128 + status, out = self:read("../out"), err = self:read("../err") }
+  assert(not result.err:find("Sanitizer") and not result.err:find("runtime error:"), result.err)
+  assert(not result.err:find("this is a bug in qmldiff"), result.err)
+  return result
+end
+
+---The output of a command that must succeed.
+function Workspace:run(command)
+  local result = self:shell(command)
+  assert(result.status == 0, ("exit %d from %s\n%s%s"):format(result.status, command, result.out, result.err))
+  return result.out, result.err
+end
+
+---The errors of a command that must exit with 1, or with `status`.
+function Workspace:fail(command, status)
+  local result = self:shell(command)
+  assert(result.status == (status or 1), ("exit %d from %s\n%s"):format(result.status, command, result.err))
+  return result.err, result.out
+end
+
+---The files below a folder, hidden ones too, as one sorted line.
+function Workspace:files(folder)
+  return (
+    self
+      :run(("cd %s 2>/dev/null && find . ! -type d | cut -c3- | LC_ALL=C sort | xargs; true"):format(folder))
+      :sub(1, -2)
+  )
+end
+
+---A prefix that runs a program as a user to whom permissions apply, even if the specs run as root.
+function Workspace:as_ordinary_user()
+  self:run(("cp %s ./qmldiff && chmod 755 .. . && chmod -R a+rX qmldiff"):format(quote(Workspace.build .. "/qmldiff")))
+  return output_of("id -u") == "0\n" and "setpriv --reuid=65534 --regid=65534 --clear-groups " or ""
+end
+
+return Workspace

@@ -1,0 +1,66 @@
+local Regex = require("qmldiff.syntax.regex")
+local Source = require("qmldiff.base.source")
+local diff = require("qmldiff.syntax.diff")
+local selector = require("qmldiff.syntax.selector")
+
+local function statements(text)
+  local parser = diff.read_tree_statements(Source.new("d", text))
+  assert.is_nil(parser.problems[1])
+  return parser.list
+end
+
+describe("selectors", function()
+  for written, meant in pairs({
+    ["Ui.Button [ .text = 'a' ] # b:c!d>?.e~f"] = "Ui.Button[.text='a']#b:c[!d] > ?[.e~f]",
+    ["Ui.Dot.anchors.fill=parent"] = "Ui.Dot[.anchors.fill=parent]",
+    ["Dot#dot.font.size = -2"] = "Dot#dot[.font.size=-2]",
+    ["anchors.fill"] = "anchors.fill",
+    ["A[@b(1, 'c')][@`d`]"] = "A[@b][@`d`]",
+  }) do
+    it("reads " .. written, function()
+      assert.equal(meant, selector.write(statements("ASSERT " .. written)[1].tree))
+    end)
+  end
+
+  it("gives a call its arguments as values", function()
+    assert.same(
+      { 1, -2.5, "3", true, false, "word", 'a"b' },
+      statements([[RUN go(1, -2.5, "3", true, false, word, "a\"b")]])[1].call.arguments
+    )
+  end)
+end)
+
+describe("blocks", function()
+  for written, inside in pairs({
+    ["{ a('}') /* } */ // }\n}"] = " a('}') /* } */ // }\n",
+    ["{ x = /}/; `${ {} }}` }"] = " x = /}/; `${ {} }}` ",
+    ["{ / 2 } "] = " / 2 ",
+    ["STREAM / { '/' /* / */ /"] = " { '/' /* / */ ",
+    ["STREAM EOF EOF2 } EOF"] = " EOF2 } ",
+    ["STREAM ~ ~{a}~ ~"] = " ~{a}~ ",
+  }) do
+    it("end where they should in " .. written:gsub("\n", " "), function()
+      assert.equal(inside, statements("INSERT " .. written)[1].block.text)
+    end)
+  end
+end)
+
+describe("a position", function()
+  it("counts characters, after any kind of line end", function()
+    local source = Source.new("s", "\u{FEFF}a\r\nb\rc\nžd")
+    assert.same({ 1, 1 }, { source:position(4) })
+    assert.same({ 4, 2 }, { source:position(#source.text) })
+  end)
+end)
+
+describe("regular expressions", function()
+  it("step over whole characters, and number their own groups", function()
+    local found = Regex.new("^(.)(é?[\\d\\]])([^a])$"):match("éé1ž")
+    assert.same({ "éé1ž", "é", "é1", "ž" }, { table.unpack(found, 0, 3) })
+  end)
+
+  it("know \\w, \\s and escaped punctuation", function()
+    assert.is_true(Regex.new("^\\w+\\s\\.\\/\\<$"):test("a_é1 ./<"))
+    assert.is_false(Regex.new("^\\.$"):test("a"))
+  end)
+end)
