@@ -62,7 +62,7 @@ function targets.qml(input)
       node:insert(nil, false, "/**/")
     end
     local following = root:search(node, nil, nil, nil, true, true)
-    assert(node:position() > 0)
+    assert(node:position() > 0 and #node:compact() <= #node:text() and #(node:value() or "") <= #node:text())
     node = following
   end
   document:seek(0)

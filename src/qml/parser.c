@@ -161,6 +161,9 @@ static void value(parser *self, qml_node *node) {
     } else {
         js_value(&self->js);
         node->shape.open_ended = self->js.open_ended;
+        /* In `a: ;` the value is empty, and stands where the member ends. */
+        if (offset_in(node, self->js.lexer.previous_stop) < node->shape.value_at)
+            mark_value(node, self->js.lexer.previous_stop);
     }
 }
 
