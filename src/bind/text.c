@@ -94,10 +94,22 @@ static int line_starts(lua_State *L) {
     }
 }
 
-/* invalid_utf8(text) -> the position of the first byte that is not UTF-8, or nothing */
+/* characters(text [, from, to]) -> how many there are. Lua's utf8.len is undefined on some bytes.
+ */
+static int characters(lua_State *L) {
+    span text = bind_span(L, 1);
+    size_t count = 0, to = lua_isnone(L, 3) ? text.size : bind_size(L, 3, text.size);
+    for (size_t at = lua_isnone(L, 2) ? 1 : bind_size(L, 2, SIZE_MAX); at && at <= to; at++)
+        count += ((uint8_t)text.at[at - 1] & 0xC0) != 0x80;
+    bind_push_size(L, count);
+    return 1;
+}
+
+/* invalid_utf8(text [, offset]) -> the position of the first byte that is not UTF-8, or nothing */
 static int invalid_utf8(lua_State *L) {
     span text = bind_span(L, 1);
-    size_t valid = text_valid_prefix(text);
+    size_t offset = lua_isnone(L, 2) ? 0 : bind_size(L, 2, text.size);
+    size_t valid = offset + text_valid_prefix(span_from(text, offset));
     if (valid == text.size)
         return 0;
     bind_push_size(L, valid + 1);
@@ -139,6 +151,7 @@ static int callable(lua_State *L) {
 
 void bind_text(lua_State *L) {
     static const luaL_Reg functions[] = {{"compact", compact},
+                                         {"characters", characters},
                                          {"canonical", canonical},
                                          {"uncomment", uncomment},
                                          {"reindent", reindent},

@@ -47,8 +47,7 @@ function Source:position(at)
       high = middle - 1
     end
   end
-  local from, to = starts[low], math.min(at - 1, #self.text)
-  return low, (from <= to and utf8.len(self.text, from, to) or math.max(to - from + 1, 0)) + 1
+  return low, core.characters(self.text, starts[low], math.max(math.min(at - 1, #self.text), 0)) + 1
 end
 
 ---The place where a line's text begins.

@@ -1,6 +1,7 @@
 -- qmldiff check
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local json = require("qmldiff.author.json")
 local tables = require("qmldiff.hashing.tables")
@@ -109,9 +110,7 @@ local function print_table(firmwares, paths)
       rows[1][column + 1], rows[row + 1][column + 1] = firmware.name or "result", firmware.verdicts[row] or "fails"
     end
   end
-  local function width(text)
-    return utf8.len(text) or #text
-  end
+  local width = core.characters
   for _, row in ipairs(rows) do
     for column, text in ipairs(row) do
       widths[column] = math.max(widths[column] or 0, width(text))

@@ -2,6 +2,7 @@
 local Target = require("qmldiff.engine.target")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
@@ -49,7 +50,7 @@ function command.run(arguments)
       local last, holds = index == #shown, select(4, node:describe())
       local text = prefix .. (parent == top and "" or last and "└─ " or "├─ ") .. label(node)
       paths[node] = (holds == "members" or holds == "values") and naming.path(target, node, top, paths) or nil
-      rows[#rows + 1] = { line = node:position(), text = text, width = utf8.len(text) or #text, path = paths[node] }
+      rows[#rows + 1] = { line = node:position(), text = text, width = core.characters(text), path = paths[node] }
       width = paths[node] and math.max(width, math.min(rows[#rows].width, WIDEST_TREE)) or width
       draw(node, prefix .. (parent == top and "" or last and "   " or "│  "))
     end

@@ -36,9 +36,9 @@ function toolkit.quote(text)
     toolkit.expect(text, "string", "the text"):gsub('[\0-\31\127"\\]', escape):gsub("\226\128[\168\169]", escape)
   local parts, from = {}, 1
   while true do
-    local valid, bad = utf8.len(escaped, from)
-    parts[#parts + 1] = escaped:sub(from, valid and -1 or bad - 1)
-    if valid then
+    local bad = core.invalid_utf8(escaped, from - 1)
+    parts[#parts + 1] = escaped:sub(from, bad and bad - 1)
+    if not bad then
       return '"' .. table.concat(parts) .. '"'
     end
     parts[#parts + 1], from = escape(escaped:sub(bad, bad)), bad + 1

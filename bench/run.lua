@@ -1,0 +1,224 @@
+-- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS
+local core = require("qmldiff.core")
+
+local ROOT, BUILD = assert(core.real_path(arg[1])), assert(core.real_path("build"))
+local QMLDIFF = "'" .. BUILD .. "/qmldiff' "
+local ROUNDS = 9
+
+-- The original's time as a multiple of copying, as recorded on two cores of a Xeon.
+local ORIGINAL = { ["start-up"] = 34, tree = 9.4, hashtab = 27, ["one-file"] = 1.2 }
+
+local folder = assert(io.popen("mktemp -d -p /dev/shm")):read("l")
+local _ <close> = setmetatable({}, {
+  __close = function()
+    os.execute("rm -rf " .. folder)
+  end,
+})
+
+---@param name string
+---@param text string
+local function write(name, text)
+  local file <close> = assert(io.open(folder .. "/" .. name, "wb"))
+  assert(file:write(text))
+end
+
+---@param command string
+---@return string
+local function shell(command)
+  write("command", command)
+  local pipe = assert(io.popen("cd " .. folder .. " && sh command"))
+  local output = pipe:read("a")
+  assert(pipe:close(), command:sub(1, 200))
+  return output
+end
+
+---@param list number[]
+---@return number
+local function median(list)
+  table.sort(list)
+  return list[(#list + 1) // 2]
+end
+
+---Runs the commands in turn, round after round, after one round of warming up.
+---@param rounds integer
+---@param ... string
+---@return { milliseconds: number, mebibytes: number }[]
+local function measure(rounds, ...)
+  local times, peaks, results = {}, {}, {}
+  for round = 0, rounds do
+    for index, command in ipairs({ ... }) do
+      local timed = shell(("rm -rf out; mkdir out; '%s/bench/timer' %s"):format(BUILD, command))
+      local status, seconds, peak = timed:match("(%d+) (%S+) (%d+)")
+      assert(status == "0" or command:find("^grep"), shell("tail -n 5 log"))
+      times[index], peaks[index] = times[index] or {}, tonumber(peak) / 1024
+      times[index][round] = tonumber(seconds) * 1000
+    end
+  end
+  for index in ipairs(times) do
+    results[index] = { milliseconds = median(times[index]), mebibytes = peaks[index] }
+  end
+  return results
+end
+
+---@param ... string|number
+local function row(...)
+  print("| " .. table.concat({ ... }, " | ") .. " |")
+end
+
+---@param ... string
+local function heading(...)
+  print()
+  row(...)
+  print("|" .. (" --- |"):rep(select("#", ...)))
+end
+
+---@param result { milliseconds: number, mebibytes: number }
+---@return string
+local function cost(result)
+  return ("%.1f ms, %.0f MiB"):format(result.milliseconds, result.mebibytes)
+end
+
+local corpus = require("bench.corpus")(ROOT)
+
+---@param prefix string
+---@param from integer
+---@param to integer
+---@return string
+local function names(prefix, from, to)
+  local list = {}
+  for index = from, to do
+    list[#list + 1] = "'" .. prefix .. corpus[index].path .. "'"
+  end
+  return table.concat(list, " ")
+end
+
+---Writes the workloads for a root that holds the corpus `copies` times.
+---@param copies integer
+---@return table<string, string> commands
+local function prepare(copies)
+  local tree, root, mods = {}, "root" .. copies, "mods" .. copies
+  shell(("mkdir %s %s"):format(root, mods))
+  for copy = 1, copies do
+    shell(("ln -s '%s' %s/%d"):format(ROOT, root, copy))
+    for index, file in ipairs(corpus) do
+      local opening = ("AFFECT /%d%s\n%s"):format(copy, file.path, file.statements)
+      tree[#tree + 1] = opening .. "END AFFECT\n"
+      if index <= 100 then
+        local insert = "%sTRAVERSE %s\nLOCATE AFTER ALL\nINSERT {\n%s\n}\nINSERT {\n%s\n}\nEND AFFECT\n"
+        local first, second = corpus[#corpus // 3 + index], corpus[#corpus // 3 + 100 + index]
+        write(
+          ("%s/%d-%03d.qmd"):format(mods, copy, index),
+          insert:format(opening, file.type, first.object, second.object)
+        )
+      end
+    end
+  end
+  write(root .. ".qmd", table.concat(tree))
+  write("one.qmd", tree[#corpus // 2])
+  shell(
+    ("%s create-hashtab %s %s/hashtab 2>log && %s hash-diffs %s/hashtab %s"):format(
+      QMLDIFF,
+      root,
+      mods,
+      QMLDIFF,
+      mods,
+      mods
+    )
+  )
+  return {
+    ["start-up"] = ("%s apply-diffs --hashtab %s/hashtab %s out %s"):format(QMLDIFF, mods, root, mods),
+    tree = ("%s apply-diffs %s out %s.qmd"):format(QMLDIFF, root, root),
+    hashtab = ("%s create-hashtab %s out/hashtab"):format(QMLDIFF, root),
+    ["one-file"] = ("%s apply-diffs %s out one.qmd"):format(QMLDIFF, root),
+  }
+end
+
+local once, tenfold = prepare(1), prepare(10)
+local COPYING = {
+  ["start-up"] = "cp --parents -t out " .. names(ROOT, 1, 100),
+  tree = "cp --parents -t out " .. names(ROOT, 1, #corpus),
+  hashtab = ("grep -rc '\1' '%s'"):format(ROOT),
+  ["one-file"] = "cp --parents -t out " .. names(ROOT, #corpus // 2, #corpus // 2),
+}
+
+print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("cat mods1/*.qmd | wc -c") // 1000))
+heading("Workload", "qmldiff", "Copying", "Times copying", "Times the original's speed")
+for _, name in ipairs({ "start-up", "tree", "hashtab", "one-file" }) do
+  local ours, copying = table.unpack(measure(ROUNDS, once[name], COPYING[name]))
+  local ratio = ours.milliseconds / copying.milliseconds
+  row(
+    name,
+    cost(ours),
+    ("%.1f ms"):format(copying.milliseconds),
+    ("%.1f"):format(ratio),
+    ("%.1f"):format(ORIGINAL[name] / ratio)
+  )
+end
+
+local library = ("'%s/bench/library' mods1"):format(BUILD)
+local parsing, copying = shell(("'%s/bench/parser' %s"):format(BUILD, names(ROOT, 1, #corpus))):match("(%d+) (%d+)")
+heading("Part", "Result")
+row(
+  "start-up through the library, on one thread",
+  cost(measure(ROUNDS, library .. " root1 " .. names("/1", 1, 100))[1])
+)
+row("`qmldiff_is_modified`", shell(library .. " 2>log"):match("%d+") .. " ns")
+row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
+
+---@param format string
+---@param count integer
+---@return string
+local function numbered(format, count)
+  local lines = {}
+  for index = 1, count do
+    lines[index] = format:gsub("#", index)
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param name string
+---@param members string
+---@param statements string
+---@return string command
+local function one_object(name, members, statements)
+  write(name .. ".qml", "Item {\n" .. members .. "\n}\n")
+  write(name .. ".qmd", ("AFFECT /%s.qml TRAVERSE Item\n%s\nEND AFFECT"):format(name, statements))
+  return ("%s apply-diffs . out %s.qmd"):format(QMLDIFF, name)
+end
+
+local GROWTH = {
+  {
+    "20,000 members in one object",
+    function(scale)
+      return one_object("members" .. scale, numbered("    property int p#: #", 20000 * scale), "REMOVE p20000")
+    end,
+  },
+  {
+    "2,000 statements on one object",
+    function(scale)
+      return one_object(
+        "statements" .. scale,
+        numbered("    p#: #", 2000 * scale),
+        numbered("REPLACE p# WITH { q#: 0 }", 2000 * scale)
+      )
+    end,
+  },
+  {
+    "a 1 MB function under `REPLACE`",
+    function(scale)
+      local body = ("        total = total + view.get(index);\n"):rep(24400 * scale)
+      local replace = "REBUILD f LOCATE BEFORE ALL REPLACE { view } WITH { root.view } END REBUILD"
+      return one_object("function" .. scale, "    function f() {\n" .. body .. "    }", replace)
+    end,
+  },
+}
+
+heading("Growth", "Once", "Ten times the size")
+for _, name in ipairs({ "start-up", "tree", "hashtab" }) do
+  local results = measure(3, once[name], tenfold[name])
+  row(name, cost(results[1]), cost(results[2]))
+end
+for _, case in ipairs(GROWTH) do
+  local results = measure(3, case[2](1), case[2](10))
+  row(case[1], cost(results[1]), cost(results[2]))
+end

@@ -1,0 +1,3 @@
+qmldiff.action("set", function(node, name, value)
+  node:set(name, tostring(value))
+end)

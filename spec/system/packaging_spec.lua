@@ -1,0 +1,67 @@
+local Workspace = require("spec.support.workspace")
+local assert_has = require("spec.support.text").assert_has
+
+local project = Workspace.quote(Workspace.project)
+local VERSION = require("qmldiff").version
+
+describe("make install", function()
+  it("installs a command, a library for C and C++, and completions; and uninstalls", function()
+    local space <close> = Workspace.new({
+      ["host.c"] = Workspace.slurp("docs/embedding.md"):match("```c\n(.-)```"),
+      ["main.cpp"] = '#include <qmldiff.h>\nint main() { return !qmldiff_add_external_diff("AFFECT /a END AFFECT", "a") || !qmldiff_is_modified("/a"); }',
+    })
+    local make = ('MAKEFLAGS= make -s -C %s DESTDIR="$PWD/stage" PREFIX=/opt/q '):format(project)
+    space:run(make .. "install")
+    assert.equal("qmldiff " .. VERSION .. "\n", (space:run("stage/opt/q/bin/qmldiff --version")))
+    space:run([[
+      set -e; export PKG_CONFIG_PATH=$PWD/stage/opt/q/lib/pkgconfig PKG_CONFIG_SYSROOT_DIR=$PWD/stage
+      g++ -Wall -Werror main.cpp $(pkg-config --cflags --libs qmldiff) -o main && LD_LIBRARY_PATH=stage/opt/q/lib ./main
+      cc -Wall -Werror -shared -fPIC -Wl,--no-undefined -Istage/opt/q/include host.c stage/opt/q/lib/libqmldiff.a -lm -o host.so
+      cd stage/opt/q/share && test -s man/man1/qmldiff.1 && zsh -n zsh/site-functions/_qmldiff]])
+    local bash =
+      ". stage/opt/q/share/bash-completion/completions/qmldiff; COMP_WORDS=(qmldiff hash-diffs --al); COMP_CWORD=2; _qmldiff; echo $COMPREPLY"
+    assert.equal("--also\n", (space:run("bash -c " .. Workspace.quote(bash))))
+    local fish = "source stage/opt/q/share/fish/vendor_completions.d/qmldiff.fish; complete -C 'qmldiff outl'"
+    assert_has(space:run("HOME=$PWD fish -c " .. Workspace.quote(fish)), "outline")
+    space:run(make .. "uninstall")
+    assert.equal("", space:files("stage"))
+  end)
+end)
+
+describe("the rock", function()
+  local LUAROCKS = "luarocks --lua-version 5.4 "
+  local ROCKSPEC = "qmldiff-" .. VERSION .. "-1.rockspec"
+
+  it("passes luarocks lint", function()
+    local space <close> = Workspace.new()
+    assert.equal("", (space:run(LUAROCKS .. "lint " .. project .. "/rockspec/" .. ROCKSPEC)))
+  end)
+
+  for way, source in pairs({ ["a packed rock"] = "qmldiff-" .. VERSION .. "-1.src.rock", ["a git URL"] = ROCKSPEC }) do
+    it("installs from " .. way .. ", and works away from the checkout", function()
+      local space <close> = Workspace.new({
+        ["qml/a.qml"] = "Item { x: 1 }",
+        ["a.qmd"] = "AFFECT /a.qml TRAVERSE Item[@`node.type`] REMOVE x END AFFECT",
+      })
+      space:run(
+        ([[
+        set -e; mkdir repository; cd repository
+        for part in Makefile mk bin src lua docs rockspec; do cp -r %s/$part .; done
+        git init -q; git add .; git -c user.name=spec -c user.email=spec@localhost commit -qm spec
+        MAKEFLAGS= make -s rock; cd ..
+        MAKEFLAGS= %s build --tree tree --deps-mode=none repository/build/%s; rm -rf repository]]):format(
+          project,
+          LUAROCKS,
+          source
+        )
+      )
+      space:run("tree/bin/qmldiff apply-diffs qml out a.qmd")
+      assert.equal("Item { }", space:read("out/a.qml"))
+      local program = [[print(require("qmldiff").apply("Item { y: 2 }", "TRAVERSE Item RENAME y TO z"))]]
+      assert.equal(
+        "Item { z: 2 }\n",
+        (space:run(('eval "$(%s--tree tree path)"; lua5.4 -e %s'):format(LUAROCKS, Workspace.quote(program))))
+      )
+    end)
+  end
+end)
