@@ -21,7 +21,7 @@ $(DEPS)/%:
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
 PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils pkg-config man-db zsh fish qml-qt6 \
-	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qt6-qpa-plugins
+	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick qml6-module-qtquick-window qt6-qpa-plugins
 PACKAGES_test-sanitizers := $(PACKAGES_test)
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
@@ -55,7 +55,6 @@ COMPLETIONS := bash:bash-completion/completions/qmldiff zsh:zsh/site-functions/_
 	fish:fish/vendor_completions.d/qmldiff.fish
 
 install: all
-	$(BUILD) build/completion.bash build/completion.zsh build/completion.fish
 	install -D -m 755 build/qmldiff "$(DESTDIR)$(PREFIX)/bin/qmldiff"
 	install -D -m 644 src/qmldiff.h "$(DESTDIR)$(PREFIX)/include/qmldiff.h"
 	install -D -m 644 build/libqmldiff.a "$(LIB)/libqmldiff.a"
@@ -66,8 +65,10 @@ install: all
 	printf 'prefix=%s\nlibdir=%s\nversion=%s\n' "$(PREFIX)" "$(LIBDIR)" $(VERSION) \
 		| cat - mk/qmldiff.pc.in >"$(LIB)/pkgconfig/qmldiff.pc"
 	install -D -m 644 docs/qmldiff.1 "$(SHARE)/man/man1/qmldiff.1"
-	for pair in $(COMPLETIONS); do \
-		install -D -m 644 build/completion.$${pair%%:*} "$(SHARE)/$${pair#*:}" || exit 1; done
+	@# argparse generates the completions, so the command has to run on this machine.
+	if build/qmldiff --version >/dev/null 2>&1; then for pair in $(COMPLETIONS); do \
+		build/qmldiff completion $${pair%%:*} | install -D -m 644 /dev/stdin "$(SHARE)/$${pair#*:}" || exit 1; \
+	done; else echo "No shell completions: build/qmldiff is for another machine."; fi
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/qmldiff" "$(DESTDIR)$(PREFIX)/include/qmldiff.h" "$(LIB)"/libqmldiff.* \

@@ -13,8 +13,9 @@ endif
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 INCLUDE := $(OUT)/include
+# No link-time optimisation: objcopy could not hide the symbols in such objects.
 COMMON := -fPIC -fvisibility=hidden -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -I$(LUA_DIR) \
-	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
+	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fno-lto
 OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
 # read from a buffer that the host's threads share.

@@ -1,9 +1,5 @@
-# What installing, the tests, the linters, the fuzzers and the benchmark need. Part of mk/build.mk.
+# What the tests, the linters, the fuzzers and the benchmark need. Part of mk/build.mk.
 .PHONY: for-specs for-bench warnings tidy
-
-# argparse generates these.
-$(OUT)/completion.%: $(OUT)/qmldiff
-	@$(OUT)/qmldiff completion $* >$@
 
 # The core as a module for the system's Lua, which runs the specs.
 $(OUT)/lua/qmldiff/core.so: $(CORE)

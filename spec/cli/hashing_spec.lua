@@ -120,6 +120,7 @@ describe("create-hashtab", function()
         ["M((a{99}){99}){99}\n-\n-\n-\nx\n#"] = "size limit",
         ["M(a)\n-\nx\n#"] = "rules:3:1: error: expected a condition",
         ["Ma\n-\n$1\n#"] = "rules:3:1: error: .*no group %$1",
+        ["Ma$ \n-\nx\n#"] = "rules:1:4: warning: this line ends in a space",
         ["B\n"] = "rules:1:1: error: expected a rule's head",
         ["A\n[[404]]\n#"] = "rules:2:1: warning: Cannot resolve hash 404",
       }

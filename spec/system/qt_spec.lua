@@ -5,21 +5,21 @@ describe("Qt", function()
   it("runs what the library has patched", function()
     local space <close> = Workspace.new({
       ["main.qml"] = [[
-import QtQml
+import QtQuick
 
-QtObject {
+Item {
     property int price: 40
     function label() {
         return "costs " + price
     }
     Component.onCompleted: {
         console.log(label())
-        Qt.exit(0)
+        Qt.callLater(Qt.quit)
     }
 }
 ]],
       ["mods/a.qmd"] = [[
-AFFECT /main.qml TRAVERSE QtObject
+AFFECT /main.qml TRAVERSE Item
     REBUILD price LOCATE AFTER ALL INSERT { + tax } END REBUILD
     REBUILD label LOCATE BEFORE ALL INSERT { const name = "tea " } LOCATE AFTER { return } INSERT { name + } END REBUILD
     LOCATE AFTER ALL INSERT { property int tax: 2 }

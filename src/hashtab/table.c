@@ -194,7 +194,7 @@ static void sort_by_key(hashtab_entry *entries, hashtab_entry *spare, size_t cou
 }
 
 void hashtab_sorted(const hashtab *self, buffer *entries) {
-    if (!buffer_reserve(entries, 2 * self->count * sizeof(hashtab_entry)))
+    if (!self->records.at || !buffer_reserve(entries, 2 * self->count * sizeof(hashtab_entry)))
         return;
     for (size_t i = 0; i < self->capacity; i++) {
         hashtab_entry entry =

@@ -15,8 +15,8 @@ bool buffer_reserve(buffer *self, size_t extra);
 void buffer_free(buffer *self);
 
 static inline void buffer_add(buffer *self, span text) {
-    if (text.size &&
-        (text.size <= self->capacity - self->size || buffer_reserve(self, text.size))) {
+    bool fits = self->at && text.size <= self->capacity - self->size;
+    if (text.size && (fits || (buffer_reserve(self, text.size) && self->at))) {
         memcpy(self->at + self->size, text.at, text.size);
         self->size += text.size;
     }

@@ -5,7 +5,7 @@
 #include <xxhash.h>
 
 uint64_t fingerprint(span text, uint64_t seed) {
-    return XXH64(text.at, text.size, seed);
+    return text.at ? XXH64(text.at, text.size, seed) : seed;
 }
 
 uint64_t fingerprint_number(uint64_t number) {

@@ -63,6 +63,9 @@ function rules.apply(parsed, hashtab, warn)
   end
   for _, rule in ipairs(parsed) do
     local outputs = resolved_outputs(rule, hashtab, warn)
+    if rule.padded then
+      warn(diagnostic.new("warning", rule.padded, "this line ends in a space, which counts as part of the rule"))
+    end
     if not rule.regex then
       fire(outputs, {})
     end

@@ -16,6 +16,7 @@ local C, Cp, Ct, P, R, S = lpeg.C, lpeg.Cp, lpeg.Ct, lpeg.P, lpeg.R, lpeg.S
 ---@field regex? Regex nil for a rule that fires once
 ---@field conditions table<integer, { hash: string?, text: string? }> by group, from 0
 ---@field outputs RuleOutput[]
+---@field padded? Place the first of its lines in which a final space counts
 
 local rules = {}
 
@@ -85,6 +86,9 @@ function rules.parse(source)
       rule = nil
     elseif place.text ~= "" then
       table.insert(rule.outputs, read_output(rule, place))
+    end
+    if rule and not rule.padded and place.text:find("[ \t]$") and not place.text:find("^[A-]%s*$") then
+      rule.padded = { source = source, at = place.at + #place.text - 1 }
     end
   end
   if rule and not rule.outputs[1] then
