@@ -42,8 +42,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         L = state_new();
         lua_pushcfunction(L, open_target);
         call(L, 0, 1);
-        lua_sethook(L, count_line, LUA_MASKLINE, 0);
     }
+    /* Setting it anew also resets Lua's count of instructions, which would overflow in a long run.
+     */
+    lua_sethook(L, count_line, LUA_MASKLINE, 0);
     lua_pushvalue(L, 1);
     lua_pushlstring(L, (const char *)data, size);
     call(L, 1, 0);

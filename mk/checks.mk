@@ -3,8 +3,9 @@
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
-# $(call specs,VARIANT,INTERPRETER,SPECS) runs specs on the build in that folder.
-specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --lua=$(2) --cpath='$(1)/lua/?.so' $(BUSTED_FLAGS) $(3)
+# $(call specs,VARIANT,INTERPRETER,SPECS) runs specs on the build in that folder. If that has no Lua
+# module, the specs' own helpers use the plain build's.
+specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/lua/?.so' $(BUSTED_FLAGS) $(3)
 
 test: sources
 	$(BUILD) product for-specs
@@ -24,6 +25,7 @@ QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf
 test-cross: test-cross-aarch64 test-cross-armv7
 
 test-cross-%: sources
+	$(BUILD) build/lua/qmldiff/core.so
 	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner
 	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,spec/host spec/cli/cases_spec.lua)
 

@@ -201,7 +201,11 @@ describe("the C library", function()
         END AFFECT]],
       ["expected"] = patched("a: 1", "b: 2;"),
     })
-    local count = host(space, "allocations mods /main.qml main.qml expected 2>/dev/null"):match("^allocations (%d+)\n$")
+    -- The host counts leaks itself, far faster than LeakSanitizer would in each of thousands of forks.
+    local count =
+      host(space, "allocations mods /main.qml main.qml expected 2>/dev/null", "ASAN_OPTIONS=detect_leaks=0"):match(
+        "^allocations (%d+)\n$"
+      )
     assert.is_true(tonumber(count) > 100)
   end)
 

@@ -22,8 +22,8 @@ static int run(lua_State *L) {
     return 1;
 }
 
-/* Never closed: the system takes the memory back faster. */
-static lua_State *state;
+/* Never closed, since the system takes the memory back faster. Leak checkers find it here. */
+static lua_State *volatile state;
 
 int main(int count, char **arguments) {
     (void)count;
