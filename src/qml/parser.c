@@ -1,15 +1,10 @@
 /* The grammar of QML's members. script.c finds where their values end. */
 #include "qml/parser.h"
 
+#include "qml/repair.h"
 #include "qml/script.h"
 #include "text/flat.h"
 #include "text/limits.h"
-
-/* A slip's repair: the byte at `at` goes, or `insert` goes in before it. */
-typedef struct {
-    const char *at;
-    char insert;
-} repair;
 
 typedef struct {
     js_parser js;
@@ -25,7 +20,7 @@ static void advance(parser *self) {
 }
 
 static void note_repair(parser *self, const char *at, char insert) {
-    repair fix = {at, insert};
+    qml_slip fix = {at, insert};
     BUFFER_PUSH(self->repairs, fix);
 }
 
@@ -458,25 +453,6 @@ bool qml_parse(qml_document *document, span source, bool check, qml_error *error
     return succeeded(&self, source, error);
 }
 
-static span repaired(qml_document *document, span code, const buffer *repairs) {
-    buffer text = {0};
-    const char *copied = code.at;
-    for (size_t i = 0; i < BUFFER_COUNT(repairs, repair); i++) {
-        const repair *fix = &BUFFER_ITEMS(repairs, repair)[i];
-        buffer_add(&text, span_between(copied, fix->at));
-        copied = fix->at + !fix->insert;
-        if (fix->insert)
-            BUFFER_PUSH(&text, fix->insert);
-        else if (copied < span_end(code) && char_is(*copied, CHAR_LETTER))
-            buffer_add(&text, SPAN(" "));
-    }
-    if (text.failed || repairs->failed)
-        document->failure = OUT_OF_MEMORY;
-    span result = qml_join(document, buffer_span(&text), span_between(copied, span_end(code)));
-    buffer_free(&text);
-    return result;
-}
-
 static qml_node *parse_once(qml_document *document, const qml_node *parent, span code,
                             buffer *repairs, qml_error *error) {
     parser self = {{.lexer = js_open(code), .check = true, .depth = qml_depth(parent)},
@@ -497,7 +473,7 @@ qml_node *qml_parse_children(qml_document *document, const qml_node *parent, spa
     code = qml_join(document, code, SPAN(""));
     qml_node *holder = parse_once(document, parent, code, &repairs, error);
     if (holder && (repairs.size || repairs.failed))
-        holder = parse_once(document, parent, repaired(document, code, &repairs), NULL, error);
+        holder = parse_once(document, parent, qml_repair(document, code, &repairs), NULL, error);
     buffer_free(&repairs);
     return holder;
 }
