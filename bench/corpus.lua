@@ -1,4 +1,5 @@
 -- Reads the real files, and writes a seeded diff of two or three edits for each.
+local Draft = require("qmldiff.author.draft")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
@@ -40,22 +41,22 @@ end
 ---@return CorpusFile
 local function describe(path, text)
   local target <close> = Target.open(Engine.new(), Source.new(path, text))
-  local top, objects, edits = target:root(), {}, {}
+  local top, objects = target:root(), {}
+  local draft, object = Draft.new(target, top), top:last():text()
   local node = top:search(nil, nil, nil, nil, true)
   while node do
     objects[#objects + 1] = select(4, node:describe()) == "members" and node or nil
     node = top:search(node, nil, nil, nil, true)
   end
   for number = 1, math.min(#objects, math.random(2, 3)) do
-    edits[number] = edit_of(target, table.remove(objects, math.random(#objects)), number) or ""
+    draft:try(edit_of(target, table.remove(objects, math.random(#objects)), number))
   end
-  local root = top:last()
   return {
     path = path,
     size = #text,
-    statements = table.concat(edits),
-    type = select(3, root:describe()),
-    object = root:text(),
+    statements = table.concat(draft),
+    type = select(3, top:last():describe()),
+    object = object,
   }
 end
 

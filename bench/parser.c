@@ -14,9 +14,11 @@ static void parse(span text) {
 }
 
 static void copy(span text) {
-    char *volatile duplicate = malloc(text.size + 1);
+    /* Through a pointer, or the compiler drops a copy that nobody reads. */
+    static void *(*volatile copy_bytes)(void *, const void *, size_t) = memcpy;
+    char *duplicate = malloc(text.size + 1);
     if (duplicate)
-        memcpy(duplicate, text.at, text.size);
+        copy_bytes(duplicate, text.at, text.size);
     free(duplicate);
 }
 

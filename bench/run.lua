@@ -1,5 +1,6 @@
 -- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS
 local core = require("qmldiff.core")
+local notation = require("qmldiff.author.notation")
 
 local ROOT, BUILD = assert(core.real_path(arg[1])), assert(core.real_path("build"))
 local QMLDIFF = "'" .. BUILD .. "/qmldiff' "
@@ -101,7 +102,7 @@ local function prepare(copies)
   for copy = 1, copies do
     shell(("ln -s '%s' %s/%d"):format(ROOT, root, copy))
     for index, file in ipairs(corpus) do
-      local opening = ("AFFECT /%d%s\n%s"):format(copy, file.path, file.statements)
+      local opening = ("AFFECT %s\n%s"):format(notation.path("/" .. copy .. file.path), file.statements)
       tree[#tree + 1] = opening .. "END AFFECT\n"
       if index <= 100 then
         local insert = "%sTRAVERSE %s\nLOCATE AFTER ALL\nINSERT {\n%s\n}\nINSERT {\n%s\n}\nEND AFFECT\n"
