@@ -16,8 +16,9 @@ ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_P
 test-sanitizers: sources
 	$(BUILD) OUT=build/address SANITIZE="$(ADDRESS)" product for-specs build/address/lua5.4
 	$(call specs,build/address,build/address/lua5.4,--exclude-tags=plain spec/unit spec/cli spec/host)
+	$(BUILD) build/lua/qmldiff/core.so
 	$(BUILD) OUT=build/thread SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
-	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli/apply_diffs_spec.lua)
+	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
 
 QEMU_aarch64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
 QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf

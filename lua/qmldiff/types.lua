@@ -52,6 +52,7 @@
 ---@field version fun(self, new: string?): string|boolean|nil
 ---@field add fun(self, text: string): true?, string?
 ---@field add_words fun(self, source: string): true?, string?
+---@field add_files fun(self, paths: string[]): string[]?, string?
 ---@field count fun(self): integer
 ---@field common fun(self, other: Hashtab): Hashtab
 ---@field merge fun(self, other: Hashtab): true?, string?

@@ -70,6 +70,17 @@ describe("create-hashtab", function()
     end
   end)
 
+  it("gives the same table and warnings for many files, whichever thread reads each #threads", function()
+    local space <close> = Workspace.new({ ["qml/0.qml"] = "ab", ["qml/z.qml"] = "bA" })
+    for index = 1, 100 do
+      space:write(("qml/%d.qml"):format(index), "word" .. index .. "_")
+    end
+    local _, warnings = space:run("qmldiff create-hashtab qml t")
+    assert.equal(100, select(2, words_in(space, "t"):gsub("word%d+_", "")))
+    assert_has(warnings, "`ab` and `bA` have the same hash")
+    assert.equal(warnings, select(2, space:run("qmldiff create-hashtab qml u && cmp t u")))
+  end)
+
   it("reports what it cannot read, and takes the rest #plain", function()
     local space <close> =
       Workspace.new({ ["qml/a.qml"] = "good 'caf\233'", ["qml/secret.qml"] = "hidden", ["out/x"] = "" })

@@ -1,7 +1,11 @@
 /* Hashtabs as userdata. Hashes cross as decimal strings, because Lua's integers are signed. */
 #include "bind/bind.h"
 
+#include <stdatomic.h>
+
+#include "bind/threads.h"
 #include "hashtab/words.h"
+#include "text/chars.h"
 #include "text/limits.h"
 
 static const char hashtab_class[] = "hashtab";
@@ -101,6 +105,65 @@ static int add_words(lua_State *L) {
     return outcome(L, bind_hashtab(L, 1));
 }
 
+typedef struct {
+    const char *path;
+    bool scanned;
+} listed_file;
+
+typedef struct {
+    listed_file *files;
+    size_t count;
+    atomic_size_t *taken;
+    hashtab *words;
+} scan_job;
+
+static void *scan_files(void *context) {
+    const scan_job *job = context;
+    buffer bytes = {0};
+    for (size_t i; (i = (*job->taken)++) < job->count;) {
+        bool readable = !bind_read_file(job->files[i].path, true, buffer_clear(&bytes));
+        span text = buffer_span(&bytes);
+        job->files[i].scanned =
+            readable && !memchr(text.at, 0, text.size) && text_valid_prefix(text) == text.size;
+        if (job->files[i].scanned)
+            hashtab_add_words(job->words, text);
+    }
+    buffer_free(&bytes);
+    return NULL;
+}
+
+/* table:add_files(paths) -> the paths that it left, because they are not readable, plain UTF-8 */
+static int add_files(lua_State *L) {
+    luaL_checktype(L, 2, LUA_TTABLE);
+    buffer *list = bind_new_buffer(L);
+    size_t total = (size_t)lua_rawlen(L, 2);
+    for (size_t i = 0; i < total; i++) {
+        lua_rawgeti(L, 2, (lua_Integer)i + 1);
+        listed_file file = {bind_path(L, -1), false};
+        BUFFER_PUSH(list, file);
+        lua_pop(L, 1);
+    }
+    if (list->failed)
+        return bind_fail(L, OUT_OF_MEMORY);
+    hashtab *self = bind_hashtab(L, 1), helpers = {0};
+    atomic_size_t taken = 0;
+    scan_job first = {BUFFER_ITEMS(list, listed_file), total, &taken, self}, second = first;
+    second.words = &helpers;
+    run_halves(scan_files, &first, &second, total);
+    hashtab_add_all(self, &helpers);
+    hashtab_free(&helpers);
+    if (self->failure)
+        return outcome(L, self);
+    lua_newtable(L);
+    for (size_t i = 0, left = 0; i < total; i++) {
+        if (!first.files[i].scanned) {
+            lua_rawgeti(L, 2, (lua_Integer)i + 1);
+            lua_rawseti(L, -2, (lua_Integer)++left);
+        }
+    }
+    return 1;
+}
+
 static int count(lua_State *L) {
     const hashtab *self = bind_hashtab(L, 1);
     bind_push_size(L, self->count - (hashtab_get(self, HASHTAB_VERSION_KEY).at != NULL));
@@ -176,18 +239,12 @@ static int bytes(lua_State *L) {
 }
 
 void bind_hashtabs(lua_State *L) {
-    static const luaL_Reg methods[] = {{"get", get},
-                                       {"hash_of", hash_of},
-                                       {"version", version},
-                                       {"add", add},
-                                       {"add_words", add_words},
-                                       {"count", count},
-                                       {"common", common},
-                                       {"merge", merge},
-                                       {"entries", entries},
-                                       {"collisions", collisions},
-                                       {"bytes", bytes},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"get", get},         {"hash_of", hash_of},       {"version", version},
+        {"add", add},         {"add_files", add_files},   {"add_words", add_words},
+        {"count", count},     {"common", common},         {"merge", merge},
+        {"entries", entries}, {"collisions", collisions}, {"bytes", bytes},
+        {NULL, NULL}};
     static const luaL_Reg functions[] = {{"hash", hash},
                                          {"is_keyword", is_keyword},
                                          {"new_hashtab", new_table},

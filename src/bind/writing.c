@@ -3,13 +3,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "bind/threads.h"
 #include "text/limits.h"
 
-enum { PERMISSION_BITS = 07777, FILES_WORTH_A_THREAD = 32 };
+enum { PERMISSION_BITS = 07777 };
 
 typedef struct {
     const char *path, *model;
@@ -65,18 +65,6 @@ static void *create_share(void *context) {
     return NULL;
 }
 
-/* The time goes to the kernel, which can make files in different folders at once. */
-static void create_all(new_file *files, size_t count, bool sync) {
-    share first = {files, files + count / 2, sync}, second = {first.stop, files + count, sync};
-    pthread_t helper;
-    bool helped =
-        count >= FILES_WORTH_A_THREAD && pthread_create(&helper, NULL, create_share, &second) == 0;
-    first.stop = helped ? first.stop : second.stop;
-    create_share(&first);
-    if (helped)
-        pthread_join(helper, NULL);
-}
-
 /* create(files, sync) -> true; or nil, the reason and the index of one that failed.
  * Each is { path, text, model }. It must be new, and takes the mode of `model` if that exists. */
 static int create(lua_State *L) {
@@ -97,8 +85,10 @@ static int create(lua_State *L) {
     if (list->failed)
         return bind_fail(L, OUT_OF_MEMORY);
     new_file *files = BUFFER_ITEMS(list, new_file);
-    if (count)
-        create_all(files, count, sync);
+    if (count) {
+        share first = {files, files + count / 2, sync}, second = {first.stop, files + count, sync};
+        run_halves(create_share, &first, &second, count);
+    }
     for (size_t i = 0; i < count; i++) {
         if ((errno = files[i].error)) {
             bind_system_outcome(L, -1);

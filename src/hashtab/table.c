@@ -78,37 +78,48 @@ bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *e
 }
 
 /* The language's hash clusters badly, so xxHash spreads the keys over the slots. */
-static uint32_t *find_slot(const hashtab *self, uint64_t key) {
-    size_t at = (size_t)fingerprint_number(key);
-    while (self->slots[at &= self->capacity - 1] &&
-           record_at(&self->records, self->slots[at] - 1).key != key)
-        at++;
-    return &self->slots[at];
+static uint32_t tag_of(uint64_t key) {
+    return (uint32_t)fingerprint_number(key);
+}
+
+static inline hashtab_slot *find_slot(const hashtab *self, uint64_t key, uint32_t tag) {
+    for (size_t at = tag;; at++) {
+        hashtab_slot *slot = &self->slots[at & (self->capacity - 1)];
+        if (!slot->record ||
+            (slot->tag == tag && record_at(&self->records, slot->record - 1).key == key))
+            return slot;
+    }
 }
 
 static bool make_room(hashtab *self, size_t count) {
-    if (count < self->capacity / 2)
+    if (count < self->capacity / 4 * 3)
         return true;
-    hashtab grown = *self;
-    for (grown.capacity = 64; count >= grown.capacity / 2;)
-        grown.capacity *= 2;
-    grown.slots = calloc(grown.capacity, sizeof *grown.slots);
-    if (!grown.slots) {
+    size_t capacity = 64;
+    while (count >= capacity / 4 * 3)
+        capacity *= 2;
+    hashtab_slot *slots = calloc(capacity, sizeof *slots);
+    if (!slots) {
         self->failure = OUT_OF_MEMORY;
         return false;
     }
-    for (size_t i = 0; i < self->capacity; i++)
-        if (self->slots[i])
-            *find_slot(&grown, record_at(&self->records, self->slots[i] - 1).key) = self->slots[i];
+    for (size_t i = 0; i < self->capacity; i++) {
+        size_t at = self->slots[i].tag;
+        while (self->slots[i].record && slots[at & (capacity - 1)].record)
+            at++;
+        if (self->slots[i].record)
+            slots[at & (capacity - 1)] = self->slots[i];
+    }
     free(self->slots);
-    *self = grown;
+    self->slots = slots;
+    self->capacity = capacity;
     return true;
 }
 
 static void index_record(hashtab *self, uint64_t key, size_t offset) {
-    uint32_t *slot = find_slot(self, key);
-    self->count += !*slot;
-    *slot = (uint32_t)offset + 1;
+    uint32_t tag = tag_of(key);
+    hashtab_slot *slot = find_slot(self, key, tag);
+    self->count += !slot->record;
+    *slot = (hashtab_slot){(uint32_t)offset + 1, tag};
 }
 
 const char *hashtab_open(hashtab *self, size_t *offset) {
@@ -137,7 +148,7 @@ void hashtab_free(hashtab *self) {
 }
 
 span hashtab_get(const hashtab *self, uint64_t key) {
-    uint32_t slot = self->capacity ? *find_slot(self, key) : 0;
+    uint32_t slot = self->capacity ? find_slot(self, key, tag_of(key))->record : 0;
     return slot ? record_at(&self->records, slot - 1).text : (span){0};
 }
 
@@ -177,6 +188,14 @@ void hashtab_add(hashtab *self, uint64_t key, span text) {
         hashtab_set(self, key, text);
 }
 
+void hashtab_add_all(hashtab *self, const hashtab *other) {
+    hashtab_entry entry;
+    for (size_t at = 0; hashtab_next_record(&other->records, &at, &entry);)
+        hashtab_add(self, entry.key, entry.text);
+    buffer_add(&self->collisions, buffer_span(&other->collisions));
+    self->failure = self->failure ? self->failure : other->failure;
+}
+
 /* A radix sort, a byte of the key at a time. `spare` has room for as many entries. */
 static void sort_by_key(hashtab_entry *entries, hashtab_entry *spare, size_t count) {
     for (int shift = 0; shift < 64; shift += 8) {
@@ -197,8 +216,9 @@ void hashtab_sorted(const hashtab *self, buffer *entries) {
     if (!self->records.at || !buffer_reserve(entries, 2 * self->count * sizeof(hashtab_entry)))
         return;
     for (size_t i = 0; i < self->capacity; i++) {
-        hashtab_entry entry =
-            self->slots[i] ? record_at(&self->records, self->slots[i] - 1) : (hashtab_entry){0};
+        hashtab_entry entry = self->slots[i].record
+                                  ? record_at(&self->records, self->slots[i].record - 1)
+                                  : (hashtab_entry){0};
         if (entry.key && entry.key != HASHTAB_VERSION_KEY)
             BUFFER_PUSH(entries, entry);
     }

@@ -10,8 +10,13 @@
 #define HASHTAB_VERSION_KEY UINT64_C(17607111715072197239)
 
 typedef struct {
+    uint32_t record; /* One more than a record's offset, or 0. */
+    uint32_t tag;    /* The key's fingerprint, so that probing and growing need not read records. */
+} hashtab_slot;
+
+typedef struct {
     buffer records;
-    uint32_t *slots; /* One more than a record's offset, or 0. */
+    hashtab_slot *slots;
     size_t count, capacity;
     buffer collisions; /* Records of the texts that lost their hash to another. */
     const char *failure;
@@ -54,6 +59,9 @@ bool hashtab_has(const hashtab *self, span text, uint64_t *key);
 void hashtab_set(hashtab *self, uint64_t key, span text);
 /* Of two texts with one hash the lesser stays, whichever came first. `key` is the hash. */
 void hashtab_add(hashtab *self, uint64_t key, span text);
+
+/* Adds all that was added to `other`, with its collisions and its failure. */
+void hashtab_add_all(hashtab *self, const hashtab *other);
 
 /* Reads the record at `*offset` and moves past it; false at the end. */
 bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry);

@@ -62,16 +62,20 @@ end
 ---@param warn fun(warning: Diagnostic)
 function tables.report_collisions(hashtab, warn)
   local texts, hashes = hashtab:collisions()
-  local seen = {}
+  local hash_of = {}
   for index, text in ipairs(texts) do
-    if not seen[text] then
-      seen[text] = true
+    hash_of[text] = hashes[index]
+  end
+  -- Which thread met a text first is chance, and the report should not be.
+  table.sort(texts)
+  for index, text in ipairs(texts) do
+    if text ~= texts[index - 1] then
       local message = "%s and %s have the same hash, %s; the table keeps the first"
       warn(
         diagnostic.new(
           "warning",
           nil,
-          message:format(diagnostic.code(hashtab:get(hashes[index])), diagnostic.code(text), hashes[index])
+          message:format(diagnostic.code(hashtab:get(hash_of[text])), diagnostic.code(text), hash_of[text])
         )
       )
     end
@@ -83,7 +87,7 @@ end
 ---@param warn fun(warning: Diagnostic)
 ---@return Hashtab
 function tables.build(root, warn)
-  local hashtab, prefix = core.new_hashtab(), root:match("^(.-)/*$")
+  local hashtab, prefix, sources = core.new_hashtab(), root:match("^(.-)/*$"), {}
   local function problem(found)
     found.severity = "warning"
     warn(found)
@@ -99,13 +103,18 @@ function tables.build(root, warn)
       tables.must(nil, hashtab:add(kind == "folder" and name or path))
     end
     if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" then
-      local _, found = diagnostic.catch(add_file, prefix .. path)
-      if found then
-        problem(found)
-      end
+      sources[#sources + 1] = prefix .. path
     end
   end
   files.walk(root, { entry = entry, problem = problem })
+  local unusual, failure = hashtab:add_files(sources)
+  tables.must(files.place(root), unusual ~= nil, failure)
+  for _, path in ipairs(unusual) do
+    local _, found = diagnostic.catch(add_file, path)
+    if found then
+      problem(found)
+    end
+  end
   return hashtab
 end
 
