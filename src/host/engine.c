@@ -11,7 +11,7 @@
 #include "host/state.h"
 #include "text/limits.h"
 
-enum { SECONDS_TO_WAIT_AT_EXIT = 5 };
+enum { SECONDS_TO_WAIT_AT_EXIT = 5, EXPECTED_MEMORY = 6 << 20 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int holders_cancel_state;
@@ -97,7 +97,7 @@ static void discard_state(void) {
 }
 
 static void run(request *call) {
-    if (!state && !(state = state_new())) {
+    if (!state && !(state = state_new(EXPECTED_MEMORY))) {
         engine_log("error: ", OUT_OF_MEMORY);
         return;
     }

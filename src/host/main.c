@@ -6,6 +6,8 @@
 
 #include "host/state.h"
 
+enum { EXPECTED_MEMORY = 24 << 20 };
+
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
     state_open(L, embedded_cli);
@@ -29,7 +31,7 @@ int main(int count, char **arguments) {
     (void)count;
     /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    lua_State *L = state = state_new();
+    lua_State *L = state = state_new(EXPECTED_MEMORY);
     if (L) {
         lua_pushcfunction(L, run);
         lua_pushlightuserdata(L, (void *)arguments);

@@ -2,7 +2,9 @@
 #include "host/state.h"
 
 #include <lualib.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "bind/bind.h"
 #include "host/pool.h"
@@ -10,15 +12,28 @@
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */
 enum { MINOR_GROWTH = 25, FULL_PAUSE = 140 };
 
+enum { HUGE_PAGE = 2 << 20 };
+
 int luaopen_lpeg(lua_State *L);
 
 static pool memory;
 
-lua_State *state_new(void) {
-    /* Once it has seen a block this large freed, glibc stops handing each file's tree back to the
-     * kernel, only to fault it in again for the next file. */
-    void *volatile large = malloc(1 << 20);
-    free(large);
+/* Page faults were a third of the time at start-up. Once glibc has seen a block this large freed,
+ * it serves the next from its heap and keeps the heap when it is freed, instead of giving each
+ * file's tree back to the kernel. That stretch of heap may then have huge pages. Elsewhere this
+ * does nothing. */
+static void prepare_heap(size_t size) {
+    for (int round = 0; round < 2; round++) {
+        char *volatile block = malloc(size);
+        size_t to_boundary = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
+        if (block && round)
+            (void)madvise(block + to_boundary, size - HUGE_PAGE, MADV_HUGEPAGE);
+        free(block);
+    }
+}
+
+lua_State *state_new(size_t expected_size) {
+    prepare_heap(expected_size + HUGE_PAGE);
     return lua_newstate(pool_allocate, &memory);
 }
 
