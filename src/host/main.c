@@ -1,12 +1,27 @@
 /* The qmldiff command: one protected call into qmldiff.cli. */
 #include <lauxlib.h>
 #include <lualib.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
 #include "host/state.h"
 
-enum { EXPECTED_MEMORY = 24 << 20 };
+enum { RESERVED_HEAP = 320 << 20, USUAL_MAPPINGS = 65536 };
+
+/* The process is ours, so glibc can be told to keep a stretch of heap that is large enough for big
+ * jobs too. It costs address space, and no memory until it is used. */
+static lua_State *new_state(void) {
+#if defined(M_MMAP_MAX) && !defined(QMLDIFF_PLAIN_MALLOC)
+    mallopt(M_TRIM_THRESHOLD, 2 * RESERVED_HEAP);
+    mallopt(M_MMAP_MAX, 0);
+    lua_State *L = state_new(RESERVED_HEAP);
+    mallopt(M_MMAP_MAX, USUAL_MAPPINGS);
+    return L;
+#else
+    return state_new(0);
+#endif
+}
 
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
@@ -31,7 +46,7 @@ int main(int count, char **arguments) {
     (void)count;
     /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    lua_State *L = state = state_new(EXPECTED_MEMORY);
+    lua_State *L = state = new_state();
     if (L) {
         lua_pushcfunction(L, run);
         lua_pushlightuserdata(L, (void *)arguments);

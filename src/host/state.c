@@ -10,7 +10,7 @@
 #include "host/pool.h"
 
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */
-enum { MINOR_GROWTH = 25, FULL_PAUSE = 140 };
+enum { MINOR_GROWTH = 15, FULL_PAUSE = 125 };
 
 enum { HUGE_PAGE = 2 << 20 };
 
