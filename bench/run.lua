@@ -159,10 +159,9 @@ end
 local library = ("'%s/bench/library' mods1"):format(BUILD)
 local parsing, copying = shell(("'%s/bench/parser' %s"):format(BUILD, names(ROOT, 1, #corpus))):match("(%d+) (%d+)")
 heading("Part", "Result")
-row(
-  "start-up through the library, on one thread",
-  cost(measure(ROUNDS, library .. " root1 " .. names("/1", 1, 100))[1])
-)
+local started = measure(3 * ROUNDS, library .. " root1 " .. names("/1", 1, 100), once["start-up"])
+local beside = ("%s, beside the command at %.1f ms"):format(cost(started[1]), started[2].milliseconds)
+row("start-up through the library, on one thread", beside)
 row("`qmldiff_is_modified`", shell(library .. " 2>log"):match("%d+") .. " ns")
 row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
 
