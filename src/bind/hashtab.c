@@ -143,7 +143,7 @@ static int add_files(lua_State *L) {
         BUFFER_PUSH(list, file);
         lua_pop(L, 1);
     }
-    if (list->failed)
+    if (list->failed || (total && !list->at))
         return bind_fail(L, OUT_OF_MEMORY);
     hashtab *self = bind_hashtab(L, 1), helpers = {0};
     atomic_size_t taken = 0;
