@@ -12,10 +12,9 @@ BUILD = +@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS
 all: sources
 	$(BUILD) product
 
-sources: $(filter $(DEPS)/%,$(LUA_SRC) $(LPEG_SRC) $(ARGPARSE) $(XXHASH_H))
-
-$(DEPS)/%:
-	@test -e $@ || tools/fetch-sources $(firstword $(subst /, ,$*)) $(DEPS)/$(firstword $(subst /, ,$*))
+# A make of its own, so that it sees what `deps` has just installed.
+sources:
+	+@$(MAKE) --no-print-directory -s -f mk/fetch.mk
 
 # `make deps GOAL...` installs what those goals need; alone, what building and `make test` need.
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse

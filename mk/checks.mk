@@ -39,15 +39,16 @@ $(STYLUA):
 	npm install --silent --no-audit --no-fund --prefix $(DEPS)/stylua @johnnymorganz/stylua-bin@2.5.2
 
 lint: sources $(STYLUA)
-	clang-format --dry-run --Werror $(C_FILES)
-	$(STYLUA) --check $(LUA_FILES)
-	luacheck --quiet $(LUA_FILES)
-	shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus
-	$(BUILD) OUT=build/lint WERROR=-Werror warnings tidy
+	@echo clang-format && clang-format --dry-run --Werror $(C_FILES)
+	@echo stylua && $(STYLUA) --check $(LUA_FILES)
+	@echo luacheck && luacheck --quiet --no-color $(LUA_FILES)
+	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus
+	@echo clang-tidy
+	$(BUILD) --keep-going OUT=build/lint WERROR=-Werror warnings tidy
 
 format: $(STYLUA)
-	clang-format -i $(C_FILES)
-	$(STYLUA) $(LUA_FILES)
+	@clang-format -i $(C_FILES)
+	@$(STYLUA) $(LUA_FILES)
 
 FUZZ_TARGETS ?= qml diff hashtab rules query
 FUZZ_FLAGS ?= -seed=1 -runs=20000

@@ -3,8 +3,8 @@ DEPS ?= .deps
 LUA_SRC ?= $(DEPS)/lua5.4
 LPEG_SRC ?= $(DEPS)/lua-lpeg
 ARGPARSE ?= $(firstword $(wildcard /usr/share/lua/5.4/argparse.lua /usr/share/lua/5.1/argparse.lua) \
-	$(DEPS)/lua-argparse/src/argparse.lua)
-XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/xxhash/xxhash.h)
+	$(DEPS)/lua-argparse/usr/share/lua/5.1/argparse.lua)
+XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/libxxhash-dev/usr/include/xxhash.h)
 
 VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/qmldiff/base/version.lua)
 SONAME := libqmldiff.so.1
