@@ -71,7 +71,7 @@ end
 
 ---Returns { status, out, err }. In the command, `qmldiff` is the binary under test.
 function Workspace:shell(command)
-  local script = ('qmldiff() { %s "$@"; }; cd %s && (%s\n) </dev/null >../out 2>../err'):format(
+  local script = ('qmldiff() { %s "$@"; }; cd %s && exec </dev/null >../out 2>../err && (%s\n)'):format(
     Workspace.command,
     quote(self.path),
     command
