@@ -27,6 +27,7 @@
 ---@field offsets fun(self): integer?, integer, integer, integer
 ---@field surroundings fun(self): string, string
 ---@field origin fun(self): integer, integer
+---@field origins fun(self): integer[]
 ---@field position fun(self): integer, integer
 ---@field indentation fun(self): string
 ---@field insert fun(self, anchor: CoreNode?, before: boolean?, code: string, origins: (integer|integer[])?): true?, ...

@@ -179,6 +179,26 @@ static int origin(lua_State *L) {
     return 2;
 }
 
+/* node:origins() -> for it and each node below it: the ink before it in this text, and its origin
+ */
+static int origins(lua_State *L) {
+    qml_walker walker = {.root = bind_node(L, 1).node};
+    lua_Integer length = 0;
+    span first, second;
+    lua_newtable(L);
+    for (size_t ink = 0; qml_walk(&walker); ink += text_ink(second)) {
+        qml_walker_text(&walker, &first, &second);
+        ink += text_ink(first);
+        if (!walker.leaving && walker.node->shape.kind != QML_GAP) {
+            bind_push_size(L, ink);
+            lua_rawseti(L, -2, ++length);
+            bind_push_size(L, walker.node->shape.origin);
+            lua_rawseti(L, -2, ++length);
+        }
+    }
+    return 1;
+}
+
 /* node:position() -> line, column */
 static int position(lua_State *L) {
     bind_handle self = bind_node(L, 1);
@@ -289,6 +309,7 @@ void bind_nodes(lua_State *L) {
                                        {"offsets", offsets},
                                        {"surroundings", surroundings},
                                        {"origin", origin},
+                                       {"origins", origins},
                                        {"position", position},
                                        {"indentation", indentation},
                                        {"insert", insert},

@@ -9,6 +9,8 @@ local diagnostic = require("qmldiff.base.diagnostic")
 ---@field parts? Part[]
 ---@field statement? Statement the INSERT in a slot that made it
 ---@field templates? table<string, boolean> the template that it is an instance of, and its ancestors
+---@field runs? integer[] for code from another document: ink and origin, in turn
+---@field origins? Origin[] that document's
 
 ---Either a stretch of a block, or other code that stands at `place`.
 ---@class Part

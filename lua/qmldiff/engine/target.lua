@@ -141,13 +141,25 @@ function Target:blame(problem)
   return source and source.mod
 end
 
+---Adds another document's origins after the latest one, which what it parsed itself gets.
+---@param made Code
+---@return integer[] runs
+function Target:take_origins(made)
+  local latest, runs = #self.origins, {}
+  table.move(made.origins, 1, #made.origins, latest + 1, self.origins)
+  for index = 1, #made.runs, 2 do
+    runs[index], runs[index + 1] = made.runs[index], made.runs[index + 1] + latest
+  end
+  return runs
+end
+
 ---@param made Code
 ---@return integer|integer[]
 function Target:new_origins(made)
   local origins = self.origins
   if not made.parts then
     origins[#origins + 1] = { statement = self.statement }
-    return #origins
+    return made.runs and self:take_origins(made) or #origins
   end
   return code.origins(made, self.statement, function(statement, templates)
     origins[#origins + 1] = { statement = statement, templates = templates }

@@ -1,6 +1,7 @@
 -- Runs tree statements. The state is a stack of frames, each a set of roots and perhaps a cursor.
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local imports = require("qmldiff.engine.imports")
 local rebuild = require("qmldiff.engine.rebuild")
@@ -226,13 +227,26 @@ function STATEMENTS.replicate(frame, statement)
   return { target = scratch, roots = { in_enum and root:first() or root }, opener = statement, outer = frame }
 end
 
+---The members of a scratch root, which keep the statements and templates that made them.
+---@param scratch Target
+---@param root CoreNode
+---@return Code
+local function contents(scratch, root)
+  local opening, text = root:text():match("^([^{]*{)(.*)}$")
+  local runs, skipped = root:origins(), core.ink(opening)
+  for index = 1, #runs, 2 do
+    runs[index] = math.max(runs[index] - skipped, 0)
+  end
+  return { text = text, runs = runs, origins = scratch.origins }
+end
+
 function STATEMENTS.end_replicate(frame, statement)
   local outer, root = frame.outer, only_root(frame, statement)
   local cursor = cursor_of(outer, statement)
   frame.target.touched[root] = nil
   frame.target:settle()
   outer.target.statement = frame.opener
-  local went, first = insert_at(outer, cursor, { text = root:text():match("^[^{]*{(.*)}$") })
+  local went, first = insert_at(outer, cursor, contents(frame.target, root))
   outer.cursor = first and { parent = went.parent, anchor = first, before = true } or went
   frame.target.document:close()
   return outer
