@@ -21,6 +21,7 @@
 ---@field previous fun(self): CoreNode?
 ---@field contains fun(self, other: CoreNode): boolean
 ---@field search fun(self, after: CoreNode?, word: string?, member: string?, value: string?, ...: boolean): CoreNode?
+---@field count fun(self, name: string, value: string?): integer?
 ---@field text fun(self): string
 ---@field value fun(self): string?
 ---@field compact fun(self): string

@@ -73,6 +73,31 @@ describe("large inputs give the right result", function()
     )
   end)
 
+  local SELECTORS = {
+    "Row[!p#N]",
+    "?[!p#N]",
+    "Row:b#N",
+    "?:b#N",
+    'Row[.x=1][.name="n#N"]',
+    'Row[.id="r#N"]',
+    'State[.name="s#N"]',
+  }
+  for _, selector in ipairs(SELECTORS) do
+    it("for many selectors like " .. selector, function()
+      local function source(in_row, in_state)
+        return "Item {\n"
+          .. numbered('  b#N: Row { id: r#N; p#N: 0; x: 1; name: "n#N";' .. in_row .. " }", 400)
+          .. "  states: [\n"
+          .. numbered('    State { name: "s#N";' .. in_state .. " },", 400)
+          .. "    State { }\n  ]\n}"
+      end
+      local statements = numbered("TRAVERSE " .. selector .. " RENAME mark TO seen#N END TRAVERSE", 400)
+      local marks = { " seen#N: 1", " mark: 1" }
+      local which = selector:find("^State") and 2 or 1
+      assert.equal(source(marks[which], marks[3 - which]), patched(source(marks[2], marks[2]), statements))
+    end)
+  end
+
   it("for many matches in one function", function()
     local function source(line)
       return "Item { function f() {\n" .. numbered(line, 20000) .. "} }"

@@ -124,6 +124,13 @@ static int search(lua_State *L) {
     return self.document->failure ? bind_fail(L, self.document->failure) : push_relative(L, found);
 }
 
+/* node:count(name, value) -> the most such members that its document has, if it has an index */
+static int count(lua_State *L) {
+    const qml_document *document = bind_node(L, 1).document;
+    lua_pushinteger(L, qml_index_value(document, bind_span(L, 2), bind_optional_span(L, 3)).count);
+    return document->index != NULL;
+}
+
 static int text(lua_State *L) {
     buffer *out = bind_scratch(L);
     qml_print(bind_node(L, 1).node, out);
@@ -303,6 +310,7 @@ void bind_nodes(lua_State *L) {
                                        {"previous", previous},
                                        {"contains", contains},
                                        {"search", search},
+                                       {"count", count},
                                        {"text", text},
                                        {"value", value},
                                        {"compact", compact},

@@ -75,18 +75,23 @@ static void update_bookmark(qml_bookmark *bookmark, const qml_node *node, int ch
         bookmark->passed = NULL;
 }
 
+static void count_word(qml_document *document, span word, const qml_node *node, int change) {
+    count(document, child_key(node->parent, word), node, change);
+    count(document, child_key(NULL, word), node, change);
+}
+
 void qml_index_node(qml_document *document, qml_node *node, int change) {
     const qml_shape *shape = &node->shape;
     if (!document->index)
         return;
     update_bookmark(&document->bookmark, node, change);
     if (shape->type.size && !span_equal(shape->type, shape->name))
-        count(document, child_key(node->parent, shape->type), node, change);
+        count_word(document, shape->type, node, change);
     if (!shape->name.size)
         return;
     if (shape->holds == QML_HOLDS_ELEMENTS)
         count(document, child_key(node->parent, QML_INDEX_LISTS), node, change);
-    count(document, child_key(node->parent, shape->name), node, change);
+    count_word(document, shape->name, node, change);
     count(document, value_key(shape->name, qml_compact_value(document, node)), node, change);
     if (document->scratch.failed) {
         free(document->index);
@@ -108,7 +113,8 @@ void qml_index_build(qml_document *document) {
 static qml_lookup look_up(const qml_document *document, uint64_t key) {
     const slot *entry = find_slot(document->index, key);
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): the XOR of one address */
-    return (qml_lookup){entry->count < 2, entry->count == 1 ? (qml_node *)entry->nodes : NULL};
+    qml_node *only = entry->count == 1 ? (qml_node *)entry->nodes : NULL;
+    return (qml_lookup){entry->count < 2, only, entry->count};
 }
 
 qml_lookup qml_index_child(const qml_document *document, const qml_node *parent, span word) {
@@ -116,5 +122,7 @@ qml_lookup qml_index_child(const qml_document *document, const qml_node *parent,
 }
 
 qml_lookup qml_index_value(const qml_document *document, span name, span value) {
+    if (!value.at)
+        return qml_index_child(document, NULL, name);
     return document->index ? look_up(document, value_key(name, value)) : (qml_lookup){0};
 }

@@ -9,6 +9,7 @@
 typedef struct {
     bool known; /* The index could tell that there is one at most. */
     qml_node *only;
+    int count;
 } qml_lookup;
 
 void qml_index_build(qml_document *document);
@@ -16,10 +17,11 @@ void qml_index_build(qml_document *document);
 void qml_index_node(qml_document *document, qml_node *node, int change);
 void qml_index_tree(qml_document *document, qml_node *root, int change);
 
-/* The child of `parent` whose name or type is `word`, or with QML_INDEX_LISTS, that is a list. */
+/* The child of `parent` whose name or type is `word`, or with QML_INDEX_LISTS, that is a list.
+ * With no parent, the member anywhere that has this name or type. */
 #define QML_INDEX_LISTS SPAN("[")
 qml_lookup qml_index_child(const qml_document *document, const qml_node *parent, span word);
-/* The member, anywhere, that has this name and this qml_compact_value. */
+/* The member, anywhere, that has this name and, unless its `at` is NULL, this qml_compact_value. */
 qml_lookup qml_index_value(const qml_document *document, span name, span value);
 
 /* A leaf's value without comments and layout, or an object's type. It lasts until the next call. */

@@ -53,8 +53,8 @@ static bool reaches(const qml_node *root, const qml_node *node, const qml_filter
 static bool is_plain(const qml_document *document, const qml_node *root, const qml_filter *filter) {
     if (!document->index || !filter->word.at || filter->deep)
         return false;
-    qml_lookup lists =
-        filter->lists ? qml_index_child(document, root, QML_INDEX_LISTS) : (qml_lookup){true, NULL};
+    qml_lookup lists = filter->lists ? qml_index_child(document, root, QML_INDEX_LISTS)
+                                     : (qml_lookup){.known = true};
     return lists.known && !lists.only;
 }
 
@@ -72,6 +72,16 @@ static qml_node *first_called(qml_document *document, const qml_node *root, span
     return node;
 }
 
+/* The one node in the whole document that could pass, if the index can tell. */
+static qml_lookup sole_candidate(const qml_document *document, const qml_filter *filter) {
+    qml_lookup found = {0};
+    if (filter->member.at)
+        found = qml_index_value(document, filter->member, filter->value);
+    if (found.only)
+        found.only = found.only->parent;
+    return !found.known && filter->word.at ? qml_index_child(document, NULL, filter->word) : found;
+}
+
 qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
                      const qml_filter *filter) {
     if (!document->index &&
@@ -79,9 +89,9 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
         document->search_work = 0;
         qml_index_build(document);
     }
-    qml_lookup found = filter->value.at ? qml_index_value(document, filter->member, filter->value)
-                                        : (qml_lookup){0};
-    found.only = found.only ? found.only->parent : NULL;
+    /* A node that the caller looked at and passed over is work too. */
+    document->search_work += after != NULL;
+    qml_lookup found = sole_candidate(document, filter);
     bool plain = !found.known && is_plain(document, root, filter);
     if (plain)
         found = qml_index_child(document, root, filter->word);

@@ -103,22 +103,59 @@ local function step_holds(search, node, step)
   return true
 end
 
----A member, and perhaps its value, that every match of the step must have.
+---The value that the test's member must have, if only one is possible in this document.
+---@param root CoreNode
+---@param test Test
+---@param lenient boolean
+---@return string?
+local function required_value(root, test, lenient)
+  local texts = test.kind ~= "~" and (lenient and test.lenient or test.strict)
+  if not texts then
+    return nil
+  end
+  local value
+  for index = 1, #texts do
+    local text = texts[index]
+    -- The core does not compare lists.
+    if text:sub(1, 1) == "[" then
+      return nil
+    elseif not texts[2] or root:count(test.name, text) ~= 0 then
+      if value then
+        return nil
+      end
+      value = text
+    end
+  end
+  return value or texts[1]
+end
+
+---The rarest facts that hold for every match of the step, for the core to search by.
+---@param root CoreNode
 ---@param step Step
 ---@param lenient boolean
----@return string? name
----@return string? value
-local function required_member(step, lenient)
-  local name
+---@return string? word its name or type
+---@return string? member
+---@return string? value that member's
+local function clues(root, step, lenient)
+  local word, member, value, fewest = step.word, nil, nil, nil
   for index = 1, #step do
     local test = step[index]
-    local texts = test.kind ~= "~" and (lenient and test.lenient or test.strict)
-    if texts and not texts[2] and texts[1]:sub(1, 1) ~= "[" then
-      return test.name, texts[1]
+    if test.kind == ":" then
+      word = not lenient and test.name or word
+    elseif test.kind ~= "@" then
+      local text = required_value(root, test, lenient)
+      local count = step[2] and root:count(test.name, text) or text and 1 or 2
+      if not fewest or count < fewest then
+        member, value, fewest = test.name, text, count
+      end
     end
-    name = name or test.kind ~= ":" and test.name or nil
   end
-  return name
+  -- The objects in a list have its name too.
+  local named = lenient and not step[1] and root:search(nil, word)
+  if named and select(4, named:describe()) == "elements" then
+    return nil
+  end
+  return word, member, value
 end
 
 ---@param search Search
@@ -127,12 +164,8 @@ end
 ---@return boolean done
 local function visit(search, root, index)
   local step, lenient = search.tree[index], search.lenient
-  local word, deep, is_last = step.word, not step.word, index == #search.tree
-  local member, value = required_member(step, lenient)
-  local named = lenient and not step[1] and root:search(nil, word)
-  if named and select(4, named:describe()) == "elements" then
-    word = nil
-  end
+  local deep, is_last = not step.word, index == #search.tree
+  local word, member, value = clues(root, step, lenient)
   local seen = search.seen and search.seen[index]
   if seen and index > 1 then
     if seen.searched and seen.searched:contains(root) then
