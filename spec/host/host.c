@@ -3,9 +3,11 @@
 
 #include <locale.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -122,6 +124,19 @@ static void fork_and_exit(char **arguments) {
     host_require(waitpid(child, &status, 0) == child && status == 0, "the child exits");
 }
 
+/* From here on the log is a pipe that nobody reads. */
+static void close_log(char **arguments) {
+    (void)arguments;
+    int ends[2];
+    host_require(signal(SIGPIPE, SIG_DFL) != SIG_ERR && pipe(ends) == 0, "a pipe");
+    host_require(dup2(ends[1], STDERR_FILENO) >= 0 && close(ends[0]) == 0, "it is the log");
+}
+
+static void limit_files(char **arguments) {
+    rlim_t bytes = strtoul(arguments[0], NULL, 10);
+    host_require(setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, bytes}) == 0, "a size limit");
+}
+
 static void comma_locale(char **arguments) {
     host_require(setlocale(LC_ALL, arguments[0]) != NULL, "the locale exists");
     printf("half %.1f\n", 0.5);
@@ -158,6 +173,8 @@ static const struct {
     {"await", 1, await_file},
     {"die", 0, die},
     {"fork", 0, fork_and_exit},
+    {"close-log", 0, close_log},
+    {"limit-files", 1, limit_files},
     {"locale", 1, comma_locale},
     {"nulls", 1, nulls},
     {"threads", 3, stress_threads},

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "host/signals.h"
 #include "host/state.h"
 #include "text/limits.h"
 
@@ -47,7 +48,9 @@ bool engine_lock_for_exit(bool wait) {
 }
 
 void engine_log(const char *first, const char *second) {
+    sigset_t held = signals_hold();
     (void)fprintf(stderr, "[qmldiff]: %s%s\n", first, second);
+    signals_release(&held);
 }
 
 static int write_log(lua_State *L) {
@@ -120,7 +123,9 @@ engine_reply engine_call(const char *function, span first, span second, int numb
     locale_t plain = closed ? (locale_t)0 : newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (plain) {
         locale_t hosts = uselocale(plain);
+        sigset_t held = signals_hold();
         run(&call);
+        signals_release(&held);
         uselocale(hosts);
         freelocale(plain);
     }
