@@ -74,27 +74,32 @@ describe("large inputs give the right result", function()
   end)
 
   local SELECTORS = {
-    "Row[!p#N]",
-    "?[!p#N]",
-    "Row:b#N",
-    "?:b#N",
-    'Row[.x=1][.name="n#N"]',
-    'Row[.id="r#N"]',
-    'State[.name="s#N"]',
+    ["Row[!p#N]"] = "Row",
+    ["?[!p#N]"] = "Row",
+    ["Row:b#N"] = "Row",
+    ["?:b#N"] = "Row",
+    ['Row[.x=1][.name="n#N"]'] = "Row",
+    ['Row[.id="r#N"]'] = "Row",
+    ["Behavior:b#N"] = "Behavior",
+    ['State[.name="s#N"]'] = "State",
+    ['State:states[.name="s#N"]'] = "State",
+    ['?:states[.name="s#N"]'] = "State",
   }
-  for _, selector in ipairs(SELECTORS) do
+  for selector, selected in pairs(SELECTORS) do
     it("for many selectors like " .. selector, function()
-      local function source(in_row, in_state)
+      local function source(renamed)
+        local function objects(type, format)
+          return numbered(format:format(type == renamed and "seen#N" or "mark"), 400)
+        end
         return "Item {\n"
-          .. numbered('  b#N: Row { id: r#N; p#N: 0; x: 1; name: "n#N";' .. in_row .. " }", 400)
+          .. objects("Row", '  b#N: Row { id: r#N; p#N: 0; x: 1; name: "n#N"; %s: 1 }')
+          .. objects("Behavior", "  Behavior on b#N { %s: 1 }")
           .. "  states: [\n"
-          .. numbered('    State { name: "s#N";' .. in_state .. " },", 400)
+          .. objects("State", '    State { name: "s#N"; %s: 1 },')
           .. "    State { }\n  ]\n}"
       end
       local statements = numbered("TRAVERSE " .. selector .. " RENAME mark TO seen#N END TRAVERSE", 400)
-      local marks = { " seen#N: 1", " mark: 1" }
-      local which = selector:find("^State") and 2 or 1
-      assert.equal(source(marks[which], marks[3 - which]), patched(source(marks[2], marks[2]), statements))
+      assert.equal(source(selected), patched(source(), statements))
     end)
   end
 

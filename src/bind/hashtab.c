@@ -143,6 +143,7 @@ static int add_files(lua_State *L) {
         BUFFER_PUSH(list, file);
         lua_pop(L, 1);
     }
+    /* The second test only shows the analyser what the first implies. */
     if (list->failed || (total && !list->at))
         return bind_fail(L, OUT_OF_MEMORY);
     hashtab *self = bind_hashtab(L, 1), helpers = {0};

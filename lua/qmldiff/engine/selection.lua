@@ -129,6 +129,23 @@ local function required_value(root, test, lenient)
   return value or texts[1]
 end
 
+---Whether a list has this name, which the objects in it then have too.
+---@param root CoreNode
+---@param name string
+---@param deep boolean
+---@return boolean
+local function names_a_list(root, name, deep)
+  local node = root
+  repeat
+    local _, its_name, _, holds = node:describe()
+    if holds == "elements" and its_name == name then
+      return true
+    end
+    node = root:search(node ~= root and node or nil, name, nil, nil, deep, deep)
+  until not node
+  return false
+end
+
 ---The rarest facts that hold for every match of the step, for the core to search by.
 ---@param root CoreNode
 ---@param step Step
@@ -137,11 +154,11 @@ end
 ---@return string? member
 ---@return string? value that member's
 local function clues(root, step, lenient)
-  local word, member, value, fewest = step.word, nil, nil, nil
+  local name, member, value, fewest = not step[1] and step.word, nil, nil, nil
   for index = 1, #step do
     local test = step[index]
     if test.kind == ":" then
-      word = not lenient and test.name or word
+      name = test.name
     elseif test.kind ~= "@" then
       local text = required_value(root, test, lenient)
       local count = step[2] and root:count(test.name, text) or text and 1 or 2
@@ -150,12 +167,10 @@ local function clues(root, step, lenient)
       end
     end
   end
-  -- The objects in a list have its name too.
-  local named = lenient and not step[1] and root:search(nil, word)
-  if named and select(4, named:describe()) == "elements" then
-    return nil
+  if name and lenient and names_a_list(root, name, not step.word) then
+    return step[1] and step.word, member, value
   end
-  return word, member, value
+  return name or step.word, member, value
 end
 
 ---@param search Search

@@ -141,7 +141,7 @@ function Target:blame(problem)
   return source and source.mod
 end
 
----Adds another document's origins after the latest one, which what it parsed itself gets.
+---Appends another document's origins to ours. Its nodes that have none get our latest.
 ---@param made Code
 ---@return integer[] runs
 function Target:take_origins(made)
