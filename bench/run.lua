@@ -6,9 +6,6 @@ local ROOT, BUILD = assert(core.real_path(arg[1])), assert(core.real_path("build
 local QMLDIFF = "'" .. BUILD .. "/qmldiff' "
 local ROUNDS = 9
 
--- The original's time as a multiple of copying, as recorded on two cores of a Xeon.
-local ORIGINAL = { ["start-up"] = 34, tree = 9.4, hashtab = 27, ["one-file"] = 1.2 }
-
 local folder = assert(io.popen("mktemp -d -p /dev/shm")):read("l")
 local _ <close> = setmetatable({}, {
   __close = function()
@@ -143,17 +140,10 @@ local COPYING = {
 }
 
 print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("cat mods1/*.qmd | wc -c") // 1000))
-heading("Workload", "qmldiff", "Copying", "Times copying", "Times the original's speed")
+heading("Workload", "qmldiff", "Copying")
 for _, name in ipairs({ "start-up", "tree", "hashtab", "one-file" }) do
   local ours, copying = table.unpack(measure(ROUNDS, once[name], COPYING[name]))
-  local ratio = ours.milliseconds / copying.milliseconds
-  row(
-    name,
-    cost(ours),
-    ("%.1f ms"):format(copying.milliseconds),
-    ("%.1f"):format(ratio),
-    ("%.1f"):format(ORIGINAL[name] / ratio)
-  )
+  row(name, cost(ours), ("%.1f ms"):format(copying.milliseconds))
 end
 
 local library = ("'%s/bench/library' mods1"):format(BUILD)
