@@ -7,10 +7,14 @@ JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 BUILD = +@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) -s -f mk/build.mk
 
 .NOTPARALLEL:
-.PHONY: all sources deps example cross install uninstall rock clean distclean
+.PHONY: all command sources deps example cross install uninstall rock clean distclean
 
 all: sources
 	$(BUILD) product
+
+# The command needs only POSIX. The libraries also need GNU binutils and ELF.
+command: sources
+	$(BUILD) build/qmldiff
 
 # A make of its own, so that it sees what `deps` has just installed.
 sources:
@@ -24,6 +28,7 @@ PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils p
 PACKAGES_test-sanitizers := $(PACKAGES_test)
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
+PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
 PACKAGES_format := $(PACKAGES_lint)
 PACKAGES_fuzz := clang libclang-rt-dev
@@ -64,6 +69,7 @@ install: all
 	printf 'prefix=%s\nlibdir=%s\nversion=%s\n' "$(PREFIX)" "$(LIBDIR)" $(VERSION) \
 		| cat - mk/qmldiff.pc.in >"$(LIB)/pkgconfig/qmldiff.pc"
 	install -D -m 644 docs/qmldiff.1 "$(SHARE)/man/man1/qmldiff.1"
+	install -D -m 644 LICENSE "$(SHARE)/doc/qmldiff/LICENSE"
 	@# argparse generates the completions, so the command has to run on this machine.
 	if build/qmldiff --version >/dev/null 2>&1; then for pair in $(COMPLETIONS); do \
 		build/qmldiff completion $${pair%%:*} | install -D -m 644 /dev/stdin "$(SHARE)/$${pair#*:}" || exit 1; \
@@ -71,7 +77,7 @@ install: all
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/qmldiff" "$(DESTDIR)$(PREFIX)/include/qmldiff.h" "$(LIB)"/libqmldiff.* \
-		"$(LIB)/pkgconfig/qmldiff.pc" "$(SHARE)/man/man1/qmldiff.1"
+		"$(LIB)/pkgconfig/qmldiff.pc" "$(SHARE)/man/man1/qmldiff.1" "$(SHARE)/doc/qmldiff/LICENSE"
 	for pair in $(COMPLETIONS); do rm -f "$(SHARE)/$${pair#*:}"; done
 
 ROCKSPEC := qmldiff-$(VERSION)-1.rockspec

@@ -39,7 +39,7 @@ static void call(lua_State *L, int arguments, int results) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static lua_State *L;
     if (!L) {
-        L = state_new(0);
+        L = state_new();
         lua_pushcfunction(L, open_target);
         call(L, 0, 1);
     }

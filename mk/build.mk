@@ -5,6 +5,7 @@ OUT ?= build
 CFLAGS ?= -O2
 HOST_CC ?= cc
 WERROR ?=
+FEATURES ?= -D_DEFAULT_SOURCE
 
 # A cross compiler knows its own binary tools, and a vendor's environment names them.
 ifeq ($(origin AR),default)
@@ -14,7 +15,7 @@ OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 INCLUDE := $(OUT)/include
 # No link-time optimisation: objcopy could not hide the symbols in such objects.
-COMMON := -fPIC -fvisibility=hidden -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -I$(LUA_DIR) \
+COMMON := -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -I$(LUA_DIR) \
 	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fno-lto
 OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
@@ -47,12 +48,13 @@ ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES) %/types.lua,$(MODU
 product: $(OUT)/qmldiff $(OUT)/libqmldiff.a $(OUT)/libqmldiff.so
 
 # Objects depend on this file, which changes when the compiler or its flags do.
+$(OUT)/flags: export ALL_FLAGS = $(CC) $(OURS) $(THEIRS) $(LDFLAGS) $(LPEG_SRC)
 $(OUT)/flags: always
 	@mkdir -p $(INCLUDE)
 	@cmp -s $(XXHASH_H) $(INCLUDE)/xxhash.h || cp $(XXHASH_H) $(INCLUDE)/xxhash.h
 	@# Debian's luaconf.h includes this, and only its own build makes it.
 	@echo '#define DEB_HOST_MULTIARCH "none"' >$(INCLUDE)/lua5.4-deb-multiarch.h
-	$(file >$(OUT)/flags.new,$(CC) $(OURS) $(THEIRS) $(LDFLAGS) $(LPEG_SRC))
+	@printf '%s\n' "$$ALL_FLAGS" >$@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
 
 define compile

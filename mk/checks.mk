@@ -1,5 +1,5 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
-.PHONY: test test-sanitizers test-cross lint format fuzz bench
+.PHONY: test test-musl test-sanitizers test-cross lint format fuzz bench
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
@@ -10,6 +10,12 @@ specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/lua/?.so'
 test: sources
 	$(BUILD) product for-specs
 	$(call specs,build,lua5.4,spec)
+
+# The command alone, on another libc, which here declares nothing beyond POSIX.
+test-musl: sources
+	$(BUILD) build/lua/qmldiff/core.so
+	$(BUILD) OUT=build/musl CC=musl-gcc FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
+	$(call specs,build/musl,lua5.4,spec/cli)
 
 ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
 

@@ -1,6 +1,6 @@
 # Where the third-party sources are. Any of these may be set; those that are not are fetched.
 DEPS ?= .deps
-LUA_SRC ?= $(DEPS)/lua5.4
+LUA_SRC ?= $(DEPS)/lua
 LPEG_SRC ?= $(DEPS)/lua-lpeg
 ARGPARSE ?= $(firstword $(wildcard /usr/share/lua/5.4/argparse.lua /usr/share/lua/5.1/argparse.lua) \
 	$(DEPS)/lua-argparse/usr/share/lua/5.1/argparse.lua)

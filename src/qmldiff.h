@@ -33,6 +33,15 @@ int qmldiff_build_change_files(const char *dir);
  * After the first process_file, it applies only to the files that are processed later. */
 char qmldiff_add_external_diff(const char *text, const char *id);
 
+/* For hot reloading: puts the diff in the place of those with that id, with their slots and
+ * templates, or else adds it. Returns 1 on success. On failure the old ones stay. */
+char qmldiff_replace_external_diff(const char *text, const char *id);
+
+/* The paths that the diffs with that id affect: sorted, each once, and joined by "\n". It is empty
+ * for an unknown id, and NULL only if memory runs out. qmldiff_free_string frees it. */
+char *qmldiff_targets_of(const char *id);
+void qmldiff_free_string(char *text);
+
 /* Sets the function that LOAD EXTERNAL hands its path to. It is called once the diff has loaded,
  * with no lock held, and may call back into the library. Diffs that it adds from the same thread
  * take the statement's place in the load order. */
@@ -46,7 +55,8 @@ char qmldiff_is_modified(const char *name);
  * changed. */
 char *qmldiff_process_file(const char *name, char *contents, size_t length);
 
-/* Between these two calls, files are processed as if every slot were empty. */
+/* Between these two calls, files are processed as if every slot were empty. Such files do not make
+ * a later diff count as late. */
 void qmldiff_disable_slots_while_processing(void);
 void qmldiff_enable_slots_while_processing(void);
 
@@ -54,7 +64,8 @@ void qmldiff_enable_slots_while_processing(void);
 void qmldiff_load_rules(const char *rules);
 
 /* While collecting, starts the thread that saves the table and logs "Hashtab saved to <path>".
- * Otherwise it does nothing. The table is also saved when the process exits normally. */
+ * Otherwise it does nothing. The table is also saved when the process exits normally. Only
+ * the first process to see a file saves it, so the application's children do not. */
 void qmldiff_start_saving_thread(void);
 
 #pragma GCC visibility pop

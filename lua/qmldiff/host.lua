@@ -1,15 +1,34 @@
--- The Lua side of the C library: one engine, and the log. src/host/library.c calls each function
--- with up to two strings and a number, and takes back a number and a string.
+-- The Lua side of the C library: one engine, and the log. Installers search the log for the
+-- original's lines, so each of those comes once, at a line's start, and our detail follows it.
+local Catalog = require("qmldiff.engine.catalog")
 local Engine = require("qmldiff.engine")
 local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local library = require("qmldiff.library")
 local loader = require("qmldiff.engine.loader")
 local tables = require("qmldiff.hashing.tables")
-local write_log = require("qmldiff.log")
 
+---src/host/engine.h has the C side of these two.
+---@class Request
+---@field name string
+---@field text string nil where the C function has none
+---@field brought_by? string
+---@field has_loader boolean
+---@field keep_going boolean
+---@field slots_disabled boolean
+
+---@class Reply
+---@field loaded? boolean
+---@field for_other_version? boolean
+---@field text? string
+---@field paths? string[]
+
+---@type table<string, fun(request: Request): Reply?>
 local host = {}
+
+local MOST_ERRORS_LOGGED = 20
 
 ---@param message string|Diagnostic
 ---@return string
@@ -19,7 +38,7 @@ end
 
 ---@param message string|Diagnostic
 local function log(message)
-  write_log(log_lines(message))
+  library.write_log(log_lines(message))
 end
 
 ---@param list Diagnostic[]
@@ -31,130 +50,251 @@ end
 
 ---Logs the diagnostic, if the function raises one.
 ---@param fn function
----@return any
 local function logged(fn, ...)
-  local result, problem = diagnostic.catch(fn, ...)
-  log_all({ result == nil and problem or nil })
-  return result
+  local _, problem = diagnostic.catch(fn, ...)
+  if problem then
+    log(problem)
+  end
 end
 
 local engine = Engine.new({ on_print = log })
 local collected, rules
 local has_processed, has_audited = false, false
 
----Every LOAD EXTERNAL so far. The C side names one by its index.
----@type Statement[]
+---The latest LOAD EXTERNAL of each path.
+---@type table<string, Statement>
 local externals = {}
 
----The mod that has been read but not added, and what to log once it is.
----@type { mod: Mod, lines: string }?
-local pending
-
----@param version string
-function host.set_version(version)
-  engine.version = version
+function host.set_version(request)
+  engine.version = request.text
+  if request.text then
+    log("Set system version to " .. request.text)
+  end
 end
 
----@param text string
-function host.load_rules(text)
-  rules = logged(tables.parse_rules, "(rules)", text) or rules
+function host.load_rules(request)
+  local parsed, problem = diagnostic.catch(tables.parse_rules, "(rules)", request.text)
+  if parsed then
+    rules = parsed
+    log("Configured hashtab rules.")
+  else
+    log("Error loading rules: " .. diagnostic.reason(problem))
+    log(problem)
+  end
 end
 
 ---@param path string
 local function load_hashtab(path)
   if not core.stat(path, true) then
-    return log(("There is no hashtab at %s. Hashed diffs will not load until you rebuild the hashtab."):format(path))
+    diagnostic.raise(nil, "there is no hashtab at " .. path)
   end
-  local hashtab = logged(tables.open, path)
-  local stale = hashtab and tables.version_warning(path, hashtab, engine.version)
-  if stale or not hashtab then
-    log_all({ stale })
-    return log(("The hashtab %s is not loaded. Hashed diffs will not load until you rebuild the hashtab."):format(path))
+  local hashtab = tables.open(path)
+  local stale = tables.version_warning(path, hashtab, engine.version)
+  if stale then
+    error(stale, 0)
   elseif engine.hashtab then
-    logged(tables.must, nil, engine.hashtab:merge(hashtab))
+    tables.must(nil, engine.hashtab:merge(hashtab))
+  else
+    engine.hashtab = hashtab
   end
-  engine.hashtab = engine.hashtab or hashtab
-  log(("Hashtab loaded from %s: %d entries."):format(path, hashtab:count()))
+  log(("Hashtab loaded! Cached %d entries\nThe table is %s."):format(hashtab:count(), path))
 end
 
----Loads the folder's hashtab.
----@param folder string
----@return integer
----@return string paths of its diffs, each ended by NUL
-function host.open_folder(folder)
-  local paths = logged(files.list, folder) and logged(files.diffs, folder) or {}
-  load_hashtab(files.join(folder, "hashtab"))
-  return 0, table.concat(paths, "\0") .. (paths[1] and "\0" or "")
+---Loads the folder's hashtab, and gives the paths of its diffs.
+function host.open_folder(request)
+  local table_path = files.join(request.name, "hashtab")
+  local _, problem = diagnostic.catch(load_hashtab, table_path)
+  if problem then
+    log("Failed to load hashtab: " .. diagnostic.reason(problem))
+    log(("Hashed diffs will not load until you rebuild the hashtab %s."):format(table_path))
+  end
+  log("Iterating over directory " .. request.name)
+  local paths, detail = diagnostic.catch(files.list, request.name)
+  if not paths then
+    log(detail)
+    return nil
+  end
+  paths, detail = files.diffs(request.name)
+  log_all(detail)
+  return { paths = paths }
 end
 
-local FAILED, SKIPPED, READ = 0, 1, 2
-
----@param name string a path, unless there is a text
----@param text? string
----@param has_loader integer
----@return integer outcome
----@return string? names each affected file after `f`, and each external after `e`, its index and `:`
-function host.read(name, text, has_loader)
-  local mod, names = engine:read(name, text), {}
+---Reads a diff, and logs why if it cannot be added.
+---@param request Request
+---@param what "file"|"external"
+---@param beside? Catalog
+---@return Mod?
+local function read(request, what, beside)
+  local mod = engine:read(request.name, request.text, beside)
   local errors = loader.errors(mod, engine.hashtab)
   for _, item in ipairs(mod.items) do
-    if item.op == "external" and has_loader == 0 then
+    if item.op == "external" and not request.has_loader then
       table.insert(errors, diagnostic.new("error", item, "LOAD EXTERNAL needs a loader, and the host has set none"))
-    elseif item.op == "external" then
-      externals[#externals + 1] = item
-      names[#names + 1] = ("e%d:%s\0"):format(#externals, item.path)
-    elseif item.path then
-      names[#names + 1] = "f" .. item.path .. "\0" .. (item.name ~= item.path and "f" .. item.name .. "\0" or "")
     end
   end
+  if not errors[1] then
+    mod.brought_by = externals[request.brought_by]
+    return mod
+  end
+  log(("Failed to load %s %s: %s"):format(what, request.name, diagnostic.reason(errors[1])))
   log_all(mod.warnings)
-  log_all(errors)
-  if errors[1] then
-    local advice = mod.missing[1] and " It may be for another version; if not, rebuild the hashtab." or ""
-    log(("Did not load %s: it has %d error(s).%s"):format(name, #errors, advice))
-    return FAILED
-  elseif mod.skipped == "version" then
-    log(("Did not load %s: it is for another version."):format(name))
-    return SKIPPED
+  log_all(table.move(errors, 1, MOST_ERRORS_LOGGED, 1, {}))
+  local advice = ""
+  if mod.missing[1] and engine.hashtab then
+    advice = " It may be for another version; if not, rebuild the hashtab."
   end
-  local late = ("warning: %s came after the first file was processed, and applies only to later ones\n"):format(name)
-  pending = { mod = mod, lines = log_lines((has_processed and late or "") .. ("Loaded %s."):format(name)) }
-  return READ, table.concat(names)
+  log(("Did not load %s: it has %d error(s).%s"):format(request.name, #errors, advice))
+  return nil
 end
 
----Nothing here can fail once the mod is added.
----@param external integer the index of the LOAD EXTERNAL whose loader is running, or 0
----@return integer
-function host.commit(_, _, external)
-  engine:add(pending.mod, externals[external])
-  write_log(pending.lines)
-  pending = nil
-  return 1
-end
-
-local KEEP_GOING, SLOTS_DISABLED = 1, 2
-
+---Calls `visit` with each AFFECT of the mods that have this name.
+---@param mods Mod[]
 ---@param name string
----@param contents string
----@param flags integer
----@return integer
----@return string?
-function host.process(name, contents, flags)
-  local path = files.within_root(name)
-  engine.slots_disabled = flags & SLOTS_DISABLED ~= 0
-  local function read()
-    return name, contents
+---@param visit fun(block: Statement)
+local function each_affect(mods, name, visit)
+  for _, mod in ipairs(mods) do
+    if mod.name == name then
+      for _, item in ipairs(mod.items) do
+        if item.op == "affect" or item.op == "affect_rebuild" then
+          visit(item)
+        end
+      end
+    end
   end
-  local result =
-    batch.run(engine, { paths = { path }, read = read, keep_going = flags & KEEP_GOING ~= 0, audit = not has_audited })
-  local file = result.outputs[1]
-  has_processed, has_audited = true, true
+end
+
+---All that can fail comes before `change`, so that a diff loads whole or not at all.
+---@param mod Mod
+---@param lines string[] the first that are to be logged
+---@param modified table<string, boolean> other files' new answers for qmldiff_is_modified
+---@param change fun() puts the mod into the engine
+---@return Reply
+local function commit(mod, lines, modified, change)
+  local reply = { loaded = true, for_other_version = mod.skipped == "version" }
+  each_affect({ mod }, mod.name, function(block)
+    modified[block.path], modified[block.name] = true, true
+  end)
+  for _, item in ipairs(mod.items) do
+    if item.op == "external" then
+      reply.paths = reply.paths or {}
+      table.insert(reply.paths, item.path)
+      externals[item.path] = item
+    end
+  end
+  for _, name in ipairs(mod.other_versions) do
+    table.insert(lines, ("Warning: All changes from '%s' have been blocked due to version mismatch!"):format(name))
+  end
+  for _, warning in ipairs(mod.warnings) do
+    table.insert(lines, tostring(warning))
+  end
+  local text = lines[1] and log_lines(table.concat(lines, "\n")) or ""
+  library.reserve_names(modified)
+  change()
+  library.publish_names(modified)
+  library.write_log(text)
+  return reply
+end
+
+---@param mod Mod
+---@param lines string[]
+---@return Reply
+local function add(mod, lines)
+  if has_processed and not mod.skipped then
+    local message = "warning: %s came after the first file was processed, and applies only to later ones"
+    table.insert(lines, message:format(mod.name))
+  end
+  return commit(mod, lines, {}, function()
+    engine:add(mod)
+  end)
+end
+
+function host.load_file(request)
+  local _, basename = files.split(request.name)
+  log("Loading file " .. basename)
+  local mod = read(request, "file")
+  return mod and add(mod, {})
+end
+
+function host.add_external(request)
+  local mod = read(request, "external")
+  return mod and add(mod, { "Loaded external " .. mod.name })
+end
+
+function host.replace_external(request)
+  local others, replaced, position = {}, nil, nil
+  for _, mod in ipairs(engine.mods) do
+    if mod.name ~= request.name then
+      table.insert(others, mod)
+    elseif not replaced then
+      replaced, position = mod, #others + 1
+    end
+  end
+  local remaining = Catalog.of(others)
+  local mod = read(request, "external", remaining)
+  if not mod then
+    return nil
+  elseif replaced then
+    mod.brought_by = replaced.brought_by
+  end
+  table.insert(others, position or #others + 1, mod)
+  local modified = {}
+  each_affect(engine.mods, mod.name, function(block)
+    local stays = remaining.affects[block.path] ~= nil
+    modified[block.path], modified[block.name] = stays, stays
+  end)
+  return commit(mod, { "Loaded external " .. mod.name }, modified, function()
+    engine:set_mods(others)
+  end)
+end
+
+function host.targets_of(request)
+  local paths, seen = {}, {}
+  each_affect(engine.mods, request.name, function(block)
+    if not seen[block.path] then
+      seen[block.path] = true
+      table.insert(paths, block.path)
+    end
+  end)
+  table.sort(paths)
+  return { text = table.concat(paths, "\n") }
+end
+
+---The request's text is the reason.
+function host.refuse_file(request)
+  log(("Processing file %s...\nError while processing file tree: %s"):format(request.name, request.text))
+end
+
+function host.process(request)
+  local name = request.name
+  log(("Processing file %s..."):format(name))
+  engine.slots_disabled = request.slots_disabled
+  local result = batch.run(engine, {
+    paths = { files.within_root(name) },
+    read = function()
+      return name, request.text
+    end,
+    keep_going = request.keep_going,
+    audit = not (has_audited or request.slots_disabled),
+  })
+  -- An extension patches its own files without slots, while other diffs are still to come.
+  if not request.slots_disabled then
+    has_processed, has_audited = true, true
+  end
+  local failure, file = result.failures[1], result.outputs[1]
+  if failure then
+    local message = "Error while processing file tree: (On behalf of '%s'): %s"
+    log(message:format(failure.mod.name, diagnostic.reason(failure.problem)))
+  end
   log_all(result.diagnostics)
   for _, mod in ipairs(result.dropped) do
     log(("Left %s out of %s; the other diffs apply."):format(mod.name, name))
   end
-  log(file and ("Patched %s - %d diff(s) applied."):format(name, file.applied) or ("Left %s unchanged."):format(name))
-  return 0, file and file.text
+  if not file then
+    log(("Left %s unchanged."):format(name))
+    return nil
+  end
+  log(("Patched %s - %d diff(s) applied."):format(name, file.applied))
+  return { text = file.text }
 end
 
 ---The host has processed a file that no diff affects.
@@ -162,9 +302,9 @@ function host.note_processing()
   has_processed = true
 end
 
----@param name string
----@param contents? string
-function host.collect(name, contents)
+---Only a QML file comes with its text.
+function host.collect(request)
+  local name = request.name
   collected = collected or core.new_hashtab()
   if not core.invalid_utf8(name) then
     logged(tables.must, nil, collected:add(name))
@@ -172,20 +312,20 @@ function host.collect(name, contents)
       logged(tables.must, nil, collected:add(part))
     end
   end
-  if contents and name:sub(-4) == ".qml" then
-    logged(tables.add_source, collected, name, contents, log)
+  if request.text then
+    log("Hashing: " .. name)
+    logged(tables.add_source, collected, name, request.text, log)
   end
 end
 
----@param path string
-function host.save(path)
+function host.save(request)
   logged(function()
     -- Rules work on a copy, or each save would feed on the output of the last.
     local hashtab <close> = core.new_hashtab()
     tables.must(nil, hashtab:merge(collected or hashtab))
     tables.report_collisions(collected or hashtab, log)
-    require("qmldiff.base.output").replace(path, tables.finish(hashtab, rules, engine.version, log):bytes())
-    log("Hashtab saved to " .. path)
+    require("qmldiff.base.output").replace(request.name, tables.finish(hashtab, rules, engine.version, log):bytes())
+    log("Hashtab saved to " .. request.name)
   end)
 end
 

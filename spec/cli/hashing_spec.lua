@@ -159,7 +159,7 @@ describe("a hashtab that is damaged", function()
       "^text: error: this is not a hashtab.*offset 0",
       space:fail("qmldiff apply-diffs --hashtab text qml out a.qmd")
     )
-    assert.matches("^empty: error: this is not a hashtab", space:fail("qmldiff check-compatibility empty a.qmd"))
+    assert.matches("^empty: error: this is not a hashtab", space:fail("qmldiff check-compatibility empty a.qmd", 2))
     assert_has(space:fail("qmldiff gcd-hashtab out gone"), "Cannot read file gone")
   end)
 end)

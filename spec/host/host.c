@@ -55,6 +55,41 @@ static void add(char **arguments) {
     free(text);
 }
 
+/* FILE ID */
+static void replace(char **arguments) {
+    size_t size;
+    char *text = host_read(arguments[0], &size);
+    printf("replaced %d\n", qmldiff_replace_external_diff(text, arguments[1]));
+    free(text);
+}
+
+static void targets(char **arguments) {
+    char *paths = qmldiff_targets_of(arguments[0]);
+    printf("targets %s\n", paths);
+    qmldiff_free_string(paths);
+}
+
+static void shell(char **arguments) {
+    (void)fflush(stdout);
+    host_require(system(arguments[0]) == 0, arguments[0]);
+}
+
+/* Prints the MiB that stay resident after twenty large buffers are freed. */
+static void free_screens(char **arguments) {
+    enum { SCREENS = 21, SCREEN_SIZE = 5 << 20, PAGES_PER_MIB = 256 };
+    (void)arguments;
+    static char *volatile screens[SCREENS];
+    for (int i = 0; i < SCREENS; i++)
+        memset(screens[i] = malloc(SCREEN_SIZE), 1, SCREEN_SIZE);
+    for (int i = 0; i < SCREENS - 1; i++)
+        free(screens[i]);
+    char line[100];
+    FILE *usage = fopen("/proc/self/statm", "r");
+    host_require(usage && fgets(line, sizeof line, usage) && fclose(usage) == 0, "statm");
+    printf("resident %ld\n", strtol(strchr(line, ' '), NULL, 10) / PAGES_PER_MIB);
+    free(screens[SCREENS - 1]);
+}
+
 static void rules(char **arguments) {
     size_t size;
     char *text = host_read(arguments[0], &size);
@@ -164,6 +199,10 @@ static const struct {
     {"version", 1, version},
     {"build", 1, build},
     {"add", 1, add},
+    {"replace", 2, replace},
+    {"targets", 1, targets},
+    {"shell", 1, shell},
+    {"free-screens", 0, free_screens},
     {"rules", 1, rules},
     {"modified", 1, modified},
     {"process", 2, process},

@@ -1,36 +1,11 @@
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
+local support = require("spec.support.host")
 
-local QML = "Item {\n    x: 1\n}\n"
-
-local function insert(code)
-  return ("AFFECT /main.qml TRAVERSE Item LOCATE AFTER ALL INSERT { %s } END TRAVERSE END AFFECT\n"):format(code)
-end
-
-local function patched(...)
-  return "Item {\n    x: 1\n    " .. table.concat({ ... }, "\n    ") .. "\n}\n"
-end
-
+local host, insert, patched, workspace = support.run, support.insert, support.patched, support.workspace
 local BAD = "AFFECT /main.qml TRAVERSE Item REMOVE x TRAVERSE Missing END AFFECT\n"
 local VERSION_KEY = "17607111715072197239"
-local PROCESS = " process /main.qml main.qml"
-
-local function workspace(files)
-  files["main.qml"] = files["main.qml"] or QML
-  return Workspace.new(files)
-end
-
----Runs the host's commands. Every line of the log must carry the library's prefix.
-local function host(space, commands, environment, ending)
-  local runner, library =
-    Workspace.quote(Workspace.build .. "/host-runner"), Workspace.quote(Workspace.build .. "/libhost.so")
-  local out, log =
-    space:run(table.concat({ environment or "", Workspace.emulator, runner, library, ending or "exit", commands }, " "))
-  for line in log:gmatch("[^\n]+") do
-    assert(line:find("^%[qmldiff%]: "), line)
-  end
-  return out, log
-end
+local PROCESS = support.PROCESS
 
 describe("the C library", function()
   it("loads a folder in order, with its hashtab, and patches a file", function()
@@ -43,7 +18,7 @@ describe("the C library", function()
     local out, log =
       host(space, "build mods modified /main.qml modified /other.qml" .. PROCESS .. " process /other.qml main.qml")
     assert.equal("built 2\nmodified 1\nmodified 0\nresult " .. patched("a: 1", "b: 2") .. "\nresult NULL\n", out)
-    assert_has(log, "Loaded mods/1.qmd.")
+    assert_has(log, "Loading file 1.qmd\n")
   end)
 
   it("survives an unknown hash, says to rebuild the table, and keeps nothing of that mod", function()
@@ -56,7 +31,7 @@ describe("the C library", function()
     assert.equal("built 1\nmodified 0\nresult " .. patched("b: 2") .. "\n", out)
     assert_has(log, "Cannot resolve hash 404 required by mods/a.qmd")
     assert_has(log, "Did not load mods/a.qmd")
-    assert.matches("no hashtab at mods/hashtab[^\n]*rebuild", log)
+    assert.matches("no hashtab at mods/hashtab\n[^\n]*rebuild", log)
   end)
 
   it("outlives the reader of its log", function()
@@ -90,7 +65,7 @@ describe("the C library", function()
     local space <close> = workspace({ ["mods/a.qmd"] = "VERSION 3.1 " .. insert("~&404&~: 1") })
     local out, log = host(space, "version 3.2 build mods add mods/a.qmd modified /main.qml")
     assert.equal("built 0\nadded 1\nmodified 0\n", out)
-    assert_has(log, "it is for another version")
+    assert_has(log, "it is for version 3.1 and this is 3.2")
   end)
 
   it("gives NULL when a diff fails, unless it may keep going", function()
@@ -229,7 +204,7 @@ describe("the C library", function()
     local defined = 'readelf -sW %s | awk \'$5 != "LOCAL" && $7 != "UND" && $4 ~ /FUNC|OBJECT/ { print $8 }\' | sort -u'
     for _, library in ipairs({ "/libqmldiff.a", "/libqmldiff.so" }) do
       local names = space:run(defined:format(build .. library))
-      assert.same({ "", 10 }, { names:gsub("qmldiff_[%l_]+\n", "") })
+      assert.same({ "", 13 }, { names:gsub("qmldiff_[%l_]+\n", "") })
     end
     local dynamic = space:run("readelf -d " .. build .. "/libhost.so " .. build .. "/libqmldiff.so")
     for needed in dynamic:gmatch("Shared library: %[(.-)%]") do
@@ -269,7 +244,7 @@ describe("the C library", function()
         local space <close> = workspace(FILES)
         local out, log = host(space, START, COLLECT, ending)
         assert.equal("built 0\nmodified 1\nresult NULL\nresult NULL\n", out)
-        assert.equal("[qmldiff]: Hashtab saved to table\n", log)
+        assert_has(log, "saver started!\n[qmldiff]: Hashing: /ui/main.qml\n[qmldiff]: Hashtab saved to table\n")
         assert.equal(COLLECTED, texts(space))
       end)
     end
@@ -282,10 +257,57 @@ describe("the C library", function()
 
     it("does not save early, from a forked child, or from a process that saw no file", function()
       local space <close> = workspace(FILES)
-      assert.equal("", select(2, host(space, START .. " die", COLLECT)))
-      assert.equal("", select(2, host(space, "version 1 saver", COLLECT)))
-      assert.equal("", select(2, host(space, START:gsub("saver", "") .. " fork die", COLLECT)))
+      for _, commands in ipairs({ START .. " die", "version 1 saver", START:gsub("saver", "") .. " fork die" }) do
+        assert.not_matches("saved", select(2, host(space, commands, COLLECT)))
+      end
       assert.is_nil(space:read("table"))
+    end)
+
+    local CHILD = support.command("saver process /child.qml main.qml")
+    for way, command in pairs({
+      ["inherits the environment"] = CHILD,
+      ["has an older copy of the environment"] = "env -u QMLDIFF_HASHTAB_COLLECTOR " .. CHILD,
+    }) do
+      it("keeps the table from a child that " .. way, function()
+        local space <close> = workspace(FILES)
+        assert.not_matches(
+          "saved",
+          select(2, host(space, START .. " shell " .. Workspace.quote(command) .. " die", COLLECT))
+        )
+        assert.is_nil(space:read("table"))
+      end)
+    end
+
+    it("keeps the table from a child that outlives the application", function()
+      local space <close> = workspace(FILES)
+      host(space, START .. " shell 'export -p >environment'", COLLECT)
+      space:run(". ./environment; " .. CHILD)
+      assert.equal(COLLECTED, texts(space))
+    end)
+
+    it("collects below a parent that has seen no file", function()
+      local space <close> = workspace(FILES)
+      host(space, "version 1 saver shell " .. Workspace.quote(support.command(START)), COLLECT)
+      assert.equal(COLLECTED, texts(space))
+    end)
+
+    it("scans QML in any letter case", function()
+      local space <close> = workspace(FILES)
+      host(space, "process /A.QML main.qml", COLLECT)
+      assert_has(space:read("table"), "a.b")
+    end)
+
+    it("survives dlclose in the middle of a save", function()
+      local space <close> = workspace({ ["main.qml"] = ('"%s"'):format(("x"):rep(300000)) })
+      -- The reader takes one byte, which leaves the saver in its write until after dlclose.
+      space:run(
+        [[mkfifo table; (exec <table; head -c 1 >first; mv first started
+        until [ -e closed ]; do sleep 0.05; done; cat >rest; touch drained; exec 3<>table; timeout 9 cat) >/dev/null 2>&1 &]]
+      )
+      local after = "AFTER_DLCLOSE='touch closed; until [ -e drained ]; do sleep 0.05; done' "
+      local _, log =
+        host(space, PROCESS .. " saver await started", after .. COLLECT .. "QMLDIFF_HASHTAB_INTERVAL=0.3", "dlclose")
+      assert_has(log, "Hashtab saved to table")
     end)
 
     it("logs a table that it cannot write", function()

@@ -1,6 +1,8 @@
-/* Stands for the application: host-runner LIBRARY exit|dlclose COMMAND... */
+/* Stands for the application: host-runner LIBRARY exit|dlclose COMMAND...
+ * After dlclose it runs $AFTER_DLCLOSE, if that is set. */
 #include <dlfcn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 int main(int count, char **arguments) {
@@ -13,5 +15,8 @@ int main(int count, char **arguments) {
         return 2;
     }
     int status = host_main(arguments + 3);
-    return strcmp(arguments[2], "dlclose") == 0 && dlclose(library) != 0 ? 2 : status;
+    if (strcmp(arguments[2], "dlclose") != 0)
+        return status;
+    const char *afterwards = getenv("AFTER_DLCLOSE");
+    return dlclose(library) != 0 || (afterwards && system(afterwards) != 0) ? 2 : status;
 }

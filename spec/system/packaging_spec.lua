@@ -46,7 +46,7 @@ describe("the rock", function()
       space:run(
         ([[
         set -e; mkdir repository; cd repository
-        for part in Makefile mk bin src lua docs rockspec; do cp -r %s/$part .; done
+        for part in LICENSE Makefile mk bin src lua docs rockspec; do cp -r %s/$part .; done
         git init -q; git add .; git -c user.name=spec -c user.email=spec@localhost commit -qm spec
         MAKEFLAGS= make -s rock; cd ..
         MAKEFLAGS= %s build --tree tree --deps-mode=none repository/build/%s; rm -rf repository]]):format(
@@ -55,6 +55,7 @@ describe("the rock", function()
           source
         )
       )
+      assert_has(space:run("cat tree/lib/luarocks/*/qmldiff/*/doc/LICENSE"), "MIT")
       space:run("tree/bin/qmldiff apply-diffs qml out a.qmd")
       assert.equal("Item { }", space:read("out/a.qml"))
       local program = [[print(require("qmldiff").apply("Item { y: 2 }", "TRAVERSE Item RENAME y TO z"))]]

@@ -38,6 +38,8 @@ buffer *bind_new_buffer(lua_State *L);
 /* These return 1, the number of results. */
 int bind_push_buffer(lua_State *L, buffer *text);
 int bind_push_span(lua_State *L, span text);
+/* Pushes nil if the text's `at` is NULL. */
+int bind_push_optional_span(lua_State *L, span text);
 /* Pushes nil and the message, and returns 2. Running out of memory is raised instead. */
 int bind_fail(lua_State *L, const char *message);
 

@@ -88,6 +88,33 @@ static int read_block(lua_State *L) {
     return finish(L, 5);
 }
 
+/* block_dotted_hashes(...) -> the two offsets, in the resolved contents, of each hash that stands
+ * for a dotted name */
+static int block_dotted_hashes(lua_State *L) {
+    block self = {0};
+    int failure = read_arguments(L, &self);
+    if (failure)
+        return failure;
+    const block_piece *pieces = BUFFER_ITEMS(self.pieces, block_piece);
+    const char *passed = self.contents.at;
+    size_t offset = 0;
+    lua_Integer count = 0;
+    lua_newtable(L);
+    for (size_t i = 0; i < BUFFER_COUNT(self.pieces, block_piece); i++) {
+        size_t from = offset + (size_t)(pieces[i].whole.at - passed);
+        offset = from + block_resolved_size(&pieces[i]);
+        passed = span_end(pieces[i].whole);
+        span text = pieces[i].text;
+        if (text.at && !pieces[i].quote && memchr(text.at, '.', text.size)) {
+            bind_push_size(L, from);
+            lua_rawseti(L, -2, ++count);
+            bind_push_size(L, offset);
+            lua_rawseti(L, -2, ++count);
+        }
+    }
+    return finish(L, 1);
+}
+
 /* block_position(..., offset) -> where in the diff that offset of the resolved contents comes from
  */
 static int block_position(lua_State *L) {
@@ -127,6 +154,7 @@ void bind_blocks(lua_State *L) {
     static const luaL_Reg functions[] = {{"block", read_block},
                                          {"block_position", block_position},
                                          {"hash_block", hash_block},
+                                         {"block_dotted_hashes", block_dotted_hashes},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

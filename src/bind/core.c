@@ -69,6 +69,13 @@ int bind_push_span(lua_State *L, span text) {
     return 1;
 }
 
+int bind_push_optional_span(lua_State *L, span text) {
+    if (text.at)
+        return bind_push_span(L, text);
+    lua_pushnil(L);
+    return 1;
+}
+
 int bind_push_buffer(lua_State *L, buffer *text) {
     if (text->failed)
         bind_fail(L, OUT_OF_MEMORY);

@@ -12,7 +12,7 @@
 
 #include "text/limits.h"
 
-enum { READ_STEP = 64 << 10, PERMISSION_BITS = 07777 };
+enum { READ_STEP = 64 << 10 };
 
 const char *bind_path(lua_State *L, int index) {
     span path = bind_span(L, index);
@@ -95,6 +95,16 @@ static int real_path(lua_State *L) {
     return 1;
 }
 
+/* POSIX does not promise that a listing tells the type, but it saves a `stat` for each file. */
+static bool is_known_regular(const struct dirent *entry) {
+#ifdef DT_REG
+    return entry->d_type == DT_REG;
+#else
+    (void)entry;
+    return false;
+#endif
+}
+
 /* list(path) -> the names in a folder, in no order; the set of those known to be regular files */
 static int list(lua_State *L) {
     const char *path = bind_path(L, 1);
@@ -104,7 +114,7 @@ static int list(lua_State *L) {
         return bind_system_outcome(L, -1);
     for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
         if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
-            buffer_add(names, entry->d_type == DT_REG ? SPAN("f") : SPAN("?"));
+            buffer_add(names, is_known_regular(entry) ? SPAN("f") : SPAN("?"));
             buffer_add(names, (span){entry->d_name, strlen(entry->d_name) + 1});
         }
     }
@@ -130,6 +140,11 @@ static int rename_path(lua_State *L) {
     return bind_system_outcome(L, rename(bind_path(L, 1), bind_path(L, 2)));
 }
 
+/* link(path, second_name) -> true; a symbolic link is not followed */
+static int link_path(lua_State *L) {
+    return bind_system_outcome(L, linkat(AT_FDCWD, bind_path(L, 1), AT_FDCWD, bind_path(L, 2), 0));
+}
+
 /* remove(path) -> true; for a file, a link or an empty folder */
 static int remove_path(lua_State *L) {
     return bind_system_outcome(L, remove(bind_path(L, 1)));
@@ -151,10 +166,16 @@ static int is_terminal(lua_State *L) {
 }
 
 void bind_files(lua_State *L) {
-    static const luaL_Reg functions[] = {{"read_file", read_file},     {"stat", stat_path},
-                                         {"real_path", real_path},     {"list", list},
-                                         {"rename", rename_path},      {"remove", remove_path},
-                                         {"make_folder", make_folder}, {"process_id", process_id},
-                                         {"is_terminal", is_terminal}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"read_file", read_file},
+                                         {"stat", stat_path},
+                                         {"real_path", real_path},
+                                         {"list", list},
+                                         {"rename", rename_path},
+                                         {"remove", remove_path},
+                                         {"make_folder", make_folder},
+                                         {"process_id", process_id},
+                                         {"is_terminal", is_terminal},
+                                         {"link", link_path},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

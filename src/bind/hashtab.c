@@ -69,12 +69,27 @@ static int open_table(lua_State *L) {
     return 3;
 }
 
-/* table:get(hash) -> text, or nothing */
+/* table:get(hash) -> text, or nil */
 static int get(lua_State *L) {
     uint64_t key;
-    span text =
-        hashtab_parse_key(bind_span(L, 2), &key) ? hashtab_get(bind_hashtab(L, 1), key) : (span){0};
-    return text.at ? bind_push_span(L, text) : 0;
+    span text = {0};
+    if (hashtab_parse_key(bind_span(L, 2), &key))
+        text = hashtab_resolve(bind_hashtab(L, 1), key);
+    return bind_push_optional_span(L, text);
+}
+
+/* table:has_key(hash) -> whether it is listed, with its text or bare */
+static int has_key(lua_State *L) {
+    uint64_t key;
+    bool valid = hashtab_parse_key(bind_span(L, 2), &key);
+    lua_pushboolean(L, valid && hashtab_get(bind_hashtab(L, 1), key).at);
+    return 1;
+}
+
+/* table:has_bare_keys() -> boolean */
+static int has_bare_keys(lua_State *L) {
+    lua_pushboolean(L, bind_hashtab(L, 1)->bare_count != 0);
+    return 1;
 }
 
 /* table:hash_of(text) -> its hash if the table has it, or nothing */
@@ -83,15 +98,14 @@ static int hash_of(lua_State *L) {
     return hashtab_has(bind_hashtab(L, 1), bind_span(L, 2), &key) ? push_key(L, key) : 0;
 }
 
-/* table:version([new]) -> the version, or nothing */
+/* table:version() -> the version, or nil */
 static int version(lua_State *L) {
-    hashtab *self = bind_hashtab(L, 1);
-    if (!lua_isnoneornil(L, 2)) {
-        hashtab_set(self, HASHTAB_VERSION_KEY, bind_span(L, 2));
-        return outcome(L, self);
-    }
-    span text = hashtab_get(self, HASHTAB_VERSION_KEY);
-    return text.at ? bind_push_span(L, text) : 0;
+    return bind_push_optional_span(L, hashtab_resolve(bind_hashtab(L, 1), HASHTAB_VERSION_KEY));
+}
+
+static int set_version(lua_State *L) {
+    hashtab_set(bind_hashtab(L, 1), HASHTAB_VERSION_KEY, bind_span(L, 2));
+    return outcome(L, bind_hashtab(L, 1));
 }
 
 static int add(lua_State *L) {
@@ -171,15 +185,19 @@ static int count(lua_State *L) {
     return 1;
 }
 
-/* table:common(other) -> a new table of the entries that both have */
+/* table:common(other) -> a new table of the entries that both have. A bare one fits any text. */
 static int common(lua_State *L) {
     const hashtab *self = bind_hashtab(L, 1), *other = bind_hashtab(L, 2);
     hashtab *result = bind_new(L, hashtab_class, sizeof *result, 0);
     hashtab_entry entry;
     for (size_t at = 0; hashtab_next_record(&self->records, &at, &entry);) {
-        span theirs = hashtab_get(other, entry.key);
-        if (theirs.at && span_equal(theirs, entry.text) &&
-            hashtab_get(self, entry.key).at == entry.text.at)
+        hashtab_entry theirs = {entry.key, hashtab_get(other, entry.key)};
+        bool superseded = hashtab_get(self, entry.key).at != entry.text.at;
+        if (superseded || !theirs.text.at)
+            continue;
+        if (hashtab_is_bare(entry))
+            hashtab_set(result, entry.key, theirs.text);
+        else if (hashtab_is_bare(theirs) || span_equal(theirs.text, entry.text))
             hashtab_set(result, entry.key, entry.text);
     }
     return result->failure ? bind_fail(L, result->failure) : 1;
@@ -192,7 +210,7 @@ static int merge(lua_State *L) {
     hashtab_entry entry;
     for (size_t at = 0; self != other && hashtab_next_record(&other->records, &at, &entry);) {
         span present = hashtab_get(self, entry.key);
-        if (!present.at || !span_equal(present, entry.text))
+        if (!present.at || (!hashtab_is_bare(entry) && !span_equal(present, entry.text)))
             hashtab_set(self, entry.key, entry.text);
     }
     return outcome(L, self);
@@ -240,12 +258,22 @@ static int bytes(lua_State *L) {
 }
 
 void bind_hashtabs(lua_State *L) {
-    static const luaL_Reg methods[] = {
-        {"get", get},         {"hash_of", hash_of},       {"version", version},
-        {"add", add},         {"add_files", add_files},   {"add_words", add_words},
-        {"count", count},     {"common", common},         {"merge", merge},
-        {"entries", entries}, {"collisions", collisions}, {"bytes", bytes},
-        {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"get", get},
+                                       {"hash_of", hash_of},
+                                       {"version", version},
+                                       {"add", add},
+                                       {"add_files", add_files},
+                                       {"add_words", add_words},
+                                       {"count", count},
+                                       {"common", common},
+                                       {"merge", merge},
+                                       {"entries", entries},
+                                       {"collisions", collisions},
+                                       {"bytes", bytes},
+                                       {"has_key", has_key},
+                                       {"has_bare_keys", has_bare_keys},
+                                       {"set_version", set_version},
+                                       {NULL, NULL}};
     static const luaL_Reg functions[] = {{"hash", hash},
                                          {"is_keyword", is_keyword},
                                          {"new_hashtab", new_table},

@@ -108,7 +108,19 @@ static void push_indexes(lua_State *L, buffer *found) {
     buffer_free(found);
 }
 
-/* stream:match(pattern, from, to, how) -> the matches' ends in turn, whether one was passed over */
+/* Marks the names whose offsets the list at `index` has in pairs. */
+static void mark_names(lua_State *L, int index, stream *pattern) {
+    for (lua_Integer i = 1; lua_istable(L, index) && i < (lua_Integer)lua_rawlen(L, index);
+         i += 2) {
+        lua_rawgeti(L, index, i);
+        lua_rawgeti(L, index, i + 1);
+        stream_mark_name(pattern, (size_t)lua_tointeger(L, -2), (size_t)lua_tointeger(L, -1));
+        lua_pop(L, 2);
+    }
+}
+
+/* stream:match(pattern, from, to, how, dotted_hashes) -> the matches' ends in turn, whether one was
+ * passed over */
 static int match(lua_State *L) {
     span code = bind_span(L, 2);
     buffer *found = bind_new_buffer(L);
@@ -117,6 +129,9 @@ static int match(lua_State *L) {
     stream pattern = {0};
     bool passed_over = false;
     stream_open(&pattern, code);
+    for (size_t i = 0; i < pattern.count; i++)
+        stream_at(&pattern, i)->flags = 0;
+    mark_names(L, 6, &pattern);
     const char *error = pattern.failure ? pattern.failure
                                         : stream_match(self, &pattern, scope, found, &passed_over);
     stream_free(&pattern);

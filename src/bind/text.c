@@ -14,6 +14,13 @@ static int compact(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
+/* contains(code, text) -> see js_contains */
+static int contains(lua_State *L) {
+    buffer *scratch = bind_scratch(L);
+    lua_pushboolean(L, js_contains(bind_span(L, 1), bind_span(L, 2), scratch));
+    return scratch->failed ? bind_fail(L, OUT_OF_MEMORY) : 1;
+}
+
 /* canonical(code) -> its tokens, each followed by NUL, with the line breaks that change their
  * meaning */
 static int canonical(lua_State *L) {
@@ -151,6 +158,7 @@ static int callable(lua_State *L) {
 
 void bind_text(lua_State *L) {
     static const luaL_Reg functions[] = {{"compact", compact},
+                                         {"contains", contains},
                                          {"characters", characters},
                                          {"canonical", canonical},
                                          {"uncomment", uncomment},

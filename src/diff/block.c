@@ -29,7 +29,7 @@ static bool read_marker(const char *at, const char *end, const hashtab *table, b
     piece->whole = span_between(at, stop + 2);
     uint64_t key;
     if (hash && table && hashtab_parse_key(piece->inner, &key))
-        piece->text = hashtab_get(table, key);
+        piece->text = hashtab_resolve(table, key);
     return true;
 }
 
@@ -49,8 +49,38 @@ static void add_markers_within(block *self, span regex, const hashtab *table) {
     }
 }
 
-static const char *read_braces(block *self, span text, const hashtab *table) {
+/* Whether a `}` in the regular expression has no `{` there, and so would close the block. */
+static bool closes_block(span regex) {
+    size_t open = 0;
+    bool in_class = false;
+    for (const char *at = regex.at; at < span_end(regex); at++) {
+        if (*at == '\\')
+            at++;
+        else if (*at == '[' || *at == ']')
+            in_class = *at == '[';
+        else if (*at == '{' && !in_class)
+            open++;
+        else if (*at == '}' && !in_class && open-- == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A `/` that opens a block may go on from other code, as in `{ / 2 }`. */
+static bool opens_with_regex(span code) {
+    js_lexer lexer = js_open(code);
+    js_next(&lexer);
+    if (lexer.kind != '/' || !js_take_regex(&lexer))
+        return false;
+    bool ends_at_comment =
+        lexer.stop < lexer.end && lexer.stop[-1] == '/' && char_among(*lexer.stop, "/*");
+    return !ends_at_comment && !closes_block(js_text(&lexer));
+}
+
+static const char *read_braces(block *self, span text, const hashtab *table, bool regex_first) {
     js_walker walker = js_walk_open(span_from(text, 1));
+    if (regex_first)
+        walker.lexer.kind = '{';
     js_lexer *lexer = &walker.lexer;
     block_piece piece;
     for (size_t depth = 1; js_walk(&walker);) {
@@ -109,7 +139,19 @@ const char *block_read(block *self, span text, bool is_stream, const hashtab *ta
     self->stop = text.at;
     if (!text.size)
         return "expected a delimiter after STREAM";
-    const char *error = (is_stream ? read_stream : read_braces)(self, text, table);
+    const char *error;
+    if (is_stream) {
+        error = read_stream(self, text, table);
+    } else {
+        bool regex_first = opens_with_regex(span_from(text, 1));
+        error = read_braces(self, text, table, regex_first);
+        /* As in `{ / count("a/b") }`, where it only looked like one. */
+        if (error && regex_first) {
+            buffer_clear(self->pieces);
+            self->stop = text.at;
+            error = read_braces(self, text, table, false);
+        }
+    }
     return self->pieces->failed ? OUT_OF_MEMORY : error;
 }
 

@@ -119,6 +119,8 @@ static void index_record(hashtab *self, uint64_t key, size_t offset) {
     uint32_t tag = tag_of(key);
     hashtab_slot *slot = find_slot(self, key, tag);
     self->count += !slot->record;
+    if (key != HASHTAB_VERSION_KEY)
+        self->bare_count += hashtab_is_bare(record_at(&self->records, offset));
     *slot = (hashtab_slot){(uint32_t)offset + 1, tag};
 }
 
@@ -150,6 +152,11 @@ void hashtab_free(hashtab *self) {
 span hashtab_get(const hashtab *self, uint64_t key) {
     uint32_t slot = self->capacity ? find_slot(self, key, tag_of(key))->record : 0;
     return slot ? record_at(&self->records, slot - 1).text : (span){0};
+}
+
+span hashtab_resolve(const hashtab *self, uint64_t key) {
+    hashtab_entry entry = {key, hashtab_get(self, key)};
+    return hashtab_is_bare(entry) ? (span){0} : entry.text;
 }
 
 bool hashtab_has(const hashtab *self, span text, uint64_t *key) {

@@ -18,6 +18,7 @@ typedef struct {
     buffer records;
     hashtab_slot *slots;
     size_t count, capacity;
+    size_t bare_count; /* Of the file's records: see hashtab_is_bare. */
     buffer collisions; /* Records of the texts that lost their hash to another. */
     const char *failure;
 } hashtab;
@@ -41,6 +42,11 @@ static inline uint64_t hashtab_hash(span text) {
     return hashtab_extend(HASHTAB_SEED, text);
 }
 
+/* Verifiers keep lists of keys whose texts are left empty. Such an entry is called bare. */
+static inline bool hashtab_is_bare(hashtab_entry entry) {
+    return entry.text.at && !entry.text.size && entry.key != HASHTAB_SEED;
+}
+
 /* Reads a decimal key. False if it is none, or too large. */
 bool hashtab_parse_key(span digits, uint64_t *key);
 /* Adds the key in decimal. */
@@ -53,6 +59,8 @@ void hashtab_free(hashtab *self);
 
 /* The text's `at` is NULL if there is none. It lasts until the table changes. */
 span hashtab_get(const hashtab *self, uint64_t key);
+/* The same, but a bare entry gives no text. */
+span hashtab_resolve(const hashtab *self, uint64_t key);
 /* Whether the text is there under its own hash, which `key` receives. */
 bool hashtab_has(const hashtab *self, span text, uint64_t *key);
 /* The text must lie outside the table. */

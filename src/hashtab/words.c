@@ -70,10 +70,39 @@ static const char *add_run(hashtab *self, flat_scanner *scanner, const char *at)
     return stop;
 }
 
-void hashtab_add_words(hashtab *self, span source) {
-    static const bool opens_text[256] = {['"'] = 1, ['\''] = 1, ['`'] = 1, ['/'] = 1};
-    flat_scanner scanner = {.end = span_end(source)};
+/* A string that never closes runs to the end of the file. The original then takes the file's last
+ * character for the closing quote. */
+static void add_unclosed_string(hashtab *self, span rest) {
+    if (!rest.size)
+        return;
+    do
+        rest.size--;
+    while (rest.size && char_is_continuation(rest.at[rest.size]));
+    if (text_valid_prefix(rest) == rest.size)
+        hashtab_add(self, hashtab_hash(rest), rest);
+}
+
+/* Each of the next two returns where the scan goes on. */
+static const char *add_string(hashtab *self, const char *at, const char *end) {
+    const char *stop = flat_string_end(at, end);
+    if (!stop) {
+        add_unclosed_string(self, span_between(at + 1, end));
+        return end;
+    }
+    span text = span_between(at + 1, stop - 1);
+    if (text_valid_prefix(text) == text.size)
+        hashtab_add(self, hashtab_hash(text), text);
+    return stop;
+}
+
+static const char *pass_token(flat_scanner *scanner, const char *at) {
     flat_kind kind;
+    const char *stop = flat_token(scanner, at, &kind);
+    return scanner->no_comment_end ? scanner->end : stop;
+}
+
+void hashtab_add_words(hashtab *self, span source) {
+    flat_scanner scanner = {.end = span_end(source)};
     for (const char *at = source.at, *stop; at < scanner.end; at = stop) {
         stop = at + 1;
         if (*at == ' ') {
@@ -82,11 +111,10 @@ void hashtab_add_words(hashtab *self, span source) {
         } else if (char_is(*at, CHAR_LETTER) ||
                    (char_is_wide(*at) && char_wide_letter(at, scanner.end))) {
             stop = add_run(self, &scanner, at);
-        } else if (opens_text[(uint8_t)*at] || char_is(*at, CHAR_DIGIT) || char_is_wide(*at)) {
-            stop = flat_token(&scanner, at, &kind);
-            span text = span_between(at + 1, stop - (kind == FLAT_STRING));
-            if (kind == FLAT_STRING && text_valid_prefix(text) == text.size)
-                hashtab_add(self, hashtab_hash(text), text);
+        } else if (char_is(*at, CHAR_QUOTE)) {
+            stop = add_string(self, at, scanner.end);
+        } else if (*at == '/' || char_is(*at, CHAR_DIGIT) || char_is_wide(*at)) {
+            stop = pass_token(&scanner, at);
         }
     }
 }

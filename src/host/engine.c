@@ -8,11 +8,12 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "host/names.h"
 #include "host/signals.h"
 #include "host/state.h"
 #include "text/limits.h"
 
-enum { SECONDS_TO_WAIT_AT_EXIT = 5, EXPECTED_MEMORY = 6 << 20 };
+enum { SECONDS_TO_WAIT_AT_EXIT = 5 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int holders_cancel_state;
@@ -21,10 +22,9 @@ static bool ready, closed;
 
 typedef struct {
     const char *function;
-    span texts[2];
-    int number;
+    engine_request request;
     engine_reply reply;
-} request;
+} exchange;
 
 void engine_lock(void) {
     int cancel_state;
@@ -60,36 +60,112 @@ static int write_log(lua_State *L) {
     return 0;
 }
 
-static int open_log(lua_State *L) {
-    lua_pushcfunction(L, write_log);
+/* reserve_names(modified), for a table whose keys are the names of files */
+static int reserve_names(lua_State *L) {
+    for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1))
+        if (!names_reserve(lua_tostring(L, -2)))
+            return luaL_error(L, OUT_OF_MEMORY);
+    return 0;
+}
+
+/* publish_names(modified), which says of each reserved name what qmldiff_is_modified answers */
+static int publish_names(lua_State *L) {
+    for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1))
+        names_publish(lua_tostring(L, -2), lua_toboolean(L, -1));
+    return 0;
+}
+
+/* The module `qmldiff.library`: what host.lua needs of the C side. */
+static int open_library(lua_State *L) {
+    static const luaL_Reg functions[] = {{"write_log", write_log},
+                                         {"reserve_names", reserve_names},
+                                         {"publish_names", publish_names},
+                                         {NULL, NULL}};
+    luaL_newlib(L, functions);
     return 1;
 }
 
+static void set_string(lua_State *L, const char *field, const char *text) {
+    lua_pushstring(L, text);
+    lua_setfield(L, -2, field);
+}
+
+static void set_flag(lua_State *L, const char *field, bool flag) {
+    lua_pushboolean(L, flag);
+    lua_setfield(L, -2, field);
+}
+
+static void push_request(lua_State *L, const engine_request *request) {
+    lua_createtable(L, 0, 6);
+    set_string(L, "name", request->name);
+    set_string(L, "brought_by", request->brought_by);
+    set_flag(L, "has_loader", request->has_loader);
+    set_flag(L, "keep_going", request->keep_going);
+    set_flag(L, "slots_disabled", request->slots_disabled);
+    if (request->text.at) {
+        lua_pushlstring(L, request->text.at, request->text.size);
+        lua_setfield(L, -2, "text");
+    }
+}
+
+static bool get_flag(lua_State *L, const char *field) {
+    lua_getfield(L, -1, field);
+    bool flag = lua_toboolean(L, -1);
+    lua_pop(L, 1);
+    return flag;
+}
+
+/* Each of the next two copies the value on top of the stack. NULL if memory runs out. */
+static char *copy_text(lua_State *L) {
+    size_t size;
+    const char *text = lua_tolstring(L, -1, &size);
+    char *copy = malloc(size + 1);
+    return copy ? memcpy(copy, text, size + 1) : NULL;
+}
+
+static char **copy_list(lua_State *L) {
+    size_t count = (size_t)lua_rawlen(L, -1), size = (count + 1) * sizeof(char *);
+    for (size_t i = 0; i < count; i++) {
+        lua_rawgeti(L, -1, (lua_Integer)i + 1);
+        size += (size_t)lua_rawlen(L, -1) + 1;
+        lua_pop(L, 1);
+    }
+    char **list = malloc(size);
+    if (!list)
+        return NULL;
+    char *free_at = (char *)(list + count + 1);
+    for (size_t i = 0; i < count; i++) {
+        lua_rawgeti(L, -1, (lua_Integer)i + 1);
+        list[i] = free_at;
+        free_at = stpcpy(free_at, lua_tostring(L, -1)) + 1;
+        lua_pop(L, 1);
+    }
+    list[count] = NULL;
+    return list;
+}
+
+static void read_reply(lua_State *L, engine_reply *reply) {
+    reply->loaded = get_flag(L, "loaded");
+    reply->for_other_version = get_flag(L, "for_other_version");
+    if (lua_getfield(L, -1, "text") == LUA_TSTRING && !(reply->text = copy_text(L)))
+        engine_log("error: ", OUT_OF_MEMORY);
+    if (lua_getfield(L, -2, "paths") == LUA_TTABLE && !(reply->paths = copy_list(L)))
+        engine_log("error: ", OUT_OF_MEMORY);
+}
+
 static int dispatch(lua_State *L) {
-    request *call = lua_touserdata(L, 1);
+    exchange *call = lua_touserdata(L, 1);
     if (!ready) {
         state_open(L, NULL);
-        luaL_requiref(L, "qmldiff.log", open_log, 0);
+        luaL_requiref(L, "qmldiff.library", open_library, 0);
     }
     state_require(L, "qmldiff.host");
     ready = true;
     lua_getfield(L, -1, call->function);
-    for (int i = 0; i < 2; i++) {
-        if (call->texts[i].at)
-            lua_pushlstring(L, call->texts[i].at, call->texts[i].size);
-        else
-            lua_pushnil(L);
-    }
-    lua_pushinteger(L, call->number);
-    lua_call(L, 3, 2);
-    if (lua_type(L, -1) == LUA_TSTRING) {
-        const char *text = lua_tolstring(L, -1, &call->reply.size);
-        char *copy = malloc(call->reply.size + 1);
-        if (!copy)
-            return luaL_error(L, OUT_OF_MEMORY);
-        call->reply.text = memcpy(copy, text, call->reply.size + 1);
-    }
-    call->reply.number = (int)lua_tointeger(L, -2);
+    push_request(L, &call->request);
+    lua_call(L, 1, 1);
+    if (lua_istable(L, -1))
+        read_reply(L, &call->reply);
     return 0;
 }
 
@@ -99,14 +175,15 @@ static void discard_state(void) {
     ready = false;
 }
 
-static void run(request *call) {
-    if (!state && !(state = state_new(EXPECTED_MEMORY))) {
+static void run(exchange *call) {
+    if (!state && !(state = state_new())) {
         engine_log("error: ", OUT_OF_MEMORY);
         return;
     }
     lua_pushcfunction(state, dispatch);
     lua_pushlightuserdata(state, call);
     if (lua_pcall(state, 1, 0, 0) != LUA_OK) {
+        free(call->reply.text);
         call->reply = (engine_reply){0};
         engine_log("error: ", lua_type(state, -1) == LUA_TSTRING ? lua_tostring(state, -1)
                                                                  : "the call failed");
@@ -116,8 +193,8 @@ static void run(request *call) {
         discard_state();
 }
 
-engine_reply engine_call(const char *function, span first, span second, int number) {
-    request call = {function, {first, second}, number, {0}};
+engine_reply engine_call(const char *function, engine_request request) {
+    exchange call = {function, request, {0}};
     /* Qt sets the locale, which would change how Lua reads numbers and sorts, and what regcomp
      * matches. */
     locale_t plain = closed ? (locale_t)0 : newlocale(LC_ALL_MASK, "C", (locale_t)0);

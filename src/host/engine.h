@@ -4,19 +4,27 @@
 
 #include "text/span.h"
 
-/* The results of a function of lua/qmldiff/host.lua. Both are zero after a failure. */
+/* What a function of lua/qmldiff/host.lua gets, as a table with these fields. A NULL is nil. */
 typedef struct {
-    int number;
-    char *text; /* From malloc and NUL-terminated, or NULL. */
-    size_t size;
+    const char *name; /* Of a file, a folder or a diff. */
+    span text;
+    const char *brought_by; /* The path for which the host's loader is running on this thread. */
+    bool has_loader, keep_going, slots_disabled;
+} engine_request;
+
+/* The table that it returns. All is zero after a failure. */
+typedef struct {
+    bool loaded, for_other_version;
+    char *text;   /* NUL-terminated and from malloc, or NULL. */
+    char **paths; /* Ended by NULL, or NULL. One `free` releases all. */
 } engine_reply;
 
 void engine_lock(void);
 void engine_unlock(void);
 
-/* Makes one protected call, which opens the state first if need be. Any failure is logged. A span
- * whose `at` is NULL is nil. The caller holds the lock. */
-engine_reply engine_call(const char *function, span first, span second, int number);
+/* Makes one protected call, which opens the state first if need be. Any failure is logged. The
+ * caller holds the lock. */
+engine_reply engine_call(const char *function, engine_request request);
 
 /* Takes the lock, unless its holder does not let go: it may be the thread that is exiting or, after
  * a fork, one that no longer exists. */

@@ -5,18 +5,14 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <unistd.h>
 
+#include "host/collector.h"
 #include "host/engine.h"
 #include "host/names.h"
 #include "host/saver.h"
 #include "text/limits.h"
-
-/* As in host.lua. */
-enum { FAILED, SKIPPED, READ };
-enum { KEEP_GOING = 1, SLOTS_DISABLED = 2 };
-
-static const span NIL = {0};
 
 static struct {
     char table_path[PATH_MAX + 1]; /* Empty unless collecting. */
@@ -24,13 +20,13 @@ static struct {
     pid_t process;
 } settings;
 
-static atomic_bool slots_disabled, has_processed, has_collected;
+static atomic_bool slots_disabled, has_processed;
 
 /* These are under the engine's lock. */
 static void (*external_loader)(const char *path);
 static struct running_loader {
     pthread_t thread;
-    int statement; /* 0 if none is running. */
+    const char *path; /* NULL if none is running. */
 } running_loader;
 
 static void read_environment(void) {
@@ -51,9 +47,9 @@ static span text_of(const char *text) {
     return (span){text, text ? strlen(text) : 0};
 }
 
-static engine_reply call(const char *function, span first, span second, int number) {
+static engine_reply call(const char *function, engine_request request) {
     engine_lock();
-    engine_reply reply = engine_call(function, first, second, number);
+    engine_reply reply = engine_call(function, request);
     engine_unlock();
     return reply;
 }
@@ -64,74 +60,73 @@ static bool is_given(const void *pointer, const char *function) {
     return pointer;
 }
 
-/* Steps through a reply that is a list of NUL-terminated items. */
-static const char *next_item(const engine_reply *list, const char *item) {
-    item = item ? item + strlen(item) + 1 : list->text;
-    return item && item < list->text + list->size ? item : NULL;
-}
-
-static bool commit(const engine_reply *names) {
-    for (const char *item = NULL; (item = next_item(names, item));) {
-        if (*item == 'f' && !names_reserve(item + 1)) {
-            engine_log("error: ", OUT_OF_MEMORY);
-            return false;
-        }
-    }
-    bool in_loader =
-        running_loader.statement && pthread_equal(running_loader.thread, pthread_self());
-    if (!engine_call("commit", NIL, NIL, in_loader ? running_loader.statement : 0).number)
-        return false;
-    for (const char *item = NULL; (item = next_item(names, item));)
-        if (*item == 'f')
-            names_publish(item + 1);
-    return true;
-}
-
 /* The caller holds the lock, and the loader runs without it. */
-static void hand_to_loader(const char *item) {
-    char *colon;
+static void hand_to_loader(const char *path) {
     void (*load)(const char *) = external_loader;
     struct running_loader outer = running_loader;
-    running_loader = (struct running_loader){pthread_self(), (int)strtol(item, &colon, 10)};
+    running_loader = (struct running_loader){pthread_self(), path};
     engine_unlock();
-    if (load && *colon == ':')
-        load(colon + 1);
+    if (load)
+        load(path);
     engine_lock();
     running_loader =
         pthread_equal(outer.thread, pthread_self()) ? outer : (struct running_loader){0};
 }
 
-static int load_diff(const char *name, const char *text) {
+/* Without a text, the name is a path. */
+static engine_reply load_diff(const char *function, const char *name, const char *text) {
     engine_lock();
-    engine_reply names = engine_call("read", text_of(name), text_of(text), external_loader != NULL);
-    int outcome = names.number == READ && !commit(&names) ? FAILED : names.number;
-    for (const char *item = NULL; outcome == READ && (item = next_item(&names, item));)
-        if (*item == 'e')
-            hand_to_loader(item + 1);
+    engine_request request = {.name = name, .text = text_of(text), .has_loader = external_loader};
+    if (running_loader.path && pthread_equal(running_loader.thread, pthread_self()))
+        request.brought_by = running_loader.path;
+    engine_reply reply = engine_call(function, request);
+    for (char **external = reply.paths; external && *external; external++)
+        hand_to_loader(*external);
     engine_unlock();
-    free(names.text);
-    return outcome;
+    free(reply.paths);
+    reply.paths = NULL;
+    return reply;
+}
+
+static const char *id_or_default(const char *id) {
+    return id ? id : "(external diff)";
 }
 
 void qmldiff_set_version(const char *version) {
-    call("set_version", text_of(version), NIL, 0);
+    call("set_version", (engine_request){.text = text_of(version)});
 }
 
 int qmldiff_build_change_files(const char *dir) {
     if (is_collecting() || !is_given(dir, __func__))
         return 0;
-    engine_reply paths = call("open_folder", text_of(dir), NIL, 0);
+    char **paths = call("open_folder", (engine_request){.name = dir}).paths;
     int loaded = 0;
-    for (const char *path = NULL; (path = next_item(&paths, path));)
-        loaded += load_diff(path, NULL) == READ;
-    free(paths.text);
+    for (char **path = paths; path && *path; path++) {
+        engine_reply reply = load_diff("load_file", *path, NULL);
+        loaded += reply.loaded && !reply.for_other_version;
+    }
+    free(paths);
     return loaded;
 }
 
 char qmldiff_add_external_diff(const char *text, const char *id) {
     if (is_collecting() || !is_given(text, __func__))
         return 0;
-    return (char)(load_diff(id ? id : "(external diff)", text) != FAILED);
+    return (char)load_diff("add_external", id_or_default(id), text).loaded;
+}
+
+char qmldiff_replace_external_diff(const char *text, const char *id) {
+    if (is_collecting() || !is_given(text, __func__))
+        return 0;
+    return (char)load_diff("replace_external", id_or_default(id), text).loaded;
+}
+
+char *qmldiff_targets_of(const char *id) {
+    return call("targets_of", (engine_request){.name = id_or_default(id)}).text;
+}
+
+void qmldiff_free_string(char *text) {
+    free(text);
 }
 
 void qmldiff_set_external_loader(void (*load)(const char *path)) {
@@ -144,6 +139,18 @@ char qmldiff_is_modified(const char *name) {
     return (char)(is_collecting() || (name && names_contain(name)));
 }
 
+static void collect(const char *name, span text) {
+    size_t size = strlen(name);
+    bool is_qml = size >= 4 && strcasecmp(name + size - 4, ".qml") == 0;
+    engine_request request = {.name = name};
+    if (is_qml && text.size <= LIMIT_FILE_SIZE)
+        request.text = text;
+    engine_lock();
+    if (collector_claim(settings.table_path))
+        engine_call("collect", request);
+    engine_unlock();
+}
+
 /* NOLINTNEXTLINE(readability-non-const-parameter): hosts declare it so */
 char *qmldiff_process_file(const char *name, char *contents, size_t length) {
     if (!is_given(name, __func__))
@@ -154,19 +161,23 @@ char *qmldiff_process_file(const char *name, char *contents, size_t length) {
     while (contents && !too_large && text.size && !contents[text.size - 1])
         text.size--;
     if (is_collecting()) {
-        bool is_qml = strlen(name) >= 4 && strcmp(name + strlen(name) - 4, ".qml") == 0;
-        has_collected = true;
-        call("collect", text_of(name), is_qml && !too_large ? text : NIL, 0);
-    } else if (!names_contain(name)) {
-        if (!atomic_exchange(&has_processed, true))
-            call("note_processing", NIL, NIL, 0);
-    } else if (too_large) {
-        engine_log(name, ": error: " LIMIT_FILE_SIZE_MESSAGE);
-    } else if (is_given(contents, __func__)) {
-        int flags = (settings.keep_going ? KEEP_GOING : 0) | (slots_disabled ? SLOTS_DISABLED : 0);
-        return call("process", text_of(name), text, flags).text;
+        collect(name, text);
+        return NULL;
     }
-    return NULL;
+    engine_request request = {
+        .name = name, .keep_going = settings.keep_going, .slots_disabled = slots_disabled};
+    if (!names_contain(name)) {
+        if (!request.slots_disabled && !atomic_exchange(&has_processed, true))
+            call("note_processing", request);
+        return NULL;
+    }
+    if (too_large || !contents) {
+        request.text = text_of(too_large ? LIMIT_FILE_SIZE_MESSAGE : "its contents are NULL");
+        call("refuse_file", request);
+        return NULL;
+    }
+    request.text = text;
+    return call("process", request).text;
 }
 
 void qmldiff_disable_slots_while_processing(void) {
@@ -179,27 +190,39 @@ void qmldiff_enable_slots_while_processing(void) {
 
 void qmldiff_load_rules(const char *rules) {
     if (is_given(rules, __func__))
-        call("load_rules", text_of(rules), NIL, 0);
+        call("load_rules", (engine_request){.text = text_of(rules)});
+}
+
+/* The caller holds the lock. */
+static void save_if_collector(void) {
+    if (collector_is_this())
+        engine_call("save", (engine_request){.name = settings.table_path});
 }
 
 static void save_table(void) {
-    call("save", text_of(settings.table_path), NIL, 0);
+    engine_lock();
+    save_if_collector();
+    engine_unlock();
 }
 
 void qmldiff_start_saving_thread(void) {
-    if (is_collecting())
+    if (!is_collecting())
+        return;
+    engine_lock();
+    bool is_child = collector_is_another(settings.table_path);
+    engine_unlock();
+    if (is_child)
+        engine_log("Another process is collecting the hashtab ", settings.table_path);
+    else
         saver_start(save_table, getenv("QMLDIFF_HASHTAB_INTERVAL"));
 }
 
-/* Runs at exit and at dlclose. A forked child has neither the saver thread nor a right to the file,
- * and a helper that merely inherited the environment must not replace the table with an empty one.
- */
+/* Runs at exit and at dlclose. After a fork, the saver and the lock's holder do not exist. */
 __attribute__((destructor)) static void shut_down(void) {
     bool forked = settings.process != getpid();
     if (!engine_lock_for_exit(!forked))
         return;
-    if (has_collected && !forked)
-        engine_call("save", text_of(settings.table_path), NIL, 0);
+    save_if_collector();
     engine_close();
     engine_unlock();
     if (!forked)

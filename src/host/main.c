@@ -1,27 +1,35 @@
 /* The qmldiff command: one protected call into qmldiff.cli. */
 #include <lauxlib.h>
 #include <lualib.h>
-#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
 #include "host/state.h"
 
-enum { RESERVED_HEAP = 320 << 20, USUAL_MAPPINGS = 65536 };
+#if defined(__GLIBC__) && !defined(QMLDIFF_PLAIN_MALLOC)
+#include <malloc.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 
-/* The process is ours, so glibc can be told to keep a stretch of heap that is large enough for big
- * jobs too. It costs address space, and no memory until it is used. */
-static lua_State *new_state(void) {
-#if defined(M_MMAP_MAX) && !defined(QMLDIFF_PLAIN_MALLOC)
+enum { RESERVED_HEAP = 320 << 20, HUGE_PAGE = 2 << 20, USUAL_MAPPINGS = 65536 };
+
+/* Page faults are a third of a short run. The process is ours, so glibc can be told to keep a
+ * stretch of heap, with huge pages. It costs address space, and no memory until it is used. */
+static void reserve_heap(void) {
     mallopt(M_TRIM_THRESHOLD, 2 * RESERVED_HEAP);
     mallopt(M_MMAP_MAX, 0);
-    lua_State *L = state_new(RESERVED_HEAP);
+    char *volatile block = malloc(RESERVED_HEAP + HUGE_PAGE);
+    if (block)
+        (void)madvise(block + HUGE_PAGE - (uintptr_t)block % HUGE_PAGE, RESERVED_HEAP,
+                      MADV_HUGEPAGE);
+    free(block);
     mallopt(M_MMAP_MAX, USUAL_MAPPINGS);
-    return L;
-#else
-    return state_new(0);
-#endif
 }
+#else
+static void reserve_heap(void) {
+}
+#endif
 
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
@@ -46,7 +54,8 @@ int main(int count, char **arguments) {
     (void)count;
     /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    lua_State *L = state = new_state();
+    reserve_heap();
+    lua_State *L = state = state_new();
     if (L) {
         lua_pushcfunction(L, run);
         lua_pushlightuserdata(L, (void *)arguments);

@@ -1,4 +1,4 @@
-/* A table from each name's fingerprint to one byte, which says whether it is published. */
+/* A table from each name's fingerprint to one byte, which says whether a diff affects it. */
 #include "host/names.h"
 
 #include <pthread.h>
@@ -23,10 +23,10 @@ bool names_reserve(const char *name) {
     return reserved;
 }
 
-void names_publish(const char *name) {
+void names_publish(const char *name, bool modified) {
     uint64_t key = key_of(name);
     pthread_mutex_lock(&lock);
-    names.records.at[hashtab_get(&names, key).at - names.records.at] = '1';
+    names.records.at[hashtab_get(&names, key).at - names.records.at] = modified ? '1' : '0';
     pthread_mutex_unlock(&lock);
 }
 

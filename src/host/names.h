@@ -6,7 +6,7 @@
 #include <stdbool.h>
 
 bool names_reserve(const char *name);
-void names_publish(const char *name);
+void names_publish(const char *name, bool modified);
 bool names_contain(const char *name);
 void names_free(void);
 

@@ -1,6 +1,8 @@
 /* The saver thread. */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for dladdr */
 #include "host/saver.h"
 
+#include <dlfcn.h>
 #include <pthread.h>
 #include <signal.h>
 #include <time.h>
@@ -53,6 +55,17 @@ static void *keep_saving(void *unused) {
     return unused;
 }
 
+/* Weak, since before glibc 2.34 they need libdl. A host that lacks that cannot unload us either. */
+#pragma weak dladdr
+#pragma weak dlopen
+
+/* A save may take any time, so dlclose can neither wait for the thread nor unmap its code. */
+static void stay_loaded(void) {
+    Dl_info self;
+    if (dladdr && dlopen && dladdr(&lock, &self))
+        (void)dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+}
+
 static bool create_thread(void) {
     pthread_condattr_t clock;
     pthread_condattr_init(&clock);
@@ -69,12 +82,15 @@ static bool create_thread(void) {
 }
 
 void saver_start(void (*save)(void), const char *interval) {
+    stay_loaded();
     pthread_mutex_lock(&lock);
     if (!running && !stopping) {
         save_table = save;
         milliseconds = parse_interval(interval);
         running = create_thread();
-        if (!running)
+        if (running)
+            engine_log("Hashtab saver started!", "");
+        else
             engine_log("error: the saving thread could not start",
                        "; the table is saved only at exit");
     }

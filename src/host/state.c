@@ -2,9 +2,6 @@
 #include "host/state.h"
 
 #include <lualib.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <sys/mman.h>
 
 #include "bind/bind.h"
 #include "host/pool.h"
@@ -12,28 +9,11 @@
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */
 enum { MINOR_GROWTH = 15, FULL_PAUSE = 125 };
 
-enum { HUGE_PAGE = 2 << 20 };
-
 int luaopen_lpeg(lua_State *L);
 
 static pool memory;
 
-/* Page faults were a third of the time at start-up. Once glibc has seen a block this large freed,
- * it serves the next from its heap and keeps the heap when it is freed, instead of giving each
- * file's tree back to the kernel. That stretch of heap may then have huge pages. Elsewhere this
- * does nothing. */
-static void prepare_heap(size_t size) {
-    for (int round = 0; round < 2; round++) {
-        char *volatile block = malloc(size);
-        size_t to_boundary = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
-        if (block && round)
-            (void)madvise(block + to_boundary, size - HUGE_PAGE, MADV_HUGEPAGE);
-        free(block);
-    }
-}
-
-lua_State *state_new(size_t expected_size) {
-    prepare_heap(expected_size + HUGE_PAGE);
+lua_State *state_new(void) {
     return lua_newstate(pool_allocate, &memory);
 }
 

@@ -13,9 +13,8 @@ typedef struct {
 
 extern const embedded_module embedded_engine[], embedded_cli[];
 
-/* There is one state at a time. NULL when memory runs out. The size is a hint of how much the
- * process is about to allocate. */
-lua_State *state_new(size_t expected_size);
+/* There is one state at a time. NULL when memory runs out. */
+lua_State *state_new(void);
 void state_close(lua_State *L);
 
 /* Opens the libraries that touch no files, LPeg and the core, and a `require` that knows the

@@ -277,3 +277,36 @@ void js_compact(span text, buffer *out) {
     while (js_walk(&walker))
         buffer_add(out, js_text(&walker.lexer));
 }
+
+/* `tokens` has a NUL after each token. Only there may the text have layout that the code lacks. */
+static bool stands_at(span tokens, size_t at, span text) {
+    for (size_t i = 0; i < text.size; i++, at++) {
+        if (at < tokens.size && !tokens.at[at]) {
+            while (i < text.size && char_is(text.at[i], CHAR_BLANK | CHAR_BREAK))
+                i++;
+            if (i == text.size || (i > 0 && span_equal(span_from(text, i), SPAN(";"))))
+                return true;
+            at++;
+        }
+        if (at >= tokens.size || tokens.at[at] != text.at[i])
+            return false;
+    }
+    return true;
+}
+
+bool js_contains(span code, span text, buffer *scratch) {
+    for (size_t at = 0; at + text.size <= code.size; at++)
+        if (span_starts_with(span_from(code, at), text))
+            return true;
+    js_walker walker = js_walk_open(code);
+    walker.lexer.kind = ':';
+    buffer_add(scratch, SPAN("\0"));
+    while (js_walk(&walker)) {
+        buffer_add(scratch, js_text(&walker.lexer));
+        buffer_add(scratch, SPAN("\0"));
+    }
+    for (size_t at = 0; at < scratch->size; at++)
+        if (stands_at(buffer_span(scratch), at, text))
+            return true;
+    return false;
+}

@@ -69,4 +69,8 @@ bool js_word_takes_operand(span word);
 /* Adds the text without its comments and the layout outside its strings. */
 void js_compact(span text, buffer *out);
 
+/* Whether the code has the text, with any layout and comments between its tokens. Inside a string,
+ * every byte counts. A `;` at the text's end is optional. */
+bool js_contains(span code, span text, buffer *scratch);
+
 #endif

@@ -17,38 +17,64 @@ static bool same_token(const token *a, const token *b) {
     return *a->at == *b->at && span_equal(token_text(a), token_text(b));
 }
 
-/* Where the match that starts at `index` stops, or 0. `hidden` tells if it touches hidden tokens.
- */
-static size_t match_at(matcher *self, size_t index, bool *hidden) {
-    size_t wanted = self->first;
-    for (bool started = false; index < self->to; index++, self->steps++) {
-        const token *have = stream_at(self->tokens, index);
-        if (have->kind < self->lowest_kind)
-            continue;
-        bool spanned = started && (have->flags & TOKEN_ENDS_MEMBER);
-        bool unseen =
-            (have->flags & TOKEN_ENDS_MEMBER) && (have->flags & TOKEN_HIDDEN) && !self->lenient;
-        if (unseen || !same_token(have, stream_at(self->pattern, wanted))) {
-            if (spanned)
-                continue;
-            return 0;
-        }
-        started = true;
-        *hidden |= have->flags & TOKEN_HIDDEN;
-        do
-            wanted++;
-        while (wanted < self->pattern->count &&
-               stream_at(self->pattern, wanted)->kind < self->lowest_kind);
-        if (wanted == self->pattern->count)
-            return index + 1;
-    }
-    return 0;
+/* The index of the pattern's next token that counts, or its count. */
+static size_t next_wanted(const matcher *self, size_t wanted) {
+    do
+        wanted++;
+    while (wanted < self->pattern->count &&
+           stream_at(self->pattern, wanted)->kind < self->lowest_kind);
+    return wanted;
 }
 
-static bool covers_whole_names(const stream *tokens, size_t from, size_t to) {
-    unsigned first = stream_at(tokens, from)->flags, last = stream_at(tokens, to - 1)->flags;
-    return (!(first & TOKEN_HIDDEN) || (first & TOKEN_STARTS_NAME)) &&
-           (!(last & TOKEN_HIDDEN) || (last & TOKEN_ENDS_NAME));
+/* Whether all that is left of the pattern is the `;` that follows the stream. */
+static bool wants_final_semicolon(const matcher *self, size_t wanted) {
+    return self->lenient && self->tokens->before_semicolon && self->to == self->tokens->count &&
+           token_is_among(stream_at(self->pattern, wanted), ";") &&
+           next_wanted(self, wanted) == self->pattern->count;
+}
+
+typedef struct {
+    size_t stop;         /* 0 if there is no match. */
+    bool touches_hidden; /* So it is no strict match. */
+} attempt;
+
+static attempt match_at(matcher *self, size_t index) {
+    /* A pattern has these flags where one hash stands for a dotted name. */
+    enum { NAME_FLAGS = TOKEN_HIDDEN | TOKEN_STARTS_NAME | TOKEN_ENDS_NAME };
+    attempt found = {0};
+    size_t wanted = self->first;
+    for (; index < self->to; index++, self->steps++) {
+        const token *have = stream_at(self->tokens, index),
+                    *want = stream_at(self->pattern, wanted);
+        if (have->kind < self->lowest_kind)
+            continue;
+        bool ends_member = have->flags & TOKEN_ENDS_MEMBER;
+        bool unseen = ends_member && (have->flags & TOKEN_HIDDEN) && !self->lenient;
+        if (unseen || !same_token(have, want)) {
+            if (found.stop && ends_member)
+                continue;
+            return (attempt){0};
+        }
+        if (!(want->flags & TOKEN_HIDDEN))
+            found.touches_hidden |= have->flags & TOKEN_HIDDEN;
+        else if (!self->lenient && (have->flags & NAME_FLAGS) != (want->flags & NAME_FLAGS))
+            return (attempt){0};
+        found.stop = index + 1;
+        wanted = next_wanted(self, wanted);
+        if (wanted == self->pattern->count)
+            return found;
+    }
+    return wants_final_semicolon(self, wanted) ? found : (attempt){0};
+}
+
+/* Whether a hidden match has a dotted name's start, and does not begin inside another. */
+static bool is_worth_a_warning(const stream *tokens, size_t from, size_t to) {
+    for (size_t i = from; i < to; i++) {
+        unsigned flags = stream_at(tokens, i)->flags;
+        if (token_is_significant(stream_at(tokens, i)) && (flags & TOKEN_HIDDEN))
+            return flags & TOKEN_STARTS_NAME;
+    }
+    return false;
 }
 
 const char *stream_match(const stream *self, const stream *pattern, match_scope scope,
@@ -66,21 +92,25 @@ const char *stream_match(const stream *self, const stream *pattern, match_scope 
         const token *first = stream_at(self, index);
         if (first->kind < search.lowest_kind)
             continue;
-        bool hidden = false;
-        size_t stop = match_at(&search, index, &hidden);
+        attempt found = match_at(&search, index);
+        size_t stop = found.stop;
         if (search.steps > LIMIT_SEARCH_STEPS)
             return LIMIT_SEARCH_MESSAGE;
-        if (stop && (scope.lenient || !hidden)) {
+        if (stop && (scope.lenient || !found.touches_hidden)) {
             BUFFER_PUSH(matches, index);
             BUFFER_PUSH(matches, stop);
             if (!scope.all)
                 break;
             index = stop - 1;
-        } else if (stop && covers_whole_names(self, index, stop)) {
+        } else if (stop && is_worth_a_warning(self, index, stop)) {
             *passed_over = true;
         }
         if (scope.anchored && !(first->flags & TOKEN_ENDS_MEMBER))
             break;
+    }
+    if (!matches->size && !scope.anchored && wants_final_semicolon(&search, search.first)) {
+        BUFFER_PUSH(matches, scope.to);
+        BUFFER_PUSH(matches, scope.to);
     }
     return matches->failed ? OUT_OF_MEMORY : NULL;
 }

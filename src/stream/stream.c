@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "qml/callable.h"
-#include "qml/layout.h"
 #include "qml/lexer.h"
 #include "text/limits.h"
 
@@ -106,97 +104,4 @@ void stream_open(stream *self, span text) {
 void stream_print(const stream *self, size_t from, size_t to, buffer *out) {
     for (size_t i = from; i < to; i++)
         buffer_add(out, token_text(stream_at(self, i)));
-}
-
-/* Finds tokens by their offset in a node's text. The offsets must not go down. */
-typedef struct {
-    stream *stream;
-    size_t index, offset;
-} marker;
-
-static token *token_at_offset(marker *self, size_t offset) {
-    while (self->index < self->stream->count && self->offset < offset)
-        self->offset += stream_at(self->stream, self->index++)->size;
-    bool found = self->offset == offset && self->index < self->stream->count;
-    return found ? stream_at(self->stream, self->index) : NULL;
-}
-
-static void mark(marker *self, size_t offset, unsigned flags) {
-    token *found = token_at_offset(self, offset);
-    if (found)
-        found->flags |= (uint8_t)flags;
-}
-
-static void hide_dotted_name(marker *self, size_t offset) {
-    const stream *tokens = self->stream;
-    token *first = token_at_offset(self, offset);
-    if (!first || first->kind != FLAT_IDENTIFIER)
-        return;
-    size_t last = self->index;
-    while (last + 2 < tokens->count && token_is_among(stream_at(tokens, last + 1), ".") &&
-           stream_at(tokens, last + 2)->kind == FLAT_IDENTIFIER)
-        last += 2;
-    if (last == self->index)
-        return;
-    for (size_t i = self->index; i <= last; i++)
-        stream_at(tokens, i)->flags |= TOKEN_HIDDEN;
-    first->flags |= TOKEN_STARTS_NAME;
-    stream_at(tokens, last)->flags |= TOKEN_ENDS_NAME;
-}
-
-static void hide_leading_names(marker *self, const qml_shape *shape, size_t offset) {
-    js_callable callable;
-    hide_dotted_name(self, offset + shape->declared_at);
-    if (!shape->has_value)
-        return;
-    hide_dotted_name(self, offset + shape->value_at);
-    if (!shape->holds &&
-        js_read_callable(span_from(shape->head, shape->value_at), false, &callable, NULL) &&
-        !callable.braced)
-        hide_dotted_name(self, offset + (size_t)(callable.body.at - shape->head.at));
-}
-
-static void mark_members(stream *self, qml_node *root, size_t from) {
-    marker marks = {self, 0, from};
-    size_t offset = 0, open_lists = 0;
-    span first, second;
-    for (qml_walker walker = {.root = root}; qml_walk(&walker); offset += second.size) {
-        const qml_node *node = walker.node;
-        bool list = node->shape.holds == QML_HOLDS_ELEMENTS;
-        qml_walker_text(&walker, &first, &second);
-        offset += first.size;
-        if (node->shape.kind == QML_GAP)
-            continue;
-        if (!walker.leaving) {
-            mark(&marks, offset, TOKEN_STARTS_MEMBER);
-            if (!open_lists)
-                hide_leading_names(&marks, &node->shape, offset);
-            open_lists += list;
-            continue;
-        }
-        open_lists -= list;
-        if (node != root && node->shape.separator_stop && !qml_has_commas(node->parent))
-            mark(&marks, offset + node->shape.separator_stop - 1,
-                 TOKEN_ENDS_MEMBER | (open_lists ? 0 : TOKEN_HIDDEN));
-    }
-}
-
-void stream_open_node(stream *self, qml_document *document, qml_node *node, size_t from,
-                      size_t to) {
-    buffer *text = buffer_clear(&document->scratch);
-    qml_print(node, text);
-    if (text->failed) {
-        self->failure = OUT_OF_MEMORY;
-        return;
-    }
-    to = to < text->size ? to : text->size;
-    from = from < to ? from : to;
-    stream_open(self, span_from(span_before(buffer_span(text), to), from));
-    self->line_ending = document->line_ending;
-    self->indentation = arena_join(&self->memory, qml_indentation(node), SPAN(""));
-    self->indent_unit = arena_join(&self->memory, qml_indent_unit(node), SPAN(""));
-    if (!self->indentation.at || !self->indent_unit.at)
-        self->failure = OUT_OF_MEMORY;
-    if (!self->failure)
-        mark_members(self, node, from);
 }

@@ -27,10 +27,11 @@ typedef struct {
     size_t size; /* In bytes. */
     arena memory;
     span line_ending, indentation, indent_unit;
-    bool is_body;         /* It is what stands between a function's braces. */
-    size_t break_owed_at; /* One more than the cursor at which a line break was held back. */
-    size_t own_line_at;   /* One more than the cursor behind code that got its own line. */
-    const char *failure;  /* Once set, the stream can only be freed. */
+    bool is_body;          /* It is what stands between a function's braces. */
+    bool before_semicolon; /* Its member's `;` follows it, outside the stream. */
+    size_t break_owed_at;  /* One more than the cursor at which a line break was held back. */
+    size_t own_line_at;    /* One more than the cursor behind code that got its own line. */
+    const char *failure;   /* Once set, the stream can only be freed. */
 } stream;
 
 /* Both fill a zeroed stream, and copy what they need. */
@@ -38,6 +39,8 @@ void stream_open(stream *self, span text);
 /* `from` and `to` are offsets in the node's text. Member ends and leading dotted names are marked.
  */
 void stream_open_node(stream *self, qml_document *document, qml_node *node, size_t from, size_t to);
+/* For a pattern: the tokens between two offsets are one hash, which stands for a dotted name. */
+void stream_mark_name(stream *self, size_t from, size_t to);
 void stream_free(stream *self);
 
 static inline token *stream_at(const stream *self, size_t index) {

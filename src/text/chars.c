@@ -12,7 +12,8 @@
 const uint8_t char_classes[256] = {
     ALPHABET('a'),       ALPHABET('A'),       TEN('0', CHAR_DIGIT), ['_'] = CHAR_LETTER,
     ['$'] = CHAR_DOLLAR, [' '] = CHAR_BLANK,  ['\t'] = CHAR_BLANK,  ['\v'] = CHAR_BLANK,
-    ['\f'] = CHAR_BLANK, ['\n'] = CHAR_BREAK, ['\r'] = CHAR_BREAK,
+    ['\f'] = CHAR_BLANK, ['\n'] = CHAR_BREAK, ['\r'] = CHAR_BREAK,  ['"'] = CHAR_QUOTE,
+    ['\''] = CHAR_QUOTE, ['`'] = CHAR_QUOTE,
 };
 
 /* The code points at which runs of letters and digits start and stop, in turn. */

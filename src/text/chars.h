@@ -6,7 +6,14 @@
 
 #include "text/span.h"
 
-enum { CHAR_LETTER = 1, CHAR_DIGIT = 2, CHAR_BLANK = 4, CHAR_BREAK = 8, CHAR_DOLLAR = 16 };
+enum {
+    CHAR_LETTER = 1,
+    CHAR_DIGIT = 2,
+    CHAR_BLANK = 4,
+    CHAR_BREAK = 8,
+    CHAR_DOLLAR = 16,
+    CHAR_QUOTE = 32,
+};
 
 /* The classes of ASCII. `_` is a letter. */
 extern const uint8_t char_classes[256];
@@ -17,6 +24,11 @@ static inline bool char_is(char c, unsigned classes) {
 
 static inline bool char_is_wide(char c) {
     return (uint8_t)c >= 0x80;
+}
+
+/* Whether it is a later byte of a character. */
+static inline bool char_is_continuation(char c) {
+    return ((uint8_t)c & 0xC0) == 0x80;
 }
 
 static inline bool char_among(char c, const char *set) {

@@ -33,11 +33,17 @@ end
 ---@param report fun(found: Diagnostic[])
 ---@return Verdict[] verdicts for each path
 function verdicts.of(engine, paths, root, report)
-  local mods, failed, results, all_resolved = {}, {}, {}, true
+  local mods, failed, unresolved, results, all_resolved = {}, {}, {}, {}, true
   for index, path in ipairs(paths) do
     local mod = engine:read(path)
     report(mod.warnings)
-    report(engine.hashtab and loader.errors(mod, engine.hashtab) or mod.problems)
+    if engine.hashtab then
+      -- Applying needs the texts. Otherwise a list of bare hashes will do.
+      unresolved[mod] =
+        loader.hash_errors(root and mod.missing or loader.unlisted(mod.missing, engine.hashtab), engine.hashtab)
+      report(unresolved[mod])
+    end
+    report(mod.problems)
     -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
     engine:add(mod)
     mods[index], failed[mod], all_resolved = mod, mod.problems[1] ~= nil, all_resolved and not mod.missing[1]
@@ -58,9 +64,9 @@ function verdicts.of(engine, paths, root, report)
   end
   for index, mod in ipairs(mods) do
     results[index] = mod.skipped == "version" and "skipped"
-      or mod.missing[1] and engine.hashtab and "unresolved"
+      or engine.hashtab and unresolved[mod][1] and "unresolved"
       or failed[mod] and "fails"
-      or mod.missing[1] and "hashed"
+      or mod.missing[1] and not engine.hashtab and "hashed"
       or root and "applies"
       or engine.hashtab and "resolves"
       or "ok"

@@ -85,6 +85,28 @@ function diagnostic.catch(fn, ...)
   return caught(pcall(fn, ...))
 end
 
+---Words an error that is no diagnostic.
+---@param failure any
+---@return string
+function diagnostic.describe_crash(failure)
+  local text = tostring(failure)
+  if text:find("not enough memory", 1, true) then
+    return text
+  end
+  return "this is a bug in qmldiff, please report it: " .. text
+end
+
+---The message on one line, with its place, less any phrase that names a diff.
+---@param self Diagnostic
+---@return string
+function diagnostic.reason(self)
+  local message = self.message:gsub("^%(On behalf of '.-'%): ", "")
+  if self.line then
+    message = ("%s (at %s:%d:%d)"):format(message, self.file, self.line, self.column)
+  end
+  return diagnostic.printable(message)
+end
+
 ---Users' text may hold anything, and a terminal would obey its control codes.
 ---@param text string
 ---@return string

@@ -136,21 +136,40 @@ function files.walk(root, visitor)
   visit("", select(2, core.stat(root)), files.list(root))
 end
 
+---macOS puts a file `._x` beside each `x` that it copies to a foreign disk or into an archive.
+---@param name string
+---@return boolean
+function files.is_macos_metadata(name)
+  return name:sub(1, 2) == "._"
+end
+
 ---The diffs that a path means: itself, or a folder's `*.qmd`, sorted.
 ---@param path string
----@return string[]
+---@return string[] paths
+---@return Diagnostic[] warnings of what was probably meant to be among them
 function files.diffs(path)
   if core.stat(path) ~= "folder" then
-    return { path }
+    return { path }, {}
   end
-  local found = {}
+  local found, warnings = {}, {}
+  local function warn(where, message)
+    table.insert(warnings, diagnostic.new("warning", files.place(where), message))
+  end
   for _, name in ipairs((files.list(path))) do
-    local full = files.join(path, name)
-    if name:sub(-4) == ".qmd" and core.stat(full) ~= "folder" then
-      found[#found + 1] = full
+    local full, lower = files.join(path, name), name:lower()
+    local looks_like_diff = lower:find("%.qmd%s*$") or lower:find("%.qmd%.txt$")
+    if looks_like_diff and not files.is_macos_metadata(name) and core.stat(full) ~= "folder" then
+      if name:sub(-4) == ".qmd" then
+        table.insert(found, full)
+      else
+        warn(full, "this is not loaded: a diff's name must end in `.qmd`, in lower case")
+      end
     end
   end
-  return found
+  if not found[1] then
+    warn(path, "this folder has no diff: only the `*.qmd` files directly in it are loaded")
+  end
+  return found, warnings
 end
 
 return files

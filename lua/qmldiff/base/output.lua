@@ -1,5 +1,5 @@
 -- Writing files so that nothing is lost: all new text is on disk under temporary names before the
--- first old file is replaced, and each replacement is one rename.
+-- first old file is replaced, each replacement is one rename, and a failure takes the others back.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
@@ -67,6 +67,7 @@ end
 ---@class Stage
 ---@field folders table<string, string> where each of the destination's folders is being written
 ---@field moves { from: string, to: string }[]
+---@field replaces_files? boolean so the new ones must be on the disk before the old ones go
 ---@field made string[] the folders on the way to the destination that did not exist
 local Stage = {}
 Stage.__index = Stage
@@ -131,46 +132,104 @@ function Stage:write(destination, outputs)
     local moves = #self.moves
     local place = self:place(path)
     local replaces = #self.moves > moves and self.moves[#self.moves].to == path
-    must(path, not replaces or core.stat(path, true) ~= "folder", "it is a folder")
-    wanted[index] = { place, file.text, replaces and path or nil }
+    local existing = replaces and core.stat(path, true)
+    must(path, existing ~= "folder", "it is a folder")
+    wanted[index] = { place, file.text }
+    if existing then
+      wanted[index][3], self.replaces_files = path, true
+    end
   end
-  local done, reason, index = core.create(wanted)
+  local done, reason, index = core.create(wanted, self.replaces_files)
   must(index and files.join(destination, outputs[index].path), done, reason)
 end
 
----Moves what a folder holds into another.
----@param from string
----@param to string
----@param except table<string, boolean>
----@return boolean? done
----@return string? reason
-local function move_contents(from, to, except)
-  for _, name in ipairs((files.list(from))) do
-    local path = files.join(from, name)
-    if not except[path] then
-      local done, reason = core.rename(path, files.join(to, name))
-      if not done then
-        return nil, name .. ": " .. reason
-      end
+---The steps that take some renames back, in the order of those renames.
+---@alias Undo { from: string, to: string }[]
+
+---Takes back all that was done, and raises. It says where any file is that could not be put back.
+---@param undo Undo
+---@param path string what could not be written
+---@param reason? string
+local function roll_back(undo, path, reason)
+  local notes = {}
+  for index = #undo, 1, -1 do
+    local step = undo[index]
+    local done, why = core.rename(step.from, step.to)
+    if not done then
+      table.insert(
+        notes,
+        diagnostic.note(nil, ("%s could not be moved back to %s: %s"):format(step.from, step.to, why))
+      )
     end
   end
-  return true
+  diagnostic.raise(files.place(path), ("Cannot write %s: %s"):format(path, reason), notes)
+end
+
+---@param undo Undo
+---@param from string
+---@param to string
+---@param shown string the one of the two that the user knows
+local function rename(undo, from, to, shown)
+  local done, reason = core.rename(from, to)
+  if not done then
+    roll_back(undo, shown, reason)
+  end
+  table.insert(undo, { from = to, to = from })
 end
 
 ---The old contents step aside first, and are deleted only once the new ones are in place.
 ---@param destination string
 ---@param fresh string
 local function exchange_contents(destination, fresh)
-  local old = temporary_name(destination)
-  must(destination, core.make_folder(old))
-  local done, reason = move_contents(destination, old, { [old] = true, [fresh] = true })
-  if not done then
-    move_contents(old, destination, {})
-    core.remove(old)
+  local old_names, new_names = files.list(destination), files.list(fresh)
+  local aside, undo = temporary_name(destination), {}
+  must(destination, core.make_folder(aside))
+  -- This only removes an empty folder, so what could not be moved back survives.
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      core.remove(aside)
+    end,
+  })
+  for _, name in ipairs(old_names) do
+    local path = files.join(destination, name)
+    if path ~= fresh then
+      rename(undo, path, files.join(aside, name), path)
+    end
   end
-  must(destination, done, reason)
-  must(destination, move_contents(fresh, destination, {}))
-  must(old, remove_tree(old))
+  for _, name in ipairs(new_names) do
+    local path = files.join(destination, name)
+    rename(undo, files.join(fresh, name), path, path)
+  end
+  must(aside, remove_tree(aside))
+end
+
+---Each old file keeps a second name until all of the new ones are in place.
+---@param moves { from: string, to: string }[]
+local function move_into_place(moves)
+  local undo, spares = {}, {}
+  for _, move in ipairs(moves) do
+    if core.stat(move.to, true) then
+      local spare = temporary_name((files.split(move.to)))
+      if core.link(move.to, spare) then
+        local done, reason = core.rename(move.from, move.to)
+        if not done then
+          core.remove(spare)
+          roll_back(undo, move.to, reason)
+        end
+        table.insert(undo, { from = spare, to = move.to })
+      else
+        -- Some file systems have no links.
+        rename(undo, move.to, spare, move.to)
+        rename(undo, move.from, move.to, move.to)
+      end
+      table.insert(spares, spare)
+    else
+      rename(undo, move.from, move.to, move.to)
+    end
+  end
+  for _, spare in ipairs(spares) do
+    core.remove(spare)
+  end
 end
 
 ---Writes all of the files or, as far as the system allows, none.
@@ -183,6 +242,7 @@ function output.write_tree(destination, outputs, clean)
   stage:make_destination(destination)
   must(destination, core.stat(destination) == "folder", "it is not a folder")
   if clean then
+    stage.replaces_files = files.list(destination)[1] ~= nil
     local fresh = temporary_name(destination)
     must(destination, core.make_folder(fresh))
     stage.folders[destination], stage.moves[1] = fresh, { from = fresh }
@@ -191,9 +251,7 @@ function output.write_tree(destination, outputs, clean)
   if clean then
     exchange_contents(destination, stage.moves[1].from)
   else
-    for _, move in ipairs(stage.moves) do
-      must(move.to, core.rename(move.from, move.to))
-    end
+    move_into_place(stage.moves)
     stage.moves = {}
   end
   stage.made = {}

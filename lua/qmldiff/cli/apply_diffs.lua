@@ -74,8 +74,8 @@ local function guard_destination(arguments, engine, mods)
     end
   end
   for _, mod in ipairs(mods) do
-    for _, path in pairs(mod.files) do
-      protect(path, "a diff")
+    for _, source in pairs(mod.files) do
+      protect(source.name, "a diff")
     end
   end
   for _, path in ipairs(core.stat(arguments.dest) and engine:catalog().paths or {}) do
@@ -83,38 +83,54 @@ local function guard_destination(arguments, engine, mods)
   end
 end
 
+---Verifiers ignore the exit status, and search for this phrase with the name that they gave.
+---@param name string a top-level diff
+---@param problem Diagnostic one that has been reported
+local function blame(name, problem)
+  local phrase = ("(On behalf of '%s'): "):format(name)
+  if problem.message:sub(1, #phrase) ~= phrase then
+    console.remark(phrase .. diagnostic.reason(problem))
+  end
+end
+
 ---@param warnings Diagnostic[]
 ---@param strict? boolean
----@return boolean passed
+---@return Diagnostic? failure the first of them, if they count as errors
 local function report_warnings(warnings, strict)
   for _, warning in ipairs(warnings) do
-    warning.severity = strict and "error" or warning.severity
+    if strict then
+      warning.severity = "error"
+    end
     console.report(warning)
   end
-  return not (strict and warnings[1])
+  return strict and warnings[1] or nil
 end
 
 ---@param engine Engine
----@param arguments table
+---@param paths string[]
+---@param strict? boolean
 ---@param say fun(line: string)
 ---@return Mod[] mods all that were read
 ---@return Mod[] failed
-local function load_diffs(engine, arguments, say)
+local function load_diffs(engine, paths, strict, say)
   local mods, failed = {}, {}
-  for index, path in ipairs(common.diff_paths(arguments.diff)) do
+  for index, path in ipairs(paths) do
     local mod = engine:read(path)
-    local errors = loader.errors(mod, engine.hashtab)
-    local passed = report_warnings(mod.warnings, arguments.strict) and not errors[1]
+    local errors, strict_failure = loader.errors(mod, engine.hashtab), report_warnings(mod.warnings, strict)
     console.report_all(errors)
-    for _, item in ipairs(passed and mod.items or {}) do
-      if item.op == "external" then
-        say("QMD tried to load external " .. item.path)
+    local problem = errors[1] or strict_failure
+    if problem then
+      blame(path, problem)
+      table.insert(failed, mod)
+    else
+      for _, item in ipairs(mod.items) do
+        if item.op == "external" then
+          say("QMD tried to load external " .. item.path)
+        end
       end
-    end
-    if passed then
       engine:add(mod)
     end
-    mods[index], failed[#failed + 1] = mod, not passed and mod or nil
+    mods[index] = mod
   end
   return mods, failed
 end
@@ -141,25 +157,32 @@ local function write_outputs(result, arguments, say)
   end
 end
 
-function command.run(arguments, usage_error)
-  read_older_form(arguments, usage_error)
+---@param arguments table
+---@param paths string[] the top-level diffs
+---@param warnings Diagnostic[] so far
+---@return boolean succeeded
+---@return Diagnostic? failure one that has been reported, and is no diff's own
+local function apply(arguments, paths, warnings)
   common.require_folder(arguments.root)
-  local say = (arguments.quiet or arguments.dry_run) and function() end or console.print
+  local function say(line)
+    if not (arguments.quiet or arguments.dry_run) then
+      console.print(line)
+    end
+  end
   local hashtab = arguments.hashtab and tables.open(arguments.hashtab, true)
-  if
-    not report_warnings(
-      { hashtab and tables.version_warning(arguments.hashtab, hashtab, arguments.environment) },
-      arguments.strict
-    )
-  then
-    return false
+  if hashtab then
+    warnings[#warnings + 1] = tables.version_warning(arguments.hashtab, hashtab, arguments.environment)
+  end
+  local strict_failure = report_warnings(warnings, arguments.strict)
+  if strict_failure then
+    return false, strict_failure
   end
   local function on_read(path)
     say(("Reading diff %s..."):format(path))
   end
   local engine =
     common.new_engine({ version = arguments.environment, hashtab = hashtab, on_read = on_read }, arguments.lua)
-  local mods, dropped = load_diffs(engine, arguments, say)
+  local mods, dropped = load_diffs(engine, paths, arguments.strict, say)
   if dropped[1] and not arguments.keep_going then
     return false
   elseif arguments.clean then
@@ -172,14 +195,41 @@ function command.run(arguments, usage_error)
     audit = true,
   })
   console.report_all(result.diagnostics)
+  for _, failure in ipairs(result.failures) do
+    blame(failure.mod.name, failure.problem)
+  end
   if result.failed then
     return false
+  elseif arguments.dry_run then
+    print_differences(result)
+  else
+    write_outputs(result, arguments, say)
   end
-  (arguments.dry_run and print_differences or write_outputs)(result, arguments, say)
-  for _, mod in ipairs(table.move(result.dropped, 1, #result.dropped, #dropped + 1, dropped)) do
+  table.move(result.dropped, 1, #result.dropped, #dropped + 1, dropped)
+  for _, mod in ipairs(dropped) do
     console.remark("Dropped " .. mod.name)
   end
   return not dropped[1]
+end
+
+function command.run(arguments, usage_error)
+  read_older_form(arguments, usage_error)
+  local names = arguments.diff
+  local finished, outcome, failure = pcall(function()
+    local paths, warnings = common.diff_paths(arguments.diff)
+    names = paths[1] and paths or names
+    return apply(arguments, paths, warnings)
+  end)
+  if not finished then
+    failure = diagnostic.is(outcome) and outcome or diagnostic.new("error", nil, diagnostic.describe_crash(outcome))
+    console.report(failure)
+  end
+  if failure then
+    for _, name in ipairs(names) do
+      blame(name, failure)
+    end
+  end
+  return finished and outcome
 end
 
 return command

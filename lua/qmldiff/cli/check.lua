@@ -55,7 +55,11 @@ local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open(firmware.hashtab, true)
   if firmware.root then
     common.require_folder(firmware.root)
-    hashtab = hashtab or tables.build(firmware.root, function() end)
+    if not hashtab then
+      hashtab = tables.build(firmware.root, function() end)
+    elseif hashtab:has_bare_keys() then
+      tables.must(nil, hashtab:merge(hashtab:common(tables.build(firmware.root, function() end))))
+    end
   end
   local version = arguments.environment or hashtab and hashtab:version()
   return verdicts.of(
@@ -151,8 +155,12 @@ local function print_json(findings, firmwares, paths, passed)
 end
 
 function command.run(arguments, usage_error)
-  local firmwares, paths = firmwares_of(arguments, usage_error), common.diff_paths(arguments.diff)
+  local firmwares = firmwares_of(arguments, usage_error)
+  local paths, warnings = common.diff_paths(arguments.diff)
   local findings, counts = find_all(arguments, firmwares, paths), { error = 0, warning = 0 }
+  for index, warning in ipairs(warnings) do
+    table.insert(findings, index, { diagnostic = warning, firmwares = {} })
+  end
   for _, finding in ipairs(findings) do
     finding.diagnostic.severity = arguments.strict and "error" or finding.diagnostic.severity
     counts[finding.diagnostic.severity] = counts[finding.diagnostic.severity] + 1

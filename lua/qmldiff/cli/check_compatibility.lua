@@ -1,10 +1,15 @@
 -- qmldiff check-compatibility
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
+local loader = require("qmldiff.engine.loader")
 local tables = require("qmldiff.hashing.tables")
 
 ---@type Command
 local command = { summary = "List the hashes that diffs need and a hashtab lacks." }
+
+-- Verifiers take a status of 1 with no list of hashes for success.
+command.failure_status = 2
+local HASHES_MISSING = 1
 
 function command.define(parser)
   parser:argument("hashtab", "The table to check against.")
@@ -32,12 +37,17 @@ local function print_missing(missing)
 end
 
 function command.run(arguments)
-  local engine = common.new_engine({ hashtab = tables.open(arguments.hashtab, true) })
+  local hashtab = tables.open(arguments.hashtab, true)
+  local engine = common.new_engine({ hashtab = hashtab })
   local missing, readable = {}, true
+  local paths, warnings = common.diff_paths(arguments.diff)
+  console.report_all(warnings)
   -- No diff is added, so alternatives that define the same template can be checked together.
-  for _, path in ipairs(common.diff_paths(arguments.diff)) do
+  for _, path in ipairs(paths) do
     local mod = engine:read(path)
-    table.move(mod.missing, 1, #mod.missing, #missing + 1, missing)
+    local unlisted = loader.unlisted(mod.missing, hashtab)
+    table.move(unlisted, 1, #unlisted, #missing + 1, missing)
+    console.report_all(mod.warnings)
     console.report_all(mod.problems)
     readable = readable and not mod.problems[1]
   end
@@ -46,7 +56,10 @@ function command.run(arguments)
   elseif readable then
     console.print("No compatibility errors found.")
   end
-  return readable and not missing[1]
+  if readable and missing[1] then
+    return HASHES_MISSING
+  end
+  return readable
 end
 
 return command

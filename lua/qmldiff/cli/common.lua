@@ -29,14 +29,16 @@ function common.new_engine(options, scripts)
 end
 
 ---@param arguments string[] diffs, and folders of them
----@return string[]
+---@return string[] paths
+---@return Diagnostic[] warnings
 function common.diff_paths(arguments)
-  local paths = {}
+  local paths, warnings = {}, {}
   for _, argument in ipairs(arguments) do
-    local found = files.diffs(argument)
+    local found, its_warnings = files.diffs(argument)
     table.move(found, 1, #found, #paths + 1, paths)
+    table.move(its_warnings, 1, #its_warnings, #warnings + 1, warnings)
   end
-  return paths
+  return paths, warnings
 end
 
 ---@param path string
@@ -63,7 +65,9 @@ function common.files_below(arguments, suffix)
     else
       files.walk(argument, {
         entry = function(path, name, kind)
-          paths[#paths + 1] = kind == "file" and name:sub(-#suffix) == suffix and files.join(argument, path) or nil
+          if kind == "file" and name:sub(-#suffix) == suffix and not files.is_macos_metadata(name) then
+            table.insert(paths, files.join(argument, path))
+          end
         end,
         problem = function(problem)
           complete = false

@@ -35,6 +35,10 @@ end
 
 function command.run(arguments)
   local hashtab = tables.open(arguments.hashtab, true)
+  if hashtab:has_bare_keys() then
+    local message = "this hashtab only lists hashes, without their texts, so it cannot hash or revert a diff"
+    diagnostic.raise(files.place(arguments.hashtab), message)
+  end
   local words = hashtab
   for _, path in ipairs(arguments.also) do
     words = words:common(tables.open(path, true))

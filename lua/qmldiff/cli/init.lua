@@ -5,10 +5,13 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local cli = {}
 
+---@alias UsageError fun(message: string)
+
 ---@class Command
 ---@field summary string
 ---@field define fun(command: table) declares its arguments to argparse
----@field run fun(arguments: table, usage_error: fun(message: string)): boolean? true for success
+---@field run fun(arguments: table, usage_error: UsageError): boolean|integer whether it succeeded, or a status
+---@field failure_status? integer if that is not 1
 
 local COMMANDS = {
   "apply-diffs",
@@ -29,41 +32,69 @@ local SUCCESS, FAILURE, WRONG_USAGE = 0, 1, 2
 ---@param name string
 ---@return Command
 local function command_module(name)
-  return require("qmldiff.cli." .. name:gsub("%-", "_"))
+  return (require("qmldiff.cli." .. name:gsub("%-", "_")))
 end
 
----@param wanted? string the first argument; if it names a command, the others are not loaded
+---argparse's own actions would exit with 0 even if nothing could be written.
+---@param text string
+local function print_and_exit(text)
+  console.print(text)
+  os.exit(console.finish() and SUCCESS or FAILURE)
+end
+
+---@param parser table
+---@return table parser
+local function with_help(parser)
+  return parser:add_help({
+    action = function()
+      print_and_exit(parser:get_help())
+    end,
+  })
+end
+
+---@param parser table
+---@param commands table<string, table>
+local function add_built_in_commands(parser, commands)
+  commands.help = with_help(parser:command("help", "Show help for commands."))
+  commands.help:argument("command", "The command to show help for."):args("?"):action(function(_, _, name)
+    if name and not commands[name] then
+      commands.help:error(("unknown command '%s'"):format(name))
+    end
+    print_and_exit((commands[name] or parser):get_help())
+  end)
+  commands.completion = with_help(parser:command("completion", "Output a shell completion script."))
+  commands.completion:argument("shell", "The shell."):choices({ "bash", "zsh", "fish" }):action(function(_, _, shell)
+    print_and_exit((parser["get_" .. shell .. "_complete"](parser):gsub("\n$", "")))
+  end)
+end
+
+---@param wanted? string the command, if it is known; the others are then not loaded
 ---@return table parser
 ---@return table<string, table> commands
 local function new_parser(wanted)
   local parser =
     argparse("qmldiff", "Patch QML files with .qmd diffs.", "Run `qmldiff <command> --help` for a command's options.")
-      :command_target("command")
-      :help_max_width(100)
-      :usage_max_width(100)
+  with_help(parser):command_target("command"):help_max_width(100):usage_max_width(100)
   parser:flag("-V --version", "Show the version and exit."):action(function()
-    console.print("qmldiff " .. require("qmldiff.base.version"))
-    os.exit(SUCCESS)
+    print_and_exit("qmldiff " .. require("qmldiff.base.version"))
   end)
-  local names, commands = COMMANDS, {}
-  for _, name in ipairs(COMMANDS) do
-    names = name == wanted and { name } or names
-  end
-  for _, name in ipairs(names) do
+  local commands = {}
+  for _, name in ipairs(wanted and { wanted } or COMMANDS) do
     local module = command_module(name)
-    commands[name] = parser:command(name, module.summary):summary(module.summary)
+    commands[name] = with_help(parser:command(name, module.summary):summary(module.summary))
     module.define(commands[name])
   end
-  if names == COMMANDS then
-    parser:add_help_command("help"):add_complete_command("completion")
+  if not wanted then
+    add_built_in_commands(parser, commands)
   end
   return parser, commands
 end
 
 ---@param arguments string[]
----@return integer status
-local function run(arguments)
-  local parser, commands = new_parser(arguments[1])
+---@param wanted? string
+---@return integer? status nil for a failure
+local function run(arguments, wanted)
+  local parser, commands = new_parser(wanted)
   local function usage_error(message)
     io.stderr:write((commands[arguments[1]] or parser):get_usage(), "\n\nqmldiff: error: ", message, "\n")
     os.exit(WRONG_USAGE)
@@ -72,26 +103,30 @@ local function run(arguments)
   if not understood then
     usage_error(parsed)
   end
-  local succeeded, problem = diagnostic.catch(command_module(parsed.command).run, parsed, usage_error)
+  local outcome, problem = diagnostic.catch(command_module(parsed.command).run, parsed, usage_error)
   console.report(problem)
-  return console.finish() and succeeded and SUCCESS or FAILURE
+  if not console.finish() or not outcome then
+    return nil
+  end
+  return outcome == true and SUCCESS or outcome
 end
 
 ---@param arguments string[]
 ---@return integer status
 function cli.main(arguments)
-  local ok, result = pcall(run, arguments)
-  if ok then
+  local wanted
+  for _, name in ipairs(COMMANDS) do
+    if name == arguments[1] then
+      wanted = name
+    end
+  end
+  local ok, result = pcall(run, arguments, wanted)
+  if not ok then
+    io.stderr:write("qmldiff: error: ", diagnostic.describe_crash(result), "\n")
+  elseif result then
     return result
   end
-  local is_memory = tostring(result):find("not enough memory", 1, true)
-  io.stderr:write(
-    "qmldiff: error: ",
-    is_memory and "" or "this is a bug in qmldiff, please report it: ",
-    tostring(result),
-    "\n"
-  )
-  return FAILURE
+  return wanted and command_module(wanted).failure_status or FAILURE
 end
 
 return cli

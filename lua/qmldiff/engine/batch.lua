@@ -16,6 +16,7 @@ local batch = {}
 ---@field outputs { path: string, name: string, text: string, applied: integer }[]
 ---@field diagnostics Diagnostic[]
 ---@field dropped Mod[]
+---@field failures { mod: Mod, problem: Diagnostic }[] those of the dropped mods too
 ---@field failed boolean with `keep_going`, never
 
 ---A reader for the files below a folder.
@@ -111,7 +112,7 @@ end
 ---@return Batch
 function batch.run(engine, options)
   local paths, patches, dropped = options.paths or engine:catalog().paths, {}, {}
-  local result = { outputs = {}, diagnostics = {}, dropped = {}, failed = false }
+  local result = { outputs = {}, diagnostics = {}, dropped = {}, failures = {}, failed = false }
   for mod in pairs(options.excluded or {}) do
     dropped[mod] = true
   end
@@ -130,13 +131,17 @@ function batch.run(engine, options)
       end
       assert(not dropped[failure.culprit], "a dropped diff failed again")
       table.insert(result.dropped, failure.culprit)
+      table.insert(result.failures, { mod = failure.culprit, problem = failure.problem })
       dropped[failure.culprit], stale = true, reach(failure.culprit)
     end
   until not failure
   for index, patch in ipairs(patches) do
     table.move(patch.warnings, 1, #patch.warnings, #result.diagnostics + 1, result.diagnostics)
-    result.diagnostics[#result.diagnostics + 1] = patch.problem
-    result.failed = result.failed or patch.problem ~= nil
+    if patch.problem then
+      table.insert(result.diagnostics, patch.problem)
+      table.insert(result.failures, { mod = patch.culprit, problem = patch.problem })
+      result.failed = true
+    end
     if patch.text then
       table.insert(
         result.outputs,

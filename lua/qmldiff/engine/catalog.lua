@@ -9,7 +9,7 @@ local limits = require("qmldiff.base.limits")
 ---@field slot_names string[]
 ---@field slots table<string, Statement[]> the SLOT blocks
 ---@field templates table<string, Statement>
----@field files table<string, string> the diff files, by identity
+---@field files table<string, Source> the diff files, by identity
 local Catalog = {}
 Catalog.__index = Catalog
 
@@ -34,11 +34,12 @@ local function file_under(lists, order, key, item)
 end
 
 ---@param mod Mod
-function Catalog:add(mod)
+---@param brought table<Statement, Mod[]> the mods that take the place of each LOAD EXTERNAL
+function Catalog:add(mod, brought)
   table.insert(self.mods, mod)
   mod.order = #self.mods
-  for identity, name in pairs(mod.files) do
-    self.files[identity] = name
+  for identity, source in pairs(mod.files) do
+    self.files[identity] = source
   end
   for _, item in ipairs(mod.items) do
     if item.op == "slot" then
@@ -46,13 +47,33 @@ function Catalog:add(mod)
     elseif item.op == "template" then
       self.templates[item.name] = item
     elseif item.op == "external" then
-      for _, brought in ipairs(item.mods) do
-        self:add(brought)
+      for _, other in ipairs(brought[item] or {}) do
+        self:add(other, brought)
       end
     else
       file_under(self.affects, self.paths, item.path, item)
     end
   end
+end
+
+---@param mods Mod[]
+---@return Catalog
+function Catalog.of(mods)
+  local self, present, brought, at_top = Catalog.new(), {}, {}, {}
+  for _, mod in ipairs(mods) do
+    present[mod] = true
+    local external = mod.brought_by
+    if external and present[external.source.mod] then
+      brought[external] = brought[external] or {}
+      table.insert(brought[external], mod)
+    else
+      table.insert(at_top, mod)
+    end
+  end
+  for _, mod in ipairs(at_top) do
+    self:add(mod, brought)
+  end
+  return self
 end
 
 ---@param items? Statement[]

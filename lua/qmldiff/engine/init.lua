@@ -17,11 +17,10 @@ local tree = require("qmldiff.engine.tree")
 ---@field pipes? boolean a top-level diff may be a pipe
 
 ---@class Engine: EngineOptions
----@field mods Mod[] those that were added at the top, in order
+---@field mods Mod[] in the order in which they were added
 ---@field registry Registry the functions that every diff can call
 ---@field slots_disabled? boolean
 ---@field package current? Catalog
----@field package listed integer how many of the mods the catalog has
 local Engine = {}
 Engine.__index = Engine
 
@@ -33,7 +32,7 @@ Engine.__index = Engine
 ---@param options? EngineOptions
 ---@return Engine
 function Engine.new(options)
-  local self = { mods = {}, listed = 0, registry = loader.new_registry() }
+  local self = { mods = {}, registry = loader.new_registry() }
   for key, value in pairs(options or {}) do
     self[key] = value
   end
@@ -44,33 +43,37 @@ end
 ---lack of memory, leaves nothing behind.
 ---@return Catalog
 function Engine:catalog()
-  local catalog, listed = self.current, self.listed
-  if not catalog then
-    catalog, listed = Catalog.new(), 0
-  end
+  local catalog = self.current
   self.current = nil
-  for index = listed + 1, #self.mods do
-    catalog:add(self.mods[index])
+  if catalog then
+    for index = #catalog.mods + 1, #self.mods do
+      catalog:add(self.mods[index], {})
+    end
   end
-  self.current, self.listed = catalog, #self.mods
-  return catalog
+  self.current = catalog or Catalog.of(self.mods)
+  return self.current
 end
 
 ---Reads a diff and all that it loads, without adding it.
 ---@param name string a path, unless there is a text
 ---@param text? string
+---@param beside? Catalog what it must not clash with, if not all of the mods
 ---@return Mod
-function Engine:read(name, text)
-  return loader.read(self, name, text)
+function Engine:read(name, text, beside)
+  return loader.read(self, beside or self:catalog(), name, text)
 end
 
 ---@param mod Mod one without problems
----@param external? Statement the LOAD EXTERNAL that brought it, whose place in the order it takes
-function Engine:add(mod, external)
-  if external then
+function Engine:add(mod)
+  if mod.brought_by then
     self.current = nil
   end
-  table.insert(external and external.mods or self.mods, mod)
+  table.insert(self.mods, mod)
+end
+
+---@param mods Mod[]
+function Engine:set_mods(mods)
+  self.mods, self.current = mods, nil
 end
 
 ---@class Patch the outcome for one file

@@ -10,7 +10,9 @@ local tokens = require("qmldiff.syntax.tokens")
 ---@class Mod
 ---@field name string
 ---@field items Statement[] its AFFECT, SLOT, TEMPLATE and LOAD EXTERNAL statements, in load order
----@field files table<string, string> the name of each file that it read, by identity
+---@field files table<string, Source> each file that it read, by identity
+---@field other_versions string[] the names of its files that were skipped for their VERSION
+---@field brought_by? Statement the LOAD EXTERNAL whose place in the order it takes
 ---@field templates table<string, Statement>
 ---@field registry Registry
 ---@field problems Diagnostic[] apart from missing hashes
@@ -47,6 +49,7 @@ function loader.new_mod(name)
     name = name,
     items = {},
     files = {},
+    other_versions = {},
     templates = {},
     registry = loader.new_registry(),
     problems = {},
@@ -111,12 +114,12 @@ function STATEMENTS.lua(loading, statement)
   if loading.mod.files[identity] then
     return warn(loading, statement, path .. " is already loaded, and is not loaded again")
   end
-  source.loaded_by, source.mod, loading.mod.files[identity] = statement, loading.mod, path
+  source.loaded_by, source.mod, loading.mod.files[identity] = statement, loading.mod, source
   require("qmldiff.script.sandbox").of(loading.mod, loading.engine):run_file(source, statement)
 end
 
 function STATEMENTS.external(loading, statement)
-  statement.path, statement.mods = resolve_path(loading, statement), {}
+  statement.path = resolve_path(loading, statement)
   table.insert(loading.mod.items, statement)
 end
 
@@ -149,8 +152,9 @@ end
 
 ---@param loading Loading
 ---@param versions Statement[]
+---@param missing MissingHash[] those of the versions
 ---@return boolean
-local function suits_version(loading, versions)
+local function suits_version(loading, versions, missing)
   local running, names = loading.engine.version, {}
   local outer = loading.open[#loading.open]
   if outer and outer.versioned then
@@ -162,7 +166,14 @@ local function suits_version(loading, versions)
     if not running or version.name == running then
       return true
     end
-    names[index] = version.name
+    names[index] = version.name:gsub(tokens.UNRESOLVED, "(hashed)")
+  end
+  -- The diff is read on, and fails for its hashes, unless the table shows that the version is another.
+  for _, place in ipairs(missing) do
+    local hashtab = loading.engine.hashtab
+    if not hashtab or hashtab:has_key(place.hash) or place.hash == core.hash(running) then
+      return true
+    end
   end
   local message = "skipped, since it is for version %s and this is %s"
   warn(loading, versions[1], message:format(table.concat(names, ", "), running))
@@ -177,12 +188,16 @@ local function read_source(loading, source, identity)
   source.mod = mod
   local parser = diff.open(source, loading.engine.hashtab)
   local version_count = #parser.list
-  if version_count > 0 and not suits_version(loading, parser.list) then
+  if version_count > 0 and not suits_version(loading, parser.list, parser.missing) then
+    table.insert(mod.other_versions, source.name)
     mod.skipped = not source.loaded_by and "version" or nil
     return
   end
   local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
+  if not parser.list[1] and not parser.problems[1] then
+    warn(loading, { source = source }, "this diff is empty: it has no statement")
+  end
   append(mod.problems, parser.problems)
   append(mod.missing, parser.missing)
   table.insert(
@@ -205,7 +220,11 @@ function read_file(loading, path, statement)
       diagnostic.raise(statement, ("this LOAD makes a cycle: %s loads itself"):format(path))
     end
   end
-  if mod.files[identity] or loading.catalog.files[identity] then
+  local bytes = files.read(path, statement, loading.engine.pipes and not statement)
+  local source = encoding.decode_strictly(path, bytes)
+  local earlier = mod.files[identity] or loading.catalog.files[identity]
+  -- A new file may have got the inode of one that was deleted since it was loaded.
+  if earlier and earlier.text == source.text then
     mod.skipped = not statement and "duplicate" or nil
     return warn(loading, statement or files.place(path), path .. " is already loaded, and is not loaded again")
   elseif #loading.open > limits.load_depth then
@@ -214,10 +233,7 @@ function read_file(loading, path, statement)
   if loading.engine.on_read then
     loading.engine.on_read(path)
   end
-  mod.files[identity] = path
-  local bytes = files.read(path, statement, loading.engine.pipes and not statement)
-  local source = encoding.decode_strictly(path, bytes)
-  source.loaded_by = statement
+  mod.files[identity], source.loaded_by = source, statement
   read_source(loading, source, identity)
 end
 
@@ -232,12 +248,13 @@ local function read_text(loading, name, text)
 end
 
 ---@param engine Engine
+---@param catalog Catalog what is loaded already
 ---@param name string a path, unless there is a text
 ---@param text? string
 ---@return Mod
-function loader.read(engine, name, text)
+function loader.read(engine, catalog, name, text)
   local mod = loader.new_mod(name)
-  local loading = { engine = engine, catalog = engine:catalog(), mod = mod, open = {}, from_memory = text ~= nil }
+  local loading = { engine = engine, catalog = catalog, mod = mod, open = {}, from_memory = text ~= nil }
   attempt(loading, text and read_text or read_file, name, text)
   while loading.open[1] do
     local file = loading.open[#loading.open]
@@ -247,23 +264,53 @@ function loader.read(engine, name, text)
       table.remove(loading.open)
     elseif statement.body or not (statement.path and statement.path:find(tokens.UNRESOLVED, 1, true)) then
       attempt(loading, STATEMENTS[statement.op], statement)
+    elseif engine.hashtab and engine.hashtab:has_bare_keys() then
+      warn(loading, statement, "this LOAD is not followed, since the hashtab has no text for its path")
     end
   end
   return mod
 end
 
----One error for each hash and file.
+---@param place MissingHash
+---@param advice string
+---@return Diagnostic
+local function hash_error(place, advice)
+  local message = ("Cannot resolve hash %s required by %s%s"):format(place.hash, place.source.name, advice)
+  return diagnostic.new("error", place, message)
+end
+
+---The hashes that the table does not even list.
+---@param missing MissingHash[]
+---@param hashtab Hashtab
+---@return MissingHash[]
+function loader.unlisted(missing, hashtab)
+  local unlisted = {}
+  for _, place in ipairs(missing) do
+    if not hashtab:has_key(place.hash) then
+      table.insert(unlisted, place)
+    end
+  end
+  return unlisted
+end
+
+---One error for each hash and file, or one in all if the cause is the table.
 ---@param missing MissingHash[]
 ---@param hashtab? Hashtab
 ---@return Diagnostic[]
 function loader.hash_errors(missing, hashtab)
+  if not missing[1] then
+    return {}
+  elseif not hashtab then
+    local advice = ": there is no hashtab for this diff's %d hash(es); rebuild the hashtab, or give --hashtab"
+    return { hash_error(missing[1], advice:format(#missing)) }
+  end
   local errors, seen = {}, {}
-  local advice = hashtab and "" or ": there is no hashtab"
   for _, place in ipairs(missing) do
-    local message = ("Cannot resolve hash %s required by %s%s"):format(place.hash, place.source.name, advice)
-    if not seen[message] then
-      seen[message] = true
-      errors[#errors + 1] = diagnostic.new("error", place, message)
+    local is_bare = hashtab:has_key(place.hash)
+    local key = is_bare and "bare" or place.hash .. " " .. place.source.name
+    if not seen[key] then
+      seen[key] = true
+      table.insert(errors, hash_error(place, is_bare and ": the hashtab only lists hashes, without their texts" or ""))
     end
   end
   return errors

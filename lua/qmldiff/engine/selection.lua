@@ -28,15 +28,22 @@ end
 ---@param lenient boolean
 ---@return boolean
 local function value_holds(member, test, lenient)
-  local contains = test.kind == "~"
+  local texts = lenient and test.lenient or test.strict
+  if test.kind == "~" then
+    local code = member:value()
+    for index = 1, #texts do
+      if code and core.contains(code, texts[index]) then
+        return true
+      end
+    end
+    return false
+  end
   local value = member:compact()
-  if contains or value == "" then
+  if value == "" then
     value = core.compact(member:value() or "")
   end
-  local texts = lenient and test.lenient or test.strict
   for index = 1, #texts do
-    local text = texts[index]
-    if value == text or contains and value:find(text, 1, true) then
+    if value == texts[index] then
       return member:offsets() ~= nil
     end
   end

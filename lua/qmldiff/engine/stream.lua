@@ -1,4 +1,5 @@
 -- Runs stream statements. The core matches and splices tokens; the order of passes is decided here.
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 
@@ -30,7 +31,11 @@ local function prepare(state, statement, pattern)
   elseif pattern.quote then
     return { text = pattern.text, query = require("qmldiff.script.calls").query(state.target.engine, pattern) }
   end
-  return state.target.expansion:block(pattern, state.captures)
+  local finder = { text = state.target.expansion:block(pattern, state.captures).text }
+  if pattern.hashtab and not pattern.markers then
+    finder.dotted_hashes = core.block_dotted_hashes(pattern.source.text, pattern.at, pattern.is_stream, pattern.hashtab)
+  end
+  return finder
 end
 
 ---@param state StreamState
@@ -54,7 +59,7 @@ local function search(state, statement, finder, from, to, how)
   if finder.query then
     return finder.query:run(state.tokens, from, to, how, statement)
   end
-  local found, detail = state.tokens:match(finder.text, from, to, how)
+  local found, detail = state.tokens:match(finder.text, from, to, how, finder.dotted_hashes)
   if found and not found[1] then
     found, detail = state.tokens:match(finder.text, from, to, how .. "l")
   elseif found and detail then

@@ -102,7 +102,7 @@ function tables.build(root, warn)
       tables.must(nil, hashtab:add(name))
       tables.must(nil, hashtab:add(kind == "folder" and name or path))
     end
-    if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" then
+    if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" and not files.is_macos_metadata(name) then
       sources[#sources + 1] = prefix .. path
     end
   end
@@ -136,7 +136,7 @@ function tables.finish(hashtab, rules, version, warn)
     require("qmldiff.hashing.rules").apply(rules, hashtab, warn)
   end
   if version then
-    tables.must(nil, hashtab:version(version))
+    tables.must(nil, hashtab:set_version(version))
   end
   tables.report_collisions(hashtab, warn)
   return hashtab

@@ -102,15 +102,19 @@ end
 ---@return Diagnostic|Diagnostic[] detail the first error, or else the warnings
 ---@return Diagnostic[]? errors all of them
 function methods:load(path)
-  local engine, warnings = unwrap(self), {}
-  local paths, problem = diagnostic.catch(files.diffs, expect(path, "string", "the path"))
-  for _, each in ipairs(paths or {}) do
+  local engine = unwrap(self)
+  local paths, detail = diagnostic.catch(files.diffs, expect(path, "string", "the path"))
+  if not paths then
+    return nil, detail, { detail }
+  end
+  local warnings = detail
+  for _, each in ipairs(paths) do
     local done, first, errors = add(engine, engine:read(each), warnings)
     if not done then
       return nil, first, errors
     end
   end
-  return paths and true, problem or warnings, problem and { problem }
+  return true, warnings
 end
 
 ---@param text string a diff, which cannot use LOAD

@@ -34,8 +34,9 @@ end
 
 local EDITS = "LOCATE INSERT REMOVE REPLACE RENAME"
 local FILE = scope("at the top of a diff", "VERSION LOAD AFFECT SLOT TEMPLATE", "")
-local TREE = scope("inside AFFECT", EDITS .. " TRAVERSE ASSERT REPLICATE IMPORT REBUILD REDEFINE RUN", "AFFECT SLOT")
-local SLOT = scope("inside SLOT", "INSERT", "AFFECT SLOT")
+local TREE =
+  scope("inside AFFECT", EDITS .. " TRAVERSE ASSERT REPLICATE IMPORT REBUILD REDEFINE RUN", "AFFECT SLOT TEMPLATE")
+local SLOT = scope("inside SLOT", "INSERT", "AFFECT SLOT TEMPLATE")
 local STREAM = scope("inside REBUILD or REDEFINE", EDITS, "REBUILD REDEFINE")
 
 local BODIES = { affect = TREE, affect_rebuild = STREAM, slot = SLOT, rebuild = STREAM, redefine = STREAM }

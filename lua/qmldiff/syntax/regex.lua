@@ -37,32 +37,78 @@ local function escape(self)
   return CLASSES[character] or character, CLASSES[character] ~= nil
 end
 
+---One character inside brackets, or else a class of them as libc writes it.
+---@param self Translation
+---@return string
+---@return boolean is_class
+local function bracket_item(self)
+  if self.text:find("^\\", self.at) then
+    return escape(self)
+  end
+  local class = self.text:match("^%[:%a+:%]", self.at)
+  local wrapped, inner = self.text:match("^(%[[.=](.)[.=]%])", self.at)
+  local written = class or wrapped or self.text:sub(self.at, self.at)
+  if written:find("[\128-\255]") then
+    refuse(self, "only ASCII may stand in brackets: write `(é|è)` instead")
+  end
+  self.at = self.at + #written
+  return inner or written, class ~= nil
+end
+
+---POSIX brackets have no escapes, and musl has no `[.-.]`, so each special character has its place.
+---@param negated boolean
+---@param characters table<string, boolean>
+---@param classes string
+---@return string
+local function write_bracket(negated, characters, classes)
+  local function if_present(character)
+    return characters[character] and character or ""
+  end
+  local ordinary = {}
+  for character in pairs(characters) do
+    if not character:find("[][^-]") then
+      table.insert(ordinary, character)
+    end
+  end
+  table.sort(ordinary)
+  local start = if_present("]") .. table.concat(ordinary) .. classes .. if_present("[")
+  if start == "" and characters["^"] and not negated then
+    return characters["-"] and "[-^]" or "\\^"
+  end
+  return (negated and "[^" or "[") .. start .. if_present("^") .. if_present("-") .. "]"
+end
+
 ---@param self Translation
 ---@return string
 ---@return boolean wide it may match a byte of a longer character
 local function bracket(self)
-  local start = self.at
-  local negated, bracket_first = self.text:match("^%[(%^?)(%]?)", start)
-  local parts = { "[", negated, bracket_first }
-  self.at = start + 1 + #negated + #bracket_first
-  while not self.text:find("^%]", self.at) do
-    local part = self.text:match("^%[:%a+:%]", self.at) or self.text:sub(self.at, self.at)
-    if part == "" then
+  local start, characters, classes = self.at, {}, ""
+  local negated = self.text:find("^%[%^", start) ~= nil
+  self.at = start + (negated and 2 or 1)
+  repeat
+    if self.at > #self.text then
       self.at = start
       refuse(self, "this `[` is never closed")
-    elseif part:byte() > 127 then
-      refuse(self, "only ASCII may stand in brackets: write `(é|è)` instead")
-    elseif part == "\\" then
-      local class, is_class = escape(self)
-      part = is_class and class or "[." .. class .. ".]"
-    else
-      self.at = self.at + #part
     end
-    parts[#parts + 1] = part
-  end
+    local first, is_class = bracket_item(self)
+    if is_class then
+      classes = classes .. first
+    else
+      local last = first
+      if self.text:find("^%-[^]]", self.at) then
+        self.at = self.at + 1
+        last = bracket_item(self)
+      end
+      if #last > 1 or last:byte() < first:byte() then
+        refuse(self, "this range must go up from one character to another")
+      end
+      for code = first:byte(), last:byte() do
+        characters[string.char(code)] = true
+      end
+    end
+  until self.text:find("^%]", self.at)
   self.at = self.at + 1
-  local text = table.concat(parts) .. "]"
-  return text, (negated ~= "") ~= (text:find("\128") ~= nil)
+  return write_bracket(negated, characters, classes), negated ~= (classes:find("\128") ~= nil)
 end
 
 ---@param self Translation

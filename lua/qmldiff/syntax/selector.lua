@@ -46,12 +46,11 @@ end
 ---@param kind string
 ---@param code string
 local function add_code(list, kind, code)
-  -- After `~` the text may be a part of a string, where spaces and `//` count.
-  if kind == "=" or not code:find("/[/*]") then
-    add_once(list, (core.compact(code):gsub("(.);$", "%1")))
-  end
   if kind == "~" then
+    -- The text may be a part of a string, where spaces and `//` count.
     add_once(list, code)
+  else
+    add_once(list, (core.compact(code):gsub("(.);$", "%1")))
   end
 end
 

@@ -42,7 +42,8 @@ local function must(word)
   return keyword(word) + expected(word)
 end
 
-local name = rule("name", tokens.word + expected("a name"))
+local in_backticks = #P("`") * tokens.text
+local name = rule("name", tokens.word + in_backticks + expected("a name"))
 local path = rule("path", Cg(tokens.text + expected("a path"), "path"))
 local block = rule("required_block", tokens.block + expected("a block: `{ ... }` or STREAM"))
 local tree = Cg(selector.tree, "tree")
