@@ -28,6 +28,7 @@ PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils p
 PACKAGES_test-sanitizers := $(PACKAGES_test)
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
+PACKAGES_coverage := $(PACKAGES_test) gcovr
 PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
 PACKAGES_format := $(PACKAGES_lint)

@@ -26,13 +26,13 @@ local INSERTS = {
 ---@return string?
 local function edit_of(target, object, number)
   local path, member = naming.path(target, object, target:root()), object:last()
-  local kind, name, _, holds = (member or object):describe()
+  local name = member and member:kind() == "binding" and not member:holds() and member:name()
   local edit = ("LOCATE AFTER ALL\nINSERT {\n%s\n}"):format(INSERTS[math.random(#INSERTS)]:format(number))
-  if member and kind == "binding" and not holds and name ~= "id" and member:value():find("^[%w_.]+$") then
+  if member and name and name ~= "id" and member:value():find("^[%w_.]+$") then
     local rebuild = "REBUILD %s\nLOCATE AFTER ALL\nINSERT { || patched }\nEND REBUILD"
     edit = (math.random(2) == 1 and rebuild or "REPLACE %s WITH { %s: patched }"):format(name, name)
   end
-  -- A position would load the scripting modules, which published mods do not use.
+  -- A position is not something that published mods use.
   return path and not path:find("@") and ("TRAVERSE %s\n%s\nEND TRAVERSE\n"):format(path, edit) or nil
 end
 
@@ -43,10 +43,10 @@ local function describe(path, text)
   local target <close> = Target.open(Engine.new(), Source.new(path, text))
   local top, objects = target:root(), {}
   local draft, object = Draft.new(target, top), top:last():text()
-  local node = top:search(nil, nil, nil, nil, true)
-  while node do
-    objects[#objects + 1] = select(4, node:describe()) == "members" and node or nil
-    node = top:search(node, nil, nil, nil, true)
+  for _, node in ipairs(top:all_matches({ deep = true })) do
+    if node:type() then
+      table.insert(objects, node)
+    end
   end
   for number = 1, math.min(#objects, math.random(2, 3)) do
     draft:try(edit_of(target, table.remove(objects, math.random(#objects)), number))
@@ -55,7 +55,7 @@ local function describe(path, text)
     path = path,
     size = #text,
     statements = table.concat(draft),
-    type = select(3, top:last():describe()),
+    type = top:last():type(),
     object = object,
   }
 end

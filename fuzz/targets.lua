@@ -1,11 +1,12 @@
 -- What the fuzzers check. Each takes any bytes, and raises an error only for a bug of ours.
 local Engine = require("qmldiff.engine")
-local Query = require("qmldiff.script.query")
+local Query = require("qmldiff.engine.query")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local loader = require("qmldiff.engine.loader")
 local rewrite = require("qmldiff.hashing.rewrite")
+local scripting = require("qmldiff.api.scripting")
 local tables = require("qmldiff.hashing.tables")
 
 local targets = {}
@@ -49,21 +50,18 @@ end
 ---Printing gives back the input, whether it copies the whole span or each node's pieces.
 ---@param input string
 function targets.qml(input)
-  local checked <close> = core.parse(input, true)
+  local checked <close> = core.parse_with_scripts(input)
   local document <close> = core.parse(input)
   assert(not checked or checked:root():text() == input)
   if not document then
     return
   end
   local root = document:root()
-  local node = root:search(nil, nil, nil, nil, true, true)
-  while node do
-    if select(4, node:describe()) then
-      node:insert(nil, false, "/**/")
+  for _, node in ipairs(root:all_matches({ deep = true, lists = true })) do
+    if node:holds() then
+      document:insert({ parent = node }, "/**/")
     end
-    local following = root:search(node, nil, nil, nil, true, true)
-    assert(node:position() > 0 and #node:compact() <= #node:text() and #(node:value() or "") <= #node:text())
-    node = following
+    assert(node:line() > 0 and #node:compact_value() <= #node:text() and #(node:value() or "") <= #node:text())
   end
   document:seek(0)
   assert(root:text() == input)
@@ -75,7 +73,12 @@ local hashtab = sample_table()
 ---@param input string
 function targets.diff(input)
   local text, qml = halves(input)
-  local engine = Engine.new({ hashtab = hashtab })
+  local engine = Engine.new({
+    hashtab = hashtab,
+    scripting = function()
+      return scripting
+    end,
+  })
   local mod = engine:read("p.qmd", text)
   for _, problem in ipairs(loader.errors(mod, hashtab)) do
     render(problem)
@@ -91,8 +94,8 @@ function targets.diff(input)
     local patch = engine:patch(path, path, qml)
     render(patch.problem or patch.warnings[1])
     if patch.text and path:sub(-4) == ".qml" then
-      local document <close>, message = core.parse(patch.text)
-      assert(document, tostring(message) .. "\n" .. patch.text)
+      local document <close> = core.parse(patch.text)
+      assert(document, patch.text)
     end
   end
 end
@@ -102,7 +105,7 @@ end
 function targets.hashtab(input)
   local function open(bytes)
     local path = ("/dev/shm/qmldiff-fuzz-%d"):format(core.process_id())
-    assert(core.create({ { path, bytes } }))
+    assert(core.create({ { path = path, text = bytes } }))
     local opened, problem = diagnostic.catch(tables.open, path)
     core.remove(path)
     render(problem)
@@ -135,9 +138,13 @@ function targets.query(input)
   local text, subject = halves(input)
   local stream <close> = core.stream(subject)
   local query, problem = diagnostic.catch(Query.compile, text, query_engine)
-  local found, passed = query and diagnostic.catch(query.run, query, stream, 0, stream:count(), "*") or {}, 0
   render(problem)
-  for index = 1, #found, query and query.slot_count or 1 do
+  if not query then
+    return
+  end
+  local found, passed =
+    diagnostic.catch(query.run, query, stream, { from = 0, to = stream:count(), all = true }) or {}, 0
+  for index = 1, #found, query.slot_count do
     assert(found[index] >= passed and found[index + 1] >= found[index])
     passed = found[index + 1]
     query:captures(stream, found, index)

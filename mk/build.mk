@@ -22,6 +22,7 @@ OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # read from a buffer that the host's threads share.
 THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)
 LIBS := -lm -pthread
+COMMA := ,
 
 LUA_CLI_ONLY := liolib loslib
 LUA_UNUSED := lua luac onelua ltests linit loadlib ldblib lcorolib
@@ -31,14 +32,14 @@ THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_
 
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 CORE := $(call objects,$(filter-out src/host/%,$(wildcard src/*/*.c)))
-RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c) $(OUT)/obj/embedded_engine.o
+RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c $(EXTRA_SOURCES)) $(OUT)/obj/embedded_engine.o
 LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)))
 COMMAND := $(RUNTIME) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 
 MODULES := $(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua))
 CLI_MODULES := $(filter lua/qmldiff/cli/% lua/qmldiff/author/%,$(MODULES)) lua/qmldiff/hashing/rewrite.lua
-ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/script/,engine.lua document.lua hashtab.lua)
+ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
 ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES) %/types.lua,$(MODULES))
 
 .PHONY: product extras always
@@ -95,7 +96,7 @@ $(OUT)/qmldiff: $(COMMAND)
 
 # One object in which only qmldiff_* is global, since the host may have a Lua of its own.
 $(OUT)/obj/qmldiff.o: $(LIBRARY)
-	@$(CC) -r -nostdlib $^ -o $@
+	@$(CC) -r -nostdlib $(filter -Wl$(COMMA)--wrap%,$(LDFLAGS)) $^ -o $@
 	@$(OBJCOPY) --wildcard --keep-global-symbol='qmldiff_*' $@
 
 $(OUT)/libqmldiff.a: $(OUT)/obj/qmldiff.o

@@ -1,5 +1,5 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
-.PHONY: test test-musl test-sanitizers test-cross lint format fuzz bench
+.PHONY: test test-musl test-sanitizers test-cross coverage lint format fuzz bench
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
@@ -25,6 +25,16 @@ test-sanitizers: sources
 	$(BUILD) build/lua/qmldiff/core.so
 	$(BUILD) OUT=build/thread SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
 	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
+
+# The specs that are tagged `plain` are left out: they are too large, or count allocations or signals.
+coverage: export QMLDIFF_LUA_LINES = $(CURDIR)/build/coverage/lua-lines
+coverage: sources
+	$(BUILD) OUT=build/coverage CFLAGS="-O1 -g" COVERAGE=--coverage LDFLAGS="--coverage -Wl,--wrap=lua_newstate" \
+		EXTRA_SOURCES=tools/coverage/hook.c product for-specs
+	@find build/coverage -name '*.gcda' -delete && rm -f $(QMLDIFF_LUA_LINES)
+	$(call specs,build/coverage,lua5.4,--helper=tools/coverage/helper.lua --exclude-tags=plain --exclude-tags=exhaustive spec/unit spec/cli spec/host)
+	@gcovr --root . --filter src/ build/coverage
+	@lua5.4 tools/coverage/report.lua $(QMLDIFF_LUA_LINES) $(filter-out %/types.lua,$(call OUR_FILES,'lua/*.lua'))
 
 QEMU_aarch64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
 QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf

@@ -28,7 +28,7 @@ $(OUT)/fuzzer: $(RUNTIME) $(call objects,fuzz/harness.c) $(OUT)/obj/embedded_fuz
 
 $(OUT)/bench/timer: $(call objects,bench/timer.c)
 	$(call link,$^)
-$(OUT)/bench/parser: $(call objects,bench/parser.c $(wildcard src/text/*.c src/qml/*.c))
+$(OUT)/bench/parser: $(call objects,bench/parser.c $(wildcard src/text/*.c src/js/*.c src/qml/*.c))
 	$(call link,$^)
 $(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.a
 	$(call link,$^ $(LIBS))
@@ -36,7 +36,7 @@ $(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.a
 for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library)
 
 # clang-tidy reads all of our C; its path analysis runs on the product's source alone.
-OUR_C := $(wildcard src/*/*.c spec/host/*.c fuzz/*.c bench/*.c)
+OUR_C := $(wildcard src/*/*.c spec/host/*.c fuzz/*.c bench/*.c tools/*/*.c)
 warnings: $(call objects,$(OUR_C))
 tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
 

@@ -57,7 +57,12 @@ local function logged(fn, ...)
   end
 end
 
-local engine = Engine.new({ on_print = log })
+local engine = Engine.new({
+  on_print = log,
+  scripting = function()
+    return require("qmldiff.api.scripting")
+  end,
+})
 local collected, rules
 local has_processed, has_audited = false, false
 
@@ -85,7 +90,7 @@ end
 
 ---@param path string
 local function load_hashtab(path)
-  if not core.stat(path, true) then
+  if not core.entry_kind(path) then
     diagnostic.raise(nil, "there is no hashtab at " .. path)
   end
   local hashtab = tables.open(path)
@@ -93,7 +98,7 @@ local function load_hashtab(path)
   if stale then
     error(stale, 0)
   elseif engine.hashtab then
-    tables.must(nil, engine.hashtab:merge(hashtab))
+    diagnostic.raise_unless(nil, engine.hashtab:merge(hashtab))
   else
     engine.hashtab = hashtab
   end
@@ -307,9 +312,9 @@ function host.collect(request)
   local name = request.name
   collected = collected or core.new_hashtab()
   if not core.invalid_utf8(name) then
-    logged(tables.must, nil, collected:add(name))
+    logged(diagnostic.raise_unless, nil, collected:add(name))
     for part in name:gmatch("[^/]+") do
-      logged(tables.must, nil, collected:add(part))
+      logged(diagnostic.raise_unless, nil, collected:add(part))
     end
   end
   if request.text then
@@ -322,7 +327,7 @@ function host.save(request)
   logged(function()
     -- Rules work on a copy, or each save would feed on the output of the last.
     local hashtab <close> = core.new_hashtab()
-    tables.must(nil, hashtab:merge(collected or hashtab))
+    diagnostic.raise_unless(nil, hashtab:merge(collected or hashtab))
     tables.report_collisions(collected or hashtab, log)
     require("qmldiff.base.output").replace(request.name, tables.finish(hashtab, rules, engine.version, log):bytes())
     log("Hashtab saved to " .. request.name)

@@ -1,14 +1,13 @@
 -- The public Lua API; docs/lua-api.md describes it. Every other module is private.
 local diagnostic = require("qmldiff.base.diagnostic")
-local engines = require("qmldiff.script.engine")
-local hashtabs = require("qmldiff.script.hashtab")
+local engines = require("qmldiff.api.engine")
+local hashtabs = require("qmldiff.api.hashtab")
 local tables = require("qmldiff.hashing.tables")
-local toolkit = require("qmldiff.script.toolkit")
-
-local expect = toolkit.expect
+local expect = require("qmldiff.api.expect")
+local toolkit = require("qmldiff.api.toolkit")
 
 -- Holds what `qmldiff.predicate` and its like register, for `apply`, `parse` and `tokens`.
-local shared = engines.unwrap(engines.new())
+local shared = engines.unwrap(assert(engines.new()))
 
 local qmldiff = toolkit.new(shared, shared)
 

@@ -1,63 +1,208 @@
----@meta
--- The types of what is written in C, for editors. src/bind/ documents each function. Never loaded.
+---@meta qmldiff.core
+-- The module that src/bind/ implements, for readers and editors. This file is never loaded.
+-- A position counts bytes from 1, and an offset from 0. Running out of memory raises an error.
 
 ---@class Pattern: userdata an LPeg pattern
+---@operator add(Pattern|string|integer): Pattern
+---@operator mul(Pattern|string|integer): Pattern
+---@operator sub(Pattern|string|integer): Pattern
+---@operator div(function|string|table): Pattern
+---@operator pow(integer): Pattern
+---@operator unm: Pattern
+---@operator len: Pattern
+
+---Why a text was refused. "Ink" is explained in engine/code.lua.
+---@class Failure
+---@field message string
+---@field offset? integer where in that text, if it has a place
+---@field ink? integer the same place, as a count of ink
+
+---The nodes that an edit left, gaps included. If it left none, `last` is what precedes the hole.
+---@class Range
+---@field first? CoreNode
+---@field last? CoreNode
+
+---A place among the members of `parent`. With no anchor, `before` means the end.
+---@class Cursor
+---@field parent CoreNode
+---@field anchor? CoreNode
+---@field before? boolean
+
+---The number of the edit that new nodes come from, or a list of ink and such a number in turn.
+---@alias Origins integer|integer[]
 
 ---@class CoreDocument: userdata
----@field root fun(self): CoreNode
----@field mark fun(self): integer
----@field seek fun(self, mark: integer)
+---@field root fun(self): CoreNode the file: it holds the imports and the root object
+---@field mark fun(self): integer a number for its present state
+---@field seek fun(self, mark: integer) undoes or redoes edits until it is in that state
 ---@field changes fun(self, earlier: integer, later: integer): { kind: string, node: CoreNode, parent: CoreNode }[]
----@field namesakes fun(self): CoreNode[][], CoreNode[][]
+---@field namesakes fun(self): CoreNode[][], CoreNode[][] siblings with one name, and `id`s with one value
+---@field insert fun(self, cursor: Cursor, code: string, origins: Origins?): Range?, Failure
+---@field rewrite fun(self, node: CoreNode, code: string, origins: Origins?): Range?, Failure
+---@field remove fun(self, node: CoreNode): Range?, Failure
+---@field move fun(self, node: CoreNode, cursor: Cursor): Range?, Failure
 ---@field close fun(self)
 
+---@alias MemberKind "binding"|"property"|"component"|"on"|"function"|"signal"|"enum"|"value"|"required"
+---@alias NodeKind "document"|"gap"|"pragma"|"import"|"object"|MemberKind
+
+---@class Filter
+---@field word? string the node's name or its type
+---@field member? string the name of one of its members
+---@field value? string that member's compact value
+---@field deep? boolean look inside objects
+---@field lists? boolean look inside lists
+
+---Every method but `is_attached` raises an error once the node has been removed.
 ---@class CoreNode: userdata
----@field attached fun(self): boolean
----@field describe fun(self): string, string?, string?, ("file"|"members"|"elements"|"values")?
----@field parent fun(self): CoreNode?
+---@field is_attached fun(self): boolean
+---@field kind fun(self): NodeKind
+---@field name fun(self): string?
+---@field type fun(self): string? set if it is an object, or has one as its value
+---@field holds fun(self): ("file"|"members"|"elements"|"values")? what its children are
+---@field parent fun(self): CoreNode? nil for the file
+---@field owner fun(self): CoreNode? its parent or, in a list, the list's
+---@field list_name fun(self): string? the name of the list that it is in
 ---@field first fun(self): CoreNode?
 ---@field last fun(self): CoreNode?
 ---@field next fun(self): CoreNode?
 ---@field previous fun(self): CoreNode?
----@field contains fun(self, other: CoreNode): boolean
----@field search fun(self, after: CoreNode?, word: string?, member: string?, value: string?, ...: boolean): CoreNode?
----@field count fun(self, name: string, value: string?): integer?
+---@field contains fun(self, other: CoreNode): boolean true for itself too
+---@field members fun(self): CoreNode[]
+---@field member fun(self, name: string, lenient: boolean?): CoreNode? if lenient, `Behavior on x` is named `x`
+---@field members_named fun(self, name: string): CoreNode[]
+---@field member_equals fun(self, name: string, compact_value: string, lenient: boolean?): boolean
+---@field member_contains fun(self, name: string, text: string, lenient: boolean?): boolean
+---@field first_match fun(self, filter: Filter): CoreNode?
+---@field next_match fun(self, filter: Filter, after: CoreNode): CoreNode?
+---@field all_matches fun(self, filter: Filter): CoreNode[]
+---@field count_in_document fun(self, name: string, value: string?): integer? at most; nil until there is an index
 ---@field text fun(self): string
+---@field has_value fun(self): boolean
 ---@field value fun(self): string?
----@field compact fun(self): string
----@field offsets fun(self): integer?, integer, integer, integer
----@field surroundings fun(self): string, string
----@field origin fun(self): integer, integer
----@field origins fun(self): integer[]
----@field position fun(self): integer, integer
+---@field compact_value fun(self): string without comments and layout; for an object, its type
+---@field value_offset fun(self): integer in its text; without a value, where one would go
+---@field name_range fun(self): integer, integer offsets in its text
+---@field annotations_size fun(self): integer
+---@field lead fun(self): string the layout and comments before it
+---@field trail fun(self): string those after it on its line
 ---@field indentation fun(self): string
----@field insert fun(self, anchor: CoreNode?, before: boolean?, code: string, origins: (integer|integer[])?): true?, ...
----@field rewrite fun(self, code: string, origins: (integer|integer[])?): true?, ...
----@field remove fun(self): true?, string?, CoreNode?
----@field move fun(self, parent: CoreNode, anchor: CoreNode?, before: boolean?): true?, string?
+---@field origin fun(self): integer the number of the edit that made it, or 0
+---@field origins fun(self): integer[] for it and each node below: the ink before it, and its origin
+---@field source_position fun(self): integer in the parsed file, if its origin is 0
+---@field line fun(self): integer in the document as it is now
+---@field column fun(self): integer
 
+---Where and how to search a stream. An index counts the tokens before a place, layout included.
+---@class Scope
+---@field from integer
+---@field to integer
+---@field all? boolean
+---@field anchored? boolean the match must be the first thing after `from`
+---@field lenient? boolean hidden tokens may take part
+
+---The two indexes of each match in turn, and for a query also those of its captures, or -1.
+---@class Matches
+---@field passed_over? boolean a hidden dotted name would have matched
+---@field [integer] integer
+
+---Each edit returns the index after it, or nil and the limit that it passed.
 ---@class CoreStream: userdata
 ---@field count fun(self): integer
----@field token fun(self, index: integer): string, string, boolean
----@field text fun(self, from: integer?, to: integer?): string
+---@field token fun(self, index: integer): string, string the text and the kind of the token after the place
+---@field is_joined fun(self, index: integer): boolean to JavaScript, it goes on from the token before
+---@field text fun(self, from: integer, to: integer): string
+---@field finish fun(self): string all of it, less the lines that removals have emptied
 ---@field index_at fun(self, offset: integer): integer
----@field match fun(self, pattern: string, from: integer, to: integer, how: string): integer[]?, boolean|string
----@field query fun(self, program: table, functions: function[], from: integer, to: integer, how: string): integer[]?
----@field insert fun(self, cursor: integer, code: string): integer?, string?
----@field replace fun(self, from: integer, to: integer, code: string?): integer?, string?
----@field put fun(self, from: integer, to: integer, text: string): integer?, string?
----@field remove_until fun(self, cursor: integer, to: integer): integer?, string?
+---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
+---@field query fun(self, query: Query, scope: Scope): Matches?, string
+---@field insert fun(self, cursor: integer, code: string): integer?, string
+---@field replace fun(self, from: integer, to: integer, code: string?): integer?, string
+---@field put fun(self, from: integer, to: integer, text: string): integer?, string with no change of layout
+---@field remove_until fun(self, cursor: integer, to: integer): integer?, string
 
+---Hashes are decimal strings, because Lua's integers are signed. A bare key is one without its text.
 ---@class Hashtab: userdata
 ---@field get fun(self, hash: string): string?
----@field hash_of fun(self, text: string): string?
----@field version fun(self, new: string?): string|boolean|nil
----@field add fun(self, text: string): true?, string?
----@field add_words fun(self, source: string): true?, string?
----@field add_files fun(self, paths: string[]): string[]?, string?
+---@field has_key fun(self, hash: string): boolean
+---@field has_bare_keys fun(self): boolean
+---@field hash_of fun(self, text: string): string? if the table has the text
+---@field version fun(self): string?
+---@field set_version fun(self, version: string): true?, string
+---@field add fun(self, text: string): true?, string
+---@field add_words fun(self, source: string): true?, string
+---@field add_files fun(self, paths: string[]): string[]?, string those left out: unreadable, or not plain UTF-8
 ---@field count fun(self): integer
----@field common fun(self, other: Hashtab): Hashtab
----@field merge fun(self, other: Hashtab): true?, string?
----@field entries fun(self): string[], string[]
----@field collisions fun(self): string[], string[]
----@field bytes fun(self): string
+---@field common fun(self, other: Hashtab): Hashtab a bare key fits any text
+---@field merge fun(self, other: Hashtab): true?, string
+---@field entries fun(self): string[], string[] the texts and their hashes, sorted by hash
+---@field collisions fun(self): string[], string[] the texts that lost their hash, and those hashes
+---@field bytes fun(self): string its file
+
+---@class CoreRegex: userdata
+---@field test fun(self, text: string): boolean
+---@field match fun(self, text: string): string[]? the groups, with the whole match at 0
+
+---Offsets in a text, with an item for each parameter.
+---@class Callable
+---@field from integer inside the parentheses
+---@field to integer
+---@field body_from integer
+---@field body_to integer
+---@field arrow boolean
+---@field parenthesised boolean
+---@field braced boolean
+---@field [integer] { from: integer, to: integer, name_from: integer, name_to: integer }
+
+---A file that must be new. It takes the mode of `model`, if that exists.
+---@alias NewFile { path: string, text: string, model: string? }
+---@alias FileKind "file"|"folder"|"link"|"other"
+
+---@class Core
+---@field parse fun(source: string): CoreDocument?, Failure its JavaScript only has to balance
+---@field parse_with_scripts fun(source: string): CoreDocument?, Failure its JavaScript is checked too
+---@field stream fun(text: string): CoreStream?, string
+---@field node_stream fun(node: CoreNode, extent: Extent): CoreStream?, string
+---@field read_block fun(block: Block): integer?, Failure sets its text and markers, and gives the position after it
+---@field block_extent fun(block: Block): integer, integer the positions of its contents and of its closer
+---@field block_position fun(block: Block, offset: integer): integer where in the diff that part of its text is
+---@field block_dotted_hashes fun(block: Block): integer[] the two offsets of each hash of a dotted name
+---@field hash_block fun(block: Block, words: Hashtab, reserved: Hashtab): string its contents, hashed
+---@field hash fun(text: string): string
+---@field is_keyword fun(word: string): boolean of QML, and so never hashed
+---@field new_hashtab fun(): Hashtab
+---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
+---@field regex fun(pattern: string, any_case: boolean?): CoreRegex?, string
+---@field compact fun(code: string): string without comments, and without layout outside strings
+---@field canonical fun(code: string): string each token and a NUL, with the line breaks that matter
+---@field uncomment fun(code: string): string a comment that held a line break leaves one
+---@field reindent fun(code: string, indentation: string, line_ending: string?): string, boolean if it ends in `//...`
+---@field ends_in_restricted_word fun(code: string): boolean such as `return`, which a line break would end
+---@field callable fun(code: string): Callable? if the code starts with a function or an arrow
+---@field member_callable fun(member: string): Callable? the same for a function, or a member's value
+---@field ink fun(text: string): integer
+---@field after_ink fun(text: string, ink: integer): integer the position of the ink that follows so much
+---@field line_starts fun(text: string): integer[]
+---@field characters fun(text: string, from: integer?, to: integer?): integer
+---@field invalid_utf8 fun(text: string, offset: integer?): integer? the position of the first such byte
+---@field read_file fun(path: string): string?, string
+---@field read_file_or_pipe fun(path: string): string?, string
+---@field file_kind fun(path: string): FileKind?, string through any link
+---@field entry_kind fun(path: string): FileKind?, string of a link itself
+---@field file_identity fun(path: string): string?, string the same for every name of one file
+---@field real_path fun(path: string): string?, string
+---@field list fun(folder: string): string[]?, table<string, boolean>|string which are regular files, or the reason
+---@field create fun(files: NewFile[]): true?, string, integer which of them failed
+---@field create_and_sync fun(files: NewFile[]): true?, string, integer
+---@field send fun(path: string, text: string): true?, string to a device or a pipe
+---@field rename fun(from: string, to: string): true?, string
+---@field link fun(path: string, second_name: string): true?, string
+---@field remove fun(path: string): true?, string a file, a link or an empty folder
+---@field make_folder fun(path: string): true?, string
+---@field process_id fun(): integer
+---@field is_terminal fun(descriptor: integer): boolean
+---@field with_budget fun(headroom: number, fn: function, ...): boolean, any, string?, integer? as pcall; chunk, line
+---@field spend fun(instructions: number) charges the running script for work that the hook cannot see
+local core = {}
+
+return core

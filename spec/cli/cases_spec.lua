@@ -1,9 +1,8 @@
 -- Runs spec/cases/*.cases. A case is `=== title` and sections `-- head`: input files, `options`,
--- `hashtab`, `want FILE` (the same tokens), `exact FILE`, and expressions that `stdout`, `stderr` or,
+-- `hashtab`, `exact FILE` (the output, byte for byte), and expressions that `stdout`, `stderr` or,
 -- under `fails`, the errors must match.
 local Regex = require("qmldiff.syntax.regex")
 local Workspace = require("spec.support.workspace")
-local tokens = require("spec.support.text").tokens
 
 local function read_cases(path)
   local cases, section = {}, nil
@@ -46,7 +45,7 @@ local function prepare(space, case)
       end
       space:write("hashtab", Workspace.hashtab(records))
       options = options .. " --hashtab hashtab"
-    elseif head:find("%.") and not (head:find("^want ") or head:find("^exact ")) then
+    elseif head:find("%.") and not head:find("^exact ") then
       space:write((head:find("%.qmd$") or head:find("%.lua$")) and head or "qml/" .. head, text)
     end
     fails = fails or head == "fails"
@@ -65,9 +64,7 @@ for _, path in ipairs(Workspace.glob("spec/cases/*.cases")) do
         assert(not fails or space:files("out") == "", "it failed, yet wrote files")
         for _, section in ipairs(case) do
           local kind, name = section.head:match("^(%a+) ?(.*)")
-          if kind == "want" then
-            assert.equal(tokens(section.text), tokens(space:read("out/" .. name)))
-          elseif kind == "exact" then
+          if kind == "exact" then
             assert.equal(section.text, space:read("out/" .. name))
           elseif name == "" and (kind == "fails" or kind == "stdout" or kind == "stderr") then
             for expression in section.text:gmatch("[^\n]+") do

@@ -1,13 +1,6 @@
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
-
-local function numbered(format, count)
-  local lines = {}
-  for index = 1, count do
-    lines[index] = format:gsub("#N", index):gsub("#M", index + 1)
-  end
-  return table.concat(lines, "\n") .. "\n"
-end
+local numbered = require("spec.support.text").numbered
 
 local function in_item(statements)
   return "AFFECT /m.qml TRAVERSE Item\n" .. statements .. "\nEND AFFECT\n"
@@ -15,7 +8,7 @@ end
 
 local READ_SLOT = in_item("LOCATE AFTER ALL INSERT SLOT s1")
 
-describe("past a limit, the error names it", function()
+describe("far past a limit, the error names it", function()
   local CASES = {
     { "nesting limit of 500 levels", qml = ("Item {"):rep(100000) },
     { "nesting limit of 500 levels", qml = "Item { x: " .. ("["):rep(100000) },

@@ -180,7 +180,7 @@ describe("the C library", function()
     assert.is_true(tonumber(late) < tonumber(early) * 1.25, early .. " then " .. late)
   end)
 
-  it("survives the failure of each allocation in turn, and then works", function()
+  it("survives the failure of each allocation in turn, and then works #exhaustive", function()
     local space <close> = workspace({
       ["mods/hashtab"] = Workspace.hashtab({ { 7, "b" } }),
       ["mods/parts/slot.qmd"] = "TEMPLATE T { ~&7&~: ~{v}~ } SLOT s INSERT TEMPLATE T { v: 2 } END SLOT",

@@ -34,6 +34,15 @@ function text.utf16(code, unit)
   )
 end
 
+---Lines from a format, in which #N is the line's number and #M the next.
+function text.numbered(format, count)
+  local lines = {}
+  for index = 1, count do
+    lines[index] = format:gsub("#N", index):gsub("#M", index + 1)
+  end
+  return table.concat(lines, "\n") .. "\n"
+end
+
 ---Fails unless the text holds `part`, as it stands.
 function text.assert_has(whole, part)
   assert(tostring(whole):find(part, 1, true), ("expected %q in:\n%s"):format(part, tostring(whole)))

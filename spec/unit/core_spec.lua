@@ -2,11 +2,11 @@ local core = require("qmldiff.core")
 
 local function members_of(body)
   local source = "Item {\n" .. body .. "\n}"
-  local document = assert(core.parse(source, true))
+  local document = assert(core.parse_with_scripts(source))
   assert.equal(source, document:root():text())
   local list, node = {}, document:root():first():first()
   while node do
-    local kind, name, type = node:describe()
+    local kind, name, type = node:kind(), node:name(), node:type()
     list[#list + 1], node = kind .. " " .. (name or "") .. (type and "<" .. type .. ">" or ""), node:next()
   end
   return table.concat(list, ", ")
@@ -59,8 +59,8 @@ describe("the parser", function()
     "import A |1. Item { }",
   }) do
     it("refuses " .. marked, function()
-      local document, _, offset = core.parse(marked:gsub("|", ""), true)
-      assert.same({ nil, marked:find("|") - 1 }, { document, offset })
+      local document, failure = core.parse_with_scripts((marked:gsub("|", "")))
+      assert.same({ nil, marked:find("|") - 1 }, { document, failure.offset })
     end)
   end
 
@@ -75,7 +75,7 @@ describe("the journal", function()
     local object, states = document:root():first(), {}
     for index, from in ipairs({ 0, 1, 1, 0, 2, 4 }) do
       document:seek(states[from] and states[from].mark or 0)
-      assert(object:insert(nil, true, "p" .. index .. ": 1"))
+      assert(document:insert({ parent = object, before = true }, "p" .. index .. ": 1"))
       states[index] = { mark = document:mark(), text = document:root():text() }
     end
     for _, index in ipairs({ 5, 3, 6, 1, 5, 2 }) do
@@ -88,7 +88,7 @@ describe("the journal", function()
   it("leaves nothing of an edit that fails", function()
     local document = core.parse("Item {\n\n  // c\n  a: 1 }")
     local object = document:root():first()
-    assert.is_nil(object:insert(object:first(), true, "b: +"))
+    assert.is_nil((document:insert({ parent = object, anchor = object:first(), before = true }, "b: +")))
     assert.same({ 0, "Item {\n\n  // c\n  a: 1 }" }, { document:mark(), document:root():text() })
   end)
 end)
@@ -101,7 +101,7 @@ describe("handles", function()
     local document = core.parse("Row { }")
     local other = document:root():first()
     assert.error_matches(function()
-      node:move(other)
+      document:move(node, { parent = other })
     end, "another document")
     document:close()
     assert.error_matches(function()

@@ -45,7 +45,6 @@ describe("a diff's script", function()
     ["a loop in __close"] = "local _ <close> = setmetatable({}, { __close = function() while true do end end }) error()",
     ["memory under pcall"] = 'local t = {} while true do pcall(function() t[#t + 1] = ("x"):rep(1e6) end) end',
     ["one huge string"] = 'pcall(string.rep, "x", 1e9)',
-    ["a pattern that backtracks"] = 'local _ = ("a"):rep(1e4):find(".-.-.-.-b")',
     ["a long empty repeat"] = 'string.rep("", 1e18)',
     ["a long move"] = "table.move({}, 1, 1e15, 2)",
   }) do

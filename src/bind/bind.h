@@ -1,4 +1,4 @@
-/* What the parts of the module `qmldiff.core` share. The module is private to the engine.
+/* The groundwork of the module `qmldiff.core`: classes, buffers, arguments and results.
  *
  * Lua may raise an error at any allocation, so nothing here holds memory of its own across a call
  * into Lua: it belongs to a userdata first. A user's mistake comes back as nil and a message. */
@@ -8,24 +8,12 @@
 #include <lauxlib.h>
 #include <lua.h>
 
-#include "hashtab/table.h"
-#include "qml/tree.h"
+#include "text/buffer.h"
 
-__attribute__((visibility("default"))) int luaopen_qmldiff_core(lua_State *L);
+/* Comes before any other function here is used on a state. */
+void bind_prepare(lua_State *L);
 
-/* Each adds its functions to the table on top of the stack. */
-void bind_blocks(lua_State *L);
-void bind_budget(lua_State *L);
-void bind_documents(lua_State *L);
-void bind_files(lua_State *L);
-void bind_hashtabs(lua_State *L);
-void bind_nodes(lua_State *L);
-void bind_regex(lua_State *L);
-void bind_streams(lua_State *L);
-void bind_text(lua_State *L);
-void bind_writing(lua_State *L);
-
-/* A class has a name and a metatable. The name's address finds the metatable, without hashing. */
+/* Adds methods to a class, which it makes if need be. The name's address finds the metatable. */
 void bind_class(lua_State *L, const char *name, const luaL_Reg *methods, lua_CFunction destroy);
 /* Pushes a zeroed object. */
 void *bind_new(lua_State *L, const char *name, size_t size, int user_values);
@@ -50,26 +38,12 @@ span bind_optional_span(lua_State *L, int index);
 size_t bind_size(lua_State *L, int index, size_t most);
 void bind_push_size(lua_State *L, size_t size);
 void bind_set_size(lua_State *L, const char *field, size_t size);
+void bind_set_flag(lua_State *L, const char *field, bool flag);
+int bind_push_flag(lua_State *L, bool flag);
 
-/* Reads a whole file. Returns what went wrong, or NULL. */
-const char *bind_read_file(const char *path, bool only_regular, buffer *out);
-const char *bind_path(lua_State *L, int index);
-/* Pushes true for a status of 0, and otherwise fails with errno's message. */
-int bind_system_outcome(lua_State *L, int status);
-
-hashtab *bind_hashtab(lua_State *L, int index);
-
-typedef struct {
-    qml_document *document;
-    qml_node *node;
-} bind_handle;
-
-/* A node that is still in its document. */
-bind_handle bind_node(lua_State *L, int index);
-/* Pushes the node, or nil, of the document that the node or document at `owner` belongs to. */
-void bind_push_node(lua_State *L, int owner, qml_node *node);
-qml_document *bind_document(lua_State *L, int index);
-/* Pushes nil, the message and, if it has a place, its offset and its ink. */
-int bind_qml_error(lua_State *L, const qml_error *error);
+/* Fields of the table at `index`. A text lasts as long as the table holds it. */
+span bind_span_field(lua_State *L, int index, const char *field);
+size_t bind_size_field(lua_State *L, int index, const char *field, size_t most);
+bool bind_flag_field(lua_State *L, int index, const char *field);
 
 #endif

@@ -1,15 +1,13 @@
-/* Calls a script under a budget of instructions, memory and time. */
-#include "bind/bind.h"
+/* Calls a script under a budget of instructions, memory and time. Lua's hook checks it between
+ * instructions, so it cannot stop one long call of a library function. */
+#include "bind/parts.h"
 
 #include <time.h>
-
-#include "bind/pattern_cost.h"
 
 enum {
     INSTRUCTIONS_PER_CHECK = 1000,
     MOST_INSTRUCTIONS = 50000000,
     BYTES_PER_INSTRUCTION = 32, /* Copying long strings is work too. */
-    STEPS_PER_INSTRUCTION = 2,  /* Of pattern matching. */
     MOST_SECONDS = 3,           /* Of this thread's CPU, for loops around slow library calls. */
     MOST_GROWTH = 64 << 20,
 };
@@ -139,23 +137,8 @@ static int spend_ahead(lua_State *L) {
     return 0;
 }
 
-/* spend_on_pattern(text, pattern, start, every_match), before Lua's own matcher runs */
-static int spend_on_pattern(lua_State *L) {
-    span text = bind_span(L, 1);
-    lua_Integer start = luaL_optinteger(L, 3, 1), size = (lua_Integer)text.size;
-    start = start > 0 ? start - 1 : start < 0 && start > -size ? size + start : 0;
-    size_t most = (size_t)STEPS_PER_INSTRUCTION * (MOST_INSTRUCTIONS + 1);
-    if (start <= size)
-        spend(L, (int64_t)(pattern_cost(span_from(text, (size_t)start), bind_span(L, 2),
-                                        lua_toboolean(L, 4), most) /
-                           STEPS_PER_INSTRUCTION));
-    return 0;
-}
-
 void bind_budget(lua_State *L) {
-    static const luaL_Reg functions[] = {{"with_budget", with_budget},
-                                         {"spend", spend_ahead},
-                                         {"spend_on_pattern", spend_on_pattern},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"with_budget", with_budget}, {"spend", spend_ahead}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

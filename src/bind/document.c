@@ -1,15 +1,15 @@
 /* Documents as userdata. User value 1 is the source, and 2 the table of the nodes' handles. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include "qml/journal.h"
 #include "qml/parser.h"
 #include "qml/search.h"
 #include "text/limits.h"
 
-static const char document_class[] = "document";
+const char bind_document_class[] = "document";
 
 qml_document *bind_document(lua_State *L, int index) {
-    qml_document *document = bind_check(L, index, document_class);
+    qml_document *document = bind_check(L, index, bind_document_class);
     if (!document->root)
         luaL_error(L, "the document has been closed");
     return document;
@@ -17,55 +17,58 @@ qml_document *bind_document(lua_State *L, int index) {
 
 int bind_qml_error(lua_State *L, const qml_error *error) {
     bind_fail(L, error->message);
-    if (!error->has_place)
-        return 2;
-    bind_push_size(L, error->offset);
-    bind_push_size(L, error->ink);
-    return 4;
+    lua_createtable(L, 0, 3);
+    lua_insert(L, -2);
+    lua_setfield(L, -2, "message");
+    if (error->has_place) {
+        bind_set_size(L, "offset", error->offset);
+        bind_set_size(L, "ink", error->ink);
+    }
+    return 2;
 }
 
 static int close_document(lua_State *L) {
-    qml_free(bind_check(L, 1, document_class));
+    qml_free(bind_check(L, 1, bind_document_class));
     return 0;
 }
 
-/* parse(source, check) -> document */
-static int parse(lua_State *L) {
+static int open_document(lua_State *L, bool check_scripts) {
     span source = bind_span(L, 1);
-    bool check = lua_toboolean(L, 2);
-    qml_document *document = bind_new(L, document_class, sizeof *document, 2);
+    qml_document *document = bind_new(L, bind_document_class, sizeof *document, 2);
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);
     lua_createtable(L, 0, 8);
     lua_setiuservalue(L, -2, 2);
     qml_error error;
-    if (qml_parse(document, source, check, &error))
+    if (qml_parse(document, source, check_scripts, &error))
         return 1;
     qml_free(document);
     return bind_qml_error(L, &error);
 }
 
-/* document:root() -> the node that holds the imports and the root object */
-static int root(lua_State *L) {
-    bind_push_node(L, 1, bind_document(L, 1)->root);
-    return 1;
+static int parse(lua_State *L) {
+    return open_document(L, false);
 }
 
-/* document:mark() -> a number for its present state */
+static int parse_with_scripts(lua_State *L) {
+    return open_document(L, true);
+}
+
+static int root(lua_State *L) {
+    return bind_push_node(L, bind_document(L, 1)->root);
+}
+
 static int mark(lua_State *L) {
     bind_push_size(L, bind_document(L, 1)->mark);
     return 1;
 }
 
-/* document:seek(mark) */
 static int seek(lua_State *L) {
     qml_document *document = bind_document(L, 1);
     qml_seek(document, bind_size(L, 2, qml_last_mark(document)));
     return 0;
 }
 
-/* document:changes(earlier, later) -> { kind, node, parent } for each change between, latest first
- */
 static int changes(lua_State *L) {
     static const char *const kinds[] = {"insert", "remove", "change"};
     qml_document *document = bind_document(L, 1);
@@ -80,16 +83,15 @@ static int changes(lua_State *L) {
         lua_createtable(L, 0, 3);
         lua_pushstring(L, kinds[change.kind]);
         lua_setfield(L, -2, "kind");
-        bind_push_node(L, 1, change.node);
+        bind_push_node(L, change.node);
         lua_setfield(L, -2, "node");
-        bind_push_node(L, 1, change.parent);
+        bind_push_node(L, change.parent);
         lua_setfield(L, -2, "parent");
         lua_rawseti(L, -2, ++count);
     }
     return 1;
 }
 
-/* document:namesakes() -> lists of siblings with one name, lists of `id` bindings with one value */
 static int namesakes(lua_State *L) {
     buffer *groups = bind_new_buffer(L);
     qml_namesakes(bind_document(L, 1), groups);
@@ -101,10 +103,8 @@ static int namesakes(lua_State *L) {
         lua_newtable(L);
         for (lua_Integer group = 1; at < count && nodes[at]; at++) {
             lua_newtable(L);
-            for (lua_Integer item = 1; nodes[at]; at++) {
-                bind_push_node(L, 1, nodes[at]);
-                lua_rawseti(L, -2, item++);
-            }
+            for (; nodes[at]; at++)
+                bind_append_node(L, nodes[at]);
             lua_rawseti(L, -2, group++);
         }
     }
@@ -117,7 +117,8 @@ void bind_documents(lua_State *L) {
         {"root", root},       {"mark", mark},           {"seek", seek},
         {"changes", changes}, {"namesakes", namesakes}, {"close", close_document},
         {NULL, NULL}};
-    bind_class(L, document_class, methods, close_document);
-    lua_pushcfunction(L, parse);
-    lua_setfield(L, -2, "parse");
+    static const luaL_Reg functions[] = {
+        {"parse", parse}, {"parse_with_scripts", parse_with_scripts}, {NULL, NULL}};
+    bind_class(L, bind_document_class, methods, close_document);
+    luaL_setfuncs(L, functions, 0);
 }

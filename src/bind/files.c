@@ -1,5 +1,5 @@
 /* The file system, which the engine reaches without Lua's `io` and `os`. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -63,30 +63,54 @@ const char *bind_read_file(const char *path, bool only_regular, buffer *out) {
     return error;
 }
 
-/* read_file(path, only_regular) -> its bytes */
-static int read_file(lua_State *L) {
+static int push_contents(lua_State *L, bool only_regular) {
     const char *path = bind_path(L, 1);
     buffer *out = bind_scratch(L);
-    const char *error = bind_read_file(path, lua_toboolean(L, 2), out);
+    const char *error = bind_read_file(path, only_regular, out);
     return error ? bind_fail(L, error) : bind_push_buffer(L, out);
 }
 
-/* stat(path, of_link) -> "file", "folder", "link" or "other"; a string that identifies it */
-static int stat_path(lua_State *L) {
-    struct stat status;
-    if ((lua_toboolean(L, 2) ? lstat : stat)(bind_path(L, 1), &status) != 0)
-        return bind_system_outcome(L, -1);
-    mode_t mode = status.st_mode;
-    lua_pushstring(L, S_ISREG(mode)   ? "file"
-                      : S_ISDIR(mode) ? "folder"
-                      : S_ISLNK(mode) ? "link"
-                                      : "other");
-    uint64_t identity[] = {status.st_dev, status.st_ino};
-    lua_pushlstring(L, (const char *)identity, sizeof identity);
-    return 2;
+static int read_file(lua_State *L) {
+    return push_contents(L, true);
 }
 
-/* real_path(path) -> the absolute path with no links in it */
+static int read_file_or_pipe(lua_State *L) {
+    return push_contents(L, false);
+}
+
+static const char *kind_name(mode_t mode) {
+    if (S_ISREG(mode))
+        return "file";
+    if (S_ISDIR(mode))
+        return "folder";
+    return S_ISLNK(mode) ? "link" : "other";
+}
+
+static int push_kind(lua_State *L, int (*look_up)(const char *, struct stat *)) {
+    struct stat status;
+    if (look_up(bind_path(L, 1), &status) != 0)
+        return bind_system_outcome(L, -1);
+    lua_pushstring(L, kind_name(status.st_mode));
+    return 1;
+}
+
+static int file_kind(lua_State *L) {
+    return push_kind(L, stat);
+}
+
+static int entry_kind(lua_State *L) {
+    return push_kind(L, lstat);
+}
+
+static int file_identity(lua_State *L) {
+    struct stat status;
+    if (stat(bind_path(L, 1), &status) != 0)
+        return bind_system_outcome(L, -1);
+    uint64_t identity[] = {status.st_dev, status.st_ino};
+    lua_pushlstring(L, (const char *)identity, sizeof identity);
+    return 1;
+}
+
 static int real_path(lua_State *L) {
     char resolved[PATH_MAX];
     if (!realpath(bind_path(L, 1), resolved))
@@ -105,7 +129,6 @@ static bool is_known_regular(const struct dirent *entry) {
 #endif
 }
 
-/* list(path) -> the names in a folder, in no order; the set of those known to be regular files */
 static int list(lua_State *L) {
     const char *path = bind_path(L, 1);
     buffer *names = bind_new_buffer(L);
@@ -114,7 +137,8 @@ static int list(lua_State *L) {
         return bind_system_outcome(L, -1);
     for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
         if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
-            buffer_add(names, is_known_regular(entry) ? SPAN("f") : SPAN("?"));
+            bool regular = is_known_regular(entry);
+            BUFFER_PUSH(names, regular);
             buffer_add(names, (span){entry->d_name, strlen(entry->d_name) + 1});
         }
     }
@@ -125,11 +149,11 @@ static int list(lua_State *L) {
     lua_newtable(L);
     lua_newtable(L);
     lua_Integer count = 0;
-    for (size_t at = 0; at < names->size; at += strlen(names->at + at) + 1) {
+    for (size_t at = 0; at < names->size; at += strlen(names->at + at + 1) + 2) {
         lua_pushstring(L, names->at + at + 1);
         lua_pushvalue(L, -1);
         lua_rawseti(L, -4, ++count);
-        lua_pushboolean(L, names->at[at] == 'f');
+        lua_pushboolean(L, names->at[at]);
         lua_rawset(L, -3);
     }
     buffer_free(names);
@@ -140,12 +164,10 @@ static int rename_path(lua_State *L) {
     return bind_system_outcome(L, rename(bind_path(L, 1), bind_path(L, 2)));
 }
 
-/* link(path, second_name) -> true; a symbolic link is not followed */
 static int link_path(lua_State *L) {
     return bind_system_outcome(L, linkat(AT_FDCWD, bind_path(L, 1), AT_FDCWD, bind_path(L, 2), 0));
 }
 
-/* remove(path) -> true; for a file, a link or an empty folder */
 static int remove_path(lua_State *L) {
     return bind_system_outcome(L, remove(bind_path(L, 1)));
 }
@@ -159,7 +181,6 @@ static int process_id(lua_State *L) {
     return 1;
 }
 
-/* is_terminal(descriptor) -> boolean */
 static int is_terminal(lua_State *L) {
     lua_pushboolean(L, isatty((int)bind_size(L, 1, INT_MAX)));
     return 1;
@@ -167,7 +188,10 @@ static int is_terminal(lua_State *L) {
 
 void bind_files(lua_State *L) {
     static const luaL_Reg functions[] = {{"read_file", read_file},
-                                         {"stat", stat_path},
+                                         {"read_file_or_pipe", read_file_or_pipe},
+                                         {"file_kind", file_kind},
+                                         {"entry_kind", entry_kind},
+                                         {"file_identity", file_identity},
                                          {"real_path", real_path},
                                          {"list", list},
                                          {"rename", rename_path},

@@ -1,5 +1,5 @@
 /* Hashtabs as userdata. Hashes cross as decimal strings, because Lua's integers are signed. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include <stdatomic.h>
 
@@ -33,25 +33,20 @@ static int outcome(lua_State *L, hashtab *self) {
     return failure ? bind_fail(L, failure) : 1;
 }
 
-/* hash(text) -> hash */
 static int hash(lua_State *L) {
     return push_key(L, hashtab_hash(bind_span(L, 1)));
 }
 
-/* is_keyword(word) -> whether it is a keyword of QML, which is never hashed */
 static int is_keyword(lua_State *L) {
     lua_pushboolean(L, hashtab_is_keyword(bind_span(L, 1)));
     return 1;
 }
 
-/* new_hashtab() -> an empty table */
 static int new_table(lua_State *L) {
     bind_new(L, hashtab_class, sizeof(hashtab), 0);
     return 1;
 }
 
-/* open_hashtab(path, only_regular) -> table; on failure, also the offset if the file could be read
- */
 static int open_table(lua_State *L) {
     const char *path = bind_path(L, 1);
     bool only_regular = lua_toboolean(L, 2);
@@ -69,7 +64,6 @@ static int open_table(lua_State *L) {
     return 3;
 }
 
-/* table:get(hash) -> text, or nil */
 static int get(lua_State *L) {
     uint64_t key;
     span text = {0};
@@ -78,7 +72,6 @@ static int get(lua_State *L) {
     return bind_push_optional_span(L, text);
 }
 
-/* table:has_key(hash) -> whether it is listed, with its text or bare */
 static int has_key(lua_State *L) {
     uint64_t key;
     bool valid = hashtab_parse_key(bind_span(L, 2), &key);
@@ -86,19 +79,16 @@ static int has_key(lua_State *L) {
     return 1;
 }
 
-/* table:has_bare_keys() -> boolean */
 static int has_bare_keys(lua_State *L) {
     lua_pushboolean(L, bind_hashtab(L, 1)->bare_count != 0);
     return 1;
 }
 
-/* table:hash_of(text) -> its hash if the table has it, or nothing */
 static int hash_of(lua_State *L) {
     uint64_t key;
     return hashtab_has(bind_hashtab(L, 1), bind_span(L, 2), &key) ? push_key(L, key) : 0;
 }
 
-/* table:version() -> the version, or nil */
 static int version(lua_State *L) {
     return bind_push_optional_span(L, hashtab_resolve(bind_hashtab(L, 1), HASHTAB_VERSION_KEY));
 }
@@ -146,7 +136,6 @@ static void *scan_files(void *context) {
     return NULL;
 }
 
-/* table:add_files(paths) -> the paths that it left, because they are not readable, plain UTF-8 */
 static int add_files(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     buffer *list = bind_new_buffer(L);
@@ -185,7 +174,6 @@ static int count(lua_State *L) {
     return 1;
 }
 
-/* table:common(other) -> a new table of the entries that both have. A bare one fits any text. */
 static int common(lua_State *L) {
     const hashtab *self = bind_hashtab(L, 1), *other = bind_hashtab(L, 2);
     hashtab *result = bind_new(L, hashtab_class, sizeof *result, 0);
@@ -203,7 +191,6 @@ static int common(lua_State *L) {
     return result->failure ? bind_fail(L, result->failure) : 1;
 }
 
-/* table:merge(other) -> true, having added the other's entries */
 static int merge(lua_State *L) {
     hashtab *self = bind_hashtab(L, 1);
     const hashtab *other = bind_hashtab(L, 2);
@@ -223,7 +210,6 @@ static void append_entry(lua_State *L, hashtab_entry entry, lua_Integer index) {
     lua_rawseti(L, -2, index);
 }
 
-/* table:entries() -> the texts and their hashes, in the order of the hashes */
 static int entries(lua_State *L) {
     buffer *sorted = bind_new_buffer(L);
     hashtab_sorted(bind_hashtab(L, 1), sorted);
@@ -238,7 +224,6 @@ static int entries(lua_State *L) {
     return 2;
 }
 
-/* table:collisions() -> the texts that lost their hash to another, and those hashes */
 static int collisions(lua_State *L) {
     const hashtab *self = bind_hashtab(L, 1);
     hashtab_entry entry;
@@ -250,7 +235,6 @@ static int collisions(lua_State *L) {
     return 2;
 }
 
-/* table:bytes() -> its file */
 static int bytes(lua_State *L) {
     buffer *out = bind_scratch(L);
     hashtab_write(bind_hashtab(L, 1), out);

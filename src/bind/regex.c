@@ -1,5 +1,5 @@
 /* libc's extended regular expressions. qmldiff.syntax.regex vets and translates them first. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include <regex.h>
 
@@ -22,7 +22,6 @@ static int free_regex(lua_State *L) {
     return 0;
 }
 
-/* regex(pattern, any_case) -> regex */
 static int compile(lua_State *L) {
     const char *pattern = luaL_checkstring(L, 1);
     int flags = REG_EXTENDED | (lua_toboolean(L, 2) ? REG_ICASE : 0);
@@ -45,13 +44,11 @@ static bool run(lua_State *L, size_t count, regmatch_t *groups) {
     return status == 0;
 }
 
-/* regex:test(text) -> boolean */
 static int test(lua_State *L) {
     lua_pushboolean(L, run(L, 0, NULL));
     return 1;
 }
 
-/* regex:match(text) -> the match at index 0 and then its groups, or nothing */
 static int match(lua_State *L) {
     const regex *self = bind_check(L, 1, regex_class);
     regmatch_t groups[MOST_GROUPS];

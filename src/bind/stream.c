@@ -1,5 +1,5 @@
 /* Streams as userdata. An index counts the tokens before a place, layout included. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include "stream/query.h"
 #include "stream/splice.h"
@@ -30,7 +30,6 @@ static int push_index(lua_State *L, const stream *self, size_t index) {
     return 1;
 }
 
-/* stream(text) -> stream */
 static int open_text(lua_State *L) {
     span text = bind_span(L, 1);
     stream *self = bind_new(L, stream_class, sizeof *self, 0);
@@ -38,10 +37,10 @@ static int open_text(lua_State *L) {
     return self->failure ? bind_fail(L, self->failure) : 1;
 }
 
-/* node_stream(node, from, to, is_body) -> a stream of those offsets of the node's text */
 static int open_node(lua_State *L) {
-    size_t from = bind_size(L, 2, SIZE_MAX), to = bind_size(L, 3, SIZE_MAX);
-    bool is_body = lua_toboolean(L, 4);
+    size_t from = bind_size_field(L, 2, "from", SIZE_MAX),
+           to = bind_size_field(L, 2, "to", SIZE_MAX);
+    bool is_body = bind_flag_field(L, 2, "is_body");
     stream *self = bind_new(L, stream_class, sizeof *self, 0);
     bind_handle handle = bind_node(L, 1);
     stream_open_node(self, handle.document, handle.node, from, to);
@@ -54,34 +53,40 @@ static int count(lua_State *L) {
     return 1;
 }
 
-/* stream:token(index) -> the text and the kind of the token after that place, and if it is joined
- */
-static int get_token(lua_State *L) {
-    static const char *const kinds[] = {"space",  "newline", "comment",    "identifier",
-                                        "number", "string",  "punctuation"};
+static const char *const kind_names[] = {"space",  "newline", "comment",     "identifier",
+                                         "number", "string",  "punctuation", NULL};
+
+static const token *check_token(lua_State *L) {
     const stream *self = check_stream(L, 1);
     size_t index = check_index(L, 2, self);
-    if (index == self->count)
-        return 0;
-    token item = *stream_at(self, index);
-    bind_push_span(L, token_text(&item));
-    lua_pushstring(L, kinds[item.kind]);
-    lua_pushboolean(L, item.flags & TOKEN_JOINED);
-    return 3;
+    luaL_argcheck(L, index < self->count, 2, "out of range");
+    return stream_at(self, index);
 }
 
-/* stream:text(from, to) -> the text between; with no range, the finished text */
+static int get_token(lua_State *L) {
+    token item = *check_token(L);
+    bind_push_span(L, token_text(&item));
+    lua_pushstring(L, kind_names[item.kind]);
+    return 2;
+}
+
+static int is_joined(lua_State *L) {
+    return bind_push_flag(L, check_token(L)->flags & TOKEN_JOINED);
+}
+
 static int text(lua_State *L) {
     const stream *self = check_stream(L, 1);
     buffer *out = bind_scratch(L);
-    if (lua_isnoneornil(L, 2))
-        stream_finish(self, out);
-    else
-        stream_print(self, check_index(L, 2, self), check_index(L, 3, self), out);
+    stream_print(self, check_index(L, 2, self), check_index(L, 3, self), out);
     return bind_push_buffer(L, out);
 }
 
-/* stream:index_at(offset) -> the first place with that many bytes before it */
+static int finish(lua_State *L) {
+    buffer *out = bind_scratch(L);
+    stream_finish(check_stream(L, 1), out);
+    return bind_push_buffer(L, out);
+}
+
 static int index_at(lua_State *L) {
     const stream *self = check_stream(L, 1);
     size_t wanted = bind_size(L, 2, self->size), index = 0;
@@ -90,11 +95,12 @@ static int index_at(lua_State *L) {
     return push_index(L, self, index);
 }
 
-/* From, to, and a string of the letters l (lenient), ^ (anchored) and * (all). */
 static match_scope check_scope(lua_State *L, int index, const stream *self) {
-    const char *how = luaL_checkstring(L, index + 2);
-    return (match_scope){check_index(L, index, self), check_index(L, index + 1, self),
-                         strchr(how, 'l'), strchr(how, '^'), strchr(how, '*')};
+    return (match_scope){.from = bind_size_field(L, index, "from", self->count),
+                         .to = bind_size_field(L, index, "to", self->count),
+                         .lenient = bind_flag_field(L, index, "lenient"),
+                         .anchored = bind_flag_field(L, index, "anchored"),
+                         .all = bind_flag_field(L, index, "all")};
 }
 
 static void push_indexes(lua_State *L, buffer *found) {
@@ -119,8 +125,6 @@ static void mark_names(lua_State *L, int index, stream *pattern) {
     }
 }
 
-/* stream:match(pattern, from, to, how, dotted_hashes) -> the matches' ends in turn, whether one was
- * passed over */
 static int match(lua_State *L) {
     span code = bind_span(L, 2);
     buffer *found = bind_new_buffer(L);
@@ -131,24 +135,25 @@ static int match(lua_State *L) {
     stream_open(&pattern, code);
     for (size_t i = 0; i < pattern.count; i++)
         stream_at(&pattern, i)->flags = 0;
-    mark_names(L, 6, &pattern);
+    mark_names(L, 4, &pattern);
     const char *error = pattern.failure ? pattern.failure
                                         : stream_match(self, &pattern, scope, found, &passed_over);
     stream_free(&pattern);
     if (error)
         return bind_fail(L, error);
     push_indexes(L, found);
-    lua_pushboolean(L, passed_over);
-    return 2;
+    if (passed_over)
+        bind_set_flag(L, "passed_over", true);
+    return 1;
 }
 
-enum { PROGRAM_ARGUMENT = 2, FUNCTIONS_ARGUMENT = 3, INSTRUCTION_FIELDS = 4 };
+enum { QUERY_ARGUMENT = 2, SCOPE_ARGUMENT, FUNCTIONS_INDEX };
 
 static int call_function(lua_State *L) {
     const token *item = lua_touserdata(L, 2);
     lua_settop(L, 1);
     bind_push_span(L, token_text(item));
-    lua_pushinteger(L, item->kind);
+    lua_pushstring(L, kind_names[item->kind]);
     lua_call(L, 2, 1);
     return 1;
 }
@@ -158,7 +163,7 @@ static int answer_call(void *context, size_t function, const token *item) {
     lua_State *L = context;
     token copy = *item;
     lua_pushcfunction(L, call_function);
-    lua_rawgeti(L, FUNCTIONS_ARGUMENT, (lua_Integer)function);
+    lua_rawgeti(L, FUNCTIONS_INDEX, (lua_Integer)function);
     lua_pushlightuserdata(L, &copy);
     if (lua_pcall(L, 2, 1, 0) != LUA_OK)
         return -1;
@@ -167,41 +172,64 @@ static int answer_call(void *context, size_t function, const token *item) {
     return answer;
 }
 
-static size_t program_number(lua_State *L, size_t field, size_t below) {
-    lua_rawgeti(L, PROGRAM_ARGUMENT, (lua_Integer)field);
-    size_t number = (size_t)lua_tointeger(L, -1);
-    luaL_argcheck(L, number < below, PROGRAM_ARGUMENT, "a damaged query");
+static int option_field(lua_State *L, const char *field, const char *const *options) {
+    lua_getfield(L, -1, field);
+    int option = luaL_checkoption(L, -1, NULL, options);
     lua_pop(L, 1);
-    return number;
+    return option;
 }
 
-/* The list holds the start and the count of slots, then each instruction's operation, its two
- * successors and its operand. The list keeps the texts alive. */
+/* Reads the Instruction on top of the stack, which keeps its text alive. */
+static query_instruction read_instruction(lua_State *L, query_program *program, size_t last) {
+    /* In the order of query_operation. */
+    static const char *const operations[] = {"fail",
+                                             "match",
+                                             "choice",
+                                             "save",
+                                             "text",
+                                             "text_any_case",
+                                             "kind",
+                                             "call",
+                                             "step",
+                                             "skip",
+                                             "balanced",
+                                             "back",
+                                             "back_significant",
+                                             "to_line_end",
+                                             "at_line_start",
+                                             "at_line_end",
+                                             "at_start",
+                                             "at_end",
+                                             NULL};
+    query_instruction step = {.operation =
+                                  (query_operation)option_field(L, "operation", operations),
+                              .next = bind_size_field(L, -1, "next", last),
+                              .other = bind_size_field(L, -1, "other", last),
+                              .text = bind_span_field(L, -1, "operand")};
+    if (step.operation == QUERY_CHOICE)
+        step.number = program->choice_count++;
+    else if (step.operation == QUERY_KIND)
+        step.number = (size_t)option_field(L, "operand", kind_names);
+    else if (step.operation == QUERY_SAVE)
+        step.number = bind_size_field(L, -1, "operand", program->slot_count - 1);
+    else if (step.operation == QUERY_CALL)
+        step.number = bind_size_field(L, -1, "operand", SIZE_MAX);
+    return step;
+}
+
 static query_program read_program(lua_State *L, buffer *instructions) {
-    luaL_checktype(L, PROGRAM_ARGUMENT, LUA_TTABLE);
-    luaL_checktype(L, FUNCTIONS_ARGUMENT, LUA_TTABLE);
-    size_t total = (size_t)lua_rawlen(L, PROGRAM_ARGUMENT) / INSTRUCTION_FIELDS;
-    query_program program = {NULL,
-                             program_number(L, 1, total),
-                             program_number(L, 2, QUERY_MOST_SLOTS + 1),
-                             0,
-                             answer_call,
-                             L};
-    for (size_t i = 0, field = 3; i < total; i++, field += INSTRUCTION_FIELDS) {
-        query_instruction step = {(query_operation)program_number(L, field, QUERY_AT_END + 1),
-                                  program_number(L, field + 1, total),
-                                  program_number(L, field + 2, total),
-                                  0,
-                                  {0}};
-        if (lua_rawgeti(L, PROGRAM_ARGUMENT, (lua_Integer)field + 3) == LUA_TSTRING)
-            step.text = bind_span(L, -1);
-        else if (step.operation == QUERY_CHOICE)
-            step.number = program.choice_count++;
-        else
-            step.number = program_number(
-                L, field + 3, step.operation == QUERY_SAVE ? program.slot_count : SIZE_MAX);
-        lua_pop(L, 1);
+    lua_getfield(L, QUERY_ARGUMENT, "instructions");
+    size_t last = (size_t)lua_rawlen(L, -1);
+    query_program program = {.start = bind_size_field(L, QUERY_ARGUMENT, "start", last),
+                             .slot_count =
+                                 bind_size_field(L, QUERY_ARGUMENT, "slot_count", QUERY_MOST_SLOTS),
+                             .call = answer_call,
+                             .context = L};
+    for (size_t address = 0; address <= last; address++) {
+        lua_rawgeti(L, -1, (lua_Integer)address);
+        query_instruction step = read_instruction(L, &program, last);
         BUFFER_PUSH(instructions, step);
+        lua_pop(L, 1);
     }
     if (instructions->failed)
         bind_fail(L, OUT_OF_MEMORY);
@@ -209,12 +237,13 @@ static query_program read_program(lua_State *L, buffer *instructions) {
     return program;
 }
 
-/* stream:query(program, functions, from, to, how) -> each match's slots in turn; -1 if unset */
 static int query(lua_State *L) {
+    lua_settop(L, SCOPE_ARGUMENT);
+    lua_getfield(L, QUERY_ARGUMENT, "functions");
     buffer *found = bind_new_buffer(L), *instructions = bind_new_buffer(L);
     query_program program = read_program(L, instructions);
     const stream *self = check_stream(L, 1);
-    match_scope scope = check_scope(L, 4, self);
+    match_scope scope = check_scope(L, SCOPE_ARGUMENT, self);
     int top = lua_gettop(L);
     const char *error = query_run(&program, self, scope, found);
     buffer_free(instructions);
@@ -226,7 +255,6 @@ static int query(lua_State *L) {
     return 1;
 }
 
-/* stream:insert(cursor, code) -> cursor */
 static int insert(lua_State *L) {
     span code = bind_span(L, 3);
     stream *self = check_stream(L, 1);
@@ -241,17 +269,14 @@ static int edit_range(lua_State *L, size_t (*edit)(stream *, size_t, size_t, spa
     return push_index(L, self, edit(self, bind_size(L, 2, to), to, code));
 }
 
-/* stream:replace(from, to [, code]) -> cursor */
 static int replace(lua_State *L) {
     return edit_range(L, stream_replace);
 }
 
-/* stream:put(from, to, text) -> cursor; the text goes in as it is */
 static int put(lua_State *L) {
     return edit_range(L, stream_put);
 }
 
-/* stream:remove_until(cursor, to) -> cursor */
 static int remove_until(lua_State *L) {
     stream *self = check_stream(L, 1);
     size_t to = check_index(L, 3, self);
@@ -259,12 +284,12 @@ static int remove_until(lua_State *L) {
 }
 
 void bind_streams(lua_State *L) {
-    static const luaL_Reg methods[] = {{"count", count},   {"token", get_token},
-                                       {"text", text},     {"index_at", index_at},
-                                       {"match", match},   {"query", query},
-                                       {"insert", insert}, {"replace", replace},
-                                       {"put", put},       {"remove_until", remove_until},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"count", count},     {"token", get_token}, {"is_joined", is_joined},
+        {"finish", finish},   {"text", text},       {"index_at", index_at},
+        {"match", match},     {"query", query},     {"insert", insert},
+        {"replace", replace}, {"put", put},         {"remove_until", remove_until},
+        {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"stream", open_text}, {"node_stream", open_node}, {NULL, NULL}};
     bind_class(L, stream_class, methods, close_stream);

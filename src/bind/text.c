@@ -1,12 +1,11 @@
 /* Work on plain strings that goes byte by byte. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
-#include "qml/callable.h"
+#include "js/callable.h"
+#include "js/lexer.h"
 #include "qml/layout.h"
-#include "qml/lexer.h"
 #include "text/limits.h"
 
-/* compact(code) -> the code without comments, and without layout outside strings */
 static int compact(lua_State *L) {
     span code = bind_span(L, 1);
     buffer *out = bind_scratch(L);
@@ -14,25 +13,23 @@ static int compact(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
-/* contains(code, text) -> see js_contains */
-static int contains(lua_State *L) {
-    buffer *scratch = bind_scratch(L);
-    lua_pushboolean(L, js_contains(bind_span(L, 1), bind_span(L, 2), scratch));
-    return scratch->failed ? bind_fail(L, OUT_OF_MEMORY) : 1;
+static int ends_in_restricted_word(lua_State *L) {
+    js_walker walker = js_walk_open(bind_span(L, 1));
+    bool restricted = false;
+    while (js_walk(&walker))
+        restricted = walker.lexer.kind == JS_WORD && js_restricts_break(walker.word);
+    return bind_push_flag(L, restricted);
 }
 
-/* canonical(code) -> its tokens, each followed by NUL, with the line breaks that change their
- * meaning */
 static int canonical(lua_State *L) {
     js_walker walker = js_walk_open(bind_span(L, 1));
     const js_lexer *lexer = &walker.lexer;
     buffer *out = bind_scratch(L);
     for (span previous = SPAN(";"); js_walk(&walker); previous = js_text(lexer)) {
         bool after_operand = !char_among(*previous.at, ";{}");
-        if (lexer->after_break &&
-            ((lexer->kind == JS_STEP && after_operand) ||
-             span_among(previous, "return throw break continue ")) &&
-            lexer->kind != '}' && lexer->kind != ';')
+        bool break_matters =
+            js_restricts_break(previous) || (lexer->kind == JS_STEP && after_operand);
+        if (lexer->after_break && break_matters && lexer->kind != '}' && lexer->kind != ';')
             buffer_add(out, SPAN("\n"));
         buffer_add(out, js_text(lexer));
         buffer_add(out, SPAN("\0"));
@@ -40,7 +37,6 @@ static int canonical(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
-/* uncomment(code) -> the code without comments; one that held a line break leaves one */
 static int uncomment(lua_State *L) {
     js_walker walker = js_walk_open(bind_span(L, 1));
     const js_lexer *lexer = &walker.lexer;
@@ -61,7 +57,6 @@ static int uncomment(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
-/* reindent(code, indentation [, line_ending]) -> text, whether it ends in a line comment */
 static int reindent(lua_State *L) {
     span code = bind_span(L, 1), indentation = bind_span(L, 2);
     span line_ending = lua_isnoneornil(L, 3) ? SPAN("\n") : bind_span(L, 3);
@@ -72,13 +67,11 @@ static int reindent(lua_State *L) {
     return 2;
 }
 
-/* ink(text) -> its count of ink */
 static int ink(lua_State *L) {
     bind_push_size(L, text_ink(bind_span(L, 1)));
     return 1;
 }
 
-/* after_ink(text, count) -> the position of the ink that follows so much of it, or past the end */
 static int after_ink(lua_State *L) {
     span text = bind_span(L, 1);
     size_t left = bind_size(L, 2, SIZE_MAX), at = 0;
@@ -88,7 +81,6 @@ static int after_ink(lua_State *L) {
     return 1;
 }
 
-/* line_starts(text) -> the position of each line */
 static int line_starts(lua_State *L) {
     span text = bind_span(L, 1);
     const char *at = text.at, *end = span_end(text);
@@ -101,8 +93,6 @@ static int line_starts(lua_State *L) {
     }
 }
 
-/* characters(text [, from, to]) -> how many there are. Lua's utf8.len is undefined on some bytes.
- */
 static int characters(lua_State *L) {
     span text = bind_span(L, 1);
     size_t count = 0, to = lua_isnone(L, 3) ? text.size : bind_size(L, 3, text.size);
@@ -112,7 +102,6 @@ static int characters(lua_State *L) {
     return 1;
 }
 
-/* invalid_utf8(text [, offset]) -> the position of the first byte that is not UTF-8, or nothing */
 static int invalid_utf8(lua_State *L) {
     span text = bind_span(L, 1);
     size_t offset = lua_isnone(L, 2) ? 0 : bind_size(L, 2, text.size);
@@ -128,25 +117,20 @@ static void set_range(lua_State *L, span text, span part, const char *from, cons
     bind_set_size(L, to, (size_t)(span_end(part) - text.at));
 }
 
-/* callable(text, in_member) -> its parts as offsets, with an item for each parameter; or nothing */
-static int callable(lua_State *L) {
+static int push_callable(lua_State *L, bool in_member) {
     span text = bind_span(L, 1);
-    bool in_member = lua_toboolean(L, 2);
     buffer *list = bind_new_buffer(L);
     js_callable parts;
     if (!js_read_callable(text, in_member, &parts, list))
-        return 0;
+        return bind_push_optional_span(L, (span){0});
     if (list->failed)
         return bind_fail(L, OUT_OF_MEMORY);
     lua_createtable(L, 0, 8);
     set_range(L, text, parts.parameters, "from", "to");
     set_range(L, text, parts.body, "body_from", "body_to");
-    const char *const names[] = {"arrow", "parenthesised", "braced"};
-    const bool flags[] = {parts.arrow, parts.parenthesised, parts.braced};
-    for (size_t i = 0; i < sizeof flags / sizeof *flags; i++) {
-        lua_pushboolean(L, flags[i]);
-        lua_setfield(L, -2, names[i]);
-    }
+    bind_set_flag(L, "arrow", parts.arrow);
+    bind_set_flag(L, "parenthesised", parts.parenthesised);
+    bind_set_flag(L, "braced", parts.braced);
     for (size_t i = 0; i < BUFFER_COUNT(list, js_parameter); i++) {
         lua_createtable(L, 0, 4);
         set_range(L, text, BUFFER_ITEMS(list, js_parameter)[i].whole, "from", "to");
@@ -156,9 +140,18 @@ static int callable(lua_State *L) {
     return 1;
 }
 
+static int callable(lua_State *L) {
+    return push_callable(L, false);
+}
+
+static int member_callable(lua_State *L) {
+    return push_callable(L, true);
+}
+
 void bind_text(lua_State *L) {
     static const luaL_Reg functions[] = {{"compact", compact},
-                                         {"contains", contains},
+                                         {"ends_in_restricted_word", ends_in_restricted_word},
+                                         {"member_callable", member_callable},
                                          {"characters", characters},
                                          {"canonical", canonical},
                                          {"uncomment", uncomment},

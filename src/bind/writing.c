@@ -1,5 +1,5 @@
 /* Writes files. qmldiff.base.output decides where, and renames them into place. */
-#include "bind/bind.h"
+#include "bind/parts.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -65,19 +65,16 @@ static void *create_share(void *context) {
     return NULL;
 }
 
-/* create(files, sync) -> true; or nil, the reason and the index of one that failed.
- * Each is { path, text, model }. It must be new, and takes the mode of `model` if that exists. */
-static int create(lua_State *L) {
+static int create_files(lua_State *L, bool sync) {
     luaL_checktype(L, 1, LUA_TTABLE);
-    bool sync = lua_toboolean(L, 2);
     buffer *list = bind_new_buffer(L);
     size_t count = (size_t)lua_rawlen(L, 1);
     for (size_t i = 0; i < count; i++) {
         luaL_argexpected(L, lua_rawgeti(L, 1, (lua_Integer)i + 1) == LUA_TTABLE, 1,
                          "list of files");
-        lua_rawgeti(L, -1, 1);
-        lua_rawgeti(L, -2, 2);
-        bool has_model = lua_rawgeti(L, -3, 3) == LUA_TSTRING;
+        lua_getfield(L, -1, "path");
+        lua_getfield(L, -2, "text");
+        bool has_model = lua_getfield(L, -3, "model") == LUA_TSTRING;
         new_file file = {bind_path(L, -3), has_model ? bind_path(L, -1) : "", bind_span(L, -2), 0};
         BUFFER_PUSH(list, file);
         lua_pop(L, 4);
@@ -99,7 +96,14 @@ static int create(lua_State *L) {
     return bind_system_outcome(L, 0);
 }
 
-/* send(path, text) -> true; for a device or a pipe */
+static int create(lua_State *L) {
+    return create_files(L, false);
+}
+
+static int create_and_sync(lua_State *L) {
+    return create_files(L, true);
+}
+
 static int send_to(lua_State *L) {
     span text = bind_span(L, 2);
     int file = open(bind_path(L, 1), O_WRONLY | O_CLOEXEC);
@@ -112,6 +116,7 @@ static int send_to(lua_State *L) {
 }
 
 void bind_writing(lua_State *L) {
-    static const luaL_Reg functions[] = {{"create", create}, {"send", send_to}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"create", create}, {"create_and_sync", create_and_sync}, {"send", send_to}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

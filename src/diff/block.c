@@ -2,7 +2,7 @@
 #include "diff/block.h"
 
 #include "hashtab/words.h"
-#include "qml/lexer.h"
+#include "js/lexer.h"
 #include "text/flat.h"
 #include "text/limits.h"
 

@@ -1,9 +1,11 @@
 /* The built-in libraries and modules. */
 #include "host/state.h"
 
+#include <lauxlib.h>
 #include <lualib.h>
+#include <string.h>
 
-#include "bind/bind.h"
+#include "bind/core.h"
 #include "host/pool.h"
 
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */

@@ -10,7 +10,7 @@ typedef struct {
     bool before;
 } qml_cursor;
 
-/* From this much ink on, new nodes get this origin. */
+/* New nodes get this origin once this much ink (see text/chars.h) is behind them. */
 typedef struct {
     size_t ink;
     uint32_t origin;

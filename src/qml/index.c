@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "qml/lexer.h"
+#include "js/lexer.h"
 #include "text/fingerprint.h"
 
 /* `nodes` is the XOR of the members' addresses, which is the member itself when there is one. */

@@ -1,7 +1,7 @@
 /* Lines and indentation. */
 #include "qml/layout.h"
 
-#include "qml/lexer.h"
+#include "js/lexer.h"
 #include "text/flat.h"
 
 qml_lines qml_read_lines(span trivia) {

@@ -1,8 +1,8 @@
 /* The grammar of QML's members. script.c finds where their values end. */
 #include "qml/parser.h"
 
+#include "js/script.h"
 #include "qml/repair.h"
-#include "qml/script.h"
 #include "text/flat.h"
 #include "text/limits.h"
 

@@ -2,9 +2,9 @@
  * piece. Its searches could not see into those, and published mods rely on that. */
 #include "stream/stream.h"
 
-#include "qml/callable.h"
+#include "js/callable.h"
+#include "js/lexer.h"
 #include "qml/layout.h"
-#include "qml/lexer.h"
 #include "text/limits.h"
 
 /* Finds tokens by their offset in a node's text. The offsets must not go down. */

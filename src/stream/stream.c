@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "qml/lexer.h"
+#include "js/lexer.h"
 #include "text/limits.h"
 
 void stream_free(stream *self) {
@@ -25,10 +25,9 @@ static void move_gap(stream *self, size_t index) {
 
 static bool grow(stream *self) {
     size_t capacity = self->capacity + self->capacity / 2 + 64, after = self->count - self->gap;
-    bool too_many = self->count >= LIMIT_STREAM_TOKENS;
-    token *tokens = too_many ? NULL : realloc(self->tokens, capacity * sizeof *tokens);
+    token *tokens = realloc(self->tokens, capacity * sizeof *tokens);
     if (!tokens) {
-        self->failure = too_many ? LIMIT_STREAM_MESSAGE : OUT_OF_MEMORY;
+        self->failure = OUT_OF_MEMORY;
         return false;
     }
     memmove(tokens + capacity - after, tokens + self->gap, after * sizeof *tokens);
@@ -38,7 +37,9 @@ static bool grow(stream *self) {
 }
 
 static void push(stream *self, token item) {
-    if (self->count < self->capacity || grow(self)) {
+    if (self->count == LIMIT_STREAM_TOKENS) {
+        self->failure = LIMIT_STREAM_MESSAGE;
+    } else if (self->count < self->capacity || grow(self)) {
         self->tokens[self->gap++] = item;
         self->count++;
     }
@@ -72,6 +73,12 @@ static void scan(stream *self, span text) {
         }
         push(self, (token){at, (uint32_t)(stop - at), (uint8_t)kind, (uint8_t)flags});
     }
+}
+
+void stream_empty_token(stream *self, size_t index) {
+    token *item = stream_at(self, index);
+    self->size -= item->size;
+    *item = (token){"", 0, FLAT_SPACE, 0};
 }
 
 size_t stream_put(stream *self, size_t from, size_t to, span text) {

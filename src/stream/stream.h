@@ -21,6 +21,13 @@ typedef struct {
     uint8_t kind, flags;
 } token;
 
+/* What an insertion leaves to a further one at the same cursor. */
+typedef enum {
+    SEQUEL_NONE,
+    SEQUEL_OWN_LINE,   /* The code got a line of its own, and so does its sequel. */
+    SEQUEL_OWES_BREAK, /* It ended in a word like `return`, so its line ends after the sequel. */
+} stream_sequel;
+
 typedef struct {
     token *tokens; /* A gap buffer: the unused room lies at index `gap`. */
     size_t count, capacity, gap;
@@ -29,9 +36,9 @@ typedef struct {
     span line_ending, indentation, indent_unit;
     bool is_body;          /* It is what stands between a function's braces. */
     bool before_semicolon; /* Its member's `;` follows it, outside the stream. */
-    size_t break_owed_at;  /* One more than the cursor at which a line break was held back. */
-    size_t own_line_at;    /* One more than the cursor behind code that got its own line. */
-    const char *failure;   /* Once set, the stream can only be freed. */
+    stream_sequel sequel;
+    size_t sequel_cursor;
+    const char *failure; /* Once set, the stream can only be freed. */
 } stream;
 
 /* Both fill a zeroed stream, and copy what they need. */
@@ -59,6 +66,12 @@ static inline bool token_is_among(const token *self, const char *characters) {
     return self && self->kind == FLAT_PUNCTUATION && char_among(*self->at, characters);
 }
 
+static inline bool token_is_line_comment(const token *self) {
+    return self->kind == FLAT_COMMENT && self->at[1] == '/';
+}
+
+/* Makes the token a space of no size, so that no index changes. */
+void stream_empty_token(stream *self, size_t index);
 /* Puts the tokens of `text` in place of those from `from` up to `to`. Returns the index after them.
  */
 size_t stream_put(stream *self, size_t from, size_t to, span text);

@@ -68,8 +68,9 @@ typedef struct {
 
 void text_advance(text_position *position, span text);
 
-/* Ink is every byte but layout, `;` and `,`. Indenting and repairs change none of it, so a count
- * of ink names the same place before and after them. */
+/* "Ink" is our word for every byte of code but spaces, line breaks, `;` and `,`. Indenting new code
+ * and repairing it change only those others, so "the place after 12 bytes of ink" is the same place
+ * in a diff and in the result. That is how an error in the result finds its line in the diff. */
 static inline bool char_is_ink(char c) {
     return !char_is(c, CHAR_BLANK | CHAR_BREAK) && c != ';' && c != ',';
 }

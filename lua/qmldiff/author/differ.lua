@@ -90,7 +90,7 @@ local function import_statements(target, new)
     present[member.whole] = true
   end
   for _, member in ipairs(new) do
-    local kind, module = member.node:describe()
+    local kind, module = member.node:kind(), member.node:name()
     if kind == "import" and not present[member.whole] then
       -- Without `as`, which the original does not read.
       local rest = core.uncomment(member.node:value()):gsub("^(%d[%d.]*%s+)as%s+", "%1")
@@ -103,7 +103,7 @@ end
 ---@param target Target
 ---@return integer position of the root object in the source
 local function object_start(target)
-  return (select(2, imports.root_object(target:root()):origin()))
+  return imports.root_object(target:root()):source_position()
 end
 
 ---@param path string
@@ -135,9 +135,9 @@ end
 ---@param path string
 ---@param new Source
 local function refuse(path, new)
-  local _, message, offset = core.parse(new.text, true)
-  if offset and path:sub(-4) == ".qml" then
-    diagnostic.raise({ source = new, at = offset + 1 }, "this is not well-formed QML: " .. message)
+  local _, failure = core.parse_with_scripts(new.text)
+  if failure and failure.offset and path:sub(-4) == ".qml" then
+    diagnostic.raise({ source = new, at = failure.offset + 1 }, "this is not well-formed QML: " .. failure.message)
   end
   diagnostic.raise(files.place(new.name), "no diff can make this file: its new code cannot stand in a block as it is")
 end

@@ -1,5 +1,6 @@
 -- Statements in the making. Each is run on a live document as it is written, so that later selectors
 -- are chosen for the document as it will be by then.
+local Frame = require("qmldiff.engine.frame")
 local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
@@ -16,17 +17,14 @@ Draft.__index = Draft
 ---@param root CoreNode what the statements stand inside a TRAVERSE of
 ---@return Draft
 function Draft.new(target, root)
-  return setmetatable({ target = target, frame = { target = target, roots = { root } } }, Draft)
+  return setmetatable({ target = target, frame = Frame.new(target, { root }) }, Draft)
 end
 
 ---@param self Draft
 ---@param statements Statement[]
 ---@return true
 local function run(self, statements)
-  local frame = self.frame
-  for _, statement in ipairs(statements) do
-    frame = tree.step(frame, statement)
-  end
+  tree.run_in(self.frame, statements)
   return true
 end
 

@@ -1,11 +1,14 @@
 -- Finds what is wrong with a mod without any QML: its structure, its code, and the names it uses.
 local Source = require("qmldiff.base.source")
+local TREE_STATEMENTS = require("qmldiff.engine.tree_statements")
 local Target = require("qmldiff.engine.target")
-local calls = require("qmldiff.script.calls")
+local calls = require("qmldiff.engine.calls")
 local diagnostic = require("qmldiff.base.diagnostic")
-local imports = require("qmldiff.engine.imports")
-local structure = require("qmldiff.engine.structure")
+local searching = require("qmldiff.engine.stream_search")
+local statements = require("qmldiff.syntax.statements")
+local stream = require("qmldiff.engine.stream")
 local templates = require("qmldiff.engine.templates")
+local tree = require("qmldiff.engine.tree")
 
 local inspection = {}
 
@@ -14,35 +17,24 @@ local inspection = {}
 ---@field resolved boolean every hash is known, so the code can be read
 ---@field problems Diagnostic[]
 
+local DEFINITIONS = { tree = TREE_STATEMENTS, stream = stream.STATEMENTS, slot = {} }
+
+---@type table<string, ScopeName|"same">
+local HOLDS = {}
+for _, form in ipairs(statements.FORMS) do
+  HOLDS[form.op] = form.holds
+end
+
 ---@param self Inspection
 ---@param statement Statement
----@param check fun(target: Target)
+---@param check fun(target: Target, statement: Statement)
 local function inspect(self, statement, check)
   local target <close> = Target.open(self.engine, Source.new("(check)", "Members { enum Values { First } }"))
   target.statement = statement
-  local _, problem = diagnostic.catch(check, target)
+  local _, problem = diagnostic.catch(check, target, statement)
   if problem then
     target:blame(problem)
     table.insert(self.problems, problem)
-  end
-end
-
----Only the QML can tell whether the code goes into an object, an enum or the file, so any will do.
----@param target Target
----@param statement Statement
-local function check_members(target, statement)
-  local made, object = target.expansion:content(statement), target:root():first()
-  local _, problem = diagnostic.catch(function()
-    target:insert({ parent = object, before = true }, made)
-  end)
-  local may_be_values = not made.text:find("^%s*[%l_]")
-  if
-    problem
-    and not (
-      may_be_values and object:first():insert(nil, true, made.text) or target:root():insert(nil, true, made.text)
-    )
-  then
-    error(problem, 0)
   end
 end
 
@@ -50,83 +42,60 @@ end
 ---@param statement Statement
 ---@param pattern? StreamPattern
 local function check_pattern(target, statement, pattern)
-  if type(pattern) == "table" and pattern.quote then
-    calls.query(target.engine, pattern)
-  elseif type(pattern) == "table" and not target.expansion:block(pattern).text:find("%S") and not pattern.markers then
+  if type(pattern) ~= "table" then
+    return
+  elseif pattern.quote then
+    searching.compile(target.engine, pattern --[[@as QueryText]])
+  elseif
+    not target.expansion:block(pattern --[[@as Block]]).text:find("%S") and not pattern.markers
+  then
     diagnostic.raise(statement, "the pattern is empty")
   end
 end
 
----@param self Inspection
----@param statement Statement
-local function no_cursor(self, statement)
-  inspect(self, statement, function()
-    diagnostic.raise(statement, "there is no cursor: use LOCATE first")
-  end)
-end
-
----@param self Inspection
----@param statements Statement[]
-local function stream_statements(self, statements)
-  local has_cursor = false
-  for _, statement in ipairs(statements) do
-    if not (has_cursor or statement.op:find("^locate") or statement.op:find("argument$")) then
-      no_cursor(self, statement)
-    end
-    has_cursor = has_cursor or not statement.op:find("argument$")
-    if self.resolved then
-      inspect(self, statement, function(target)
-        check_pattern(target, statement, statement.pattern)
-        check_pattern(target, statement, statement.limit)
-        if statement.block or statement.slot then
-          target.expansion:content(statement)
-        end
-      end)
-    end
-  end
-end
-
+---Checks the fields that any statement may have, and then whatever its definition adds.
 ---@param target Target
 ---@param statement Statement
-local function check_tree_statement(target, statement)
+---@param definition table
+local function check_statement(target, statement, definition)
   calls.resolve_all(target.engine, statement.tree or {})
-  if statement.op == "run" then
-    calls.resolve(target.engine, "action", statement.call)
-  elseif statement.op == "import" then
-    imports.read(statement)
+  check_pattern(target, statement, statement.pattern)
+  check_pattern(target, statement, statement.limit)
+  if definition.inspect then
+    definition.inspect(target, statement)
   elseif statement.block or statement.slot then
-    check_members(target, statement)
+    target.expansion:content(statement)
   end
 end
 
-local SETS_CURSOR =
-  { locate = true, locate_all = true, replace = true, rename = true, insert = true, end_replicate = true }
+---@param _ Target
+---@param statement Statement
+local function lacks_cursor(_, statement)
+  diagnostic.raise(
+    { source = statement.source, at = statement.closed_at or statement.at },
+    "there is no cursor: use LOCATE first"
+  )
+end
 
 ---@param self Inspection
----@param block Statement
-local function tree_statements(self, block)
-  inspect(self, block, function()
-    structure.check(block.body)
-  end)
-  local cursors = { false }
-  for _, statement in ipairs(block.body) do
-    local op = statement.op
-    if op:find("^end_") and #cursors > 1 then
-      cursors[#cursors] = nil
+---@param body Body
+---@param scope ScopeName
+local function inspect_body(self, body, scope)
+  local has_cursor = false
+  for _, statement in ipairs(body) do
+    local definition, holds = DEFINITIONS[scope][statement.op] or {}, HOLDS[statement.op]
+    if definition.needs_cursor and not has_cursor then
+      inspect(self, statement, lacks_cursor)
     end
-    if (op == "insert" or op == "end_replicate") and not cursors[#cursors] then
-      no_cursor(self, statement)
-    end
-    cursors[#cursors] = cursors[#cursors] or SETS_CURSOR[op] or false
-    if op == "traverse" or op == "replicate" then
-      cursors[#cursors + 1] = false
-    end
+    has_cursor = has_cursor or definition.sets_cursor or definition.needs_cursor
     if self.resolved then
       inspect(self, statement, function(target)
-        check_tree_statement(target, statement)
+        check_statement(target, statement, definition)
       end)
     end
-    stream_statements(self, statement.body or {})
+    if holds then
+      inspect_body(self, statement.body, holds == "same" and scope or holds)
+    end
   end
 end
 
@@ -137,18 +106,16 @@ function inspection.run(engine, mod)
   local self = { engine = engine, resolved = not mod.missing[1], problems = {} }
   for _, item in ipairs(mod.items) do
     if item.op == "affect" then
-      tree_statements(self, item)
-    elseif item.op == "affect_rebuild" then
-      stream_statements(self, item.body)
+      inspect(self, item, function(target)
+        tree.top_frame(target, item.body)
+      end)
     elseif item.op == "template" and self.resolved then
       inspect(self, item, function(target)
         templates.lineage(target.expansion, item.name, item)
       end)
     end
-    for _, insert in ipairs(item.op == "slot" and self.resolved and item.body or {}) do
-      inspect(self, insert, function(target)
-        target.expansion:content(insert)
-      end)
+    if item.body then
+      inspect_body(self, item.body, HOLDS[item.op])
     end
   end
   return self.problems

@@ -1,5 +1,5 @@
 -- Writes JSON. A table is an object if it has string keys, and otherwise an array.
-local toolkit = require("qmldiff.script.toolkit")
+local quote = require("qmldiff.base.quote")
 
 local json = {}
 
@@ -7,11 +7,11 @@ local json = {}
 ---@return string
 function json.encode(value)
   if type(value) ~= "table" then
-    return type(value) == "string" and toolkit.quote(value) or tostring(value)
+    return type(value) == "string" and quote(value) or tostring(value)
   end
   local items, is_object = {}, type(next(value)) == "string"
   for key, item in pairs(value) do
-    items[is_object and #items + 1 or key] = (is_object and toolkit.quote(key) .. ":" or "") .. json.encode(item)
+    items[is_object and #items + 1 or key] = (is_object and quote(key) .. ":" or "") .. json.encode(item)
   end
   if is_object then
     table.sort(items)

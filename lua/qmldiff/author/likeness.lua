@@ -1,7 +1,6 @@
 -- Compares members by their tokens, and lines up two lists of them.
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.author.lcs")
-local nodes = require("qmldiff.script.node")
 
 local likeness = {}
 
@@ -32,22 +31,22 @@ end
 ---@param node CoreNode
 ---@return string
 function likeness.head_text(node)
-  local text, value_at, _, name_stop = node:text(), node:offsets()
-  local from = value_at or name_stop
+  local text, _, name_stop = node:text(), node:name_range()
+  local from = node:has_value() and node:value_offset() or name_stop
   return text:sub(1, from) .. text:match("^[^[{]*", from + 1)
 end
 
 ---@param node CoreNode
 ---@return Summary
 function likeness.summary(node)
-  local holds = select(4, node:describe())
+  local holds = node:holds()
   if not holds then
     local whole = core.canonical(node:text())
     return { node = node, whole = whole, size = count_tokens(whole) }
   end
   local head = holds == "file" and "" or core.canonical(likeness.head_text(node))
   local summary, texts = { node = node, head = head, size = count_tokens(head) + 2 }, { head }
-  for index, member in ipairs(nodes.members(node)) do
+  for index, member in ipairs(node:members()) do
     summary[index] = likeness.summary(member)
     texts[index + 1], summary.size = summary[index].whole, summary.size + summary[index].size
   end
@@ -61,11 +60,11 @@ end
 ---@return boolean
 function likeness.is_renamed(old, new)
   local function nameless(summary)
-    local text, _, from, to = summary.node:text(), summary.node:offsets()
+    local text, from, to = summary.node:text(), summary.node:name_range()
     return core.canonical(text:sub(1, from) .. " " .. text:sub(to + 1))
   end
-  local _, old_name = old.node:describe()
-  local _, new_name = new.node:describe()
+  local old_name = old.node:name()
+  local new_name = new.node:name()
   return old_name ~= nil
     and new_name ~= nil
     and old_name ~= new_name
@@ -80,7 +79,7 @@ local function parts_by_label(summary)
     summary.parts = {}
     for _, part in ipairs(summary) do
       summary.parts[part.whole] = part
-      summary.parts[part.head or select(2, part.node:describe()) or ""] = part
+      summary.parts[part.head or part.node:name() or ""] = part
     end
   end
   return summary.parts
@@ -93,7 +92,7 @@ end
 local function overlap(old, new)
   local parts, common = parts_by_label(old), 0
   for _, part in ipairs(new) do
-    local near = parts[part.head or select(2, part.node:describe()) or ""]
+    local near = parts[part.head or part.node:name() or ""]
     common = common
       + (parts[part.whole] and part.size or near and math.min(near.size, part.size) / (part.head and 2 or 4) or 0)
   end
@@ -127,8 +126,8 @@ function likeness.shared(old, new)
   if old.whole == new.whole then
     return old.size + 5
   end
-  local _, old_name, old_type = old.node:describe()
-  local _, new_name, new_type = new.node:describe()
+  local old_name, old_type = old.node:name(), old.node:type()
+  local new_name, new_type = new.node:name(), new.node:type()
   if old_type and new_type and (old_name ~= nil) == (new_name ~= nil) then
     local kept = math.max(overlap(old, new), wrapped(old, new), wrapped(new, old))
     return (old.head == new.head and (kept > 0 or old_name or not old[1]) or kept > new.size / 2) and 1 + kept or 0

@@ -1,7 +1,6 @@
 -- Finds selectors for nodes: ids and names first, then values, and a position only as a last resort.
 -- Each is tried on the document, so what comes back works.
-local calls = require("qmldiff.script.calls")
-local nodes = require("qmldiff.script.node")
+local built_ins = require("qmldiff.engine.built_ins")
 local notation = require("qmldiff.author.notation")
 local selection = require("qmldiff.engine.selection")
 
@@ -15,7 +14,7 @@ local MOST_MEMBERS_TRIED = 30
 ---@param member CoreNode
 ---@return string? value as a selector writes it
 local function value_text(member)
-  local value = member:compact()
+  local value = member:compact_value()
   if #value > LONGEST_VALUE or value == "" or value:find("[%c\\`]") then
     return nil
   end
@@ -32,7 +31,7 @@ local function tests_of(node)
     if not member then
       break
     end
-    local kind, name = member:describe()
+    local kind, name = member:kind(), member:name()
     if name and kind ~= "on" and notation.is_word(name) then
       local value, present = kind ~= "function" and value_text(member), ("[!%s]"):format(name)
       local equal = value and ("[.%s=%s]"):format(name, value)
@@ -52,8 +51,8 @@ end
 ---@param node CoreNode
 ---@return string? id
 local function id_of(node)
-  local id = node:search(nil, "id")
-  return id and notation.is_word(id:compact()) and id:compact() or nil
+  local id = node:member("id")
+  return id and notation.is_word(id:compact_value()) and id:compact_value() or nil
 end
 
 ---The object, or the file, that a selector reaches the node from.
@@ -61,7 +60,7 @@ end
 ---@return CoreNode
 function naming.owner(node)
   local parent = node:parent()
-  return select(4, parent:describe()) == "elements" and parent:parent() or parent
+  return parent:holds() == "elements" and parent:parent() or parent
 end
 
 ---@param target Target
@@ -71,7 +70,8 @@ end
 ---@param node CoreNode
 ---@return boolean
 local function selects_only(target, from, text, purpose, node)
-  local found = selection.pass(target, { from }, nodes.parse_selector(target, text), purpose, purpose ~= "remove", 2)
+  local pass = purpose == "remove" and selection.strict or selection.lenient
+  local found = pass(target, { from }, target:read_selector(text), purpose, 2)
   return found[1] == node and not found[2]
 end
 
@@ -81,11 +81,11 @@ end
 ---@param purpose Purpose
 ---@return string?
 function naming.step(target, node, purpose)
-  local owner, kind, name, type = naming.owner(node), node:describe()
+  local owner, kind, name, type = naming.owner(node), node:kind(), node:name(), node:type()
   local function works(text)
     return selects_only(target, owner, text, purpose, node) and text or nil
   end
-  name = name or owner ~= node:parent() and select(2, node:parent():describe()) or nil
+  name = name or owner ~= node:parent() and node:parent():name() or nil
   name = name and notation.is_word(name) and name or nil
   local by_name = name
     and kind ~= "object"
@@ -95,7 +95,7 @@ function naming.step(target, node, purpose)
     return name
   elseif not (type and notation.is_word(type)) then
     -- A Behavior on a property shares its name, but only in the lenient pass.
-    local strict = by_name and selection.pass(target, { owner }, nodes.parse_selector(target, name), purpose, false, 2)
+    local strict = by_name and selection.strict(target, { owner }, target:read_selector(name), purpose, 2)
     return strict and strict[1] == node and (purpose ~= "remove" or not strict[2]) and name or nil
   end
   local id, base = id_of(node), type .. (name and ":" .. name or "")
@@ -103,7 +103,7 @@ function naming.step(target, node, purpose)
   for _, test in ipairs(found and {} or tests_of(node)) do
     found = found or works(base .. test)
   end
-  local position = not found and ("%s[@nth(%d)]"):format(type, calls.position(target, node))
+  local position = not found and ("%s[@nth(%d)]"):format(type, built_ins.position(target, node))
   return found or purpose ~= "remove" and position or position and works(position) or nil
 end
 

@@ -27,8 +27,8 @@ end
 ---@param is_stream boolean
 ---@return boolean
 local function reads_back(text, open, is_stream)
-  local stop, _, markers = core.block(text, open, is_stream)
-  return stop == #text + 1 and not markers
+  local block = { source = { text = text }, at = open, is_stream = is_stream }
+  return core.read_block(block) == #text + 1 and not block.markers
 end
 
 ---@param code string at the left margin; a line break at either end is kept

@@ -1,56 +1,38 @@
 -- Runs a mod that is known to fail, and goes on past each failure to find the others.
 local Expansion = require("qmldiff.engine.expansion")
+local STATEMENTS = require("qmldiff.engine.tree_statements")
 local Target = require("qmldiff.engine.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
-local structure = require("qmldiff.engine.structure")
 local tree = require("qmldiff.engine.tree")
 
 local rehearsal = {}
 
-local DEPTH_CHANGES = { traverse = 1, replicate = 1, end_traverse = -1, end_replicate = -1 }
-
----The index of the END that closes the frame which is open after statement `index`.
----@param statements Statement[]
----@param index integer
----@return integer
-local function frame_end(statements, index)
-  local depth = 1
-  while depth > 0 and statements[index + 1] do
-    index = index + 1
-    depth = depth + (DEPTH_CHANGES[statements[index].op] or 0)
-  end
-  return depth == 0 and index or index + 1
-end
-
----@param target Target
+---@param frame Frame
 ---@param statements Statement[]
 ---@param report fun(problem: Diagnostic)
-local function run_past_failures(target, statements, report)
-  local frame, index = { target = target, roots = { target:root() } }, 1
-  structure.check(statements)
-  while statements[index] do
-    local statement = statements[index]
-    local op = statement.op
-    target.statement = statement
-    local following, problem = diagnostic.catch(tree.step, frame, statement)
-    -- What only lacks the cursor of a failed statement is no problem of its own.
-    local follows_failure = op == "insert" and frame.lost_cursor or op == "end_replicate" and frame.outer.lost_cursor
-    if problem and not follows_failure then
-      report(problem)
+local function run_past_failures(frame, statements, report)
+  local lost_cursor = false
+  for _, statement in ipairs(statements) do
+    local definition = STATEMENTS[statement.op]
+    frame.target.statement = statement
+    local inner, problem = diagnostic.catch(definition.run, frame, statement)
+    if inner then
+      run_past_failures(inner, statement.body, report)
+      if definition.finish then
+        problem = select(2, diagnostic.catch(definition.finish, inner, statement))
+      end
     end
-    if following then
-      frame = following
-    elseif DEPTH_CHANGES[op] == 1 then
-      index = frame_end(statements, index)
-    elseif op == "end_replicate" then
-      frame = frame.outer
-    elseif op == "assert" or frame.roots[2] then
-      index = frame_end(statements, index) - 1
-    else
-      frame.lost_cursor = true
+    if problem then
+      -- What only lacks the cursor of a failed statement is no problem of its own.
+      if not (definition.needs_cursor and lost_cursor) then
+        report(problem)
+      end
+      if definition.narrows_roots or frame.roots[2] and not statement.body then
+        return
+      end
+      lost_cursor = lost_cursor or definition.sets_cursor or definition.needs_cursor
     end
-    index = index + 1
   end
 end
 
@@ -65,16 +47,21 @@ function rehearsal.run(engine, mod, dropped, read)
     local target <close> =
       Target.new(engine, Expansion.new(catalog, dropped), (encoding.decode(read(first.path, first))))
     local function report(problem)
-      if problem and target:blame(problem) == mod then
-        problems[#problems + 1] = problem
+      if target:blame(problem) == mod then
+        table.insert(problems, problem)
       end
     end
     for _, block in ipairs(catalog:blocks(first.path, dropped)) do
       target.statement = block
-      if block.op == "affect" then
-        report((select(2, diagnostic.catch(run_past_failures, target, block.body, report))))
-      else
-        report((select(2, diagnostic.catch(tree.run_block, target, block))))
+      local _, problem = diagnostic.catch(function()
+        if block.op == "affect" then
+          run_past_failures(tree.top_frame(target, block.body), block.body, report)
+        else
+          tree.run_block(target, block)
+        end
+      end)
+      if problem then
+        report(problem)
       end
     end
   end

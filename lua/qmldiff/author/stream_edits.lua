@@ -26,16 +26,17 @@ local function read_units(text)
   local stream <close> = assert(core.stream(text))
   local units, at = { text = text, from = {}, to = {}, keys = {} }, 1
   for index = 0, stream:count() - 1 do
-    local token, kind, joined = stream:token(index)
+    local token, kind = stream:token(index)
     if kind ~= "space" and kind ~= "newline" and kind ~= "comment" then
-      local unit = joined and #units > 0 and #units or #units + 1
+      local unit = stream:is_joined(index) and #units > 0 and #units or #units + 1
       units[unit], units.from[unit], units.to[unit] =
         (units[unit] or "") .. token .. "\0", units.from[unit] or at, at + #token - 1
     end
     at = at + #token
   end
   for index, unit in ipairs(units) do
-    local restricted = units[index - 1] == "return\0"
+    local restricted = index > 1
+      and core.ends_in_restricted_word(units[index - 1]:sub(1, -2))
       and text:sub(units.to[index - 1], units.from[index]):find("[\r\n]")
     units.keys[index] = restricted and "\n" .. unit or unit
   end

@@ -35,9 +35,9 @@ local function code_of(session, members)
       comments = core.reindent(comments, "")
       return comments ~= "" and not session.target.source.text:find(comments:match("[^\n]*"), 1, true) and comments
     end
-    local lead, trail = node:surroundings()
+    local lead, trail = node:lead(), node:trail()
     lead, trail = if_new(lead), if_new(trail)
-    local comma = node:describe() == "value" and index < #members and "," or ""
+    local comma = node:kind() == "value" and index < #members and "," or ""
     local text = core.reindent("\n" .. node:indentation() .. node:text(), "")
     lines[index] = (lead and lead .. "\n" or "") .. text .. comma .. (trail and " " .. trail or "")
   end
@@ -99,15 +99,14 @@ end
 ---@param new_text string
 ---@return string[]?
 local function rebuild_statements(old, new, new_text)
-  if not (old:offsets() and new:offsets()) then
+  if not (old:has_value() and new:has_value()) then
     return nil
   end
   local old_text = old:text()
-  local old_from, old_to, _, parameters_outside = rebuild.extent(old, old_text)
-  local new_from, new_to = rebuild.extent(new, new_text)
-  local edits = stream_edits.write(old_text:sub(old_from + 1, old_to), new_text:sub(new_from + 1, new_to))
-  local statements = parameters_outside
-      and argument_statements(core.callable(old_text, true), core.callable(new_text, true), old_text, new_text)
+  local before, after = rebuild.extent(old, old_text), rebuild.extent(new, new_text)
+  local edits = stream_edits.write(old_text:sub(before.from + 1, before.to), new_text:sub(after.from + 1, after.to))
+  local statements = before.parameters_outside
+      and argument_statements(core.member_callable(old_text), core.member_callable(new_text), old_text, new_text)
     or {}
   return edits and table.move(edits, 1, #edits, #statements + 1, statements)
 end
@@ -129,12 +128,10 @@ local function change(session, draft, node, new, only_head)
       options[#options + 1], costs[text] = text, likeness.size(text) - (bonus or 0) + #options / 10
     end
   end
-  offer(
-    written("RENAME %s TO %s", selector, select(2, node:describe()) and select(2, new.node:describe()) or nil),
-    math.huge
-  )
+  offer(written("RENAME %s TO %s", selector, node:name() and new.node:name() or nil), math.huge)
   offer(stream_section("REBUILD", selector, rebuild_statements(node, new.node, new_text)), 1)
-  local same_declaration = node:offsets() and old_text:sub(1, (node:offsets())) == new_text:sub(1, (node:offsets()))
+  local same_declaration = node:has_value()
+    and old_text:sub(1, (node:value_offset())) == new_text:sub(1, (node:value_offset()))
   if not (same_declaration and #old_text > LONG_MEMBER) then
     offer(stream_section("REDEFINE", selector, stream_edits.write(old_text, new_text)))
   end
@@ -146,7 +143,7 @@ local function change(session, draft, node, new, only_head)
     if
       not (replacement and likeness.size(replacement) - PLAINNESS <= costs[option])
       and draft:try(option, function()
-        local result = node:attached() and likeness.summary(node)
+        local result = node:is_attached() and likeness.summary(node)
         return result and (only_head and result.head == new.head or result.whole == new.whole)
       end)
     then
@@ -193,7 +190,7 @@ end
 local function replication(session, old, new)
   local model, best = nil, new.size / 2
   for _, sibling in ipairs(new.size >= SMALLEST_COPY and new.head and #old < 500 and old or {}) do
-    local shared = sibling.head == new.head and sibling.node:attached() and likeness.shared(sibling, new) or 0
+    local shared = sibling.head == new.head and sibling.node:is_attached() and likeness.shared(sibling, new) or 0
     if shared > best then
       model, best = sibling.node, shared
     end
@@ -273,7 +270,7 @@ end
 ---@param summary Summary
 ---@return boolean
 local function can_be_entered(summary)
-  local holds = select(4, summary.node:describe())
+  local holds = summary.node:holds()
   return holds == "members" or holds == "values"
 end
 
@@ -343,10 +340,7 @@ end
 ---@param new Summary
 ---@return boolean
 function tree_edits.object(session, old, new)
-  if
-    not (can_be_entered(old) and select(4, old.node:describe()) == select(4, new.node:describe()))
-    or likeness.is_wrapping(old, new)
-  then
+  if not (can_be_entered(old) and old.node:holds() == new.node:holds()) or likeness.is_wrapping(old, new) then
     return false
   end
   local mark, count = session.target.document:mark(), #session.sections

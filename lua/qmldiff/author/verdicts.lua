@@ -27,6 +27,25 @@ local function try_on(engine, mods, root, failed, report)
   end
 end
 
+---@param engine Engine
+---@param mod Mod
+---@param outcome { unresolved: boolean, failed: boolean, was_applied: boolean }
+---@return Verdict
+local function verdict(engine, mod, outcome)
+  if mod.skipped == "version" then
+    return "skipped"
+  elseif outcome.unresolved then
+    return "unresolved"
+  elseif outcome.failed then
+    return "fails"
+  elseif outcome.was_applied then
+    return "applies"
+  elseif engine.hashtab then
+    return "resolves"
+  end
+  return mod.missing[1] and "hashed" or "ok"
+end
+
 ---@param engine Engine a new one, with the firmware's hashtab and version
 ---@param paths string[]
 ---@param root? string
@@ -39,9 +58,9 @@ function verdicts.of(engine, paths, root, report)
     report(mod.warnings)
     if engine.hashtab then
       -- Applying needs the texts. Otherwise a list of bare hashes will do.
-      unresolved[mod] =
-        loader.hash_errors(root and mod.missing or loader.unlisted(mod.missing, engine.hashtab), engine.hashtab)
-      report(unresolved[mod])
+      local missing = root and mod.missing or loader.unlisted(mod.missing, engine.hashtab)
+      report(loader.hash_errors(missing, engine.hashtab))
+      unresolved[mod] = missing[1] ~= nil
     end
     report(mod.problems)
     -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
@@ -63,13 +82,8 @@ function verdicts.of(engine, paths, root, report)
     failed[mod] = failed[mod] or found.severity == "error"
   end
   for index, mod in ipairs(mods) do
-    results[index] = mod.skipped == "version" and "skipped"
-      or engine.hashtab and unresolved[mod][1] and "unresolved"
-      or failed[mod] and "fails"
-      or mod.missing[1] and not engine.hashtab and "hashed"
-      or root and "applies"
-      or engine.hashtab and "resolves"
-      or "ok"
+    results[index] =
+      verdict(engine, mod, { unresolved = unresolved[mod], failed = failed[mod], was_applied = root ~= nil })
   end
   return results
 end

@@ -55,6 +55,19 @@ function diagnostic.raise(place, message, notes)
   error(diagnostic.new("error", place, message, notes), 0)
 end
 
+---For the results of a core function that gives a message when it fails.
+---@generic T
+---@param place? Place
+---@param result? T
+---@param message string
+---@return T
+function diagnostic.raise_unless(place, result, message)
+  if not result then
+    diagnostic.raise(place, message)
+  end
+  return result
+end
+
 ---@param value any
 ---@return boolean
 function diagnostic.is(value)
@@ -62,7 +75,7 @@ function diagnostic.is(value)
 end
 
 ---@param self Diagnostic
----@return Place?
+---@return Place place unset if it has none
 function diagnostic.place(self)
   return places[self]
 end
@@ -112,7 +125,10 @@ end
 ---@return string
 function diagnostic.printable(text)
   text = text:gsub("[\0-\8\10-\31\127]", "?")
-  return core.invalid_utf8(text) and (text:gsub("[\128-\255]", "?")) or text
+  if core.invalid_utf8(text) then
+    text = text:gsub("[\128-\255]", "?")
+  end
+  return text
 end
 
 local printable = diagnostic.printable

@@ -20,10 +20,15 @@ local function from_utf16(bytes, unit)
       high = code
       return ""
     end
-    code, high = high and 0x10000 + ((high & 0x3FF) << 10 | code & 0x3FF) or code, nil
+    if high then
+      code, high = 0x10000 + ((high & 0x3FF) << 10 | code & 0x3FF), nil
+    end
     return utf8.char(code)
   end)
-  return not (damaged or high) and text or nil
+  if damaged or high then
+    return nil
+  end
+  return text
 end
 
 ---Gives UTF-8 the encoding that `decode` found.

@@ -14,7 +14,10 @@ function files.join(folder, name)
   if folder:byte(-1) == SLASH then
     return folder:match("^(.-)/*$") .. "/" .. name:match("^/*(.*)")
   end
-  return (folder == "" or name:byte() == SLASH) and folder .. name or folder .. "/" .. name
+  if folder == "" or name:byte() == SLASH then
+    return folder .. name
+  end
+  return folder .. "/" .. name
 end
 
 ---@param path string
@@ -22,7 +25,12 @@ end
 ---@return string name
 function files.split(path)
   local folder, name = path:match("^(.*)/(.*)")
-  return folder == "" and "/" or folder or "", name or path
+  if not folder then
+    return "", path
+  elseif folder == "" then
+    return "/", name
+  end
+  return folder, name
 end
 
 ---A path from the root of a QML tree, with one leading `/` and no `.` or `..`.
@@ -72,17 +80,31 @@ end
 ---@param path string
 ---@param reason string
 ---@param place? Place what asked for the file
+---@return Diagnostic
 function files.unreadable(path, reason, place)
-  diagnostic.raise(place or files.place(path), ("Cannot read file %s: %s"):format(path, reason))
+  return diagnostic.new("error", place or files.place(path), ("Cannot read file %s: %s"):format(path, reason))
 end
 
 ---@param path string
 ---@param place? Place what asked for the file
----@param pipes? boolean a person named it, so waiting on a pipe is what they want
 ---@return string
-function files.read(path, place, pipes)
-  local bytes, reason = core.read_file(path, not pipes)
-  return bytes or files.unreadable(path, reason, place)
+function files.read(path, place)
+  local bytes, reason = core.read_file(path)
+  if not bytes then
+    error(files.unreadable(path, reason, place), 0)
+  end
+  return bytes
+end
+
+---For a path that a person gave, so that waiting on a pipe is what they want.
+---@param path string
+---@return string
+function files.read_argument(path)
+  local bytes, reason = core.read_file_or_pipe(path)
+  if not bytes then
+    error(files.unreadable(path, reason), 0)
+  end
+  return bytes
 end
 
 ---@param folder string
@@ -106,34 +128,39 @@ end
 ---@param visitor Visitor
 function files.walk(root, visitor)
   local open = {}
-  local function problem(path, message)
-    visitor.problem(diagnostic.new("error", files.place(path), message))
+  local function list(folder)
+    local identity = core.file_identity(folder) or ""
+    if open[identity] then
+      diagnostic.raise(files.place(folder), "this symbolic link makes a loop, and is not followed")
+    end
+    local names, regular = files.list(folder)
+    return { identity = identity, names = names, regular = regular }
   end
-  local function visit(prefix, identity, names, regular)
-    open[identity] = true
-    for _, name in ipairs(names) do
-      local path, kind, detail = prefix .. "/" .. name, "file", nil
-      local full = not regular[name] and files.join(root, path)
-      if full then
-        kind, detail = core.stat(full)
-      end
-      visitor.entry(path, name, kind or "missing")
-      if not kind then
-        problem(full, ("Cannot read file %s: %s"):format(full, detail))
-      elseif kind == "folder" and open[detail] then
-        problem(full, "this symbolic link makes a loop, and is not followed")
-      elseif kind == "folder" then
-        local inner, result = diagnostic.catch(files.list, full)
-        if inner then
-          visit(path, detail, inner, result)
-        else
-          visitor.problem(result)
+  local function visit(folder, prefix)
+    open[folder.identity] = true
+    for _, name in ipairs(folder.names) do
+      local path = prefix .. "/" .. name
+      if folder.regular[name] then
+        visitor.entry(path, name, "file")
+      else
+        local full = files.join(root, path)
+        local kind, reason = core.file_kind(full)
+        visitor.entry(path, name, kind or "missing")
+        if not kind then
+          visitor.problem(files.unreadable(full, reason))
+        elseif kind == "folder" then
+          local listing, problem = diagnostic.catch(list, full)
+          if listing then
+            visit(listing, path)
+          else
+            visitor.problem(problem)
+          end
         end
       end
     end
-    open[identity] = nil
+    open[folder.identity] = nil
   end
-  visit("", select(2, core.stat(root)), files.list(root))
+  visit(list(root), "")
 end
 
 ---macOS puts a file `._x` beside each `x` that it copies to a foreign disk or into an archive.
@@ -148,7 +175,7 @@ end
 ---@return string[] paths
 ---@return Diagnostic[] warnings of what was probably meant to be among them
 function files.diffs(path)
-  if core.stat(path) ~= "folder" then
+  if core.file_kind(path) ~= "folder" then
     return { path }, {}
   end
   local found, warnings = {}, {}
@@ -158,7 +185,7 @@ function files.diffs(path)
   for _, name in ipairs((files.list(path))) do
     local full, lower = files.join(path, name), name:lower()
     local looks_like_diff = lower:find("%.qmd%s*$") or lower:find("%.qmd%.txt$")
-    if looks_like_diff and not files.is_macos_metadata(name) and core.stat(full) ~= "folder" then
+    if looks_like_diff and not files.is_macos_metadata(name) and core.file_kind(full) ~= "folder" then
       if name:sub(-4) == ".qmd" then
         table.insert(found, full)
       else

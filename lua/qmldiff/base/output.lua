@@ -29,7 +29,7 @@ local function temporary_name(folder)
   repeat
     serial = serial + 1
     path = files.join(folder, (".qmldiff-%d-%d.tmp"):format(core.process_id(), serial))
-  until not core.stat(path, true)
+  until not core.entry_kind(path)
   return path
 end
 
@@ -37,12 +37,12 @@ end
 ---@param path string
 ---@param text string
 function output.replace(path, text)
-  if core.stat(path) == "other" then
+  if core.file_kind(path) == "other" then
     return must(path, core.send(path, text))
   end
   local target = core.real_path(path) or path
   local temporary = temporary_name((files.split(target)))
-  must(path, core.create({ { temporary, text, target } }, true))
+  must(path, core.create_and_sync({ { path = temporary, text = text, model = target } }))
   local done, reason = core.rename(temporary, target)
   if not done then
     core.remove(temporary)
@@ -55,7 +55,7 @@ end
 ---@return boolean? done
 ---@return string? reason
 local function remove_tree(path)
-  if core.stat(path, true) == "folder" then
+  if core.entry_kind(path) == "folder" then
     for _, name in ipairs(core.list(path) or {}) do
       remove_tree(files.join(path, name))
     end
@@ -83,9 +83,9 @@ end
 
 ---@param folder string
 function Stage:make_destination(folder)
-  if folder ~= "" and not core.stat(folder) then
+  if folder ~= "" and not core.file_kind(folder) then
     self:make_destination((files.split(folder)))
-    if not core.stat(folder) then
+    if not core.file_kind(folder) then
       must(folder, core.make_folder(folder))
       table.insert(self.made, folder)
     end
@@ -112,13 +112,18 @@ end
 function Stage:folder(path)
   if not self.folders[path] then
     local parent = files.split(path)
-    local kind = self:folder(parent) == parent and core.stat(path)
-    must(path, not kind or kind == "folder", "it is not a folder")
-    local place = kind and path or self:place(path)
-    if not kind then
-      must(path, core.make_folder(place))
+    local kind
+    if self:folder(parent) == parent then
+      kind = core.file_kind(path)
     end
-    self.folders[path] = place
+    if kind then
+      must(path, kind == "folder", "it is not a folder")
+      self.folders[path] = path
+    else
+      local place = self:place(path)
+      must(path, core.make_folder(place))
+      self.folders[path] = place
+    end
   end
   return self.folders[path]
 end
@@ -129,18 +134,19 @@ function Stage:write(destination, outputs)
   local wanted = {}
   for index, file in ipairs(outputs) do
     local path = files.join(destination, file.path)
-    local moves = #self.moves
-    local place = self:place(path)
-    local replaces = #self.moves > moves and self.moves[#self.moves].to == path
-    local existing = replaces and core.stat(path, true)
-    must(path, existing ~= "folder", "it is a folder")
-    wanted[index] = { place, file.text }
+    wanted[index] = { path = self:place(path), text = file.text }
+    local latest = self.moves[#self.moves]
+    local existing = latest and latest.to == path and core.entry_kind(path)
     if existing then
-      wanted[index][3], self.replaces_files = path, true
+      must(path, existing ~= "folder", "it is a folder")
+      wanted[index].model, self.replaces_files = path, true
     end
   end
-  local done, reason, index = core.create(wanted, self.replaces_files)
-  must(index and files.join(destination, outputs[index].path), done, reason)
+  local create = self.replaces_files and core.create_and_sync or core.create
+  local done, reason, index = create(wanted)
+  if not done then
+    must(files.join(destination, outputs[index].path), done, reason)
+  end
 end
 
 ---The steps that take some renames back, in the order of those renames.
@@ -208,7 +214,7 @@ end
 local function move_into_place(moves)
   local undo, spares = {}, {}
   for _, move in ipairs(moves) do
-    if core.stat(move.to, true) then
+    if core.entry_kind(move.to) then
       local spare = temporary_name((files.split(move.to)))
       if core.link(move.to, spare) then
         local done, reason = core.rename(move.from, move.to)
@@ -240,7 +246,7 @@ function output.write_tree(destination, outputs, clean)
   destination = destination:match("^(.+[^/])/+$") or destination:gsub("^(.)/+$", "%1")
   local stage <close> = setmetatable({ folders = { [destination] = destination }, moves = {}, made = {} }, Stage)
   stage:make_destination(destination)
-  must(destination, core.stat(destination) == "folder", "it is not a folder")
+  must(destination, core.file_kind(destination) == "folder", "it is not a folder")
   if clean then
     stage.replaces_files = files.list(destination)[1] ~= nil
     local fresh = temporary_name(destination)

@@ -36,8 +36,11 @@ local function likeness(word, name)
     return 0
   end
   local allowed = 1 + #word // 5
-  local edits = math.abs(#word - #name) <= allowed and distance(word, name)
-  return edits and edits <= allowed and edits or nil
+  if math.abs(#word - #name) > allowed then
+    return nil
+  end
+  local edits = distance(word, name)
+  return edits <= allowed and edits or nil
 end
 
 ---"did you mean ...?", or nil if nothing is close.
@@ -45,10 +48,17 @@ end
 ---@param names table<string, any> its keys are the candidates
 ---@return string?
 function spelling.suggest(word, names)
+  if #word > LONGEST_COMPARED then
+    return nil
+  end
   local close, distances = {}, {}
-  for name in pairs(#word <= LONGEST_COMPARED and names or {}) do
-    distances[name] = name ~= word and #name <= 2 * LONGEST_COMPARED and likeness(word, name)
-    close[#close + 1] = distances[name] and name or nil
+  for name in pairs(names) do
+    if name ~= word and #name <= 2 * LONGEST_COMPARED then
+      distances[name] = likeness(word, name)
+    end
+    if distances[name] then
+      table.insert(close, name)
+    end
   end
   table.sort(close, function(a, b)
     return distances[a] < distances[b] or distances[a] == distances[b] and a < b

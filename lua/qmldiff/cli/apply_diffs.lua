@@ -9,7 +9,7 @@ local loader = require("qmldiff.engine.loader")
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class ApplyDiffsCommand: Command
 local command = { summary = "Apply diffs to a tree of QML files." }
 
 function command.define(parser)
@@ -35,7 +35,7 @@ end
 ---@param arguments table
 ---@param usage_error fun(message: string)
 local function read_older_form(arguments, usage_error)
-  local kind = core.stat(arguments.root)
+  local kind = core.file_kind(arguments.root)
   if kind and kind ~= "folder" then
     if arguments.hashtab or not arguments.diff[2] then
       usage_error(
@@ -78,8 +78,10 @@ local function guard_destination(arguments, engine, mods)
       protect(source.name, "a diff")
     end
   end
-  for _, path in ipairs(core.stat(arguments.dest) and engine:catalog().paths or {}) do
-    protect(files.join(arguments.root, path), "an original file")
+  if core.file_kind(arguments.dest) then
+    for _, path in ipairs(engine:catalog().paths) do
+      protect(files.join(arguments.root, path), "an original file")
+    end
   end
 end
 
@@ -147,8 +149,11 @@ end
 ---@param arguments table
 ---@param say fun(line: string)
 local function write_outputs(result, arguments, say)
-  for index, file in ipairs(arguments.flatten and result.outputs or {}) do
-    file.path = ("/%d_%s"):format(index - 1, select(2, files.split(file.path)))
+  if arguments.flatten then
+    for index, file in ipairs(result.outputs) do
+      local _, name = files.split(file.path)
+      file.path = ("/%d_%s"):format(index - 1, name)
+    end
   end
   output.write_tree(arguments.dest, result.outputs, arguments.clean)
   local prefix = arguments.dest:match("^(.-)/*$")
@@ -169,7 +174,7 @@ local function apply(arguments, paths, warnings)
       console.print(line)
     end
   end
-  local hashtab = arguments.hashtab and tables.open(arguments.hashtab, true)
+  local hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab)
   if hashtab then
     warnings[#warnings + 1] = tables.version_warning(arguments.hashtab, hashtab, arguments.environment)
   end

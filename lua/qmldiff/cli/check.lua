@@ -7,7 +7,7 @@ local json = require("qmldiff.author.json")
 local tables = require("qmldiff.hashing.tables")
 local verdicts = require("qmldiff.author.verdicts")
 
----@type Command
+---@class CheckCommand: Command
 local command = { summary = "Report every problem in diffs, and on which firmware they apply." }
 
 function command.define(parser)
@@ -52,13 +52,13 @@ end
 ---@param report fun(found: Diagnostic[])
 ---@return Verdict[]
 local function check_firmware(firmware, arguments, paths, report)
-  local hashtab = firmware.hashtab and tables.open(firmware.hashtab, true)
+  local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   if firmware.root then
     common.require_folder(firmware.root)
     if not hashtab then
       hashtab = tables.build(firmware.root, function() end)
     elseif hashtab:has_bare_keys() then
-      tables.must(nil, hashtab:merge(hashtab:common(tables.build(firmware.root, function() end))))
+      diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.build(firmware.root, function() end))))
     end
   end
   local version = arguments.environment or hashtab and hashtab:version()
@@ -84,17 +84,22 @@ local function find_all(arguments, firmwares, paths)
     local function report(list)
       for _, found in ipairs(list) do
         -- Running a statement and inspecting it may find one mistake in different words.
-        local where = found.severity == "error"
-          and found.line
-          and ("%s:%d:%d"):format(found.file, found.line, found.column)
+        local where
+        if found.severity == "error" and found.line then
+          where = ("%s:%d:%d"):format(found.file, found.line, found.column)
+        end
         local text = tostring(found)
         if not by_text[text] and not errors_at[where] then
           by_text[text] = { diagnostic = found, firmwares = {} }
-          findings[#findings + 1] = by_text[text]
+          table.insert(findings, by_text[text])
         end
-        local names = by_text[text] and by_text[text].firmwares or {}
-        names[#names + 1] = names[#names] ~= firmware.name and firmware.name or nil
-        errors_at[where or errors_at] = true
+        local names = by_text[text] and by_text[text].firmwares
+        if names and firmware.name and names[#names] ~= firmware.name then
+          table.insert(names, firmware.name)
+        end
+        if where then
+          errors_at[where] = true
+        end
       end
     end
     local results, problem = diagnostic.catch(check_firmware, firmware, arguments, paths, report)
@@ -162,7 +167,9 @@ function command.run(arguments, usage_error)
     table.insert(findings, index, { diagnostic = warning, firmwares = {} })
   end
   for _, finding in ipairs(findings) do
-    finding.diagnostic.severity = arguments.strict and "error" or finding.diagnostic.severity
+    if arguments.strict then
+      finding.diagnostic.severity = "error"
+    end
     counts[finding.diagnostic.severity] = counts[finding.diagnostic.severity] + 1
   end
   if arguments.json then

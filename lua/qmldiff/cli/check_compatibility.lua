@@ -4,7 +4,7 @@ local console = require("qmldiff.cli.console")
 local loader = require("qmldiff.engine.loader")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class CheckCompatibilityCommand: Command
 local command = { summary = "List the hashes that diffs need and a hashtab lacks." }
 
 -- Verifiers take a status of 1 with no list of hashes for success.
@@ -24,7 +24,10 @@ local function print_missing(missing)
     if not users[hash] then
       hashes[#hashes + 1], users[hash] = hash, {}
     end
-    users[hash][#users[hash] + 1], seen[hash .. " " .. name] = not seen[hash .. " " .. name] and name or nil, true
+    if not seen[hash .. " " .. name] then
+      seen[hash .. " " .. name] = true
+      table.insert(users[hash], name)
+    end
   end
   table.sort(hashes, function(a, b)
     return #a < #b or #a == #b and a < b
@@ -37,7 +40,7 @@ local function print_missing(missing)
 end
 
 function command.run(arguments)
-  local hashtab = tables.open(arguments.hashtab, true)
+  local hashtab = tables.open_argument(arguments.hashtab)
   local engine = common.new_engine({ hashtab = hashtab })
   local missing, readable = {}, true
   local paths, warnings = common.diff_paths(arguments.diff)

@@ -20,10 +20,13 @@ end
 ---@return Engine
 function common.new_engine(options, scripts)
   options.pipes, options.on_print = true, console.remark
+  function options.scripting()
+    return require("qmldiff.api.scripting")
+  end
   local engine = require("qmldiff.engine").new(options)
   for _, path in ipairs(scripts or {}) do
-    local source = encoding.decode_strictly(path, files.read(path, nil, true))
-    require("qmldiff.script.sandbox").of(engine, engine):run_file(source)
+    local source = encoding.decode_strictly(path, files.read_argument(path))
+    engine.scripting().sandbox_of(engine, engine):run_file(source)
   end
   return engine
 end
@@ -43,7 +46,7 @@ end
 
 ---@param path string
 function common.require_folder(path)
-  local kind, reason = core.stat(path)
+  local kind, reason = core.file_kind(path)
   if kind ~= "folder" then
     diagnostic.raise(
       files.place(path),
@@ -60,7 +63,7 @@ end
 function common.files_below(arguments, suffix)
   local paths, complete = {}, true
   for _, argument in ipairs(arguments) do
-    if core.stat(argument) ~= "folder" then
+    if core.file_kind(argument) ~= "folder" then
       paths[#paths + 1] = argument
     else
       files.walk(argument, {

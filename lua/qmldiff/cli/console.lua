@@ -10,7 +10,9 @@ local write_failure
 ---@param done any
 ---@param reason? string
 local function note_failure(done, reason)
-  write_failure = write_failure or not done and reason
+  if not done and not write_failure then
+    write_failure = reason
+  end
 end
 
 ---@param text string

@@ -4,7 +4,7 @@ local files = require("qmldiff.base.files")
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class CreateHashtabCommand: Command
 local command = { summary = "Build the hashtab of a tree of QML files." }
 
 function command.define(parser)
@@ -19,7 +19,7 @@ end
 
 function command.run(arguments)
   local path = arguments.hashrules_name
-  local rules = path and tables.parse_rules(path, files.read(path, nil, true))
+  local rules = path and tables.parse_rules(path, files.read_argument(path))
   local hashtab =
     tables.finish(tables.build(arguments.root, console.report), rules, arguments.environment, console.report)
   output.replace(arguments.out, hashtab:bytes())

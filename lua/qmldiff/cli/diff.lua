@@ -9,7 +9,7 @@ local files = require("qmldiff.base.files")
 local rewrite = require("qmldiff.hashing.rewrite")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class DiffCommand: Command
 local command = { summary = "Print the .qmd that turns one file or tree into another." }
 
 function command.define(parser)
@@ -69,7 +69,7 @@ end
 ---@param hashtab? Hashtab
 ---@return string
 local function diff_of(pair, hashtab)
-  local old_bytes, new_bytes = files.read(pair.old, nil, true), files.read(pair.new, nil, true)
+  local old_bytes, new_bytes = files.read_argument(pair.old), files.read_argument(pair.new)
   if old_bytes == new_bytes then
     return ""
   elseif pair.path:sub(-4) ~= ".qml" and not diagnostic.catch(encoding.decode, pair.new, new_bytes) then
@@ -92,8 +92,11 @@ end
 function command.run(arguments, usage_error)
   local kinds = {}
   for index, path in ipairs({ arguments.old, arguments.new }) do
-    local kind, reason = core.stat(path)
-    kinds[index] = kind or files.unreadable(path, reason)
+    local kind, reason = core.file_kind(path)
+    if not kind then
+      error(files.unreadable(path, reason), 0)
+    end
+    kinds[index] = kind
   end
   local trees = kinds[1] == "folder"
   local path = not trees and files.within_root(arguments.path or select(2, files.split(arguments.old)))
@@ -102,7 +105,7 @@ function command.run(arguments, usage_error)
   elseif arguments.path and not path then
     usage_error("--path is for two files, and must stay inside the root")
   end
-  local hashtab = arguments.hashtab and tables.open(arguments.hashtab, true)
+  local hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab)
   local blocks, succeeded = {}, true
   for _, pair in
     ipairs(trees and pairs_in_trees(arguments) or { { path = path, old = arguments.old, new = arguments.new } })

@@ -2,7 +2,7 @@
 local console = require("qmldiff.cli.console")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class DumpHashtabCommand: Command
 local command = { summary = "Print a hashtab's entries." }
 
 local VERSION_KEY = "17607111715072197239"
@@ -12,7 +12,7 @@ function command.define(parser)
 end
 
 function command.run(arguments)
-  local hashtab = tables.open(arguments.hashtab, true)
+  local hashtab = tables.open_argument(arguments.hashtab)
   if hashtab:version() then
     console.print(hashtab:version() .. " = " .. VERSION_KEY)
   end

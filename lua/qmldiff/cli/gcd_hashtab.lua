@@ -2,7 +2,7 @@
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class GcdHashtabCommand: Command
 local command = { summary = "Write the entries that several hashtabs all have." }
 
 function command.define(parser)
@@ -11,10 +11,9 @@ function command.define(parser)
 end
 
 function command.run(arguments)
-  local shared
-  for _, path in ipairs(arguments.hashtab) do
-    local hashtab = tables.open(path, true)
-    shared = shared and shared:common(hashtab) or hashtab
+  local shared = tables.open_argument(arguments.hashtab[1])
+  for index = 2, #arguments.hashtab do
+    shared = shared:common(tables.open_argument(arguments.hashtab[index]))
   end
   output.replace(arguments.out, shared:bytes())
   return true

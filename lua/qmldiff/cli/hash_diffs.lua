@@ -9,7 +9,7 @@ local output = require("qmldiff.base.output")
 local rewrite = require("qmldiff.hashing.rewrite")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class HashDiffsCommand: Command
 local command = { summary = "Hash the names in diffs, in place, or revert them." }
 
 function command.define(parser)
@@ -27,24 +27,27 @@ local function rewrite_file(path, convert, hashtab)
   local source, unit = encoding.decode_strictly(path, files.read(path))
   local text, missing = convert(source)
   console.report_all(loader.hash_errors(missing, hashtab))
-  if not missing[1] and text ~= source.text then
+  if text and not missing[1] and text ~= source.text then
     output.replace(path, encoding.encode(text, unit))
   end
   return not missing[1]
 end
 
 function command.run(arguments)
-  local hashtab = tables.open(arguments.hashtab, true)
+  local hashtab = tables.open_argument(arguments.hashtab)
   if hashtab:has_bare_keys() then
     local message = "this hashtab only lists hashes, without their texts, so it cannot hash or revert a diff"
     diagnostic.raise(files.place(arguments.hashtab), message)
   end
   local words = hashtab
   for _, path in ipairs(arguments.also) do
-    words = words:common(tables.open(path, true))
+    words = words:common(tables.open_argument(path))
   end
   local function convert(source)
-    return (arguments.revert and rewrite.revert or rewrite.hash)(source, hashtab, words)
+    if arguments.revert then
+      return rewrite.revert(source, hashtab)
+    end
+    return rewrite.hash(source, hashtab, words)
   end
   local paths, succeeded = common.files_below(arguments.diff, ".qmd")
   for _, path in ipairs(paths) do

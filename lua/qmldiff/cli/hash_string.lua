@@ -2,7 +2,7 @@
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 
----@type Command
+---@class HashStringCommand: Command
 local command = { summary = "Print a text's hash." }
 
 function command.define(parser)

@@ -7,9 +7,8 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
 local naming = require("qmldiff.author.naming")
-local nodes = require("qmldiff.script.node")
 
----@type Command
+---@class OutlineCommand: Command
 local command = { summary = "Draw a file's objects, each with its line and a selector." }
 
 local WIDEST_TREE = 56
@@ -22,37 +21,61 @@ end
 ---@param node CoreNode
 ---@return string
 local function label(node)
-  local kind, name, type, holds = node:describe()
+  local kind, name, type, holds = node:kind(), node:name(), node:type(), node:holds()
   if holds == "elements" then
     return name .. ": [...]"
   elseif not holds then
-    local text = kind == "function" and node:text():sub(1, node:offsets()) or node:text()
+    local text = kind == "function" and node:text():sub(1, node:value_offset()) or node:text()
     return diagnostic.printable(diagnostic.code(text):sub(2, -2))
   elseif kind == "enum" then
     return "enum " .. name
   end
-  local id = node:search(nil, "id")
-  type = type .. (kind == "on" and " on " .. name or "") .. (id and " #" .. id:compact() or "")
-  return (name and kind ~= "on" and name .. ": " or "") .. type
+  local id = node:member("id")
+  local text = type --[[@as string]]
+  if kind == "on" then
+    text = text .. " on " .. name
+  elseif name then
+    text = name .. ": " .. text
+  end
+  return id and text .. " #" .. id:compact_value() or text
+end
+
+---@param parent CoreNode
+---@param verbose? boolean
+---@return CoreNode[]
+local function shown_members(parent, verbose)
+  local shown = {}
+  for _, node in ipairs(parent:members()) do
+    if verbose or node:type() or node:holds() == "elements" then
+      table.insert(shown, node)
+    end
+  end
+  return shown
 end
 
 function command.run(arguments)
-  local source = encoding.decode(arguments.file, files.read(arguments.file, nil, true))
+  local source = encoding.decode(arguments.file, files.read_argument(arguments.file))
   local target <close> = Target.open(common.new_engine({}), source)
   local top, rows, paths, width = target:root(), {}, {}, 0
   local function draw(parent, prefix)
-    local shown = {}
-    for _, node in ipairs(nodes.members(parent)) do
-      local holds = select(4, node:describe())
-      shown[#shown + 1] = (arguments.verbose or holds == "members" or holds == "elements") and node or nil
-    end
+    local shown = shown_members(parent, arguments.verbose)
     for index, node in ipairs(shown) do
-      local last, holds = index == #shown, select(4, node:describe())
-      local text = prefix .. (parent == top and "" or last and "└─ " or "├─ ") .. label(node)
-      paths[node] = (holds == "members" or holds == "values") and naming.path(target, node, top, paths) or nil
-      rows[#rows + 1] = { line = node:position(), text = text, width = core.characters(text), path = paths[node] }
-      width = paths[node] and math.max(width, math.min(rows[#rows].width, WIDEST_TREE)) or width
-      draw(node, prefix .. (parent == top and "" or last and "   " or "│  "))
+      local branch, below = "├─ ", "│  "
+      if parent == top then
+        branch, below = "", ""
+      elseif index == #shown then
+        branch, below = "└─ ", "   "
+      end
+      local text = prefix .. branch .. label(node)
+      if node:type() or node:kind() == "enum" then
+        paths[node] = naming.path(target, node, top, paths)
+      end
+      local row = { line = node:line(), text = text, width = core.characters(text), path = paths[node] }
+      table.insert(rows, row)
+      if row.path then
+        width = math.max(width, math.min(row.width, WIDEST_TREE))
+      end
+      draw(node, prefix .. below)
     end
   end
   draw(top, "")

@@ -1,17 +1,16 @@
 -- qmldiff select
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
-local calls = require("qmldiff.script.calls")
+local calls = require("qmldiff.engine.calls")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local nodes = require("qmldiff.script.node")
 local selection = require("qmldiff.engine.selection")
 local tables = require("qmldiff.hashing.tables")
 
----@type Command
+---@class SelectCommand: Command
 local command = { summary = "Print what a selector matches, as file:line:column." }
 
 function command.define(parser)
@@ -28,11 +27,13 @@ end
 ---@return CoreNode[]
 local function roots_of(target, anywhere)
   local top = target:root()
-  local roots, node = { top }, anywhere and top:search(nil, nil, nil, nil, true, true)
-  while node do
-    local holds = select(4, node:describe())
-    roots[#roots + 1] = (holds == "members" or holds == "values") and node or nil
-    node = top:search(node, nil, nil, nil, true, true)
+  local roots = { top }
+  if anywhere then
+    for _, node in ipairs(top:all_matches({ deep = true, lists = true })) do
+      if node:type() or node:kind() == "enum" then
+        table.insert(roots, node)
+      end
+    end
   end
   return roots
 end
@@ -43,24 +44,28 @@ end
 ---@param anywhere? boolean
 ---@return integer count
 local function print_matches(engine, tree, path, anywhere)
-  local source = encoding.decode(path, files.read(path, nil, true))
+  local source = encoding.decode(path, files.read_argument(path))
   local target <close> = Target.open(engine, source)
   local positions, seen = {}, {}
   for _, node in ipairs(selection.select(target, roots_of(target, anywhere), tree, "member")) do
-    positions[#positions + 1], seen[node] = not seen[node] and target:place(node).at or nil, true
+    if not seen[node] then
+      seen[node] = true
+      table.insert(positions, node:source_position())
+    end
   end
   table.sort(positions)
   for _, at in ipairs(positions) do
     local line, column = source:position(at)
-    console.print(("%s:%d:%d: %s"):format(path, line, column, diagnostic.printable(select(2, source:excerpt(at)))))
+    local _, rest_of_line = source:excerpt(at)
+    console.print(("%s:%d:%d: %s"):format(path, line, column, diagnostic.printable(rest_of_line)))
   end
   return #positions
 end
 
 function command.run(arguments)
   local engine =
-    common.new_engine({ hashtab = arguments.hashtab and tables.open(arguments.hashtab, true) }, arguments.lua)
-  local tree = nodes.parse_selector(Target.open(engine, Source.new("")), arguments.selector)
+    common.new_engine({ hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab) }, arguments.lua)
+  local tree = Target.open(engine, Source.new("")):read_selector(arguments.selector)
   calls.resolve_all(engine, tree)
   local paths, complete = common.files_below(arguments.path, ".qml")
   local total = 0

@@ -4,29 +4,19 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local arguments = {}
 
----Offsets in a text, with an item for each parameter.
----@class Callable
----@field from integer inside the parentheses
----@field to integer
----@field body_from integer
----@field body_to integer
----@field arrow boolean
----@field parenthesised boolean
----@field braced boolean
----@field [integer] { from: integer, to: integer, name_from: integer, name_to: integer }
-
 ---@param statement Statement
 ---@param callable Callable
 ---@param text string
 ---@return integer index from 1
 local function checked_index(statement, callable, text)
-  local index = statement.index:find("^%d%d?%d?%d?%d?%d?$") and tonumber(statement.index) + 1
+  if not statement.index:find("^%d%d?%d?%d?%d?%d?$") then
+    diagnostic.raise(statement, ("expected a position counted from 0, found `%s`"):format(statement.index))
+  end
+  local index = math.tointeger(statement.index) + 1
   local inserting = statement.op == "insert_argument"
   local listed = ("the arguments are (%s)"):format(diagnostic.code(text:sub(callable.from + 1, callable.to)):sub(2, -2))
   local new_name = inserting and statement.name or statement.new_name
-  if not index then
-    diagnostic.raise(statement, ("expected a position counted from 0, found `%s`"):format(statement.index))
-  elseif index > #callable + (inserting and 1 or 0) then
+  if index > #callable + (inserting and 1 or 0) then
     diagnostic.raise(statement, ("there is no position %d for `%s`: %s"):format(index - 1, statement.name, listed))
   elseif not inserting and text:sub(callable[index].name_from + 1, callable[index].name_to) ~= statement.name then
     diagnostic.raise(statement, ("argument %d is not `%s`: %s"):format(index - 1, statement.name, listed))
@@ -50,8 +40,10 @@ local function edit(statement, callable, text)
   elseif statement.op == "remove_argument" then
     if following then
       return this.from, following.from, ""
+    elseif previous then
+      return previous.to, this.to, ""
     end
-    return previous and previous.to or callable.from, previous and this.to or callable.to, ""
+    return callable.from, callable.to, ""
   elseif this then
     return this.from, this.from, statement.name .. ", "
   elseif previous then
@@ -65,13 +57,17 @@ end
 function arguments.run(state, statement)
   local tokens = state.tokens
   local text = state.parameters_outside and state.prefix or tokens:text(0, tokens:count())
-  local callable = state.node and core.callable(text, state.parameters_outside or state.whole_member)
-  if not callable then
-    diagnostic.raise(
-      statement,
-      "ARGUMENT works on a function, or on a value that is an arrow or a `function` expression"
-    )
+  local callable
+  if state.parameters_outside or state.whole_member then
+    callable = core.member_callable(text)
+  elseif state.node then
+    callable = core.callable(text)
   end
+  callable = diagnostic.raise_unless(
+    statement,
+    callable,
+    "ARGUMENT works on a function, or on a value that is an arrow or a `function` expression"
+  )
   local from, to, replacement = edit(statement, callable, text)
   if not callable.parenthesised and statement.op ~= "rename_argument" then
     replacement = "(" .. text:sub(callable.from + 1, from) .. replacement .. text:sub(to + 1, callable.to) .. ")"
@@ -82,10 +78,8 @@ function arguments.run(state, statement)
     return
   end
   local first, last = tokens:index_at(from), tokens:index_at(to)
-  local stop, problem = tokens:put(first, last, replacement)
-  if not stop then
-    diagnostic.raise(statement, problem)
-  elseif state.cursor and state.cursor > first then
+  local stop = diagnostic.raise_unless(statement, tokens:put(first, last, replacement))
+  if state.cursor and state.cursor > first then
     state.cursor = math.max(state.cursor - last, 0) + stop
   end
 end

@@ -53,9 +53,12 @@ local function patch_file(engine, options, path, dropped)
     return { applied = 0, warnings = {} }
   end
   local name, bytes = diagnostic.catch(options.read, path, first)
-  local patch = name and engine:patch(path, name, bytes, dropped)
-    or { problem = bytes, culprit = first.source.mod, warnings = {} }
-  patch.name = name
+  local patch
+  if name then
+    patch = engine:patch(path, name, bytes, dropped)
+  else
+    patch = { applied = 0, problem = bytes, culprit = first.source.mod, warnings = {} }
+  end
   if options.strict then
     be_strict(patch, first.source.mod)
   end
@@ -68,7 +71,10 @@ end
 ---@return Patch
 local function audit(engine, options, dropped)
   local patch = { applied = 0, warnings = {} }
-  for _, found in ipairs(options.audit and engine:catalog():audit_slots(dropped) or {}) do
+  if not options.audit then
+    return patch
+  end
+  for _, found in ipairs(engine:catalog():audit_slots(dropped)) do
     if found.severity == "error" and not patch.problem then
       patch.problem, patch.culprit = found, diagnostic.place(found).source.mod
     else
@@ -127,7 +133,9 @@ function batch.run(engine, options)
     failure = options.keep_going and earliest_failure(patches)
     if failure then
       for _, patch in ipairs(patches) do
-        result.diagnostics[#result.diagnostics + 1] = patch.culprit == failure.culprit and patch.problem or nil
+        if patch.culprit == failure.culprit then
+          table.insert(result.diagnostics, patch.problem)
+        end
       end
       assert(not dropped[failure.culprit], "a dropped diff failed again")
       table.insert(result.dropped, failure.culprit)

@@ -85,7 +85,9 @@ function Catalog.without(items, dropped)
   end
   local kept = {}
   for _, item in ipairs(items) do
-    kept[#kept + 1] = not dropped[item.source.mod] and item or nil
+    if not dropped[item.source.mod] then
+      table.insert(kept, item)
+    end
   end
   return kept
 end
@@ -102,7 +104,10 @@ end
 ---@param read fun(name: string, place: Place)
 local function each_read(statements, read)
   local function in_block(block)
-    for _, marker in ipairs(type(block) == "table" and block.markers or {}) do
+    if type(block) ~= "table" or not block.markers then
+      return
+    end
+    for _, marker in ipairs(block.markers) do
       if marker.slot then
         read(marker.slot, { source = block.source, at = marker.at })
       end
@@ -116,7 +121,9 @@ local function each_read(statements, read)
     end
     in_block(statement.pattern)
     in_block(statement.limit)
-    each_read(statement.body or {}, read)
+    if statement.body then
+      each_read(statement.body, read)
+    end
   end
 end
 
@@ -127,13 +134,16 @@ Catalog.each_read = each_read
 ---@param dropped? table<Mod, any>
 ---@return Diagnostic[]
 function Catalog:audit_slots(dropped)
+  if not self.slot_names[1] then
+    return {}
+  end
   local read, queue, found = {}, {}, {}
   local function reach(name)
     if not read[name] then
       read[name], queue[#queue + 1] = true, name
     end
   end
-  for _, path in ipairs(self.slot_names[1] and self.paths or {}) do
+  for _, path in ipairs(self.paths) do
     each_read(self:blocks(path, dropped), reach)
   end
   for _, name in ipairs(queue) do

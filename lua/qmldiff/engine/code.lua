@@ -1,5 +1,8 @@
 -- Code that is put together from blocks, slots and templates, and can still tell where each byte of
--- it came from. Places in it are counts of ink, which indenting and repairs do not change.
+-- it came from.
+--
+-- "Ink" is our word for every byte of code but spaces, line breaks, `;` and `,`. Indenting and repairs
+-- change only those others, so "after 12 bytes of ink" names the same place in a diff and in the result.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 
@@ -23,18 +26,19 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local code = {}
 
+-- How much of the text beside a marker is looked at, in bytes.
+local NEARBY = 200
+
 ---@param text string
----@param pattern string anchored at the start, and matched against the text backwards
 ---@return boolean
-local function ends_with(text, pattern)
-  return text:sub(-200):reverse():find(pattern) ~= nil
+local function starts_with_break(text)
+  return text:find("^[ \t]*[\r\n]") ~= nil
 end
 
 ---@param text string
----@return boolean starts
----@return boolean ends
-local function edge_breaks(text)
-  return text:find("^[ \t]*[\r\n]") ~= nil, ends_with(text, "^[ \t]*[\r\n]")
+---@return boolean
+local function ends_with_break(text)
+  return text:sub(-NEARBY):find("[\r\n][ \t]*$") ~= nil
 end
 
 ---@param inner Code
@@ -56,9 +60,14 @@ function code.join(parts)
       texts[#kept] = core.reindent(part.code.text, "")
     end
   end
-  local lead = kept[1] and edge_breaks(kept[1].code.text)
-  local trail = kept[1] and select(2, edge_breaks(kept[#kept].code.text))
-  return { text = (lead and "\n" or "") .. table.concat(texts, "\n") .. (trail and "\n" or ""), parts = kept }
+  local text = table.concat(texts, "\n")
+  if kept[1] and starts_with_break(kept[1].code.text) then
+    text = "\n" .. text
+  end
+  if kept[1] and ends_with_break(kept[#kept].code.text) then
+    text = text .. "\n"
+  end
+  return { text = text, parts = kept }
 end
 
 ---A value as it goes between two texts. Its line breaks survive where they could part statements.
@@ -72,13 +81,16 @@ local function fit(value, before, after, indentation)
     return ""
   end
   local text, ends_in_comment = core.reindent(value, indentation)
-  local starts, ends = edge_breaks(value)
-  starts = starts
-    and ends_with(before, "^[ \t]+%S")
-    and not (ends_with(before, "^%s+nruter") or ends_with(before, "^%s+worht"))
-  ends = ends and after:find("^[ \t]+%S") or ends_in_comment and not after:find("^[ \t]*[\r\n]")
   local line = "\n" .. indentation
-  return (starts and line or "") .. text .. (ends and line or "")
+  local follows_on_line = before:sub(-NEARBY):find("%S[ \t]+$")
+  if starts_with_break(value) and follows_on_line and not core.ends_in_restricted_word(before) then
+    text = line .. text
+  end
+  local line_goes_on = after:find("^[ \t]+%S")
+  if ends_with_break(value) and line_goes_on or ends_in_comment and not starts_with_break(after) then
+    text = text .. line
+  end
+  return text
 end
 
 ---Replaces the block's slot markers.
@@ -99,7 +111,7 @@ function code.fill(block, value_of)
       indentation = before:match("^.*[\r\n]([ \t]*)") or indentation
       local value, label = value_of(marker.slot, place)
       parts[#parts + 1] = code.part(value, place, label)
-      texts[#texts + 1] = fit(value.text, before, block.text:sub(marker.to + 1, marker.to + 200), indentation)
+      texts[#texts + 1] = fit(value.text, before, block.text:sub(marker.to + 1, marker.to + NEARBY), indentation)
       copied = marker.to
     end
   end
@@ -113,10 +125,7 @@ end
 ---@return Place
 local function place_in_block(block, from, ink)
   local offset = from + core.after_ink(block.text:sub(from + 1), ink) - 1
-  return {
-    source = block.source,
-    at = core.block_position(block.source.text, block.at, block.is_stream, block.hashtab, offset),
-  }
+  return { source = block.source, at = core.block_position(block, offset) }
 end
 
 ---Where a count of ink was written, and the chain of slots and templates that led there.
@@ -140,7 +149,10 @@ function code.locate(self, ink)
     self, place = part.code, part.place
   end
   local block = self --[[@as Block]]
-  return block.source and place_in_block(block, 0, ink) or place, notes
+  if block.source then
+    place = place_in_block(block, 0, ink)
+  end
+  return place, notes
 end
 
 ---Who made each stretch of the code.
@@ -152,7 +164,9 @@ function code.origins(self, statement, new_origin)
   local runs, ink = {}, 0
   local function visit(inner, maker, origin)
     maker = inner.statement or maker
-    origin = (inner.statement or inner.templates or not origin) and new_origin(maker, inner.templates) or origin
+    if inner.statement or inner.templates or not origin then
+      origin = new_origin(maker, inner.templates)
+    end
     for _, part in ipairs(inner.parts or { { ink = core.ink(inner.text) } }) do
       if part.code and part.ink > 0 then
         visit(part.code, maker, origin)

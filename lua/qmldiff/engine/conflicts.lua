@@ -5,9 +5,9 @@ local conflicts = {}
 ---@param node CoreNode
 ---@return string ...
 local function roles(node)
-  local kind, _, _, holds = node:describe()
+  local kind, holds = node:kind(), node:holds()
   if kind == "property" then
-    return "property", node:offsets() and holds ~= "elements" and "binding" or nil
+    return "property", node:has_value() and holds ~= "elements" and "binding" or nil
   elseif kind == "function" or kind == "signal" then
     return "function or signal"
   elseif kind == "binding" then
@@ -22,15 +22,15 @@ end
 ---@param node CoreNode
 ---@return boolean
 local function starts_component(node)
-  local kind, name = node:describe()
-  local _, _, outer_type = node:parent():describe()
+  local kind, name = node:kind(), node:name()
+  local outer_type = node:parent():type()
   name, outer_type = (name or ""):lower(), outer_type or ""
   if kind == "component" or outer_type:match("[^.]*$") == "Component" and kind == "object" then
     return true
   elseif kind == "object" then
     return outer_type:find("Repeater$") ~= nil or outer_type:find("Instantiator$") ~= nil
   elseif kind == "property" then
-    return node:text():sub(1, node:offsets()):find("%f[%w]Component%s") ~= nil
+    return node:text():sub(1, node:value_offset()):find("%f[%w]Component%s") ~= nil
   end
   return name:find("delegate$") ~= nil
     or name:find("component$") ~= nil
@@ -75,7 +75,7 @@ function conflicts.report(target)
       local warned = false
       for _, role in ipairs({ roles(node) }) do
         if first[role] and not warned then
-          warn(target, first[role], node, ("one object has the %s `%s`"):format(role, (select(2, node:describe()))))
+          warn(target, first[role], node, ("one object has the %s `%s`"):format(role, node:name()))
           warned = true
         end
         first[role] = first[role] or node
@@ -87,7 +87,7 @@ function conflicts.report(target)
     for _, node in ipairs(group) do
       local component = component_of(node)
       if first[component] and first[component]:parent() ~= node:parent() then
-        warn(target, first[component], node, ("one component has the id `%s`"):format(node:compact()))
+        warn(target, first[component], node, ("one component has the id `%s`"):format(node:compact_value()))
       end
       first[component] = first[component] or node
     end

@@ -9,7 +9,8 @@ local limits = require("qmldiff.base.limits")
 ---@field catalog Catalog
 ---@field dropped? table<Mod, any>
 ---@field slots_disabled? boolean
----@field package slots table<string, Code|"open">
+---@field package slots table<string, Code>
+---@field package open table<string, boolean> the slots that are being written out
 ---@field package sizes table<string, integer>
 ---@field package measured integer what the slots that were read come to, written out
 ---@field package size integer what has been copied
@@ -29,6 +30,7 @@ function Expansion.new(catalog, dropped, slots_disabled)
     dropped = dropped,
     slots_disabled = slots_disabled,
     slots = {},
+    open = {},
     sizes = {},
     measured = 0,
     size = 0,
@@ -48,9 +50,10 @@ local function check_size(size, place)
 end
 
 ---Counts one use of some code, before it is copied.
----@param used Code
+---@generic T: Code
+---@param used T
 ---@param place Place
----@return Code
+---@return T
 function Expansion:charge(used, place)
   self.size = self.size + #used.text + limits.cost_of_a_piece
   check_size(self.size, place)
@@ -98,16 +101,18 @@ end
 ---@param place Place where it is read
 ---@return Code
 function Expansion:slot(name, place)
-  if self.slots[name] == "open" then
+  if self.open[name] then
     diagnostic.raise(place, ("the slot `%s` holds itself: this is a cycle"):format(name))
   elseif self.slots_disabled then
     return EMPTY
   end
-  self.measured = self.measured + (self.depth == 0 and self:measure(name, place) or 0)
-  check_size(self.measured, place)
+  if self.depth == 0 then
+    self.measured = self.measured + self:measure(name, place)
+    check_size(self.measured, place)
+  end
   if not self.slots[name] then
     self:enter(place)
-    self.slots[name] = "open"
+    self.open[name] = true
     local parts = {}
     for _, block in ipairs(Catalog.without(self.catalog.slots[name], self.dropped)) do
       for _, insert in ipairs(block.body) do
@@ -116,7 +121,7 @@ function Expansion:slot(name, place)
         parts[#parts + 1] = code.part(made, insert)
       end
     end
-    self.slots[name] = code.join(parts)
+    self.slots[name], self.open[name] = code.join(parts), nil
     self:leave()
   end
   return self:charge(self.slots[name], place)

@@ -5,8 +5,10 @@ local selection = require("qmldiff.engine.selection")
 local selector = require("qmldiff.syntax.selector")
 local spelling = require("qmldiff.base.spelling")
 
+---@class Explain
 local explain = {}
 
+local VERBS = { rename = "renamed", remove = "removed" }
 local MOST_NOTES = 5
 local MOST_NAMES = 2000
 local MOST_EXPLAINED_WARNINGS = 20
@@ -15,13 +17,21 @@ local MOST_EXPLAINED_WARNINGS = 20
 ---@param node CoreNode
 ---@return string
 function explain.name(node)
-  local kind, name, type = node:describe()
+  local kind, name, type = node:kind(), node:name(), node:type()
   if kind == "document" then
     return "the file"
   end
-  local id = type and node:search(nil, "id")
-  local label = type and type .. (name and ":" .. name or "") .. (id and "#" .. id:compact() or "")
-  return diagnostic.code(label or name)
+  if not type then
+    return diagnostic.code(name or kind)
+  end
+  local label, id = type, node:member("id")
+  if name then
+    label = label .. ":" .. name
+  end
+  if id then
+    label = label .. "#" .. id:compact_value()
+  end
+  return diagnostic.code(label)
 end
 
 ---@param target Target
@@ -38,17 +48,16 @@ local function add_notes(target, nodes, notes, describe)
 end
 
 ---@param roots CoreNode[]
----@param word? string
----@param member? string
----@param deep? boolean
+---@param filter Filter
 ---@return CoreNode[]
-local function gather(roots, word, member, deep)
+local function gather(roots, filter)
   local nodes = {}
+  filter.lists = true
   for _, root in ipairs(roots) do
-    local node = root:search(nil, word, member, nil, deep, true)
+    local node = root:first_match(filter)
     while node and #nodes < MOST_NAMES do
-      nodes[#nodes + 1] = node
-      node = root:search(node, word, member, nil, deep, true)
+      table.insert(nodes, node)
+      node = root:next_match(filter, node)
     end
   end
   return nodes
@@ -59,36 +68,44 @@ end
 ---@param step Step
 ---@return string
 local function why_not(target, node, step)
-  local _, _, _, holds = node:describe()
-  for _, test in ipairs(holds == "members" and step or {}) do
+  if not node:type() then
+    return explain.name(node) .. " is not an object"
+  end
+  for _, test in ipairs(step) do
     if not selection.test_holds(target, node, test, true) then
-      local member = test.value and node:search(nil, test.name)
-      local actual = member and (": its %s is %s"):format(test.name, diagnostic.code(member:value() or "")) or ""
-      return ("%s fails `%s`%s"):format(explain.name(node), selector.write_test(test), actual)
+      local reason = ("%s fails `%s`"):format(explain.name(node), selector.write_test(test))
+      local member = test.value and node:member(test.name, true)
+      if member then
+        return ("%s: its %s is %s"):format(reason, test.name, diagnostic.code(member:value() or ""))
+      end
+      return reason
     end
   end
-  return explain.name(node) .. (holds == "members" and " is not selected in this way" or " is not an object")
+  return explain.name(node) .. " is not selected in this way"
 end
 
 ---@param roots CoreNode[]
 ---@param step Step
 ---@return string? suggestion
 local function similar(roots, step)
-  local names, wanted = {}, step.word
-  local id_test = step[1] and step[1].kind == "#" and step[1]
-  if id_test and (not wanted or gather(roots, wanted)[1]) then
-    wanted = id_test.value
-    for _, node in ipairs(gather(roots, step.word, "id", not step.word)) do
-      names[node:search(nil, "id"):compact()] = true
+  local names, word = {}, step.word
+  if step[1] and step[1].kind == "#" and (not word or gather(roots, { word = word })[1]) then
+    for _, node in ipairs(gather(roots, { word = word, member = "id", deep = not word })) do
+      names[assert(node:member("id", true)):compact_value()] = true
     end
-  elseif wanted then
-    for _, node in ipairs(gather(roots)) do
-      local kind, name, type = node:describe()
-      names[kind ~= "import" and name or ""], names[type or ""] = true, true
+    return spelling.suggest(step[1].strict[1], names)
+  elseif not word then
+    return nil
+  end
+  for _, node in ipairs(gather(roots, {})) do
+    if node:name() and node:kind() ~= "import" then
+      names[node:name()] = true
+    end
+    if node:type() then
+      names[node:type()] = true
     end
   end
-  names[""] = nil
-  return wanted and spelling.suggest(wanted, names)
+  return spelling.suggest(word, names)
 end
 
 ---The statement of another mod after which the selector stopped matching. It takes the edits back,
@@ -110,7 +127,9 @@ local function thief(target, roots, tree, purpose)
     document:seek(history[index].mark)
     local live = {}
     for _, root in ipairs(roots) do
-      live[#live + 1] = root:attached() and root or nil
+      if root:is_attached() then
+        table.insert(live, root)
+      end
     end
     return selection.select(target, live, tree, purpose, 1)[1] ~= nil
   end
@@ -145,7 +164,7 @@ end
 function explain.no_match(target, roots, tree, purpose)
   local failed, reached = 1, roots
   while failed < #tree do
-    local found = selection.pass(target, reached, { tree[failed] }, "enter", true)
+    local found = selection.lenient(target, reached, { tree[failed] }, "enter")
     if not found[1] then
       break
     end
@@ -160,19 +179,43 @@ function explain.no_match(target, roots, tree, purpose)
     return step, message, notes
   end
   local culprit = thief(target, roots, tree, purpose)
-  local suggestion = not culprit and similar(reached, step)
   if culprit then
-    local verb = culprit.op == "rename" and "renamed" or culprit.op == "remove" and "removed" or "changed"
+    local verb = VERBS[culprit.op] or "changed"
     message = ("%s, because %s %s it"):format(message, culprit.source.mod.name, verb)
     table.insert(notes, diagnostic.note(culprit, ("it was %s here"):format(verb)))
+  else
+    local suggestion = similar(reached, step)
+    message = suggestion and message .. "; " .. suggestion or message
   end
   add_notes(target, reached, notes, function(node)
     return ("looked %s %s"):format(step.word and "among the members of" or "everywhere in", explain.name(node))
   end)
-  add_notes(target, step.word and gather(reached, step.word) or {}, notes, function(node)
-    return why_not(target, node, step)
-  end)
-  return step, suggestion and message .. "; " .. suggestion or message, notes
+  if step.word then
+    add_notes(target, gather(reached, { word = step.word }), notes, function(node)
+      return why_not(target, node, step)
+    end)
+  end
+  return step, message, notes
+end
+
+---The warning for a REMOVE that finds nothing.
+---@param target Target
+---@param roots CoreNode[]
+---@param tree Tree
+---@return Place
+---@return string message
+---@return Note[] notes
+function explain.no_removal(target, roots, tree)
+  local place, message, notes = explain.no_match(target, roots, tree, "remove")
+  local near = selection.lenient(target, roots, tree, "member", 1)[1]
+  if near then
+    local reason = "a lenient pass would have matched, but REMOVE has none"
+    if near:kind() == "property" or near:kind() == "component" then
+      reason = "a declaration goes only by its bare name"
+    end
+    message, notes = message .. "; " .. reason, { target:note(near, "this stays") }
+  end
+  return place, "REMOVE removes nothing: " .. message, notes
 end
 
 ---@param target Target

@@ -9,7 +9,13 @@ local encoding = require("qmldiff.base.encoding")
 local loader = require("qmldiff.engine.loader")
 local tree = require("qmldiff.engine.tree")
 
+---What the engine needs to run a diff's scripts. api/scripting.lua is one.
+---@class Scripting
+---@field sandbox_of fun(owner: Mod|Engine, engine: Engine): Sandbox
+---@field wrap fun(target: Target, node: CoreNode): any gives the node as scripts see it
+
 ---@class EngineOptions
+---@field scripting? fun(): Scripting called only if a diff has a script
 ---@field version? string of the environment
 ---@field hashtab? Hashtab
 ---@field on_read? fun(name: string) hears of each diff file
@@ -20,6 +26,7 @@ local tree = require("qmldiff.engine.tree")
 ---@field mods Mod[] in the order in which they were added
 ---@field registry Registry the functions that every diff can call
 ---@field slots_disabled? boolean
+---@field sandbox? Sandbox for the scripts that belong to no diff
 ---@field package current? Catalog
 local Engine = {}
 Engine.__index = Engine
@@ -77,6 +84,7 @@ function Engine:set_mods(mods)
 end
 
 ---@class Patch the outcome for one file
+---@field name? string
 ---@field text? string
 ---@field applied integer how many AFFECT blocks
 ---@field problem? Diagnostic
@@ -112,8 +120,11 @@ function Engine:patch(path, name, bytes, dropped)
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
   local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes)
-  local culprit = problem and target:blame(problem) or problem and blocks[1].source.mod
-  return { text = text, applied = #blocks, problem = problem, culprit = culprit, warnings = target.warnings }
+  local patch = { name = name, text = text, applied = #blocks, problem = problem, warnings = target.warnings }
+  if problem then
+    patch.culprit = target:blame(problem) or blocks[1].source.mod
+  end
+  return patch
 end
 
 return Engine

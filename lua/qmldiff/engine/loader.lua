@@ -110,12 +110,12 @@ end
 function STATEMENTS.lua(loading, statement)
   local path = resolve_path(loading, statement)
   local source = encoding.decode_strictly(path, files.read(path, statement))
-  local identity = "lua" .. select(2, core.stat(path))
+  local identity = "lua" .. (core.file_identity(path) or path)
   if loading.mod.files[identity] then
     return warn(loading, statement, path .. " is already loaded, and is not loaded again")
   end
   source.loaded_by, source.mod, loading.mod.files[identity] = statement, loading.mod, source
-  require("qmldiff.script.sandbox").of(loading.mod, loading.engine):run_file(source, statement)
+  loading.engine.scripting().sandbox_of(loading.mod, loading.engine):run_file(source, statement)
 end
 
 function STATEMENTS.external(loading, statement)
@@ -190,7 +190,9 @@ local function read_source(loading, source, identity)
   local version_count = #parser.list
   if version_count > 0 and not suits_version(loading, parser.list, parser.missing) then
     table.insert(mod.other_versions, source.name)
-    mod.skipped = not source.loaded_by and "version" or nil
+    if not source.loaded_by then
+      mod.skipped = "version"
+    end
     return
   end
   local versioned = outer and outer.versioned or parser.list[1]
@@ -211,21 +213,28 @@ end
 ---@param statement? Statement the LOAD
 function read_file(loading, path, statement)
   local mod = loading.mod
-  local kind, identity = core.stat(path)
-  if not kind then
-    files.unreadable(path, identity, statement)
+  local identity, reason = core.file_identity(path)
+  if not identity then
+    error(files.unreadable(path, reason, statement), 0)
   end
   for _, file in ipairs(loading.open) do
     if file.identity == identity then
       diagnostic.raise(statement, ("this LOAD makes a cycle: %s loads itself"):format(path))
     end
   end
-  local bytes = files.read(path, statement, loading.engine.pipes and not statement)
+  local bytes
+  if loading.engine.pipes and not statement then
+    bytes = files.read_argument(path)
+  else
+    bytes = files.read(path, statement)
+  end
   local source = encoding.decode_strictly(path, bytes)
   local earlier = mod.files[identity] or loading.catalog.files[identity]
   -- A new file may have got the inode of one that was deleted since it was loaded.
   if earlier and earlier.text == source.text then
-    mod.skipped = not statement and "duplicate" or nil
+    if not statement then
+      mod.skipped = "duplicate"
+    end
     return warn(loading, statement or files.place(path), path .. " is already loaded, and is not loaded again")
   elseif #loading.open > limits.load_depth then
     diagnostic.raise(statement, ("this is past the LOAD depth limit of %d files"):format(limits.load_depth))
@@ -242,7 +251,7 @@ end
 ---@param text string
 local function read_text(loading, name, text)
   if #text > limits.file_size then
-    files.unreadable(name, "it is over the file size limit of 64 MiB")
+    error(files.unreadable(name, "it is over the file size limit of 64 MiB"), 0)
   end
   read_source(loading, (encoding.decode_strictly(name, text)))
 end
@@ -255,7 +264,11 @@ end
 function loader.read(engine, catalog, name, text)
   local mod = loader.new_mod(name)
   local loading = { engine = engine, catalog = catalog, mod = mod, open = {}, from_memory = text ~= nil }
-  attempt(loading, text and read_text or read_file, name, text)
+  if text then
+    attempt(loading, read_text, name, text)
+  else
+    attempt(loading, read_file, name)
+  end
   while loading.open[1] do
     local file = loading.open[#loading.open]
     local statement = file.statements[file.done + 1]
@@ -317,7 +330,7 @@ function loader.hash_errors(missing, hashtab)
 end
 
 ---Every reason why the mod cannot be added.
----@param mod Mod
+---@param mod Mod|Parser
 ---@param hashtab? Hashtab
 ---@return Diagnostic[]
 function loader.errors(mod, hashtab)

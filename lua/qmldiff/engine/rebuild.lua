@@ -6,51 +6,58 @@ local stream = require("qmldiff.engine.stream")
 
 local rebuild = {}
 
----The part of a member's text that REBUILD opens.
+---A part of a member's text, in offsets.
+---@class Extent
+---@field from integer
+---@field to integer
+---@field is_body? boolean it is what stands between a function's braces
+---@field parameters_outside? boolean
+
+---The part that REBUILD opens.
 ---@param node CoreNode one that has a value
----@param text string
----@return integer from offsets in the text
----@return integer to
----@return boolean? is_body
----@return boolean? parameters_outside
+---@param text string the node's
+---@return Extent
 function rebuild.extent(node, text)
-  local kind, value_at = node:describe(), node:offsets()
+  local kind, value_at = node:kind(), node:value_offset()
   if kind == "function" then
-    return value_at + 1, #text - 1, true, true
+    return { from = value_at + 1, to = #text - 1, is_body = true, parameters_outside = true }
   end
   local callable = kind == "property" and core.callable(text:sub(value_at + 1))
   if callable and callable.arrow then
-    return value_at + callable.body_from, value_at + callable.body_to, callable.braced, true
+    local from, to = value_at + callable.body_from, value_at + callable.body_to
+    return { from = from, to = to, is_body = callable.braced, parameters_outside = true }
   end
-  return value_at, #text
+  return { from = value_at, to = #text }
 end
 
 ---@param target Target
 ---@param node CoreNode
 ---@param statement Statement
----@return CoreNode? first as Target.rewrite gives them
----@return CoreNode? last
+---@return Range
 function rebuild.member(target, node, statement)
   local text, whole_member = node:text(), statement.op == "redefine"
-  local from, to, is_body, parameters_outside = 0, #text, false, false
-  if not (whole_member or node:offsets()) then
+  local extent
+  if whole_member then
+    extent = { from = 0, to = #text }
+  elseif node:has_value() then
+    extent = rebuild.extent(node, text)
+  else
     diagnostic.raise(statement, "this member has no value to REBUILD; REDEFINE works on a whole member", {
       target:note(node, "it is here"),
     })
-  elseif not whole_member then
-    from, to, is_body, parameters_outside = rebuild.extent(node, text)
   end
-  local tokens <close>, problem = core.node_stream(node, from, to, is_body)
-  local result = stream.run({
+  local tokens <close> = diagnostic.raise_unless(statement, core.node_stream(node, extent))
+  local state = {
     target = target,
-    tokens = tokens or diagnostic.raise(statement, problem),
+    tokens = tokens,
     node = node,
-    prefix = text:sub(1, from),
-    parameters_outside = parameters_outside,
+    prefix = text:sub(1, extent.from),
+    parameters_outside = extent.parameters_outside,
     whole_member = whole_member,
-  }, statement) .. text:sub(to + 1)
+  }
+  local result = stream.run(state, statement) .. text:sub(extent.to + 1)
   if result == text then
-    return node, node
+    return { first = node, last = node }
   end
   return target:rewrite(node, result)
 end
@@ -59,23 +66,25 @@ end
 ---@param block Statement
 function rebuild.file(target, block)
   local is_qml = block.path:sub(-4) == ".qml"
+  local root
   -- With a tree, the edit keeps the origins that conflicts are found by.
-  local root = (is_qml or target.document) and diagnostic.catch(target.root, target)
+  if is_qml or target.document then
+    root = diagnostic.catch(target.root, target)
+  end
   local text = target:text()
   local prefix = text:match("^\u{FEFF}") or ""
-  prefix = root and text:match("^" .. prefix .. "#![^\r\n]*\r?\n?") or prefix
-  local tokens <close>, problem = core.stream(text:sub(#prefix + 1))
-  local result =
-    stream.run({ target = target, tokens = tokens or diagnostic.raise(block, problem), prefix = prefix }, block)
   if root then
-    if result ~= text then
-      target:rewrite(root, result)
-    end
-    return
+    prefix = text:match("^" .. prefix .. "#![^\r\n]*\r?\n?") or prefix
   end
-  target.source = Source.new(target.source.name, result)
-  if is_qml then
-    target:root()
+  local tokens <close> = diagnostic.raise_unless(block, core.stream(text:sub(#prefix + 1)))
+  local result = stream.run({ target = target, tokens = tokens, prefix = prefix }, block)
+  if not root then
+    target.source = Source.new(target.source.name, result)
+    if is_qml then
+      target:root()
+    end
+  elseif result ~= text then
+    target:rewrite(root, result)
   end
 end
 

@@ -1,11 +1,12 @@
 -- What a selector selects. The core proposes candidates by name, and the rules are applied here.
-local core = require("qmldiff.core")
+local calls = require("qmldiff.engine.calls")
 
 local selection = {}
 
 ---What the statement wants, which decides when a bare name matches.
 ---@alias Purpose "member"|"enter"|"copy"|"remove"
 
+---One pass of a selector.
 ---@class Search
 ---@field target Target
 ---@field tree Tree
@@ -15,39 +16,17 @@ local selection = {}
 ---@field found CoreNode[]
 ---@field seen? { searched: CoreNode?, [CoreNode]: boolean }[] for each `?`: its last root, and its candidates
 
----An object in a list counts as having the list's name.
+---In the lenient pass, an object in a list has the list's name and `Behavior on x` has the name `x`.
 ---@param node CoreNode
----@return string?
-local function list_name(node)
-  local _, name, _, holds = node:parent():describe()
-  return holds == "elements" and name or nil
-end
-
----@param member CoreNode
----@param test Test
 ---@param lenient boolean
----@return boolean
-local function value_holds(member, test, lenient)
-  local texts = lenient and test.lenient or test.strict
-  if test.kind == "~" then
-    local code = member:value()
-    for index = 1, #texts do
-      if code and core.contains(code, texts[index]) then
-        return true
-      end
-    end
-    return false
+---@return string?
+local function name_of(node, lenient)
+  if lenient then
+    return node:name() or node:list_name()
+  elseif node:kind() == "on" then
+    return nil
   end
-  local value = member:compact()
-  if value == "" then
-    value = core.compact(member:value() or "")
-  end
-  for index = 1, #texts do
-    if value == texts[index] then
-      return member:offsets() ~= nil
-    end
-  end
-  return false
+  return node:name()
 end
 
 ---@param target Target
@@ -56,36 +35,58 @@ end
 ---@param lenient boolean
 ---@return boolean
 function selection.test_holds(target, node, test, lenient)
-  if test.kind == ":" then
-    local kind, name = node:describe()
-    return (name or lenient and list_name(node)) == test.name and (lenient or kind ~= "on")
-  elseif test.kind == "@" then
-    return require("qmldiff.script.calls").predicate(target, node, test.call)
+  local kind = test.kind
+  if kind == ":" then
+    return name_of(node, lenient) == test.name
+  elseif kind == "@" then
+    return calls.predicate(target, node, test.call)
+  elseif kind == "!" then
+    return node:member(test.name, lenient) ~= nil
   end
-  local member = node:search(nil, test.name)
-  while member do
-    local kind, name = member:describe()
-    if name == test.name and (lenient or kind ~= "on") and (test.kind == "!" or value_holds(member, test, lenient)) then
+  local compare = kind == "~" and node.member_contains or node.member_equals
+  local texts = lenient and test.lenient or test.strict
+  for index = 1, #texts do
+    if compare(node, test.name, texts[index], lenient) then
       return true
     end
-    member = node:search(member, test.name)
   end
   return false
 end
 
 ---Whether a member that has the name of a step without tests is selected by it.
 ---@param search Search
----@param kind string
----@param holds? string
+---@param node CoreNode
+---@param is_object boolean
 ---@return boolean
-local function name_counts(search, kind, holds)
-  local whole_selector = #search.tree == 1
-  if kind == "import" or kind == "pragma" or kind == "on" and not search.lenient then
-    return false
-  elseif holds == "members" then
-    return search.lenient or whole_selector and (search.purpose == "member" or search.purpose == "remove")
+local function name_counts(search, node, is_object)
+  local is_whole_selector, purpose = #search.tree == 1, search.purpose
+  if is_object then
+    return search.lenient or is_whole_selector and (purpose == "member" or purpose == "remove")
   end
-  return kind == "enum" or whole_selector and search.purpose ~= "enter"
+  local kind = node:kind()
+  if kind == "import" or kind == "pragma" then
+    return false
+  end
+  return kind == "enum" or is_whole_selector and purpose ~= "enter"
+end
+
+---@param search Search
+---@param node CoreNode
+---@param step Step
+---@return boolean
+local function holds_as_object(search, node, step)
+  local kind = node:kind()
+  if step.word and kind == "on" and not search.lenient then
+    return false
+  elseif search.purpose == "remove" and (kind == "property" or kind == "component") then
+    return false
+  end
+  for index = 1, #step do
+    if not selection.test_holds(search.target, node, step[index], search.lenient) then
+      return false
+    end
+  end
+  return true
 end
 
 ---@param search Search
@@ -93,21 +94,11 @@ end
 ---@param step Step
 ---@return boolean
 local function step_holds(search, node, step)
-  local kind, name, type, holds = node:describe()
-  local word, lenient = step.word, search.lenient
-  if not step[1] and word == (name or lenient and list_name(node)) and name_counts(search, kind, holds) then
+  local type = node:type()
+  if type and (type == step.word or not step.word) and holds_as_object(search, node, step) then
     return true
-  elseif holds ~= "members" or word and (word ~= type or kind == "on" and not lenient) then
-    return false
-  elseif search.purpose == "remove" and (kind == "property" or kind == "component") then
-    return false
   end
-  for index = 1, #step do
-    if not selection.test_holds(search.target, node, step[index], lenient) then
-      return false
-    end
-  end
-  return true
+  return not step[1] and name_of(node, search.lenient) == step.word and name_counts(search, node, type ~= nil)
 end
 
 ---The value that the test's member must have, if only one is possible in this document.
@@ -116,17 +107,17 @@ end
 ---@param lenient boolean
 ---@return string?
 local function required_value(root, test, lenient)
-  local texts = test.kind ~= "~" and (lenient and test.lenient or test.strict)
-  if not texts then
+  if test.kind == "~" or test.kind == "!" then
     return nil
   end
+  local texts = lenient and test.lenient or test.strict
   local value
   for index = 1, #texts do
     local text = texts[index]
-    -- The core does not compare lists.
+    -- A filter does not compare lists.
     if text:sub(1, 1) == "[" then
       return nil
-    elseif not texts[2] or root:count(test.name, text) ~= 0 then
+    elseif not texts[2] or root:count_in_document(test.name, text) ~= 0 then
       if value then
         return nil
       end
@@ -142,52 +133,58 @@ end
 ---@param deep boolean
 ---@return boolean
 local function names_a_list(root, name, deep)
-  local node = root
-  repeat
-    local _, its_name, _, holds = node:describe()
-    if holds == "elements" and its_name == name then
-      return true
-    end
-    node = root:search(node ~= root and node or nil, name, nil, nil, deep, deep)
-  until not node
-  return false
+  if root:holds() == "elements" and root:name() == name then
+    return true
+  end
+  local filter = { word = name, deep = deep, lists = deep }
+  local node = root:first_match(filter)
+  while node and not (node:holds() == "elements" and node:name() == name) do
+    node = root:next_match(filter, node)
+  end
+  return node ~= nil
 end
 
 ---The rarest facts that hold for every match of the step, for the core to search by.
 ---@param root CoreNode
 ---@param step Step
 ---@param lenient boolean
----@return string? word its name or type
----@return string? member
----@return string? value that member's
-local function clues(root, step, lenient)
-  local name, member, value, fewest = not step[1] and step.word, nil, nil, nil
+---@return Filter
+local function filter_for(root, step, lenient)
+  local filter = { word = step.word, deep = not step.word, lists = lenient }
+  local name, fewest
+  if not step[1] then
+    name = step.word
+  end
   for index = 1, #step do
     local test = step[index]
     if test.kind == ":" then
       name = test.name
     elseif test.kind ~= "@" then
-      local text = required_value(root, test, lenient)
-      local count = step[2] and root:count(test.name, text) or text and 1 or 2
+      local value = required_value(root, test, lenient)
+      -- Without an index, a test with a value is taken to be rarer than one without.
+      local count = value and 1 or 2
+      if step[2] then
+        count = root:count_in_document(test.name, value) or count
+      end
       if not fewest or count < fewest then
-        member, value, fewest = test.name, text, count
+        filter.member, filter.value, fewest = test.name, value, count
       end
     end
   end
-  if name and lenient and names_a_list(root, name, not step.word) then
-    return step[1] and step.word, member, value
+  if name and not (lenient and names_a_list(root, name, not step.word)) then
+    filter.word = name
+  elseif not step[1] then
+    filter.word = nil
   end
-  return name or step.word, member, value
+  return filter
 end
 
 ---@param search Search
 ---@param root CoreNode
----@param index integer
+---@param index integer of the step
 ---@return boolean done
 local function visit(search, root, index)
-  local step, lenient = search.tree[index], search.lenient
-  local deep, is_last = not step.word, index == #search.tree
-  local word, member, value = clues(root, step, lenient)
+  local step = search.tree[index]
   local seen = search.seen and search.seen[index]
   if seen and index > 1 then
     if seen.searched and seen.searched:contains(root) then
@@ -195,10 +192,11 @@ local function visit(search, root, index)
     end
     seen.searched = root
   end
-  local node = root:search(nil, word, member, value, deep, lenient)
+  local filter = filter_for(root, step, search.lenient)
+  local node = root:first_match(filter)
   while node do
     if not (seen and seen[node]) and step_holds(search, node, step) then
-      if is_last then
+      if index == #search.tree then
         search.found[#search.found + 1] = node
         if #search.found == search.most then
           return true
@@ -210,24 +208,18 @@ local function visit(search, root, index)
     if seen then
       seen[node] = true
     end
-    node = root:search(node, word, member, value, deep, lenient)
+    node = root:next_match(filter, node)
   end
   return false
 end
 
----One pass of a selector.
----@param target Target
+---@param search Search
 ---@param roots CoreNode[]
----@param tree Tree
----@param purpose Purpose
----@param lenient boolean
----@param most? integer
 ---@return CoreNode[]
-function selection.pass(target, roots, tree, purpose, lenient, most)
-  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = {} }
+local function run(search, roots)
   -- A `?` can reach one node from several others.
-  for index = roots[2] and 1 or 2, #tree do
-    if not tree[index].word then
+  for index = roots[2] and 1 or 2, #search.tree do
+    if not search.tree[index].word then
       search.seen = search.seen or {}
       search.seen[index] = {}
     end
@@ -240,6 +232,27 @@ function selection.pass(target, roots, tree, purpose, lenient, most)
   return search.found
 end
 
+---What the original selects.
+---@param target Target
+---@param roots CoreNode[]
+---@param tree Tree
+---@param purpose Purpose
+---@param most? integer
+---@return CoreNode[]
+function selection.strict(target, roots, tree, purpose, most)
+  return run({ target = target, tree = tree, purpose = purpose, lenient = false, most = most, found = {} }, roots)
+end
+
+---@param target Target
+---@param roots CoreNode[]
+---@param tree Tree
+---@param purpose Purpose
+---@param most? integer
+---@return CoreNode[]
+function selection.lenient(target, roots, tree, purpose, most)
+  return run({ target = target, tree = tree, purpose = purpose, lenient = true, most = most, found = {} }, roots)
+end
+
 ---Strictly first and, only if that selects nothing, leniently.
 ---@param target Target
 ---@param roots CoreNode[]
@@ -248,20 +261,23 @@ end
 ---@param most? integer
 ---@return CoreNode[]
 function selection.select(target, roots, tree, purpose, most)
-  local found = selection.pass(target, roots, tree, purpose, false, most)
-  return found[1] and found or selection.pass(target, roots, tree, purpose, true, most)
+  local found = selection.strict(target, roots, tree, purpose, most)
+  if found[1] then
+    return found
+  end
+  return selection.lenient(target, roots, tree, purpose, most)
 end
 
 ---The member of `root` through which `node` is reached. An object in a list counts as one.
 ---@param root CoreNode
----@param node CoreNode
+---@param node CoreNode one below the root
 ---@return CoreNode
 function selection.direct_member(root, node)
-  local inner, parent = nil, node:parent()
-  while parent ~= root do
-    inner, node, parent = node, parent, parent:parent()
+  local owner = node:owner()
+  while owner and owner ~= root and node:parent() ~= root do
+    node, owner = owner, owner:owner()
   end
-  return inner and select(4, node:describe()) == "elements" and inner or node
+  return node
 end
 
 return selection

@@ -6,22 +6,18 @@ local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
+local loader = require("qmldiff.engine.loader")
+local selector = require("qmldiff.syntax.selector")
 
 ---@class Origin
 ---@field statement? Place nil for an edit by a script outside any diff
 ---@field templates? table<string, boolean>
 
----A place among the members of `parent`. With no anchor, `before` means the end.
----@class Cursor
----@field parent CoreNode
----@field anchor? CoreNode
----@field before? boolean
-
 ---@class Target
 ---@field engine Engine
 ---@field expansion Expansion
 ---@field source Source
----@field document? CoreDocument parsed when a statement first needs it
+---@field document CoreDocument unset until `root` is first called
 ---@field statement? Statement the one that is running
 ---@field origins Origin[]
 ---@field history { mark: integer, statement: Statement }[] the state before each statement that edited
@@ -63,14 +59,11 @@ end
 ---@return CoreNode
 function Target:root()
   if not self.document then
-    local document, message, offset = core.parse(self.source.text)
+    local document, failure = core.parse(self.source.text)
     if not document then
       local notes = { self.statement and diagnostic.note(self.statement, "this diff affects the file") }
-      diagnostic.raise(
-        { source = self.source, at = (offset or 0) + 1 },
-        (offset and "this is not well-formed QML: " or "") .. message,
-        notes
-      )
+      local message = (failure.offset and "this is not well-formed QML: " or "") .. failure.message
+      error(diagnostic.new("error", { source = self.source, at = (failure.offset or 0) + 1 }, message, notes), 0)
     end
     self.document = document
   end
@@ -79,7 +72,23 @@ end
 
 ---@return string
 function Target:text()
-  return self.document and self.document:root():text() or self.source.text
+  if self.document then
+    return self.document:root():text()
+  end
+  return self.source.text
+end
+
+---In a diff's script, the selector's predicates are that diff's.
+---@param text string
+---@return Tree
+function Target:read_selector(text)
+  local reading = { source = Source.new("(selector)", text), hashtab = self.engine.hashtab, missing = {} }
+  local tree = selector.parse(reading)
+  if reading.missing[1] then
+    error(loader.hash_errors(reading.missing, reading.hashtab)[1], 0)
+  end
+  reading.source.mod = self.statement and self.statement.source.mod
+  return tree
 end
 
 ---@return string
@@ -93,13 +102,25 @@ function Target:origin(node)
   return self.origins[node:origin()]
 end
 
+---Whether the node is one of those that a template's body has at its top.
+---@param node CoreNode
+---@param template string
+---@return boolean
+function Target:is_instance(node, template)
+  local origin = self:origin(node)
+  if not (origin and origin.templates and origin.templates[template]) then
+    return false
+  end
+  return origin ~= self:origin(assert(node:parent()))
+end
+
 ---Where a node was written: in the file as it was read, or else by which statement.
 ---@param node CoreNode
 ---@return Place
 function Target:place(node)
-  local origin, at = node:origin()
+  local origin = node:origin()
   if origin == 0 then
-    return self.copied_from or { source = self.source, at = at }
+    return self.copied_from or { source = self.source, at = node:source_position() }
   end
   return self.origins[origin].statement or { source = self.source }
 end
@@ -134,11 +155,11 @@ end
 ---@return Mod?
 function Target:blame(problem)
   local place = diagnostic.place(problem)
-  local source = place and place.source.mod and place.source or self.statement and self.statement.source
   if place and place.source.mod then
-    problem.message = ("(On behalf of '%s'): %s"):format(source.name, problem.message)
+    problem.message = ("(On behalf of '%s'): %s"):format(place.source.name, problem.message)
+    return place.source.mod
   end
-  return source and source.mod
+  return self.statement and self.statement.source.mod
 end
 
 ---Appends another document's origins to ours. Its nodes that have none get our latest.
@@ -154,12 +175,15 @@ function Target:take_origins(made)
 end
 
 ---@param made Code
----@return integer|integer[]
+---@return Origins
 function Target:new_origins(made)
   local origins = self.origins
   if not made.parts then
     origins[#origins + 1] = { statement = self.statement }
-    return made.runs and self:take_origins(made) or #origins
+    if made.runs then
+      return self:take_origins(made)
+    end
+    return #origins
   end
   return code.origins(made, self.statement, function(statement, templates)
     origins[#origins + 1] = { statement = statement, templates = templates }
@@ -171,98 +195,99 @@ end
 function Target:before_edit(parent)
   local history, statement = self.history, self.statement
   self.touched[parent] = statement or false
-  if statement and (history[#history] or history).statement ~= statement then
+  local latest = history[#history]
+  if statement and not (latest and latest.statement == statement) then
     history[#history + 1] = { mark = self.document:mark(), statement = statement }
   end
 end
 
 ---@param made Code
----@param message string
----@param ink? integer
-function Target:refuse_code(made, message, ink)
-  if not ink then
-    diagnostic.raise(self.statement, message)
+---@param failure Failure
+---@return Diagnostic
+function Target:refusal(made, failure)
+  if not failure.ink then
+    return diagnostic.new("error", self.statement, failure.message)
   end
-  local place, notes = code.locate(made, ink)
-  if not place then
-    local source = Source.new("(new code)", made.text)
-    local inner = { source = source, at = core.after_ink(made.text, ink) }
-    place, notes = self.statement or inner, { self.statement and diagnostic.note(inner, "the result reads") }
+  local message = "the result is not well-formed QML: " .. failure.message
+  local place, notes = code.locate(made, failure.ink)
+  if place then
+    return diagnostic.new("error", place, message, notes)
   end
-  diagnostic.raise(place, "the result is not well-formed QML: " .. message, notes)
+  local in_result = { source = Source.new("(new code)", made.text), at = core.after_ink(made.text, failure.ink) }
+  if not self.statement then
+    return diagnostic.new("error", in_result, message)
+  end
+  return diagnostic.new("error", self.statement, message, { diagnostic.note(in_result, "the result reads") })
 end
 
 ---@param cursor Cursor
 ---@param made Code
----@return CoreNode? first
----@return CoreNode? last
+---@return Range
 function Target:insert(cursor, made)
   self:before_edit(cursor.parent)
-  local done, first, last, ink = cursor.parent:insert(cursor.anchor, cursor.before, made.text, self:new_origins(made))
-  if not done then
-    self:refuse_code(made, first, ink)
+  local range, failure = self.document:insert(cursor, made.text, self:new_origins(made))
+  if not range then
+    error(self:refusal(made, failure), 0)
   end
-  return first, last
+  return range
 end
 
 ---@param node CoreNode
 ---@param text string
----@return CoreNode? first nil if the text holds no member
----@return CoreNode? last then what precedes the hole
+---@return Range
 function Target:rewrite(node, text)
   local made = { text = text }
   self:before_edit(node:parent() or node)
-  local done, first, last, ink = node:rewrite(text, self:new_origins(made))
-  if not done then
-    self:refuse_code(made, first, ink)
+  local range, failure = self.document:rewrite(node, text, self:new_origins(made))
+  if not range then
+    error(self:refusal(made, failure), 0)
   end
-  return first, last
+  return range
 end
 
 ---@param node CoreNode
----@return CoreNode? before_hole
+---@return Cursor hole where it was
 function Target:remove(node)
-  self:before_edit(node:parent())
-  local done, message, before_hole = node:remove()
-  if not done then
-    diagnostic.raise(self.statement, message)
+  local parent = assert(node:parent())
+  self:before_edit(parent)
+  local range, failure = self.document:remove(node)
+  if not range then
+    error(diagnostic.new("error", self.statement, failure.message), 0)
   end
-  return before_hole
+  return { parent = parent, anchor = range.last }
 end
 
 ---@param node CoreNode
 ---@param made Code
 ---@return Cursor cursor after the new members
----@return CoreNode? first
----@return CoreNode? last
+---@return Range
 function Target:replace(node, made)
-  local parent = node:parent()
-  local first, last = self:insert({ parent = parent, anchor = node }, made)
-  local before_hole = self:remove(node)
-  return { parent = parent, anchor = last or before_hole }, first, last
+  local range = self:insert({ parent = assert(node:parent()), anchor = node }, made)
+  local cursor = self:remove(node)
+  cursor.anchor = range.last or cursor.anchor
+  return cursor, range
 end
 
 ---@param node CoreNode
 ---@param name string
 function Target:rename(node, name)
-  local kind, old_name = node:describe()
-  if not old_name or kind == "import" then
+  if not node:name() or node:kind() == "import" then
     diagnostic.raise(self.statement, "this has no name to change", { self:note(node, "it is here") })
   elseif not name:find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
     diagnostic.raise(self.statement, diagnostic.code(name) .. " is not a name in QML")
   end
-  local text, _, from, to = node:text(), node:offsets()
+  local text, from, to = node:text(), node:name_range()
   self:rewrite(node, text:sub(1, from) .. name .. text:sub(to + 1))
 end
 
 ---@param node CoreNode
 ---@param cursor Cursor
 function Target:move(node, cursor)
-  self:before_edit(node:parent())
+  self:before_edit(assert(node:parent()))
   self:before_edit(cursor.parent)
-  local done, message = node:move(cursor.parent, cursor.anchor, cursor.before)
-  if not done then
-    diagnostic.raise(self.statement, "the node cannot move there: " .. message)
+  local range, failure = self.document:move(node, cursor)
+  if not range then
+    diagnostic.raise(self.statement, "the node cannot move there: " .. failure.message)
   end
 end
 
@@ -270,7 +295,7 @@ end
 ---@return boolean
 local function has_one_root_object(root)
   local node = root:first()
-  while node and node:describe() ~= "object" do
+  while node and node:kind() ~= "object" do
     node = node:next()
   end
   return node ~= nil and not node:next()
@@ -281,7 +306,7 @@ function Target:settle()
   local touched = self.touched
   self.touched = {}
   for parent, place in pairs(touched) do
-    local holds = parent:attached() and select(4, parent:describe())
+    local holds = parent:is_attached() and parent:holds()
     if holds == "file" and not has_one_root_object(parent) then
       diagnostic.raise(
         place or nil,

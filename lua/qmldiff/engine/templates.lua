@@ -42,13 +42,11 @@ local function parse_values(block, text)
     return document
   end
   -- Inserting is slower and stricter about JavaScript, but it repairs slips and places its errors.
-  document = core.parse("Values {}")
-  local done, message, _, ink = document:root():first():insert(nil, false, text)
-  if not done then
-    diagnostic.raise(
-      ink and code.locate(block, ink) or block,
-      "the template's values are not QML bindings: " .. message
-    )
+  document = assert(core.parse("Values {}"))
+  local range, failure = document:insert({ parent = assert(document:root():first()) }, text)
+  if not range then
+    local place = failure.ink and code.locate(block, failure.ink) or block
+    diagnostic.raise(place, "the template's values are not QML bindings: " .. failure.message)
   end
   return document
 end
@@ -63,9 +61,8 @@ local function read_layer(block)
   end
   local layer = { block = block, names = {}, values = {}, markers = {} }
   local document <close> = parse_values(block, disguised(block, layer.markers))
-  local node = document:root():first():first()
-  while node do
-    local kind, name = node:describe()
+  for _, node in ipairs(assert(document:root():first()):members()) do
+    local kind, name = node:kind(), node:name()
     if kind ~= "binding" then
       diagnostic.raise(block, "a template's values are written `name: value`, not " .. diagnostic.code(node:text()))
     elseif not layer.values[name] then
@@ -73,7 +70,6 @@ local function read_layer(block)
       table.insert(layer.names, name)
     end
     table.insert(layer.values[name], core.uncomment(node:value()))
-    node = node:next()
   end
   layers_of_blocks[block] = layer
   return layer
@@ -107,8 +103,11 @@ end
 ---@class Instance
 ---@field expansion Expansion
 ---@field layers Layer[]
----@field resolved table<string, Code|"open">[] for each layer
+---@field resolved table<string, Code>[] for each layer
 ---@field asked table<string, boolean>
+
+-- Stands for a value while it is being worked out.
+local IN_PROGRESS = { text = "" }
 
 ---@param instance Instance
 ---@param name string
@@ -124,20 +123,24 @@ local function resolve(instance, name, top, place)
     return { text = "" }
   end
   local layer, resolved, expansion = instance.layers[top], instance.resolved[top], instance.expansion
-  if resolved[name] == "open" then
+  if resolved[name] == IN_PROGRESS then
     diagnostic.raise(layer.block, ("the value `%s` depends on itself: this is a cycle"):format(name))
   elseif not resolved[name] then
     expansion:enter(place)
-    resolved[name] = "open"
+    resolved[name] = IN_PROGRESS
     local parts = {}
     for index, value in ipairs(layer.values[name]) do
       local texts, copied = {}, 1
       -- Not gsub, whose callback would make this recursion use up the C stack.
       for from, marker, stop in value:gmatch("()(" .. OPEN .. ".-" .. CLOSE .. ")()") do
-        local other, overridden = layer.markers[marker], layer.markers[marker] == "@"
-        local inner = other
-          and resolve(instance, overridden and name or other, overridden and top - 1 or #instance.layers, layer.block)
-        texts[#texts + 1], copied = value:sub(copied, from - 1) .. (inner and inner.text or marker), stop
+        local other, text = layer.markers[marker], marker
+        if other == "@" then
+          text = resolve(instance, name, top - 1, layer.block).text
+        elseif other then
+          text = resolve(instance, other, #instance.layers, layer.block).text
+        end
+        table.insert(texts, value:sub(copied, from - 1) .. text)
+        copied = stop
       end
       parts[index] = code.part({ text = table.concat(texts) .. value:sub(copied) }, layer.block)
     end

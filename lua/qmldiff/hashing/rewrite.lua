@@ -5,12 +5,13 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lpeg = require("lpeg")
 local tokens = require("qmldiff.syntax.tokens")
 
+-- Loading the statements' grammar fills tokens.KEYWORDS.
+require("qmldiff.syntax.statements")
+
 local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
 
 local rewrite = {}
 
--- Keywords only in some places, but a hash in such a place would not be read as one.
-local SOFT_KEYWORDS = { LUA = true, RUN = true, QUERY = true, EXTENDS = true, DEFAULTS = true }
 local BEFORE_PATH = { AFFECT = true, REBUILD = true, LOAD = true, EXTERNAL = true, LUA = true, IMPORT = true }
 
 local reserved_table = core.new_hashtab()
@@ -28,12 +29,12 @@ local function token_reader(word)
     + Cc("block") * #P("{")
     + Cc("unclosed") * S("\"'`")
     + Cc("symbol") * 1
-  return tokens.grammar(tokens.skip * Cp() * token * Cp(), true)
+  return tokens.raw_grammar(tokens.skip * Cp() * token * Cp())
 end
 
 local next_token, next_token_or_path = token_reader(tokens.raw_word), token_reader(tokens.raw_path)
-local blanks = tokens.grammar(tokens.blanks, true)
-local is_one_word = tokens.grammar(tokens.raw_path * -1, true)
+local blanks = tokens.raw_grammar(tokens.blanks)
+local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 
 ---What to do with each kind of token; a missing function or a nil result leaves it as it is.
 ---@class Rewriter
@@ -41,13 +42,13 @@ local is_one_word = tokens.grammar(tokens.raw_path * -1, true)
 ---@field word? fun(text: string): string?
 ---@field string? fun(text: string): string?
 ---@field query fun(text: string, at: integer): string
----@field block fun(at: integer, is_stream: boolean, resolved: string, markers: Marker[]?): string
+---@field block fun(block: Block): string
 
----@param source Source
----@param hashtab Hashtab
+---@param reading Reading
 ---@param rewriter Rewriter
 ---@return string
-local function transform(source, hashtab, rewriter)
+local function transform(reading, rewriter)
+  local source = reading.source
   local text, out, copied, previous, in_arguments = source.text, {}, 1, nil, false
   local function replace(from, stop, new)
     if new then
@@ -60,17 +61,21 @@ local function transform(source, hashtab, rewriter)
     if kind == "unclosed" then
       diagnostic.raise({ source = source, at = at }, "this string is never closed")
     elseif kind == "block" or token == "STREAM" then
-      local is_stream, open = kind ~= "block", blanks(text, stop)
-      local after, resolved, markers, from, to = core.block(text, open, is_stream, hashtab)
-      stop = after or diagnostic.raise({ source = source, at = markers or open }, resolved)
-      replace(from, to, rewriter.block(open, is_stream, resolved, markers))
+      local block
+      stop, block = tokens.read_block(reading, blanks(text, stop), kind ~= "block")
+      local from, to = core.block_extent(block)
+      replace(from, to, rewriter.block(block))
     elseif kind == "string" and previous == "QUERY" then
       replace(at, stop, rewriter.query(token, at))
     elseif rewriter[kind] and not (kind == "word" and (previous == "RUN" or in_arguments)) then
       replace(at, stop, rewriter[kind](token, at))
     end
-    in_arguments, previous = token == "(" or in_arguments and token ~= ")", token
-    at, kind, stop = (BEFORE_PATH[token] and next_token_or_path or next_token)(text, stop)
+    if token == "(" or token == ")" then
+      in_arguments = token == "("
+    end
+    previous = token
+    local read_next = BEFORE_PATH[token] and next_token_or_path or next_token
+    at, kind, stop = read_next(text, stop)
   end
   return table.concat(out) .. text:sub(copied)
 end
@@ -95,18 +100,21 @@ function rewrite.revert(source, hashtab)
       return tokens.look_up(reading, at, hash)
     end))
   end
-  function rewriter.block(_, _, resolved, markers)
-    tokens.note_unresolved(reading, markers)
-    return resolved
+  function rewriter.block(block)
+    return block.text
   end
-  return transform(source, hashtab, rewriter), reading.missing
+  return transform(reading, rewriter), reading.missing
 end
 
 ---@param words Hashtab
 ---@param word string
 ---@return string?
 local function hash_of_word(words, word)
-  return not (tokens.RESERVED[word] or SOFT_KEYWORDS[word] or core.is_keyword(word)) and words:hash_of(word) or nil
+  -- A hash in a keyword's place would not be read as one.
+  if tokens.RESERVED[word] or tokens.KEYWORDS[word] or core.is_keyword(word) then
+    return nil
+  end
+  return words:hash_of(word)
 end
 
 ---@param words Hashtab
@@ -152,10 +160,10 @@ function rewrite.hash(source, hashtab, words)
       end)
     )
   end
-  function rewriter.block(at, is_stream)
-    return core.hash_block(source.text, at, is_stream, hashtab, words, reserved_table)
+  function rewriter.block(block)
+    return core.hash_block(block, words, reserved_table)
   end
-  local hashed = transform(source, hashtab, rewriter)
+  local hashed = transform({ source = source, hashtab = hashtab, missing = {} }, rewriter)
   if diagnostic.catch(rewrite.revert, Source.new(source.name, hashed), hashtab) ~= plain then
     diagnostic.raise({ source = source }, "this diff has text that would read as a hash once its neighbours are hashed")
   end

@@ -2,7 +2,6 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
-local tables = require("qmldiff.hashing.tables")
 
 local rules = {}
 
@@ -58,7 +57,7 @@ function rules.apply(parsed, hashtab, warn)
       if written > limits.file_size then
         diagnostic.raise(output, "the rules' output is over the file size limit of 64 MiB")
       end
-      tables.must(output, hashtab:add(table.concat(texts)))
+      diagnostic.raise_unless(output, hashtab:add(table.concat(texts)))
     end
   end
   for _, rule in ipairs(parsed) do
@@ -66,14 +65,15 @@ function rules.apply(parsed, hashtab, warn)
     if rule.padded then
       warn(diagnostic.new("warning", rule.padded, "this line ends in a space, which counts as part of the rule"))
     end
-    if not rule.regex then
-      fire(outputs, {})
-    end
-    for _, text in ipairs(rule.regex and hashtab:entries() or {}) do
-      local groups = rule.regex:match(text)
-      if groups and conditions_hold(rule, groups) then
-        fire(outputs, groups)
+    if rule.regex then
+      for _, text in ipairs((hashtab:entries())) do
+        local groups = rule.regex:match(text)
+        if groups and conditions_hold(rule, groups) then
+          fire(outputs, groups)
+        end
       end
+    else
+      fire(outputs, {})
     end
   end
 end

@@ -7,23 +7,30 @@ local files = require("qmldiff.base.files")
 local tables = {}
 
 ---@param path string
----@param pipes? boolean
+---@param only_regular boolean
 ---@return Hashtab
-function tables.open(path, pipes)
-  local hashtab, reason, offset = core.open_hashtab(path, not pipes)
+local function open(path, only_regular)
+  local hashtab, reason, offset = core.open_hashtab(path, only_regular)
   if offset then
     diagnostic.raise(files.place(path), ("%s (at offset %d)"):format(reason, offset))
   end
-  return hashtab or files.unreadable(path, reason)
+  if not hashtab then
+    error(files.unreadable(path, reason), 0)
+  end
+  return hashtab
 end
 
----@param place? Place
----@param done? boolean
----@param problem? string
-function tables.must(place, done, problem)
-  if not done then
-    diagnostic.raise(place, problem)
-  end
+---@param path string
+---@return Hashtab
+function tables.open(path)
+  return open(path, true)
+end
+
+---For a path that a person gave, which may be a pipe.
+---@param path string
+---@return Hashtab
+function tables.open_argument(path)
+  return open(path, false)
 end
 
 ---@param path string
@@ -55,7 +62,7 @@ function tables.add_source(hashtab, name, bytes, warn)
       )
     )
   end
-  tables.must({ source = source }, hashtab:add_words(source.text))
+  diagnostic.raise_unless({ source = source }, hashtab:add_words(source.text))
 end
 
 ---@param hashtab Hashtab
@@ -75,7 +82,7 @@ function tables.report_collisions(hashtab, warn)
         diagnostic.new(
           "warning",
           nil,
-          message:format(diagnostic.code(hashtab:get(hash_of[text])), diagnostic.code(text), hash_of[text])
+          message:format(diagnostic.code(assert(hashtab:get(hash_of[text]))), diagnostic.code(text), hash_of[text])
         )
       )
     end
@@ -99,16 +106,15 @@ function tables.build(root, warn)
     if core.invalid_utf8(path) then
       warn(diagnostic.new("warning", files.place(prefix .. path), "this name is not UTF-8, and is left out"))
     else
-      tables.must(nil, hashtab:add(name))
-      tables.must(nil, hashtab:add(kind == "folder" and name or path))
+      diagnostic.raise_unless(nil, hashtab:add(name))
+      diagnostic.raise_unless(nil, hashtab:add(kind == "folder" and name or path))
     end
     if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" and not files.is_macos_metadata(name) then
       sources[#sources + 1] = prefix .. path
     end
   end
   files.walk(root, { entry = entry, problem = problem })
-  local unusual, failure = hashtab:add_files(sources)
-  tables.must(files.place(root), unusual ~= nil, failure)
+  local unusual = diagnostic.raise_unless(files.place(root), hashtab:add_files(sources))
   for _, path in ipairs(unusual) do
     local _, found = diagnostic.catch(add_file, path)
     if found then
@@ -136,7 +142,7 @@ function tables.finish(hashtab, rules, version, warn)
     require("qmldiff.hashing.rules").apply(rules, hashtab, warn)
   end
   if version then
-    tables.must(nil, hashtab:set_version(version))
+    diagnostic.raise_unless(nil, hashtab:set_version(version))
   end
   tables.report_collisions(hashtab, warn)
   return hashtab

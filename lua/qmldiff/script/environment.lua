@@ -1,5 +1,5 @@
--- The globals of a script that a diff loads. Each script gets its own copies of the libraries, and
--- whatever could run long where no hook sees it first pays from the budget.
+-- The globals of a script that a diff loads. Each script gets its own copies of the libraries. A
+-- function that a mere number can make run for hours, where no hook sees it, first pays from the budget.
 local core = require("qmldiff.core")
 
 local environment = {}
@@ -14,29 +14,14 @@ local function copy(library)
   return result
 end
 
----@param fn function
----@param every_match? boolean
----@return function
-local function paid_pattern(fn, every_match)
-  return function(text, pattern, ...)
-    local start, plain = ...
-    if type(text) == "string" and type(pattern) == "string" and not (fn == string.find and plain) then
-      core.spend_on_pattern(text, pattern, fn ~= string.gsub and math.tointeger(start) or nil, every_match)
-    end
-    return fn(text, pattern, ...)
-  end
-end
-
 ---What strings' methods are while a script runs.
 environment.string = copy(string)
 environment.string.dump = nil
-environment.string.find = paid_pattern(string.find)
-environment.string.match = paid_pattern(string.match)
-environment.string.gmatch = paid_pattern(string.gmatch, true)
-environment.string.gsub = paid_pattern(string.gsub, true)
 
 function environment.string.rep(text, count, separator)
-  core.spend(text == "" and tonumber(count) or 0)
+  if text == "" then
+    core.spend(tonumber(count) or 0)
+  end
   return string.rep(text, count, separator)
 end
 
@@ -50,7 +35,9 @@ end
 for _, name in ipairs({ "insert", "remove", "sort", "concat" }) do
   paid_table[name] = function(list, ...)
     -- A length that a metamethod makes up could be anything.
-    core.spend(type(list) == "table" and getmetatable(list) ~= nil and #list - rawlen(list) or 0)
+    if type(list) == "table" and getmetatable(list) ~= nil then
+      core.spend(#list - rawlen(list))
+    end
     return table[name](list, ...)
   end
 end
@@ -122,7 +109,10 @@ function environment.new(api, on_print)
   globals.string, globals.table = copy(environment.string), copy(paid_table)
   globals.math, globals.utf8 = copy(math), copy(utf8)
   function globals.load(text, name, _, scope)
-    return load(type(text) == "string" and text or error("load takes a string here", 2), name, "t", scope or globals)
+    if type(text) ~= "string" then
+      error("load takes a string here", 2)
+    end
+    return load(text, name, "t", scope or globals)
   end
   function globals.print(...)
     local texts = table.pack(...)

@@ -2,7 +2,6 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local environment = require("qmldiff.script.environment")
-local toolkit = require("qmldiff.script.toolkit")
 
 ---@class Sandbox
 ---@field globals table
@@ -16,16 +15,13 @@ local MOST_KEPT_KIB = 512 << 10
 
 local string_metatable = getmetatable("")
 
----@param owner Mod|Engine
----@param engine Engine
+---@param new_api fun(sandbox: Sandbox): table makes the script's `qmldiff`
+---@param on_print? fun(text: string)
 ---@return Sandbox
-function Sandbox.of(owner, engine)
-  if not owner.sandbox then
-    local self = setmetatable({ sources = {}, heap_at_start = collectgarbage("count") or 0 }, Sandbox)
-    self.globals = environment.new(toolkit.new(engine, owner, self), engine.on_print or function() end)
-    owner.sandbox = self
-  end
-  return owner.sandbox
+function Sandbox.new(new_api, on_print)
+  local self = setmetatable({ sources = {}, heap_at_start = collectgarbage("count") or 0 }, Sandbox)
+  self.globals = environment.new(new_api(self), on_print or function() end)
+  return self
 end
 
 ---@param failure any
@@ -82,17 +78,21 @@ function Sandbox:run_file(source, place)
   local text = source.text:gsub("^\u{FEFF}", ""):gsub("^#[^\r\n]*", "")
   local chunk, problem = load(text, "=" .. source.name, "t", self.globals)
   self.sources[source.name] = source
-  if not chunk then
+  if chunk then
+    self:call(place, "the script", chunk)
+  elseif problem then
     self:fail(place, "the script", problem, source.name, tonumber(problem:match(":(%d+): ")) or 1)
   end
-  self:call(place, "the script", chunk)
 end
 
 ---@param call Call an inline predicate
 ---@return function
 function Sandbox:compile(call)
   local chunk, problem = load("local node = ... return " .. call.expression, "=(inline)", "t", self.globals)
-  return chunk or self:fail(call, "the inline predicate", problem)
+  if problem then
+    self:fail(call, "the inline predicate", problem)
+  end
+  return chunk --[[@as function]]
 end
 
 return Sandbox

@@ -7,8 +7,8 @@ local C, Cc, Cmt, Cp, Ct, P, R, S, V = lpeg.C, lpeg.Cc, lpeg.Cmt, lpeg.Cp, lpeg.
 
 ---@class QueryNode
 ---@field kind string
----@field at? integer
----@field text? string
+---@field at integer set, like the next, for the kinds that have a text
+---@field text string
 ---@field any_case? boolean
 ---@field least? number
 ---@field most? number
@@ -20,6 +20,9 @@ local C, Cc, Cmt, Cp, Ct, P, R, S, V = lpeg.C, lpeg.Cc, lpeg.Cmt, lpeg.Cp, lpeg.
 ---@field message string
 
 local query = {}
+
+-- LPeg's default of 400 pending choices would end a query before our own nesting limit does.
+lpeg.setmaxstack(4000)
 
 ---@param at integer
 ---@param message string
@@ -51,7 +54,10 @@ end
 local function joined(kind)
   return function(nodes)
     nodes.kind = kind
-    return #nodes == 1 and nodes[1] or nodes
+    if #nodes == 1 then
+      return nodes[1]
+    end
+    return nodes
   end
 end
 
@@ -90,7 +96,11 @@ local function nested(open, rule, close)
       return true
     end)
   end
-  return symbol(open) * count(1) * V(rule) * (symbol(close) + expected("`" .. close .. "`")) * count(-1)
+  -- Working out the inner captures at once keeps them from nesting, which LPeg limits too.
+  local inner = Cmt(V(rule), function(_, at, node)
+    return at, node
+  end)
+  return symbol(open) * count(1) * inner * (symbol(close) + expected("`" .. close .. "`")) * count(-1)
 end
 
 local number = R("09") ^ 1 / tonumber
@@ -142,8 +152,11 @@ local rules = {
   end + seek,
   either = Ct(V("both") * (symbol("|") * V("both")) ^ 0) / joined("either"),
   both = Ct(V("negated") * (symbol("&") * V("negated")) ^ 0) / joined("both"),
-  negated = symbol("!") ^ 0 / "%0" * V("test") / function(marks, node)
-    return select(2, marks:gsub("!", "")) % 2 == 1 and { kind = "not", node } or node
+  negated = Ct((C("!") * skip) ^ 0) * V("test") / function(marks, node)
+    if #marks % 2 == 1 then
+      return { kind = "not", node }
+    end
+    return node
   end,
   test = delimited("text", "`")
     + delimited("regex", "/")

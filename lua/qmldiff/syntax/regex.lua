@@ -5,7 +5,7 @@ local limits = require("qmldiff.base.limits")
 
 ---@class Regex
 ---@field groups integer[] libc's number for each group of the expression
----@field compiled userdata
+---@field compiled CoreRegex
 local Regex = {}
 Regex.__index = Regex
 
@@ -133,7 +133,7 @@ end
 
 ---@param self Translation
 ---@return string quantifier
----@return integer copies how many times libc writes the atom out
+---@return number copies how many times libc writes the atom out
 ---@return boolean optional
 local function quantifier(self)
   local text = self.text:match("^[*+?]", self.at) or self.text:match("^{%d+,?%d*}", self.at) or ""
@@ -142,8 +142,12 @@ local function quantifier(self)
     refuse(self, text == "" and "expected a count, as in `{2,5}`" or "a repeat cannot be repeated, or made lazy")
   end
   local least, most = text:match("(%d+),?(%d*)")
-  local copies = least and math.max(tonumber(least) + 1, tonumber(most) or 0) or text == "+" and 2 or 1
-  return text, copies, text == "*" or text == "?" or tonumber(least or "") == 0
+  if least then
+    return text, math.max(tonumber(least) + 1, tonumber(most) or 0), tonumber(least) == 0
+  elseif text == "+" then
+    return text, 2, false
+  end
+  return text, 1, text ~= ""
 end
 
 local alternatives
@@ -227,6 +231,7 @@ end
 function Regex.new(text, any_case)
   local translation = { text = text, at = 1, out = {}, groups = { [0] = 0 }, group_count = 0 }
   local ok, failure = pcall(alternatives, translation, 0)
+  ---@cast failure { at: integer, message: string }
   if not ok and type(failure) ~= "table" then
     error(failure, 0)
   elseif not ok then
@@ -235,7 +240,10 @@ function Regex.new(text, any_case)
     return nil, "this `)` closes nothing", translation.at
   end
   local compiled, problem = core.regex(table.concat(translation.out), any_case)
-  return compiled and setmetatable({ compiled = compiled, groups = translation.groups }, Regex), problem, 1
+  if not compiled then
+    return nil, problem, 1
+  end
+  return setmetatable({ compiled = compiled, groups = translation.groups }, Regex)
 end
 
 ---@param text string
@@ -248,7 +256,10 @@ end
 ---@return string[]? groups with the whole match at 0
 function Regex:match(text)
   local found = self.compiled:match(text)
-  for index = 1, found and #self.groups or 0 do
+  if not found then
+    return nil
+  end
+  for index = 1, #self.groups do
     found[index] = found[self.groups[index]]
   end
   return found

@@ -76,9 +76,11 @@ function rules.parse(source)
   for _, place in ipairs(lines(source.text)) do
     place.source = source
     if not rule then
-      rule = place.text:find("%S") and read_head(place) or nil
-      parsed[#parsed + 1] = rule
-      wanted = rule and rule.regex and #rule.regex.groups + 1 or 0
+      if place.text:find("%S") then
+        rule = read_head(place)
+        table.insert(parsed, rule)
+        wanted = rule.regex and #rule.regex.groups + 1 or 0
+      end
     elseif wanted > 0 then
       wanted = wanted - 1
       rule.conditions[#rule.regex.groups - wanted] = read_condition(place)

@@ -9,15 +9,15 @@ local rule = tokens.rule
 local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol, tokens.word
 
 ---@class Call: Place
----@field name? string
----@field arguments? (string|number|boolean)[]
+---@field name string unset for an inline predicate
+---@field arguments (string|number|boolean)[]
 ---@field expression? string the code of an inline predicate
 
 ---@class Test
 ---@field kind ":"|"#"|"!"|"="|"~"|"@"
----@field name? string of the object for `:`, and otherwise of its member
+---@field name string of the object for `:`, and otherwise of its member
 ---@field value? string|Quoted
----@field strict? string[] the texts that the value stands for
+---@field strict string[] the texts that the value stands for
 ---@field lenient? string[] if they are others
 ---@field call? Call
 
@@ -64,11 +64,11 @@ local function value_test(name, kind, value)
   end
   local strict, lenient = {}, {}
   for _, text in ipairs({ value.text, value.raw }) do
-    if value.quote ~= "`" then
+    if value.quote == "`" then
+      add_code(strict, kind, text)
+    else
       add_once(strict, value.quote .. text .. value.quote)
       add_once(lenient, value.quote .. text .. value.quote)
-    else
-      add_code(strict, kind, text)
     end
     add_code(lenient, kind, text)
   end
@@ -93,7 +93,7 @@ end
 ---@param at integer
 ---@param id string
 ---@param kind? "="|"~"
----@param value? string|Quoted
+---@param value string|Quoted unset without a kind
 ---@return Test ...
 local function id_tests(reading, at, id, kind, value)
   if not kind then
@@ -149,7 +149,7 @@ end)
 
 local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string)
   / function(reading, at, code)
-    return { source = reading.source, at = at, expression = code.text }
+    return { source = reading.source, at = at, arguments = {}, expression = code.text }
   end
 
 local brackets = rule("brackets", ((P("[") - tokens.raw_hash + "]") * skip) ^ 0)
@@ -190,12 +190,18 @@ selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 
 function selector.write_test(test_to_write)
   local kind, value, call = test_to_write.kind, test_to_write.value, test_to_write.call
   if call then
-    return ("[@%s]"):format(call.name or "`" .. call.expression .. "`")
-  elseif not value then
-    return (kind == "!" and "[!%s]" or ":%s"):format(test_to_write.name)
+    return ("[@%s]"):format(call.name or ("`%s`"):format(call.expression))
+  elseif kind == "!" then
+    return ("[!%s]"):format(test_to_write.name)
+  elseif kind == ":" then
+    return ":" .. test_to_write.name
+  elseif type(value) == "table" then
+    value = value.quote .. value.raw .. value.quote
   end
-  value = type(value) == "table" and value.quote .. value.raw .. value.quote or value
-  return kind == "#" and "#" .. value or ("[.%s%s%s]"):format(test_to_write.name, kind, value)
+  if kind == "#" then
+    return "#" .. value
+  end
+  return ("[.%s%s%s]"):format(test_to_write.name, kind, value)
 end
 
 ---The selector as text, with its hashes resolved.

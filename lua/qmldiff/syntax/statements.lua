@@ -1,5 +1,5 @@
--- The grammar of one statement, which captures a table whose `op` names it. The caller knows which
--- statements may stand where, and sets `in_stream` for those that have two forms.
+-- Every statement's form: its words, where it may stand, the rest of its grammar, and its block.
+-- The parser, its messages and `hash-diffs` all work from this list. docs/design.md shows how to add one.
 local lpeg = require("lpeg")
 local selector = require("qmldiff.syntax.selector")
 local tokens = require("qmldiff.syntax.tokens")
@@ -9,11 +9,11 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 
 ---@class Statement: Place
 ---@field op string
----@field path? string
----@field name? string
----@field new_name? string
----@field index? string an argument's position
----@field tree? Tree
+---@field path string
+---@field name string
+---@field new_name string
+---@field index string an argument's position
+---@field tree Tree
 ---@field before? boolean
 ---@field block? Block
 ---@field slot? string
@@ -22,19 +22,33 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 ---@field defaults? Block
 ---@field pattern? StreamPattern
 ---@field limit? StreamPattern
----@field words? (string|Quoted)[] of an import
----@field call? Call
----@field body? Statement[]
+---@field words (string|Quoted)[] of an import
+---@field call Call
+---@field body? Body
+---@field closed_at? integer the position of its END
 
----A block, a query's text, or whatever was located last.
----@alias StreamPattern Block|Quoted|"located"
+---The statements of a block. A fault in how they nest is kept until the block runs, because
+---published mods hold faulty blocks for files that are never loaded.
+---@class Body
+---@field fault? { place: Place, message: string, note: Note? }
+---@field [integer] Statement
 
----@param op string
----@param fields Pattern
----@return Pattern
-local function statement(op, fields)
-  return Ct(Cg(Cc(op), "op") * fields)
-end
+---A block, a query, or whatever was located last.
+---@alias StreamPattern Block|QueryText|"located"
+
+---@alias ScopeName "file"|"tree"|"slot"|"stream"
+
+---@class Form
+---@field op string
+---@field words string the keywords that start it
+---@field within string the names of the scopes in which it may stand
+---@field rest Pattern captures the statement's other fields
+---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
+---@field ends? string the words that may follow END to close the block, the usual one first
+---@field may_stay_open? boolean the end of the block around it closes it too
+---@field outermost? boolean it may not stand inside a "same" block
+
+local statements = {}
 
 ---@param word string
 ---@return Pattern
@@ -67,8 +81,8 @@ local stream_pattern = rule(
     + expected("a block, LOCATED or QUERY")
 )
 local pattern = Cg(stream_pattern, "pattern")
-local position = Cg(tokens.word + expected("a position"), "index")
-local argument = rule("parameter", keyword("ARGUMENT") * Cg(name, "name") * must("AT") * position)
+local limit = (keyword("UNTIL") * Cg(stream_pattern, "limit")) ^ -1
+local argument = rule("parameter", Cg(name, "name") * must("AT") * Cg(tokens.word + expected("a position"), "index"))
 local new_name = rule("new_name", must("TO") * Cg(name, "new_name"))
 local with_content = rule("with_content", must("WITH") * content)
 
@@ -76,6 +90,12 @@ local with_content = rule("with_content", must("WITH") * content)
 local import_word = rule("import_word", tokens.word_or_string - keyword("RUN") * tokens.word)
 local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
+local template = Cg(name, "name")
+  * (keyword("EXTENDS") * Cg(name, "parent")) ^ -1
+  * (keyword("DEFAULTS") * Cg(block, "defaults")) ^ -1
+  * Cg(block, "block")
+
+-- Starts a stream statement whose words are also those of a tree statement.
 local in_stream = rule(
   "in_stream",
   lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
@@ -83,57 +103,106 @@ local in_stream = rule(
   end)
 )
 
-local template = Cg(name, "name")
-  * (keyword("EXTENDS") * Cg(name, "parent")) ^ -1
-  * (keyword("DEFAULTS") * Cg(block, "defaults")) ^ -1
-  * Cg(block, "block")
+local ENDS_OF_AFFECT, ENDS_OF_STREAM = "AFFECT SLOT TEMPLATE", "REBUILD REDEFINE"
 
-local stream_remove = statement("remove_argument", argument)
-  + keyword("UNTIL") * (statement("remove_rest", keyword("END")) + statement("remove_until", pattern))
-  + statement("remove", pattern)
+---Of the forms that share a first word, the first that fits is taken. The commonest words come first.
+---@type Form[]
+statements.FORMS = {
+  {
+    op = "traverse",
+    words = "TRAVERSE",
+    within = "tree",
+    rest = tree,
+    holds = "same",
+    ends = "TRAVERSE",
+    may_stay_open = true,
+  },
 
-local limit = (keyword("UNTIL") * Cg(stream_pattern, "limit")) ^ -1
+  { op = "locate_all", words = "LOCATE", within = "tree stream", rest = side * keyword("ALL") },
+  { op = "locate", words = "LOCATE", within = "stream", rest = in_stream * side * pattern },
+  { op = "locate", words = "LOCATE", within = "tree", rest = side * tree },
 
--- The commonest come first.
-local FORMS = {
-  { "TRAVERSE", statement("traverse", tree) },
+  { op = "insert_argument", words = "INSERT ARGUMENT", within = "stream", rest = in_stream * argument },
+  { op = "insert", words = "INSERT", within = "tree stream slot", rest = content },
+
   {
-    "LOCATE",
-    statement("locate_all", side * keyword("ALL")) + statement("locate", side * (in_stream * pattern + tree)),
+    op = "affect_rebuild",
+    words = "AFFECT REBUILD",
+    within = "file",
+    rest = path,
+    holds = "stream",
+    ends = ENDS_OF_STREAM,
   },
-  { "INSERT", #P("A") * in_stream * statement("insert_argument", argument) + statement("insert", content) },
-  { "AFFECT", keyword("REBUILD") * statement("affect_rebuild", path) + statement("affect", path) },
-  { "REBUILD", statement("rebuild", node) },
-  { "REPLACE", statement("replace", (in_stream * pattern * limit + tree) * with_content) },
-  { "REMOVE", in_stream * stream_remove + statement("remove", node) },
-  { "IMPORT", statement("import", Cg(import_words, "words")) },
-  { "ASSERT", statement("assert", tree) },
-  { "REDEFINE", statement("redefine", node) },
-  { "REPLICATE", statement("replicate", tree) },
+  { op = "affect", words = "AFFECT", within = "file", rest = path, holds = "tree", ends = ENDS_OF_AFFECT },
+
+  { op = "rebuild", words = "REBUILD", within = "tree", rest = node, holds = "stream", ends = ENDS_OF_STREAM },
+  { op = "redefine", words = "REDEFINE", within = "tree", rest = node, holds = "stream", ends = "REDEFINE REBUILD" },
+
+  { op = "replace", words = "REPLACE", within = "stream", rest = in_stream * pattern * limit * with_content },
+  { op = "replace", words = "REPLACE", within = "tree", rest = tree * with_content },
+
+  { op = "remove_argument", words = "REMOVE ARGUMENT", within = "stream", rest = in_stream * argument },
+  { op = "remove_rest", words = "REMOVE UNTIL END", within = "stream", rest = in_stream },
+  { op = "remove_until", words = "REMOVE UNTIL", within = "stream", rest = in_stream * pattern },
+  { op = "remove", words = "REMOVE", within = "stream", rest = in_stream * pattern },
+  { op = "remove", words = "REMOVE", within = "tree", rest = node },
+
   {
-    "RENAME",
-    in_stream * statement("rename_argument", (argument + expected("ARGUMENT")) * new_name)
-      + statement("rename", tree * new_name),
+    op = "rename_argument",
+    words = "RENAME",
+    within = "stream",
+    rest = in_stream * must("ARGUMENT") * argument * new_name,
   },
-  { "RUN", statement("run", Cg(selector.call + expected("an action's name"), "call")) },
-  { "SLOT", statement("slot", Cg(name, "name")) },
-  { "TEMPLATE", statement("template", template) },
-  { "VERSION", statement("version", Cg(tokens.text + expected("a version"), "name")) },
+  { op = "rename", words = "RENAME", within = "tree", rest = tree * new_name },
+
+  { op = "import", words = "IMPORT", within = "tree", rest = Cg(import_words, "words"), outermost = true },
+  { op = "assert", words = "ASSERT", within = "tree", rest = tree },
+  { op = "replicate", words = "REPLICATE", within = "tree", rest = tree, holds = "same", ends = "REPLICATE" },
+  { op = "run", words = "RUN", within = "tree", rest = Cg(selector.call + expected("an action's name"), "call") },
+
   {
-    "LOAD",
-    keyword("EXTERNAL") * statement("external", path)
-      + keyword("LUA") * statement("lua", Cg(tokens.text, "path"))
-      + statement("load", path),
+    op = "slot",
+    words = "SLOT",
+    within = "file",
+    rest = Cg(name, "name"),
+    holds = "slot",
+    ends = "SLOT AFFECT TEMPLATE",
   },
+  { op = "template", words = "TEMPLATE", within = "file", rest = template },
+  { op = "version", words = "VERSION", within = "file", rest = Cg(tokens.text + expected("a version"), "name") },
+  { op = "external", words = "LOAD EXTERNAL", within = "file", rest = path },
+  { op = "lua", words = "LOAD LUA", within = "file", rest = Cg(tokens.text, "path") },
+  { op = "load", words = "LOAD", within = "file", rest = path },
 }
 
-local any_statement = P(false)
-for index = #FORMS, 1, -1 do
-  any_statement = FORMS[index][1] * rule(FORMS[index][1], tokens.skip * FORMS[index][2]) + any_statement
+---Builds the choice among all forms.
+---@return Pattern
+local function any_statement()
+  local first_words, alternatives = {}, {}
+  for _, form in ipairs(statements.FORMS) do
+    local first, later = form.words:match("^(%u+)(.*)")
+    local start = P(true)
+    for word in later:gmatch("%u+") do
+      start = start * keyword(word)
+    end
+    if not alternatives[first] then
+      table.insert(first_words, first)
+      tokens.note_keyword(first)
+    end
+    alternatives[first] = (alternatives[first] or P(false)) + start * Ct(Cg(Cc(form.op), "op") * form.rest)
+  end
+  local choice = P(false)
+  for index = #first_words, 1, -1 do
+    local word = first_words[index]
+    choice = word * rule(word, tokens.skip * alternatives[word]) + choice
+  end
+  return choice
 end
 
-local next_word = lpeg.Cp() * lpeg.C(tokens.raw_word + "")
+local word = lpeg.C(tokens.raw_word + "")
 
----Takes a position where one of these statements starts, or an END. Returns the Statement, or the
----word after END, and then the position and the first word of what follows.
-return tokens.grammar(("END" * tokens.skip * lpeg.C(tokens.raw_word + "") * tokens.skip + any_statement) * next_word)
+---Takes a position where a statement starts, or an END. Returns the Statement, or the word after END,
+---and then the position and the first word of what follows.
+statements.read = tokens.grammar(("END" * tokens.skip * word * tokens.skip + any_statement()) * lpeg.Cp() * word)
+
+return statements

@@ -26,7 +26,7 @@ local V = lpeg.V
 ---@field from integer offsets in the block's text
 ---@field to integer
 
----@class Block: Place
+---@class Block: Place, Code
 ---@field text string with its hashes resolved
 ---@field markers? Marker[]
 ---@field is_stream boolean
@@ -37,7 +37,13 @@ local V = lpeg.V
 ---@field raw string what stands between the quotes
 ---@field text string the same, less its backslashes
 
+---@class QueryText: Quoted, Place
+
 local tokens = {}
+
+---Every word that the grammar takes as a keyword somewhere, reserved or not.
+---@type table<string, boolean>
+tokens.KEYWORDS = {}
 
 ---@type table<string, boolean>
 tokens.RESERVED = {}
@@ -67,18 +73,31 @@ function tokens.rule(name, pattern)
 end
 
 ---@param start Pattern
----@param only_raw? boolean it uses none but the raw patterns, and so is quicker to make
+---@param sets table<string, Pattern>[]
 ---@return fun(text: string, at: integer?, reading: Reading?): ...
-function tokens.grammar(start, only_raw)
+local function grammar_of(start, sets)
   return matcher(function()
     local rules = { start }
-    for _, set in ipairs({ lexical, not only_raw and syntactic or nil }) do
+    for _, set in ipairs(sets) do
       for name, pattern in pairs(set) do
         rules[name] = pattern
       end
     end
     return P(rules)
   end)
+end
+
+---@param start Pattern
+---@return fun(text: string, at: integer?, reading: Reading?): ...
+function tokens.grammar(start)
+  return grammar_of(start, { lexical, syntactic })
+end
+
+---The same for a pattern that uses none but the raw ones, which is quicker to make.
+---@param start Pattern
+---@return fun(text: string, at: integer?): ...
+function tokens.raw_grammar(start)
+  return grammar_of(start, { lexical })
 end
 
 local wide_space = lexical_rule(
@@ -115,8 +134,14 @@ tokens.raw_hash = lexical_rule("raw_hash", "[[" * quote_mark ^ -1 * dotted_digit
 local skip = tokens.skip
 
 ---@param word string
+function tokens.note_keyword(word)
+  tokens.KEYWORDS[word] = true
+end
+
+---@param word string
 ---@return Pattern
 function tokens.keyword(word)
+  tokens.note_keyword(word)
   return word * word_end * skip
 end
 
@@ -126,8 +151,9 @@ function tokens.symbol(text)
   return text * skip
 end
 
-local any_token = tokens.grammar(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + 1 * R("\128\191") ^ 0), true)
-local unclosed_string = tokens.grammar(#quote_mark * -tokens.raw_string, true)
+local any_character = P(1) * R("\128\191") ^ 0
+local any_token = tokens.raw_grammar(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + any_character))
+local unclosed_string = tokens.raw_grammar(#quote_mark * -tokens.raw_string)
 
 ---What stands at a position, for a message.
 ---@param text string
@@ -171,20 +197,35 @@ end
 ---@param hashes string one, or several joined by dots
 ---@return string
 function tokens.resolve(reading, at, hashes)
-  return reading.hashtab and reading.hashtab:get(hashes)
-    or (hashes:gsub("%d+", function(hash)
-      return tokens.look_up(reading, at, hash)
-    end))
+  local text = reading.hashtab and reading.hashtab:get(hashes)
+  if text then
+    return text
+  end
+  return (hashes:gsub("%d+", function(hash)
+    return tokens.look_up(reading, at, hash)
+  end))
 end
 
+---Reads the block at a `{`, or at the delimiter after STREAM.
 ---@param reading Reading
----@param markers? Marker[]
-function tokens.note_unresolved(reading, markers)
-  for index = 1, markers and #markers or 0 do
-    if markers[index].hash then
-      tokens.look_up(reading, markers[index].at, markers[index].hash)
+---@param at integer
+---@param is_stream boolean
+---@return integer stop the position after it
+---@return Block
+function tokens.read_block(reading, at, is_stream)
+  local block = { source = reading.source, at = at, text = "", is_stream = is_stream, hashtab = reading.hashtab }
+  local stop, failure = core.read_block(block)
+  if not stop then
+    error(diagnostic.new("error", { source = reading.source, at = failure.offset + 1 }, failure.message), 0)
+  end
+  if block.markers then
+    for _, marker in ipairs(block.markers) do
+      if marker.hash then
+        tokens.look_up(reading, marker.at, marker.hash)
+      end
     end
   end
+  return stop, block
 end
 
 ---@param quote string
@@ -222,7 +263,7 @@ tokens.text = tokens.word_or_string / function(found)
   return found.text or found
 end
 
----Captures a Quoted, in which hashes stand as they do in blocks.
+---Captures a QueryText, in which hashes stand as they do in blocks.
 tokens.query = (Carg(1) * Cp() * tokens.string)
   / function(reading, at, query)
     query.text = query.text:gsub("~&(%d+)&~", function(hash)
@@ -235,15 +276,8 @@ tokens.query = (Carg(1) * Cp() * tokens.string)
 ---@param is_stream boolean
 ---@return Pattern
 local function block(is_stream)
-  return Cmt(Carg(1), function(text, at, reading)
-    local stop, resolved, markers = core.block(text, at, is_stream, reading.hashtab)
-    local source = reading.source
-    if not stop then
-      diagnostic.raise({ source = source, at = markers or at }, resolved)
-    end
-    tokens.note_unresolved(reading, markers)
-    return stop,
-      { source = source, at = at, text = resolved, markers = markers, is_stream = is_stream, hashtab = reading.hashtab }
+  return Cmt(Carg(1), function(_, at, reading)
+    return tokens.read_block(reading, at, is_stream)
   end)
 end
 

@@ -1,0 +1,199 @@
+-- The documents that programs get: a file's nodes, with statements, undo and observers.
+local Expansion = require("qmldiff.engine.expansion")
+local conflicts = require("qmldiff.engine.conflicts")
+local diagnostic = require("qmldiff.base.diagnostic")
+local diff = require("qmldiff.syntax.diff")
+local encoding = require("qmldiff.base.encoding")
+local imports = require("qmldiff.engine.imports")
+local loader = require("qmldiff.engine.loader")
+local nodes = require("qmldiff.api.node")
+local steps = require("qmldiff.api.steps")
+local expect = require("qmldiff.api.expect")
+local tree = require("qmldiff.engine.tree")
+
+local unwrap = nodes.unwrap
+
+local documents = {}
+
+---@class Document
+---@field root Node the root object
+local methods = {}
+
+local Document = { __metatable = false, __name = "qmldiff.document" }
+
+---@class Change
+---@field kind "insert"|"remove"|"change"
+---@field node Node
+---@field parent? Node nil at the top of the file
+
+local OPPOSITE = { insert = "remove", remove = "insert", change = "change" }
+
+---@param target Target
+---@param step { from: integer, to: integer }
+---@param undoing boolean
+---@return Change[] changes in the order in which they happened
+local function changes_of(target, step, undoing)
+  local latest_first, changes, root = target.document:changes(step.from, step.to), {}, target:root()
+  for index = 1, #latest_first do
+    local change = latest_first[undoing and index or #latest_first + 1 - index]
+    if change.node ~= root then
+      table.insert(changes, {
+        kind = undoing and OPPOSITE[change.kind] or change.kind,
+        node = nodes.wrap(target, change.node),
+        parent = change.parent ~= root and nodes.wrap(target, change.parent) or nil,
+      })
+    end
+  end
+  return changes
+end
+
+---@param target Target one whose source parses
+---@return Document
+function documents.new(target)
+  local self = setmetatable({}, Document)
+  nodes.register_document(self, target)
+  target.statement, target.observers = nil, {}
+  local function announce(step, cause)
+    local observers = table.move(target.observers, 1, #target.observers, 1, {})
+    local changes = observers[1] and changes_of(target, step, cause == "undo")
+    for _, observer in ipairs(observers) do
+      observer.fn(changes, cause)
+    end
+  end
+  target.timeline = { done = {}, undone = {}, depth = 0, announce = announce }
+  -- The collector cannot see the tree, which is a few times the size of its source.
+  if collectgarbage("isrunning") then
+    collectgarbage("step", 16 + #target.source.text // 256)
+  end
+  return self
+end
+
+---@param selector string
+---@return Node[]
+function methods:select(selector)
+  local root, target = unwrap(self)
+  return nodes.wrap(target, root):select(selector)
+end
+
+---@return Tokens
+function methods:tokens()
+  local root, target = unwrap(self)
+  return nodes.wrap(target, root):tokens()
+end
+
+---The nodes that a template, or one that extends it, has put into the document.
+---@param template string
+---@return Node[]
+function methods:instances(template)
+  local root, target = unwrap(self)
+  local found = {}
+  expect(template, "string", "the template's name")
+  for _, node in ipairs(root:all_matches({ deep = true, lists = true })) do
+    if target:is_instance(node, template) then
+      table.insert(found, node)
+    end
+  end
+  return nodes.wrap_all(target, found)
+end
+
+---@param target Target
+---@param text string
+---@param name string
+---@return true
+local function run_statements(target, text, name)
+  local source = encoding.decode_strictly(name, text)
+  local parser = diff.read_tree_statements(source, target.engine.hashtab)
+  local problem = loader.errors(parser, target.engine.hashtab)[1]
+  if problem then
+    error(problem, 0)
+  end
+  source.mod = loader.new_mod(name)
+  target.expansion, target.history, target.warnings = Expansion.new(target.engine:catalog()), {}, {}
+  local outer = target.statement
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      target.statement = outer
+    end,
+  })
+  tree.run_in(tree.top_frame(target, parser.list), parser.list)
+  conflicts.report(target)
+  return true
+end
+
+---Runs what would stand inside an AFFECT block, as one step.
+---@param statements string
+---@param name? string what messages call the statements
+---@return true? done
+---@return Diagnostic|Diagnostic[] detail the error, or else the warnings
+function methods:apply(statements, name)
+  local _, target = unwrap(self)
+  expect(statements, "string", "the statements")
+  local done, problem = diagnostic.catch(steps.run, target, run_statements, target, statements, name or "(statements)")
+  return done, problem or target.warnings
+end
+
+---Makes the function's edits one step. If it raises an error they are taken back, and so is raised.
+---@param fn fun(document: Document): ...
+---@return any ...
+function methods:transaction(fn)
+  local _, target = unwrap(self)
+  return steps.run(target, expect(fn, "function", "the transaction"), self)
+end
+
+---@param self Document
+---@param cause "undo"|"redo"
+---@return boolean
+local function travel(self, cause)
+  local _, target = unwrap(self)
+  local timeline, undoing = assert(target.timeline), cause == "undo"
+  steps.require_writable(target)
+  if timeline.depth > 0 then
+    error(("there is no %s inside a transaction"):format(cause), 2)
+  end
+  local step = table.remove(undoing and timeline.done or timeline.undone)
+  if step then
+    table.insert(undoing and timeline.undone or timeline.done, step)
+    target.document:seek(undoing and step.from or step.to)
+    timeline.announce(step, cause)
+  end
+  return step ~= nil
+end
+
+---@return boolean done false if there was nothing to undo
+function methods:undo()
+  return travel(self, "undo")
+end
+
+---@return boolean done
+function methods:redo()
+  return travel(self, "redo")
+end
+
+---@param fn fun(changes: Change[], cause: "edit"|"undo"|"redo") called after each step
+---@return fun() stop
+function methods:observe(fn)
+  local _, target = unwrap(self)
+  local observer = { fn = expect(fn, "function", "the observer") }
+  table.insert(target.observers, observer)
+  return function()
+    for index, other in ipairs(target.observers) do
+      if other == observer then
+        table.remove(target.observers, index)
+      end
+    end
+  end
+end
+
+function Document:__index(key)
+  if key == "root" then
+    local root, target = unwrap(self)
+    return nodes.wrap(target, (imports.root_object(root)))
+  end
+  return methods[key]
+end
+
+function Document:__tostring()
+  return unwrap(self):text()
+end
+
+return documents

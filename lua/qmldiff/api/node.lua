@@ -1,0 +1,315 @@
+-- The nodes that scripts see. Each is an empty, sealed table that stands for one of the core's.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local selection = require("qmldiff.engine.selection")
+local steps = require("qmldiff.api.steps")
+local expect = require("qmldiff.api.expect")
+
+local nodes = {}
+
+---@class Node
+---@field kind string
+---@field type? string
+---@field name? string
+---@field id? string
+---@field parent? Node
+---@field line integer
+---@field column integer
+---@field origin? { file: string, line: integer, column: integer }
+local methods = {}
+
+local fields = {}
+local Node = { __metatable = false, __name = "qmldiff.node" }
+
+local handles = setmetatable({}, { __mode = "k" })
+
+---@param target Target
+---@param node? CoreNode
+---@return Node?
+function nodes.wrap(target, node)
+  if not node then
+    return nil
+  end
+  target.proxies = target.proxies or {}
+  if not target.proxies[node] then
+    local proxy = setmetatable({}, Node)
+    handles[proxy] = { target = target, node = node }
+    target.proxies[node] = proxy
+  end
+  return target.proxies[node]
+end
+
+---Lets a document be given wherever the node of its whole file would do.
+---@param document Document
+---@param target Target
+function nodes.register_document(document, target)
+  handles[document] = { target = target, node = target:root() }
+end
+
+---@param proxy Node|Document
+---@return CoreNode
+---@return Target
+function nodes.unwrap(proxy)
+  local handle = handles[proxy]
+  if not handle then
+    error("expected a node; call its methods with `:`", 3)
+  elseif not handle.node:is_attached() then
+    error("this node has been removed from its document", 3)
+  end
+  return handle.node, handle.target
+end
+
+local unwrap = nodes.unwrap
+
+---@param target Target
+---@param list CoreNode[]
+---@return Node[]
+function nodes.wrap_all(target, list)
+  local wrapped = {}
+  for index, node in ipairs(list) do
+    wrapped[index] = nodes.wrap(target, node)
+  end
+  return wrapped
+end
+
+local CAN_HAVE_VALUE = { binding = true, property = true, value = true }
+
+---The binding or property of that name, preferring one that has a value.
+---@param node CoreNode
+---@param name string
+---@return CoreNode?
+local function property(node, name)
+  local found
+  for _, member in ipairs(node:members_named(name)) do
+    if CAN_HAVE_VALUE[member:kind()] and not (found and found:has_value()) then
+      found = member
+    end
+  end
+  return found
+end
+
+function fields.kind(node)
+  return (node:kind())
+end
+
+function fields.name(node)
+  return node:name()
+end
+
+function fields.type(node)
+  return node:type()
+end
+
+function fields.id(node)
+  local id = property(node, "id")
+  return id and id:compact_value()
+end
+
+function fields.parent(node, target)
+  local parent = node:parent()
+  if parent:kind() == "document" then
+    return nil
+  end
+  return nodes.wrap(target, parent)
+end
+
+function fields.line(node)
+  return node:line()
+end
+
+function fields.column(node)
+  return node:column()
+end
+
+local Origin = { __metatable = false }
+
+function Origin:__tostring()
+  return ("%s:%d"):format(self.file, self.line)
+end
+
+function fields.origin(node, target)
+  local statement = (target:origin(node) or {}).statement
+  if statement then
+    local line, column = statement.source:position(statement.at)
+    return setmetatable({ file = statement.source.name, line = line, column = column }, Origin)
+  end
+end
+
+---The source text of a member's value or, with no name, of the node's own.
+---@param name? string
+---@return string?
+function methods:value(name)
+  local node = unwrap(self)
+  if name == nil then
+    return node:value()
+  end
+  local member = property(node, expect(name, "string", "the name"))
+  return member and member:value()
+end
+
+---@return string
+function methods:text()
+  return unwrap(self):text()
+end
+
+---@return Node[]
+function methods:members()
+  local node, target = unwrap(self)
+  return nodes.wrap_all(target, node:members())
+end
+
+---@param text string
+---@return Node[]
+function methods:select(text)
+  local node, target = unwrap(self)
+  local tree = steps.for_script(target.read_selector, target, expect(text, "string", "the selector"))
+  return nodes.wrap_all(target, steps.for_script(selection.select, target, { node }, tree, "member"))
+end
+
+---@return Tokens
+function methods:tokens()
+  local node, target = unwrap(self)
+  local mod = target.statement and target.statement.source.mod
+  return require("qmldiff.api.tokens").new(node:text(), target.engine, mod, node:line(), node:column())
+end
+
+---@param target Target
+---@param fn function
+---@return any ...
+local function edit(target, fn)
+  return steps.for_script(steps.run, target, fn)
+end
+
+---@param parent CoreNode
+---@param index? integer
+---@param moving? CoreNode a member that does not count
+---@return Cursor
+local function cursor_at(parent, index, moving)
+  if not parent:holds() then
+    error("this node cannot have members", 3)
+  elseif index == nil then
+    return { parent = parent, before = true }
+  end
+  local member, left = parent:first(), math.tointeger(index) or 0
+  while member and (left > 1 or member == moving) do
+    if member ~= moving then
+      left = left - 1
+    end
+    member = member:next()
+  end
+  if left ~= 1 then
+    error(("there is no position %s among the members"):format(tostring(index)), 3)
+  end
+  return { parent = parent, anchor = member, before = true }
+end
+
+---@param target Target
+---@param range Range
+---@return Node ...
+local function wrap_range(target, range)
+  local list, node, stop = {}, range.first, range.last and range.last:next()
+  while node and node ~= stop do
+    if node:kind() ~= "gap" then
+      table.insert(list, node)
+    end
+    node = node:next()
+  end
+  return table.unpack(nodes.wrap_all(target, list))
+end
+
+---@param code string
+---@param index? integer the position that the first new member gets; by default the last
+---@return Node ...
+function methods:insert(code, index)
+  local node, target = unwrap(self)
+  steps.require_writable(target)
+  local cursor, made = cursor_at(node, index), { text = expect(code, "string", "the code") }
+  return edit(target, function()
+    return wrap_range(target, target:insert(cursor, made))
+  end)
+end
+
+function methods:remove()
+  local node, target = unwrap(self)
+  edit(target, function()
+    target:remove(node)
+  end)
+end
+
+---@param code string
+---@return Node ...
+function methods:replace(code)
+  local node, target = unwrap(self)
+  expect(code, "string", "the code")
+  return edit(target, function()
+    local _, range = target:replace(node, { text = code })
+    return wrap_range(target, range)
+  end)
+end
+
+---@param name string
+function methods:rename(name)
+  local node, target = unwrap(self)
+  expect(name, "string", "the name")
+  edit(target, function()
+    target:rename(node, name)
+  end)
+end
+
+---@param parent Node
+---@param index? integer the position that it gets; by default the last
+function methods:move(parent, index)
+  local node, target = unwrap(self)
+  local destination, its_target = unwrap(parent)
+  if its_target ~= target then
+    error("a node can only move within its document", 2)
+  end
+  local cursor = cursor_at(destination, index, node)
+  edit(target, function()
+    target:move(node, cursor)
+  end)
+end
+
+---Gives a member a value, adding a binding if there is no such member.
+---@param name string
+---@param code string
+---@return Node member
+function methods:set(name, code)
+  local node, target = unwrap(self)
+  expect(code, "string", "the code")
+  if not expect(name, "string", "the name"):find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
+    error(diagnostic.code(name) .. " is not a name in QML", 2)
+  end
+  local member, cursor = property(node, name), cursor_at(node)
+  local sign = node:kind() == "enum" and " = " or ": "
+  return edit(target, function()
+    local range
+    if member then
+      local head = member:text():sub(1, member:value_offset()) .. (member:has_value() and "" or sign)
+      range = target:rewrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()))
+    else
+      range = target:insert(cursor, { text = name .. sign .. code })
+    end
+    if assert(range.first):next() ~= assert(range.last):next() then
+      diagnostic.raise(nil, "the code is more than one value")
+    end
+    return nodes.wrap(target, range.first)
+  end)
+end
+
+function Node:__index(key)
+  if fields[key] then
+    return fields[key](unwrap(self))
+  end
+  return methods[key]
+end
+
+function Node.__newindex()
+  error("a node's fields are read-only; change it with its methods", 2)
+end
+
+function Node:__tostring()
+  return handles[self].node:is_attached() and handles[self].node:text() or "(a removed node)"
+end
+
+return nodes

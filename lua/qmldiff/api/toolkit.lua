@@ -1,0 +1,62 @@
+-- The functions that a diff's script and a program that requires qmldiff both have.
+local core = require("qmldiff.core")
+local expect = require("qmldiff.api.expect")
+local quote = require("qmldiff.base.quote")
+
+local toolkit = {}
+
+---@param registry Registry
+---@param kind "predicate"|"action"|"macro"
+---@param sandbox? Sandbox
+---@return fun(name: string, value: function|string)
+local function registrar(registry, kind, sandbox)
+  return function(name, value)
+    if not expect(name, "string", "the name"):find("^[%a_][%w_]*$") then
+      error(("a name has letters, digits and _, which %q has not"):format(name), 2)
+    elseif kind ~= "macro" or type(value) ~= "string" then
+      expect(value, "function", "the " .. kind)
+    end
+    registry[kind][name] = { value = value, sandbox = sandbox }
+  end
+end
+
+---@param engine Engine
+---@param owner Mod|Engine where registrations go
+---@param sandbox? Sandbox
+---@return table
+function toolkit.new(engine, owner, sandbox)
+  local api = {}
+  ---@param text string
+  ---@return string literal
+  function api.quote(text)
+    return quote(expect(text, "string", "the text"))
+  end
+  for kind in pairs(owner.registry) do
+    api[kind] = registrar(owner.registry, kind, sandbox)
+  end
+  ---@param text string
+  ---@return string hash in decimal, since it may not fit a Lua integer
+  function api.hash(text)
+    return core.hash(expect(text, "string", "the text"))
+  end
+  ---@param text string
+  ---@return Tokens
+  function api.tokens(text)
+    return require("qmldiff.api.tokens").new(expect(text, "string", "the text"), engine, owner)
+  end
+  ---@param from Shape
+  ---@param to Shape
+  ---@return Mapping
+  function api.mapping(from, to)
+    return require("qmldiff.api.mapping").new(from, to)
+  end
+  api.shape = setmetatable({}, {
+    __index = function(_, name)
+      return require("qmldiff.api.value_shapes")[name] or require("qmldiff.api.object_shapes")[name]
+    end,
+    __metatable = false,
+  })
+  return api
+end
+
+return toolkit

@@ -1,0 +1,225 @@
+-- What each tree statement does. engine/tree.lua runs them, and `check` reads the same definitions.
+local Frame = require("qmldiff.engine.frame")
+local Source = require("qmldiff.base.source")
+local Target = require("qmldiff.engine.target")
+local calls = require("qmldiff.engine.calls")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local imports = require("qmldiff.engine.imports")
+local rebuild = require("qmldiff.engine.rebuild")
+local selection = require("qmldiff.engine.selection")
+
+---@class TreeStatement
+---@field run fun(frame: Frame, statement: Statement): Frame? a block gives the frame for its body
+---@field finish? fun(inner: Frame, statement: Statement) runs after that body
+---@field inspect? fun(target: Target, statement: Statement) raises what is wrong whatever the QML
+---@field needs_cursor? boolean
+---@field sets_cursor? boolean
+---@field narrows_roots? boolean if it fails, so would what follows it
+
+---@type table<string, TreeStatement>
+local STATEMENTS = {}
+
+---Only the QML can tell whether the code goes into an object, an enum or the file, so any will do.
+---@param target Target a file whose root object has only an enum
+---@param statement Statement
+local function inspect_members(target, statement)
+  local made, file = target.expansion:content(statement), target:root()
+  local object = assert(file:first())
+  local _, problem = diagnostic.catch(target.insert, target, { parent = object, before = true }, made)
+  local function fits(parent)
+    return target.document:insert({ parent = parent, before = true }, made.text) ~= nil
+  end
+  local may_be_values = not made.text:find("^%s*[%l_]")
+  if problem and not (may_be_values and fits(object:first()) or fits(file)) then
+    error(problem, 0)
+  end
+end
+
+STATEMENTS.traverse = {
+  run = function(frame, statement)
+    frame:live_roots(statement)
+    return Frame.new(frame.target, frame:matches(statement, "enter"), statement, frame)
+  end,
+}
+
+STATEMENTS.assert = {
+  narrows_roots = true,
+  run = function(frame, statement)
+    local function roots_that_pass(pass)
+      local kept = {}
+      for _, root in ipairs(frame:live_roots(statement)) do
+        if pass(frame.target, { root }, statement.tree, "member", 1)[1] then
+          table.insert(kept, root)
+        end
+      end
+      return kept
+    end
+    local kept = roots_that_pass(selection.strict)
+    if not kept[1] then
+      kept = roots_that_pass(selection.lenient)
+    end
+    if not kept[1] then
+      diagnostic.raise(Frame.explain().no_match(frame.target, frame.roots, statement.tree, "member"))
+    end
+    frame.roots = kept
+  end,
+}
+
+STATEMENTS.locate_all = {
+  sets_cursor = true,
+  run = function(frame, statement)
+    local root = frame:only_root(statement)
+    frame.cursor = { parent = root, before = not statement.before }
+    -- The imports are not members, so the file's start is just before its root object.
+    if statement.before and not root:parent() then
+      local object = imports.root_object(root)
+      frame.cursor = { parent = root, anchor = object, before = object ~= nil }
+    end
+  end,
+}
+
+STATEMENTS.locate = {
+  sets_cursor = true,
+  run = function(frame, statement)
+    local member = frame:located(statement)
+    frame.cursor = { parent = assert(member:parent()), anchor = member, before = statement.before }
+  end,
+}
+
+STATEMENTS.insert = {
+  needs_cursor = true,
+  inspect = inspect_members,
+  run = function(frame, statement)
+    local cursor, range = frame:insert(frame:valid_cursor(statement), frame.target.expansion:content(statement))
+    if range.last then
+      cursor = { parent = cursor.parent, anchor = range.last }
+    end
+    frame.cursor = cursor
+  end,
+}
+
+STATEMENTS.remove = {
+  run = function(frame, statement)
+    local target = frame.target
+    frame:only_root(statement)
+    local found = selection.strict(target, frame.roots, statement.tree, "remove")
+    if not found[1] and not target:has_warned_enough() then
+      target:warn(Frame.explain().no_removal(target, frame.roots, statement.tree))
+    end
+    for _, node in ipairs(found) do
+      if node:is_attached() then
+        local holds_cursor = frame:cursor_rests_on(node)
+        local hole = target:remove(node)
+        if holds_cursor then
+          frame.cursor = hole
+        end
+      end
+    end
+  end,
+}
+
+STATEMENTS.replace = {
+  sets_cursor = true,
+  inspect = inspect_members,
+  run = function(frame, statement)
+    local target, member, match = frame.target, frame:located(statement)
+    if member ~= match then
+      local message = ("REPLACE takes all of %s, though the match lies deeper"):format(Frame.explain().name(member))
+      target:warn(statement, message, {
+        target:note(match, "the match is here; to replace only this, TRAVERSE to its parent first"),
+      })
+    end
+    frame.cursor = target:replace(member, target.expansion:content(statement))
+  end,
+}
+
+STATEMENTS.rename = {
+  sets_cursor = true,
+  run = function(frame, statement)
+    local member = frame:located(statement)
+    frame.target:rename(member, statement.new_name)
+    frame.cursor = { parent = assert(member:parent()), anchor = member }
+  end,
+}
+
+---The members of a scratch root, which keep the statements and templates that made them.
+---@param scratch Target
+---@param root CoreNode
+---@return Code
+local function contents(scratch, root)
+  local opening, text = root:text():match("^([^{]*{)(.*)}$")
+  local runs, skipped = root:origins(), core.ink(opening)
+  for index = 1, #runs, 2 do
+    runs[index] = math.max(runs[index] - skipped, 0)
+  end
+  return { text = text, runs = runs, origins = scratch.origins }
+end
+
+-- The copy lives in a document of its own, where no selector of the file can see it.
+STATEMENTS.replicate = {
+  needs_cursor = true,
+  run = function(frame, statement)
+    frame:only_root(statement)
+    local target, found = frame.target, frame:matches(statement, "copy")
+    if found[2] then
+      local message = ("REPLICATE copies one member, but the selector is ambiguous: it has %d matches"):format(#found)
+      diagnostic.raise(statement, message, Frame.explain().candidates(target, found))
+    end
+    local original = found[1]
+    local in_enum = original:kind() == "value"
+    local wrapping = in_enum and "Copy { enum Copy {\n%s%s\n} }" or "Copy {\n%s%s\n}"
+    local source = Source.new(target.source.name, wrapping:format(original:indentation(), original:text()))
+    local scratch = Target.new(target.engine, target.expansion, source)
+    scratch.warnings, scratch.copied_from = target.warnings, target:place(original)
+    local root = assert(scratch:root():first())
+    return Frame.new(scratch, { in_enum and root:first() or root }, statement, frame)
+  end,
+  finish = function(inner, statement)
+    local scratch <close>, outer = inner.target, assert(inner.outer)
+    local closer = { source = statement.source, at = statement.closed_at }
+    local root, cursor = inner:only_root(closer), outer:valid_cursor(closer)
+    scratch.touched[root] = nil
+    scratch:settle()
+    outer.target.statement = statement
+    local went, range = outer:insert(cursor, contents(scratch, root))
+    if range.first then
+      went = { parent = went.parent, anchor = range.first, before = true }
+    end
+    outer.cursor = went
+  end,
+}
+
+STATEMENTS.import = {
+  inspect = function(_, statement)
+    imports.read(statement)
+  end,
+  run = function(frame, statement)
+    imports.add(frame.target, statement)
+  end,
+}
+
+STATEMENTS.rebuild = {
+  run = function(frame, statement)
+    local member, cursor = frame:located(statement), frame.cursor
+    local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
+    local range = rebuild.member(frame.target, member, statement)
+    local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
+    if holds_cursor and (cursor_was_after or not range.first) then
+      frame.cursor = { parent = parent, anchor = range.last }
+    end
+  end,
+}
+
+STATEMENTS.redefine = STATEMENTS.rebuild
+
+STATEMENTS.run = {
+  inspect = function(target, statement)
+    calls.resolve(target.engine, "action", statement.call)
+  end,
+  run = function(frame, statement)
+    calls.action(frame.target, frame:live_roots(statement), statement.call)
+  end,
+}
+
+return STATEMENTS

@@ -1,0 +1,182 @@
+-- The blocks that are open while a diff is read. It gives each statement to the block that it is in,
+-- and each END to the block that it closes, so that what runs a diff sees only a tree.
+local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
+local statements = require("qmldiff.syntax.statements")
+
+---@class OpenBlock
+---@field scope ScopeName
+---@field body Body
+---@field opener? Statement nil, like the next, for the text as a whole
+---@field form? Form
+---@field outermost OpenBlock the block that set the scope: this one, unless it holds "same"
+
+---@class Nesting
+---@field top OpenBlock
+---@field problems Diagnostic[]
+---@field damaged? boolean some text was passed over, and may have had an END
+---@field [integer] OpenBlock
+local Nesting = {}
+Nesting.__index = Nesting
+
+---@type table<string, Form>
+local FORM_OF = {}
+
+---The first words of each scope's statements.
+---@type table<ScopeName, table<string, boolean>>
+Nesting.STARTERS = { file = {}, tree = {}, slot = {}, stream = {} }
+
+---For each word that may follow END, the scope of the first kind of block that it closes.
+---@type table<string, ScopeName|"same">
+local CLOSED_SCOPE = {}
+
+for _, form in ipairs(statements.FORMS) do
+  FORM_OF[form.op] = form
+  for scope in form.within:gmatch("%l+") do
+    Nesting.STARTERS[scope][form.words:match("%u+")] = true
+  end
+  for word in (form.ends or ""):gmatch("%u+") do
+    CLOSED_SCOPE[word] = CLOSED_SCOPE[word] or form.holds
+  end
+end
+
+---@param scope ScopeName
+---@param problems Diagnostic[] receives the blocks that are never closed
+---@return Nesting
+function Nesting.new(scope, problems)
+  local whole = { scope = scope, body = {} }
+  whole.outermost = whole
+  return setmetatable({ whole, top = whole, problems = problems }, Nesting)
+end
+
+---@param place Place
+---@param message string
+---@param note? Note
+function Nesting:fault(place, message, note)
+  local body = self.top.outermost.body
+  if not (body.fault or self.damaged) then
+    body.fault = { place = place, message = message, note = note }
+  end
+end
+
+---@param statement Statement
+---@param form Form
+function Nesting:open(statement, form)
+  local outer = self.top
+  statement.body = {}
+  local block = { scope = form.holds, body = statement.body, opener = statement, form = form }
+  if form.holds ~= "same" then
+    block.outermost = block
+  elseif #self - (self[1].scope == "file" and 2 or 1) < limits.statement_nesting then
+    block.scope, block.outermost = outer.scope, outer.outermost
+  else
+    self:fault(statement, ("this is deeper than the nesting limit of %d statements"):format(limits.statement_nesting))
+    return
+  end
+  self[#self + 1], self.top = block, block
+end
+
+function Nesting:pop()
+  self[#self] = nil
+  self.top = self[#self]
+end
+
+---@param statement Statement
+function Nesting:add(statement)
+  local form, top = FORM_OF[statement.op], self.top
+  top.body[#top.body + 1] = statement
+  if form.holds then
+    self:open(statement, form)
+  elseif form.outermost and top ~= top.outermost then
+    self:fault(statement, form.words .. " may only stand outside TRAVERSE and REPLICATE")
+  end
+end
+
+---A block whose first line was wrong still has a body and an END.
+---@param place Place
+---@param first_word string
+---@param second_word string
+function Nesting:open_broken(place, first_word, second_word)
+  for _, form in ipairs(statements.FORMS) do
+    if form.holds and (form.words == first_word or form.words == first_word .. " " .. second_word) then
+      place.op = form.op
+      return self:open(place --[[@as Statement]], form)
+    end
+  end
+end
+
+---Closes the blocks that are open inside the outermost one.
+function Nesting:close_inner()
+  while self.top ~= self.top.outermost do
+    local form = self.top.form --[[@as Form]]
+    if not form.may_stay_open then
+      self:fault(self.top.opener, ("this %s has no END %s"):format(form.words, form.ends))
+    end
+    self:pop()
+  end
+end
+
+---@param block OpenBlock
+---@param found string
+---@return string
+local function unclosed(block, found)
+  return ("expected END %s, found %s"):format(block.form.ends:match("%u+"), found)
+end
+
+---Reports the outermost open block as unclosed, and closes it.
+---@param place Place
+---@param found string what stands there
+function Nesting:abandon(place, found)
+  self:close_inner()
+  local notes = { diagnostic.note(self.top.opener, "the block starts here") }
+  table.insert(self.problems, diagnostic.new("error", place, unclosed(self.top, found), notes))
+  self:pop()
+end
+
+---@param block OpenBlock
+---@param word string
+---@return boolean
+local function is_ended_by(block, word)
+  return block.form ~= nil and CLOSED_SCOPE[word] ~= nil and block.form.ends:find(word, 1, true) ~= nil
+end
+
+---Takes an END.
+---@param source Source
+---@param at integer
+---@param word string what follows it
+---@return boolean taken false if it belongs to a block further out, and must be given again
+function Nesting:close(source, at, word)
+  local top, outermost = self.top, self.top.outermost
+  if is_ended_by(top, word) then
+    top.opener.closed_at = at
+    self:pop()
+    return true
+  elseif is_ended_by(outermost, word) then
+    self:close_inner()
+    return false
+  end
+  local place, found = { source = source, at = at }, "END " .. word
+  if top.scope == "tree" and CLOSED_SCOPE[word] == "same" then
+    local note
+    if top ~= outermost then
+      note = diagnostic.note(top.opener, ("this %s is still open"):format(top.form.words))
+    end
+    self:fault(place, found .. " closes nothing here", note)
+    return true
+  elseif top.scope == "stream" and CLOSED_SCOPE[word] then
+    self:abandon(place, found)
+    return self.top.scope == "file"
+  end
+  error(diagnostic.new("error", place, outermost.form and unclosed(outermost, found) or found .. " closes nothing"), 0)
+end
+
+---Takes the end of the text.
+---@param place Place
+function Nesting:finish(place)
+  while self.top.outermost.form and not self.damaged do
+    self:abandon(place, "the end of the file")
+  end
+  self:close_inner()
+end
+
+return Nesting

@@ -1,0 +1,97 @@
+-- The source's folders and modules use each other in one direction only, as docs/design.md draws it.
+local Workspace = require("spec.support.workspace")
+
+local function ranks(layers)
+  local rank = {}
+  for index, layer in ipairs(layers) do
+    for name in layer:gmatch("%S+") do
+      rank[name] = index
+    end
+  end
+  return rank
+end
+
+local function assert_downwards(rank, user, used, where)
+  assert(rank[user] and rank[used], ("%s: `%s` or `%s` has no layer"):format(where, user, used))
+  assert(user == used or rank[used] < rank[user], ("%s: %s may not use %s"):format(where, user, used))
+end
+
+describe("the layers", function()
+  it("hold in C", function()
+    local rank = ranks({ "text", "js", "qml hashtab", "stream diff resource", "bind", "host", "preload" })
+    for _, path in ipairs(Workspace.glob("src/*/*.[ch]")) do
+      for folder in Workspace.slurp(path):gmatch('#include "(%l+)/') do
+        assert_downwards(rank, path:match("src/(%l+)"), folder, path)
+      end
+    end
+  end)
+
+  local uses = {}
+  for _, path in ipairs(Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua")) do
+    local name = path:match("^lua/qmldiff/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
+    uses[name] = {}
+    for used in Workspace.slurp(path):gmatch('require%("qmldiff%.([%l_.]*%l)"%)') do
+      table.insert(uses[name], used)
+    end
+  end
+
+  it("hold in Lua, for a `require` inside a function too", function()
+    local rank =
+      ranks({ "core library", "base", "syntax", "engine", "script hashing", "api author", "cli lsp host init" })
+    for name, list in pairs(uses) do
+      for _, used in ipairs(list) do
+        assert_downwards(rank, name:match("%l+"), used:match("%l+"), name)
+      end
+    end
+  end)
+
+  it("have no circle of Lua modules", function()
+    local state = {}
+    local function visit(name, trail)
+      assert(state[name] ~= "open", "a circle: " .. trail)
+      if not state[name] then
+        state[name] = "open"
+        for _, used in ipairs(uses[name] or {}) do
+          visit(used, trail .. " > " .. used)
+        end
+        state[name] = "done"
+      end
+    end
+    for name in pairs(uses) do
+      visit(name, name)
+    end
+  end)
+end)
+
+describe("types.lua", function()
+  it("has every function and method of the core, and no other", function()
+    local core, declared, class = require("qmldiff.core"), {}, nil
+    for line in io.lines("lua/qmldiff/types.lua") do
+      class = line:match("^%-%-%-@class (%w+)") or class
+      local name = line:match("^%-%-%-@field ([%w_]+) fun%(")
+      if name then
+        declared[class] = declared[class] or {}
+        declared[class][name] = true
+      end
+    end
+    local document = core.parse("A { }")
+    local found = { Core = {} }
+    local objects = {
+      CoreDocument = document,
+      CoreNode = document:root(),
+      CoreStream = core.stream(""),
+      Hashtab = core.new_hashtab(),
+      CoreRegex = core.regex("a"),
+    }
+    for name in pairs(core) do
+      found.Core[name] = true
+    end
+    for its_class, object in pairs(objects) do
+      found[its_class] = {}
+      for name in pairs(getmetatable(object).__index) do
+        found[its_class][name] = true
+      end
+    end
+    assert.same(found, declared)
+  end)
+end)

@@ -1,0 +1,144 @@
+/* A node's methods that find other nodes. */
+#include "bind/parts.h"
+
+#include "js/lexer.h"
+#include "qml/index.h"
+#include "qml/search.h"
+#include "text/limits.h"
+
+static qml_node *search(lua_State *L, bind_handle self, const qml_node *after,
+                        const qml_filter *filter) {
+    self.document->failure = NULL;
+    qml_node *found = qml_search(self.document, self.node, after, filter);
+    if (self.document->failure)
+        bind_fail(L, OUT_OF_MEMORY);
+    return found;
+}
+
+static qml_filter check_filter(lua_State *L, int index) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    qml_filter filter = {.word = bind_span_field(L, index, "word"),
+                         .member = bind_span_field(L, index, "member"),
+                         .deep = bind_flag_field(L, index, "deep"),
+                         .lists = bind_flag_field(L, index, "lists")};
+    if (filter.member.at)
+        filter.value = bind_span_field(L, index, "value");
+    return filter;
+}
+
+static int first_match(lua_State *L) {
+    qml_filter filter = check_filter(L, 2);
+    return bind_push_node(L, search(L, bind_node(L, 1), NULL, &filter));
+}
+
+static int next_match(lua_State *L) {
+    qml_filter filter = check_filter(L, 2);
+    bind_handle self = bind_node(L, 1);
+    const qml_node *after = bind_node_of(L, 3, self.document);
+    luaL_argcheck(L, after && qml_within(after->parent, self.node), 3, "not below this node");
+    return bind_push_node(L, search(L, self, after, &filter));
+}
+
+static int push_matches(lua_State *L, qml_filter filter) {
+    bind_handle self = bind_node(L, 1);
+    lua_newtable(L);
+    for (qml_node *node = NULL; (node = search(L, self, node, &filter));)
+        bind_append_node(L, node);
+    return 1;
+}
+
+static int all_matches(lua_State *L) {
+    return push_matches(L, check_filter(L, 2));
+}
+
+static int members(lua_State *L) {
+    return push_matches(L, (qml_filter){0});
+}
+
+/* The next member with that name. `Behavior on x` has the name `x` only if `lenient` is set. */
+static qml_node *next_named(lua_State *L, bind_handle self, qml_node *node, span name,
+                            bool lenient) {
+    qml_filter filter = {.word = name};
+    while ((node = search(L, self, node, &filter)))
+        if (span_equal(node->shape.name, name) && (lenient || node->shape.kind != QML_ON))
+            break;
+    return node;
+}
+
+static int member(lua_State *L) {
+    return bind_push_node(
+        L, next_named(L, bind_node(L, 1), NULL, bind_span(L, 2), lua_toboolean(L, 3)));
+}
+
+static int members_named(lua_State *L) {
+    bind_handle self = bind_node(L, 1);
+    span name = bind_span(L, 2);
+    lua_newtable(L);
+    for (qml_node *node = NULL; (node = next_named(L, self, node, name, false));)
+        bind_append_node(L, node);
+    return 1;
+}
+
+/* It lasts until `printed` changes. */
+static span value_text(qml_node *node, buffer *printed) {
+    if (!node->shape.holds)
+        return span_from(node->shape.head, node->shape.value_at);
+    qml_print(node, buffer_clear(printed));
+    return printed->failed ? SPAN("") : span_from(buffer_span(printed), node->shape.value_at);
+}
+
+static bool value_equals(qml_document *document, qml_node *node, span text, buffer *printed) {
+    if (node->shape.holds != QML_HOLDS_ELEMENTS)
+        return span_equal(qml_compact_value(document, node), text);
+    js_compact(value_text(node, printed), buffer_clear(&document->scratch));
+    return span_equal(buffer_span(&document->scratch), text);
+}
+
+static bool value_contains(qml_document *document, qml_node *node, span text, buffer *printed) {
+    return js_contains(value_text(node, printed), text, buffer_clear(&document->scratch));
+}
+
+static int any_member(lua_State *L, bool (*test)(qml_document *, qml_node *, span, buffer *)) {
+    bind_handle self = bind_node(L, 1);
+    span name = bind_span(L, 2), text = bind_span(L, 3);
+    bool lenient = lua_toboolean(L, 4), holds = false;
+    buffer *printed = bind_scratch(L);
+    for (qml_node *node = NULL; !holds && (node = next_named(L, self, node, name, lenient));) {
+        holds = node->shape.has_value && test(self.document, node, text, printed);
+        if (printed->failed || self.document->scratch.failed)
+            return bind_fail(L, OUT_OF_MEMORY);
+    }
+    return bind_push_flag(L, holds);
+}
+
+static int member_equals(lua_State *L) {
+    return any_member(L, value_equals);
+}
+
+static int member_contains(lua_State *L) {
+    return any_member(L, value_contains);
+}
+
+static int count_in_document(lua_State *L) {
+    const qml_document *document = bind_node(L, 1).document;
+    if (document->index)
+        lua_pushinteger(L,
+                        qml_index_value(document, bind_span(L, 2), bind_optional_span(L, 3)).count);
+    else
+        lua_pushnil(L);
+    return 1;
+}
+
+void bind_searches(lua_State *L) {
+    static const luaL_Reg methods[] = {{"first_match", first_match},
+                                       {"next_match", next_match},
+                                       {"all_matches", all_matches},
+                                       {"members", members},
+                                       {"member", member},
+                                       {"members_named", members_named},
+                                       {"member_equals", member_equals},
+                                       {"member_contains", member_contains},
+                                       {"count_in_document", count_in_document},
+                                       {NULL, NULL}};
+    bind_class(L, bind_node_class, methods, NULL);
+}

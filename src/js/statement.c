@@ -1,0 +1,214 @@
+/* JavaScript's statements, and where a line break ends one. */
+#include "js/script_parts.h"
+
+static void statement(js_parser *self);
+
+void js_statements(js_parser *self) {
+    self->blocks++;
+    while (!js_at_closer(self))
+        statement(self);
+    self->blocks--;
+}
+
+/* Outside blocks the `;` belongs to the QML member, unless the statement goes on after it. */
+static void end_statement(js_parser *self) {
+    js_lexer *lexer = &self->lexer;
+    self->open_ended = true;
+    if (self->blocks ? js_accept(self, ';') : !JS_IS(lexer, "else"))
+        return;
+    if (!lexer->after_break && !js_at_closer(self))
+        js_unexpected(self, "expected `;` or a line break");
+}
+
+/* Whether the statement goes on with `word`, which is then passed. */
+static bool goes_on_with(js_parser *self, span word) {
+    js_lexer next = self->lexer;
+    if (next.kind == ';' && self->open_ended && !self->blocks)
+        js_next(&next);
+    if (next.kind != JS_WORD || !span_equal(js_text(&next), word))
+        return false;
+    self->lexer = next;
+    js_next(&self->lexer);
+    return true;
+}
+
+static void declarations(js_parser *self) {
+    js_next(&self->lexer);
+    do {
+        if (self->lexer.kind == '[' || self->lexer.kind == '{' ||
+            (self->lexer.kind == JS_WORD && js_current_keyword(self) != UNARY))
+            js_primary(self);
+        else
+            js_unexpected(self, "expected a name");
+        if (js_accept(self, ':'))
+            js_type(self);
+        if (js_accept(self, '='))
+            js_assignment(self);
+    } while (js_accept(self, ','));
+}
+
+static bool at_declaration(const js_parser *self, keyword which) {
+    if (which != LET)
+        return which == DECLARE;
+    int next = js_kind_after(self);
+    return next == JS_WORD || next == '[' || next == '{';
+}
+
+static void for_head(js_parser *self) {
+    if (at_declaration(self, js_current_keyword(self)))
+        declarations(self);
+    else if (self->lexer.kind != ';')
+        js_expression(self);
+    if (JS_IS(&self->lexer, "of") || JS_IS(&self->lexer, "in")) {
+        js_next(&self->lexer);
+        js_expression(self);
+    } else if (js_accept(self, ';')) {
+        if (self->lexer.kind != ';')
+            js_expression(self);
+        js_expect(self, ';', "expected `;`");
+        if (!js_at_closer(self))
+            js_expression(self);
+    }
+}
+
+static void cases(js_parser *self) {
+    self->blocks++;
+    for (bool labelled = false; !js_at_closer(self); labelled = true) {
+        if (goes_on_with(self, SPAN("case")))
+            js_expression(self);
+        else if (!goes_on_with(self, SPAN("default"))) {
+            if (labelled)
+                statement(self);
+            else
+                js_unexpected(self, "expected `case` or `default`");
+            continue;
+        }
+        js_expect(self, ':', "expected `:`");
+    }
+    self->blocks--;
+}
+
+static void block(js_parser *self, void (*contents)(js_parser *)) {
+    js_group(self, '{', contents);
+    self->open_ended = false;
+}
+
+/* The statement under an `if` or a loop. A block counts its own level. */
+static void body(js_parser *self) {
+    if (self->lexer.kind == '{')
+        block(self, js_statements);
+    else
+        js_nested(self, statement);
+}
+
+static void keyword_and_head(js_parser *self, void (*head)(js_parser *)) {
+    js_next(&self->lexer);
+    js_group(self, '(', head);
+}
+
+/* A loop, since chains of `else if` run long. */
+static void if_statement(js_parser *self) {
+    do {
+        keyword_and_head(self, js_expression);
+        body(self);
+        if (!goes_on_with(self, SPAN("else")))
+            return;
+    } while (JS_IS(&self->lexer, "if"));
+    body(self);
+}
+
+static void try_statement(js_parser *self) {
+    js_next(&self->lexer);
+    block(self, js_statements);
+    bool caught = goes_on_with(self, SPAN("catch"));
+    if (caught && self->lexer.kind == '(')
+        js_group(self, '(', js_parameters);
+    if (caught)
+        block(self, js_statements);
+    if (goes_on_with(self, SPAN("finally")))
+        block(self, js_statements);
+    else if (!caught)
+        js_unexpected(self, "expected `catch` or `finally`");
+}
+
+static void do_statement(js_parser *self) {
+    js_next(&self->lexer);
+    body(self);
+    if (!goes_on_with(self, SPAN("while")))
+        js_unexpected(self, "expected `while`");
+    js_group(self, '(', js_expression);
+    self->open_ended = true;
+    if (self->blocks)
+        js_accept(self, ';');
+}
+
+static void simple_statement(js_parser *self, keyword which) {
+    js_lexer *lexer = &self->lexer;
+    /* `yield` restricts a break too, but as a part of an expression. */
+    if (which != NAME && which != SUSPEND && js_restricts_break(js_text(lexer))) {
+        js_next(lexer);
+        if (!lexer->after_break && lexer->kind != ';' && !js_at_closer(self))
+            js_expression(self);
+        else if (which == THROW)
+            js_unexpected(self, "expected an expression on the line of `throw`");
+    } else if (at_declaration(self, which)) {
+        declarations(self);
+    } else if (lexer->kind != ';') {
+        const char *first_stop = lexer->kind == JS_WORD ? lexer->stop : NULL;
+        js_expression(self);
+        bool label = self->blocks && lexer->previous_stop == first_stop && js_accept(self, ':');
+        if (label) {
+            body(self);
+            return;
+        }
+    }
+    end_statement(self);
+}
+
+static void statement(js_parser *self) {
+    keyword which = js_current_keyword(self);
+    if (self->lexer.kind == '{') {
+        block(self, js_statements);
+    } else if (which == IF) {
+        if_statement(self);
+    } else if (which == LOOP || which == FOR) {
+        keyword_and_head(self, which == FOR ? for_head : js_expression);
+        body(self);
+    } else if (which == DO) {
+        do_statement(self);
+    } else if (which == SWITCH) {
+        keyword_and_head(self, js_expression);
+        block(self, cases);
+    } else if (which == TRY) {
+        try_statement(self);
+    } else if ((which == FUNCTION || which == CLASS) && self->blocks) {
+        js_function_or_class(self, which);
+    } else {
+        simple_statement(self, which);
+    }
+}
+
+/* Qt reads a value's `{` as an object literal only when a string or a number and a `:` follow. */
+static bool at_object_literal(const js_parser *self) {
+    js_lexer next = self->lexer;
+    js_next(&next);
+    if (next.kind != JS_STRING && next.kind != JS_NUMBER)
+        return false;
+    js_next(&next);
+    return next.kind == ':';
+}
+
+static bool needs_braces(const js_parser *self) {
+    keyword which = js_current_keyword(self);
+    return which == FOR || which == DO || which == RETURN || which == THROW || which == JUMP ||
+           which == DECLARE || JS_IS(&self->lexer, "while");
+}
+
+void js_value(js_parser *self) {
+    if (self->check && self->lexer.kind == '{' && at_object_literal(self))
+        block(self, js_object_entries);
+    else if (self->check && needs_braces(self))
+        js_unexpected(self, "this statement needs braces around it to be a value");
+    else
+        statement(self);
+}
