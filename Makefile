@@ -24,7 +24,8 @@ sources:
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
 PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils pkg-config man-db zsh fish qml-qt6 \
-	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick qml6-module-qtquick-window qt6-qpa-plugins
+	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick qml6-module-qtquick-window qt6-declarative-dev-tools \
+	qml6-module-qtquick-virtualkeyboard qt6-qpa-plugins
 PACKAGES_test-sanitizers := $(PACKAGES_test)
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user

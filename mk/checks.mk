@@ -26,7 +26,7 @@ test-sanitizers: sources
 	$(BUILD) OUT=build/thread SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
 	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
 
-# The specs that are tagged `plain` are left out: they are too large, or count allocations or signals.
+# Specs that are tagged `plain` or `exhaustive` are left out: they use up memory, calls or file size.
 coverage: export QMLDIFF_LUA_LINES = $(CURDIR)/build/coverage/lua-lines
 coverage: sources
 	$(BUILD) OUT=build/coverage CFLAGS="-O1 -g" COVERAGE=--coverage LDFLAGS="--coverage -Wl,--wrap=lua_newstate" \

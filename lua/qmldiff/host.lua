@@ -59,6 +59,7 @@ end
 
 local engine = Engine.new({
   on_print = log,
+  clashes_fail = true,
   scripting = function()
     return require("qmldiff.api.scripting")
   end,

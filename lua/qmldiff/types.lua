@@ -21,6 +21,7 @@
 ---@class Range
 ---@field first? CoreNode
 ---@field last? CoreNode
+---@field remarks? Failure[] what the new code has and Qt's JavaScript lacks
 
 ---A place among the members of `parent`. With no anchor, `before` means the end.
 ---@class Cursor
@@ -36,7 +37,8 @@
 ---@field mark fun(self): integer a number for its present state
 ---@field seek fun(self, mark: integer) undoes or redoes edits until it is in that state
 ---@field changes fun(self, earlier: integer, later: integer): { kind: string, node: CoreNode, parent: CoreNode }[]
----@field namesakes fun(self): CoreNode[][], CoreNode[][] siblings with one name, and `id`s with one value
+---@field namesakes_in_objects fun(self, below: CoreNode?): CoreNode[][] see src/qml/namesakes.h
+---@field namesakes_in_file fun(self): CoreNode[][]
 ---@field insert fun(self, cursor: Cursor, code: string, origins: Origins?): Range?, Failure
 ---@field rewrite fun(self, node: CoreNode, code: string, origins: Origins?): Range?, Failure
 ---@field remove fun(self, node: CoreNode): Range?, Failure
@@ -57,6 +59,7 @@
 ---@class CoreNode: userdata
 ---@field is_attached fun(self): boolean
 ---@field kind fun(self): NodeKind
+---@field is_group fun(self): boolean such as `anchors { }`
 ---@field name fun(self): string?
 ---@field type fun(self): string? set if it is an object, or has one as its value
 ---@field holds fun(self): ("file"|"members"|"elements"|"values")? what its children are
@@ -112,7 +115,8 @@
 ---@field token fun(self, index: integer): string, string the text and the kind of the token after the place
 ---@field is_joined fun(self, index: integer): boolean to JavaScript, it goes on from the token before
 ---@field text fun(self, from: integer, to: integer): string
----@field finish fun(self): string all of it, less the lines that removals have emptied
+---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
+---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body
 ---@field index_at fun(self, offset: integer): integer
 ---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
 ---@field query fun(self, query: Query, scope: Scope): Matches?, string
@@ -162,6 +166,7 @@
 ---@field parse fun(source: string): CoreDocument?, Failure its JavaScript only has to balance
 ---@field parse_with_scripts fun(source: string): CoreDocument?, Failure its JavaScript is checked too
 ---@field stream fun(text: string): CoreStream?, string
+---@field script_stream fun(text: string): CoreStream?, string for a whole file of JavaScript
 ---@field node_stream fun(node: CoreNode, extent: Extent): CoreStream?, string
 ---@field read_block fun(block: Block): integer?, Failure sets its text and markers, and gives the position after it
 ---@field block_extent fun(block: Block): integer, integer the positions of its contents and of its closer
@@ -178,6 +183,9 @@
 ---@field uncomment fun(code: string): string a comment that held a line break leaves one
 ---@field reindent fun(code: string, indentation: string, line_ending: string?): string, boolean if it ends in `//...`
 ---@field ends_in_restricted_word fun(code: string): boolean such as `return`, which a line break would end
+---@field ends_in_operand fun(code: string): boolean so that a `(` or `[` would go on from it
+---@field snippet_kind fun(code: string): "statements"|"expression"|"fragment" see src/js/snippet.h
+---@field foreign_character fun(code: string): integer? the position of a curly quote or the like
 ---@field callable fun(code: string): Callable? if the code starts with a function or an arrow
 ---@field member_callable fun(member: string): Callable? the same for a function, or a member's value
 ---@field ink fun(text: string): integer

@@ -203,14 +203,10 @@ SLOT unread INSERT { } END SLOT]],
     )
   end)
 
-  it("warns of conflicts between mods", function()
+  it("fails the later of two mods that clash", function()
     local space <close> = firmwares()
     space:run("cp mods/a.qmd again.qmd")
-    assert_has(
-      select(2, space:run("qmldiff check --root v1 mods/a.qmd again.qmd")),
-      "the earlier one comes from mods/a.qmd"
-    )
-    space:fail("qmldiff check --strict --root v1 mods/a.qmd again.qmd")
+    assert_has(space:fail("qmldiff check --root v1 mods/a.qmd again.qmd"), "the earlier one comes from mods/a.qmd")
   end)
 end)
 

@@ -25,11 +25,9 @@ local function read_cases(path)
 end
 
 local function assert_printed(expression, printed)
-  local posix = expression:gsub("\\b", ""):gsub("\\n", "\n"):gsub("^%(%?i%)", ""):gsub("%.%*", "[^\n]*")
-  assert(
-    assert(Regex.new(posix, expression:find("^%(%?i%)"))):test(printed),
-    ("no /%s/ in:\n%s"):format(expression, printed)
-  )
+  local flags, rest = expression:match("^%(%?(%l+)%)(.*)")
+  local posix = (rest or expression):gsub("\\b", ""):gsub("\\n", "\n"):gsub("%.%*", "[^\n]*")
+  assert(assert(Regex.new(posix, flags ~= nil)):test(printed), ("no /%s/ in:\n%s"):format(expression, printed))
 end
 
 local function prepare(space, case)

@@ -29,8 +29,7 @@ END AFFECT]],
     local printed =
       space:run(("%s/host-runner %s/libhost.so exit build mods process /main.qml main.qml"):format(build, build))
     space:write("patched.qml", printed:match("result (.*)"))
-    local qml =
-      "QT_QPA_PLATFORM=offscreen QT_FORCE_STDERR_LOGGING=1 QML_DISABLE_DISK_CACHE=1 timeout 60 /usr/lib/qt6/bin/qml "
+    local qml = require("spec.support.qt").QML
     assert_has(select(2, space:run(qml .. "main.qml")), "qml: costs 40")
     assert_has(select(2, space:run(qml .. "patched.qml")), "qml: tea costs 42")
   end)

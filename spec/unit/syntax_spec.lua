@@ -15,7 +15,7 @@ describe("selectors", function()
     ["Ui.Dot.anchors.fill=parent"] = "Ui.Dot[.anchors.fill=parent]",
     ["Dot#dot.font.size = -2"] = "Dot#dot[.font.size=-2]",
     ["anchors.fill"] = "anchors.fill",
-    ["A[@b(1, 'c')][@`d`]"] = "A[@b][@`d`]",
+    ["A[@b(1, 'c')][@`d`]"] = 'A[@b(1, "c")][@`d`]',
   }) do
     it("reads " .. written, function()
       assert.equal(meant, selector.write(statements("ASSERT " .. written)[1].tree))

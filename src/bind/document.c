@@ -2,8 +2,8 @@
 #include "bind/parts.h"
 
 #include "qml/journal.h"
+#include "qml/namesakes.h"
 #include "qml/parser.h"
-#include "qml/search.h"
 #include "text/limits.h"
 
 const char bind_document_class[] = "document";
@@ -92,31 +92,45 @@ static int changes(lua_State *L) {
     return 1;
 }
 
-static int namesakes(lua_State *L) {
-    buffer *groups = bind_new_buffer(L);
-    qml_namesakes(bind_document(L, 1), groups);
+static int push_groups(lua_State *L, buffer *groups) {
     if (groups->failed)
         return bind_fail(L, OUT_OF_MEMORY);
     void **nodes = BUFFER_ITEMS(groups, void *);
-    size_t count = BUFFER_COUNT(groups, void *), at = 0;
-    for (int result = 0; result < 2; result++, at++) {
+    lua_Integer count = 0;
+    lua_newtable(L);
+    for (size_t at = 0; at < BUFFER_COUNT(groups, void *); at++) {
         lua_newtable(L);
-        for (lua_Integer group = 1; at < count && nodes[at]; at++) {
-            lua_newtable(L);
-            for (; nodes[at]; at++)
-                bind_append_node(L, nodes[at]);
-            lua_rawseti(L, -2, group++);
-        }
+        for (; nodes[at]; at++)
+            bind_append_node(L, nodes[at]);
+        lua_rawseti(L, -2, ++count);
     }
     buffer_free(groups);
-    return 2;
+    return 1;
+}
+
+static int namesakes_in_objects(lua_State *L) {
+    const qml_document *document = bind_document(L, 1);
+    qml_node *root = bind_node_of(L, 2, document);
+    buffer *groups = bind_new_buffer(L);
+    qml_namesakes_in_objects(root ? root : document->root, groups);
+    return push_groups(L, groups);
+}
+
+static int namesakes_in_file(lua_State *L) {
+    buffer *groups = bind_new_buffer(L);
+    qml_namesakes_in_file(bind_document(L, 1), groups);
+    return push_groups(L, groups);
 }
 
 void bind_documents(lua_State *L) {
-    static const luaL_Reg methods[] = {
-        {"root", root},       {"mark", mark},           {"seek", seek},
-        {"changes", changes}, {"namesakes", namesakes}, {"close", close_document},
-        {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"root", root},
+                                       {"mark", mark},
+                                       {"seek", seek},
+                                       {"changes", changes},
+                                       {"namesakes_in_objects", namesakes_in_objects},
+                                       {"namesakes_in_file", namesakes_in_file},
+                                       {"close", close_document},
+                                       {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"parse", parse}, {"parse_with_scripts", parse_with_scripts}, {NULL, NULL}};
     bind_class(L, bind_document_class, methods, close_document);

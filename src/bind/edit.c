@@ -58,6 +58,21 @@ static int push_range(lua_State *L, qml_range range) {
     return 1;
 }
 
+/* Adds what Qt lacks in the new code to the Range on top of the stack. */
+static int add_remarks(lua_State *L, const qml_document *document) {
+    if (!document->remarks.size)
+        return 1;
+    lua_newtable(L);
+    for (size_t i = 0; i < BUFFER_COUNT(&document->remarks, qml_error); i++) {
+        qml_error remark = BUFFER_ITEMS(&document->remarks, qml_error)[i];
+        bind_qml_error(L, &remark);
+        lua_rawseti(L, -3, (lua_Integer)i + 1);
+        lua_pop(L, 1);
+    }
+    lua_setfield(L, -2, "remarks");
+    return 1;
+}
+
 static int insert(lua_State *L) {
     qml_document *document = bind_document(L, 1);
     qml_cursor cursor = check_cursor(L, 2, document);
@@ -65,7 +80,8 @@ static int insert(lua_State *L) {
     qml_error error;
     if (!qml_insert(document, cursor, check_code(L, 3), &range, &error))
         return bind_qml_error(L, &error);
-    return push_range(L, range);
+    push_range(L, range);
+    return add_remarks(L, document);
 }
 
 static int rewrite(lua_State *L) {
@@ -75,7 +91,8 @@ static int rewrite(lua_State *L) {
     qml_error error;
     if (!qml_rewrite(document, node, check_code(L, 3), &range, &error))
         return bind_qml_error(L, &error);
-    return push_range(L, range);
+    push_range(L, range);
+    return add_remarks(L, document);
 }
 
 static int remove_node(lua_State *L) {

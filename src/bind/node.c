@@ -73,6 +73,10 @@ static int is_attached(lua_State *L) {
     return bind_push_flag(L, is_in_document(bind_check(L, 1, bind_node_class)));
 }
 
+static int is_group(lua_State *L) {
+    return bind_push_flag(L, qml_is_group(this_node(L)));
+}
+
 static int kind(lua_State *L) {
     static const char *const kinds[] = {"document", "gap",      "pragma",    "import",  "object",
                                         "binding",  "property", "component", "on",      "function",
@@ -229,6 +233,7 @@ static int column(lua_State *L) {
 void bind_nodes(lua_State *L) {
     static const luaL_Reg methods[] = {{"is_attached", is_attached},
                                        {"kind", kind},
+                                       {"is_group", is_group},
                                        {"name", name},
                                        {"type", type},
                                        {"holds", holds},

@@ -1,6 +1,8 @@
 /* Streams as userdata. An index counts the tokens before a place, layout included. */
 #include "bind/parts.h"
 
+#include "stream/finish.h"
+#include "stream/intent.h"
 #include "stream/query.h"
 #include "stream/splice.h"
 #include "text/limits.h"
@@ -37,14 +39,20 @@ static int open_text(lua_State *L) {
     return self->failure ? bind_fail(L, self->failure) : 1;
 }
 
+static int open_script(lua_State *L) {
+    span text = bind_span(L, 1);
+    stream *self = bind_new(L, stream_class, sizeof *self, 0);
+    stream_open_script(self, text);
+    return self->failure ? bind_fail(L, self->failure) : 1;
+}
+
 static int open_node(lua_State *L) {
-    size_t from = bind_size_field(L, 2, "from", SIZE_MAX),
-           to = bind_size_field(L, 2, "to", SIZE_MAX);
-    bool is_body = bind_flag_field(L, 2, "is_body");
+    stream_extent extent = {bind_size_field(L, 2, "from", SIZE_MAX),
+                            bind_size_field(L, 2, "to", SIZE_MAX), bind_flag_field(L, 2, "is_body"),
+                            bind_flag_field(L, 2, "is_file")};
     stream *self = bind_new(L, stream_class, sizeof *self, 0);
     bind_handle handle = bind_node(L, 1);
-    stream_open_node(self, handle.document, handle.node, from, to);
-    self->is_body = is_body;
+    stream_open_node(self, handle.document, handle.node, extent);
     return self->failure ? bind_fail(L, self->failure) : 1;
 }
 
@@ -83,8 +91,18 @@ static int text(lua_State *L) {
 
 static int finish(lua_State *L) {
     buffer *out = bind_scratch(L);
-    stream_finish(check_stream(L, 1), out);
-    return bind_push_buffer(L, out);
+    bool emptied_body = stream_finish(check_stream(L, 1), out);
+    bind_push_buffer(L, out);
+    bind_push_flag(L, emptied_body);
+    return 2;
+}
+
+static int take_doubt(lua_State *L) {
+    stream *self = check_stream(L, 1);
+    bool may_empty_body = self->doubt == INTENT_MAY_EMPTY_BODY;
+    lua_pushstring(L, may_empty_body ? NULL : self->doubt);
+    self->doubt = NULL;
+    return 1 + bind_push_flag(L, may_empty_body);
 }
 
 static int index_at(lua_State *L) {
@@ -284,14 +302,24 @@ static int remove_until(lua_State *L) {
 }
 
 void bind_streams(lua_State *L) {
-    static const luaL_Reg methods[] = {
-        {"count", count},     {"token", get_token}, {"is_joined", is_joined},
-        {"finish", finish},   {"text", text},       {"index_at", index_at},
-        {"match", match},     {"query", query},     {"insert", insert},
-        {"replace", replace}, {"put", put},         {"remove_until", remove_until},
-        {NULL, NULL}};
-    static const luaL_Reg functions[] = {
-        {"stream", open_text}, {"node_stream", open_node}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"count", count},
+                                       {"token", get_token},
+                                       {"is_joined", is_joined},
+                                       {"finish", finish},
+                                       {"take_doubt", take_doubt},
+                                       {"text", text},
+                                       {"index_at", index_at},
+                                       {"match", match},
+                                       {"query", query},
+                                       {"insert", insert},
+                                       {"replace", replace},
+                                       {"put", put},
+                                       {"remove_until", remove_until},
+                                       {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"stream", open_text},
+                                         {"script_stream", open_script},
+                                         {"node_stream", open_node},
+                                         {NULL, NULL}};
     bind_class(L, stream_class, methods, close_stream);
     luaL_setfuncs(L, functions, 0);
 }

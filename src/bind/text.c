@@ -2,7 +2,8 @@
 #include "bind/parts.h"
 
 #include "js/callable.h"
-#include "js/lexer.h"
+#include "js/characters.h"
+#include "js/snippet.h"
 #include "qml/layout.h"
 #include "text/limits.h"
 
@@ -13,12 +14,38 @@ static int compact(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
+static js_walker walk_to_last(span code) {
+    js_walker last = js_walk_open(code);
+    last.lexer.kind = ';';
+    for (js_walker walker = last; js_walk(&walker);)
+        last = walker;
+    return last;
+}
+
 static int ends_in_restricted_word(lua_State *L) {
-    js_walker walker = js_walk_open(bind_span(L, 1));
-    bool restricted = false;
-    while (js_walk(&walker))
-        restricted = walker.lexer.kind == JS_WORD && js_restricts_break(walker.word);
-    return bind_push_flag(L, restricted);
+    js_walker last = walk_to_last(bind_span(L, 1));
+    return bind_push_flag(L, last.lexer.kind == JS_WORD && js_restricts_break(last.word));
+}
+
+static int ends_in_operand(lua_State *L) {
+    js_walker last = walk_to_last(bind_span(L, 1));
+    return bind_push_flag(L, js_at_operand_end(&last) || last.lexer.kind == '}');
+}
+
+static int snippet_kind(lua_State *L) {
+    static const char *const kinds[] = {"fragment", "expression", "statements"};
+    lua_pushstring(L, kinds[js_read_snippet(bind_span(L, 1), NULL).kind]);
+    return 1;
+}
+
+static int foreign_character(lua_State *L) {
+    span code = bind_span(L, 1);
+    const char *found = js_foreign_character(code);
+    if (found)
+        bind_push_size(L, (size_t)(found - code.at) + 1);
+    else
+        lua_pushnil(L);
+    return 1;
 }
 
 static int canonical(lua_State *L) {
@@ -152,6 +179,9 @@ void bind_text(lua_State *L) {
     static const luaL_Reg functions[] = {{"compact", compact},
                                          {"ends_in_restricted_word", ends_in_restricted_word},
                                          {"member_callable", member_callable},
+                                         {"ends_in_operand", ends_in_operand},
+                                         {"snippet_kind", snippet_kind},
+                                         {"foreign_character", foreign_character},
                                          {"characters", characters},
                                          {"canonical", canonical},
                                          {"uncomment", uncomment},

@@ -50,6 +50,8 @@ void js_parameters(js_parser *self) {
     js_lexer next = self->lexer;
     if ((only_parameters || typed) && next.kind == ')') {
         js_next(&next);
+        if (typed && next.kind == JS_ARROW)
+            js_remark_at(self, next.at, "types in an arrow's parameters; write `(a) => ...`");
         if (next.kind != JS_ARROW && next.kind != '{' && next.kind != ':')
             js_unexpected(self, "expected an expression");
     }
@@ -80,11 +82,14 @@ static bool at_key(const js_parser *self) {
     return kind == JS_WORD || kind == JS_STRING || kind == JS_NUMBER || kind == '[' || kind == '*';
 }
 
-/* One entry of an object literal or a class. */
-static void entry(js_parser *self) {
+#define NO_ASYNC "`async` and `await`; use a promise's `.then(...)`"
+
+/* One entry of an object literal or a class. Returns whether it was a method. */
+static bool entry(js_parser *self) {
     for (bool modifier = true; modifier;) {
-        modifier =
-            self->lexer.kind == '*' || span_among(js_text(&self->lexer), "get set static async ");
+        span word = js_text(&self->lexer);
+        modifier = self->lexer.kind == '*' || span_among(word, "get set static async ");
+        js_vet_literal(self);
         if (!at_key(self))
             js_unexpected(self, "expected a property name");
         else if (self->lexer.kind == '[')
@@ -92,28 +97,39 @@ static void entry(js_parser *self) {
         else
             js_next(&self->lexer);
         modifier = modifier && at_key(self);
+        if (modifier && span_equal(word, SPAN("async")))
+            js_remark_at(self, word.at, NO_ASYNC);
     }
-    if (self->lexer.kind == '(')
+    if (self->lexer.kind == '(') {
         js_function(self);
-    else if (js_accept(self, ':') || js_accept(self, '='))
+        return true;
+    }
+    if (js_accept(self, ':') || js_accept(self, '='))
         js_assignment(self);
+    return false;
 }
 
 void js_object_entries(js_parser *self) {
     while (!js_at_closer(self)) {
-        if (js_accept(self, JS_SPREAD))
+        if (self->lexer.kind == JS_SPREAD) {
+            js_remark_at(self, self->lexer.at,
+                         "`...` in an object; write `Object.assign({}, a, b)`");
+            js_next(&self->lexer);
             js_assignment(self);
-        else
+        } else {
             entry(self);
+        }
         if (!js_accept(self, ','))
             break;
     }
 }
 
 static void class_entries(js_parser *self) {
-    while (!js_at_closer(self))
-        if (!js_accept(self, ';'))
-            entry(self);
+    while (!js_at_closer(self)) {
+        const char *start = self->lexer.at;
+        if (!js_accept(self, ';') && !entry(self))
+            js_remark_at(self, start, "class fields; write `this.a = 1` in the constructor");
+    }
 }
 
 void js_function_or_class(js_parser *self, keyword which) {
@@ -132,9 +148,38 @@ void js_function_or_class(js_parser *self, keyword which) {
     js_group(self, '{', class_entries);
 }
 
+/* `word`, which has been passed, is `async`, `await` or `yield`. Returns whether it is just a name.
+ */
+static bool after_suspension(js_parser *self, span word) {
+    js_lexer *lexer = &self->lexer;
+    bool is_yield = *word.at == 'y';
+    if (lexer->after_break)
+        return true;
+    if (lexer->kind == '(' && span_equal(word, SPAN("async"))) {
+        js_group(self, '(', js_parameters);
+        if (lexer->kind == JS_ARROW)
+            js_remark_at(self, word.at, NO_ASYNC);
+        js_note_effect(self);
+        return true;
+    }
+    bool is_operator = js_current_keyword(self) == RELATION || JS_IS(lexer, "of") ||
+                       (lexer->kind == '*' && !is_yield);
+    if (is_operator || (lexer->kind == '[' && !is_yield) ||
+        !(at_key(self) || lexer->kind == '{' || lexer->kind == JS_PREFIX))
+        return true;
+    if (is_yield)
+        js_mark_at(self, word.at, JS_AWAITS_VALUE);
+    else
+        js_remark_at(self, word.at, NO_ASYNC);
+    js_note_effect(self);
+    js_accept(self, '*');
+    return false;
+}
+
 /* Passes one word, and says whether that completed an operand. */
 static bool word_operand(js_parser *self) {
     js_lexer *lexer = &self->lexer;
+    span word = js_text(lexer);
     keyword which = js_current_keyword(self);
     if (which == FUNCTION || which == CLASS)
         js_function_or_class(self, which);
@@ -142,13 +187,12 @@ static bool word_operand(js_parser *self) {
         js_next(lexer);
     else
         js_unexpected(self, "expected an expression");
-    if (which == SUSPEND) {
-        bool operand_follows = at_key(self) || lexer->kind == '{' || lexer->kind == JS_PREFIX;
-        if (lexer->after_break || !operand_follows)
-            return true;
-        js_accept(self, '*');
-        return false;
-    }
+    if (which == SUSPEND)
+        return after_suspension(self, word);
+    if (which == UNARY && *word.at == 'd')
+        js_note_effect(self);
+    if (lexer->kind == '(' && span_equal(word, SPAN("import")))
+        js_remark_at(self, word.at, "`import(...)`; import the script at the top of the file");
     return which != UNARY || lexer->kind == '.';
 }
 
@@ -160,9 +204,12 @@ void js_primary(js_parser *self) {
             if (word_operand(self))
                 return;
             continue;
+        case JS_STEP:
+            js_note_effect(self);
+            js_next(lexer);
+            continue;
         case JS_PREFIX:
         case JS_SIGN:
-        case JS_STEP:
             js_next(lexer);
             continue;
         case '/':
@@ -172,6 +219,7 @@ void js_primary(js_parser *self) {
         case JS_NUMBER:
         case JS_STRING:
         case JS_REGEX:
+            js_vet_literal(self);
             js_next(lexer);
             return;
         case '(':
@@ -193,21 +241,30 @@ void js_primary(js_parser *self) {
 
 static void suffixes(js_parser *self) {
     js_lexer *lexer = &self->lexer;
-    for (;;) {
-        if (js_accept(self, '.'))
+    for (bool optional = false;;) {
+        if (js_accept(self, '.')) {
             js_expect(self, JS_WORD, "expected a name after `.`");
-        else if (lexer->kind == '(')
+        } else if (lexer->kind == '(') {
+            js_note_effect(self);
             js_group(self, '(', arguments);
-        else if (lexer->kind == '[')
+        } else if (lexer->kind == '[') {
             js_group(self, '[', js_expression);
-        else if (js_accept(self, JS_OPTIONAL)) {
+        } else if (js_accept(self, JS_OPTIONAL)) {
+            optional = true;
             if (lexer->kind != '(' && lexer->kind != '[')
                 js_expect(self, JS_WORD, "expected a name after `?.`");
-        } else if ((lexer->kind == JS_STEP && !lexer->after_break) ||
-                   (lexer->kind == JS_STRING && *lexer->at == '`'))
+        } else if (lexer->kind == JS_STEP && !lexer->after_break) {
+            js_note_effect(self);
+            js_mark(self, JS_CLINGS_LEFT);
             js_next(lexer);
-        else
+        } else if (lexer->kind == JS_STRING && *lexer->at == '`') {
+            js_vet_literal(self);
+            js_next(lexer);
+        } else {
+            if (optional && lexer->kind == '=')
+                js_remark_at(self, lexer->at, "assigning through `?.`; write `if (a) a.b = c`");
             return;
+        }
     }
 }
 
@@ -238,6 +295,7 @@ static bool at_binary_operator(const js_parser *self) {
 }
 
 void js_assignment(js_parser *self) {
+    unsigned operators_seen = 0;
     for (bool assignable = true;;) {
         js_primary(self);
         suffixes(self);
@@ -245,7 +303,11 @@ void js_assignment(js_parser *self) {
             js_unexpected(self, "an operator's result cannot be assigned to; comparing is `==`");
         assignable =
             self->lexer.kind == '?' || self->lexer.kind == JS_ARROW || at_assigning_operator(self);
-        if (js_accept(self, JS_ARROW)) {
+        if (assignable)
+            operators_seen = 0;
+        if (self->lexer.kind == JS_ARROW) {
+            js_mark(self, JS_CLINGS_LEFT);
+            js_next(&self->lexer);
             if (self->lexer.kind == '{') {
                 js_group(self, '{', js_statements);
                 return;
@@ -254,6 +316,11 @@ void js_assignment(js_parser *self) {
             js_nested(self, js_assignment);
             js_expect(self, ':', "expected the `:` of a conditional");
         } else if (at_binary_operator(self)) {
+            js_vet_operator(self, &operators_seen);
+            if (assignable) {
+                js_note_effect(self);
+                operators_seen = 0;
+            }
             js_next(&self->lexer);
         } else {
             return;

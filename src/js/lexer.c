@@ -13,6 +13,14 @@ js_lexer js_open(span text) {
                       .no_regex = text.at};
 }
 
+const char *js_line_end(span text) {
+    const char *stop = text_line_end(text.at, span_end(text));
+    for (const char *at = text.at; (at = memchr(at, '\xE2', (size_t)(stop - at))); at++)
+        if (stop - at >= 3 && span_among((span){at, 3}, "\u2028 \u2029 "))
+            return at;
+    return stop;
+}
+
 static inline const char *skip_trivia(js_lexer *self, const char *at) {
     const char *end = self->end;
     size_t size;
@@ -24,12 +32,12 @@ static inline const char *skip_trivia(js_lexer *self, const char *at) {
             for (at++; end - at >= 4 && memcmp(at, "    ", 4) == 0;)
                 at += 4;
         } else if (*at == '/' && at + 1 < end && at[1] == '/') {
-            at = text_line_end(at, end);
+            at = js_line_end(span_between(at, end));
         } else if (*at == '/' && at + 1 < end && at[1] == '*' && !self->gave_up) {
             const char *stop = flat_comment_end(at, end);
             if (!stop)
                 break;
-            self->after_break = self->after_break || text_has_break(span_between(at, stop));
+            self->after_break = self->after_break || js_line_end(span_between(at, stop)) < stop;
             at = stop;
         } else if (char_is_wide(*at) && (size = char_wide_space(at, end))) {
             self->after_break = self->after_break || span_among((span){at, size}, "\u2028 \u2029 ");
@@ -41,14 +49,25 @@ static inline const char *skip_trivia(js_lexer *self, const char *at) {
     return at;
 }
 
+/* The last byte of the `\u{61}` at `at`. For `\u0061`, whose rest is letters and digits, `at`. */
+static const char *escape_end(const char *at, const char *end) {
+    if (end - at < 3 || at[2] != '{')
+        return at;
+    const char *stop = at + 3;
+    while (stop < end && char_is(*stop, CHAR_LETTER | CHAR_DIGIT))
+        stop++;
+    return stop < end && *stop == '}' ? stop : at;
+}
+
 static inline const char *word_end(const char *at, const char *end) {
     for (;; at++) {
         while (at < end && char_is(*at, WORD_CLASSES))
             at++;
         if (at == end)
             return at;
-        bool escape = *at == '\\' && at + 1 < end && at[1] == 'u';
-        if (!escape && (!char_is_wide(*at) || char_wide_space(at, end)))
+        if (*at == '\\' && at + 1 < end && at[1] == 'u')
+            at = escape_end(at, end);
+        else if (!char_is_wide(*at) || char_wide_space(at, end))
             return at;
     }
 }
@@ -238,7 +257,9 @@ js_walker js_walk_open(span text) {
 static bool regex_may_follow(const js_walker *self, int previous) {
     switch (previous) {
     case JS_WORD:
-        return js_takes_operand(self->word);
+        if (span_equal(self->word, SPAN("of")))
+            return self->word_follows_operand;
+        return js_takes_operand(self->word) && !span_equal(self->word, SPAN("await"));
     case ')':
         return self->closed_condition;
     case ']':
@@ -252,6 +273,10 @@ static bool regex_may_follow(const js_walker *self, int previous) {
     }
 }
 
+bool js_at_operand_end(const js_walker *self) {
+    return !regex_may_follow(self, self->lexer.kind);
+}
+
 static bool opens_condition(span word) {
     return span_equal(word, SPAN("if")) || span_equal(word, SPAN("while")) ||
            span_equal(word, SPAN("for"));
@@ -262,6 +287,10 @@ bool js_walk(js_walker *self) {
     int previous = lexer->kind;
     js_next(lexer);
     if (lexer->kind == JS_WORD) {
+        if ((self->conditions & 1) && JS_IS(lexer, "of"))
+            self->word_follows_operand = previous == '}' || !regex_may_follow(self, previous);
+        else
+            self->word_follows_operand = false;
         self->word = previous == '.' ? SPAN("") : js_text(lexer);
     } else if (lexer->kind == '(') {
         self->conditions =

@@ -40,6 +40,9 @@ void js_next(js_lexer *self);
 /* Reads the current `/` again as a regular expression, if one ends on this line. */
 bool js_take_regex(js_lexer *self);
 
+/* The first line end in the text, or its end. To JavaScript, U+2028 and U+2029 end lines too. */
+const char *js_line_end(span text);
+
 /* What is wrong with a JS_UNCLOSED token. */
 const char *js_unclosed_message(const js_lexer *self);
 
@@ -56,12 +59,16 @@ typedef struct {
     span word;           /* The current token's text if it is a word, and not after a dot. */
     uint64_t conditions; /* A bit for each open parenthesis: it follows `if`, `while` or `for`. */
     bool closed_condition;
+    bool word_follows_operand; /* As `of` does in `for (a of b)`, and not in `of / 2`. */
 } js_walker;
 
 /* A `/` that opens the text is division. */
 js_walker js_walk_open(span text);
 /* False at the end. */
 bool js_walk(js_walker *self);
+
+/* Whether the current token completes an operand, so that a `(` or `/` would go on from it. */
+bool js_at_operand_end(const js_walker *self);
 
 /* Whether an operand, and not an operator, comes after this word. */
 bool js_takes_operand(span word);

@@ -4,12 +4,38 @@
 
 #include "js/lexer.h"
 
+/* What a token is to the statements around it. */
+enum {
+    JS_STARTS_STATEMENT = 1,
+    JS_ENDS_STATEMENT = 2,
+    JS_OPEN_ENDED = 4,   /* It ends a statement, but the next token could go on from it. */
+    JS_OPENS_LIST = 8,   /* Statements follow it: a block's `{`, or the `:` of a case. */
+    JS_OPENS_BODY = 16,  /* One statement follows it: the `)` of an `if` or a loop, `else`, `do`. */
+    JS_STARTS_BODY = 32, /* It starts that statement. */
+    JS_AWAITS_VALUE = 64, /* No line break may follow it, as after a `return` that has a value. */
+    JS_CLINGS_LEFT = 128, /* No line break may come before it, as before the `++` of `i++`. */
+};
+
+typedef struct {
+    const char *at; /* Some byte of the token. */
+    unsigned roles;
+} js_landmark;
+
+/* Something that JavaScript has and Qt lacks. */
+typedef struct {
+    const char *at, *message;
+} js_remark;
+
 typedef struct {
     js_lexer lexer;
     bool check;      /* Look inside brackets. Otherwise they only have to balance. */
     int depth;       /* Of recursion, which the QML parser shares. */
     int blocks;      /* How many statement blocks are open. */
     bool open_ended; /* The last statement was of the kind that a `;` ends. */
+    bool has_effect; /* Outside all brackets, there was a call, an assignment or the like. */
+    size_t outer_statements;
+    buffer *landmarks; /* If set, it receives js_landmark, in the order of the text. */
+    buffer *remarks;   /* If set, it receives js_remark. Both need `check`. */
     const char *error, *error_at;
 } js_parser;
 
@@ -31,6 +57,8 @@ bool js_descend(js_parser *self);
 
 /* The value of a binding. A final `;` is left for the caller. */
 void js_value(js_parser *self);
+/* Statements, up to a closing bracket or the end. */
+void js_statements(js_parser *self);
 /* A function from its `(` to its `}`. Returns its `{`. */
 const char *js_function(js_parser *self);
 /* A type such as `list<Ui.Item>`. */

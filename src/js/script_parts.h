@@ -10,7 +10,7 @@ typedef enum {
     SUSPEND,  /* async, await, yield: operators only when an operand follows */
     RELATION, /* in, instanceof */
     RESERVED, /* Starts neither a statement nor an expression. */
-    FUNCTION,
+    FUNCTION, /* This and the rest start statements. */
     CLASS,
     DECLARE,
     LET,
@@ -44,6 +44,32 @@ void js_expression(js_parser *self);
 void js_parameters(js_parser *self);
 void js_object_entries(js_parser *self);
 void js_function_or_class(js_parser *self, keyword which);
-void js_statements(js_parser *self);
+
+/* Gives roles to the current token, or to the one before it. */
+static inline void js_mark_at(js_parser *self, const char *at, unsigned roles) {
+    if (self->landmarks && !self->error) {
+        js_landmark mark = {at, roles};
+        BUFFER_PUSH(self->landmarks, mark);
+    }
+}
+
+static inline void js_mark(js_parser *self, unsigned roles) {
+    js_mark_at(self, self->lexer.at, roles);
+}
+
+static inline void js_mark_previous(js_parser *self, unsigned roles) {
+    js_mark_at(self, self->lexer.previous_stop - 1, roles);
+}
+
+static inline void js_note_effect(js_parser *self) {
+    self->has_effect |= self->depth == 0;
+}
+
+/* dialect.c */
+void js_remark_at(js_parser *self, const char *at, const char *message);
+/* Looks into the current string, number or regular expression. */
+void js_vet_literal(js_parser *self);
+/* Looks at the current binary operator. `seen` gathers those of one expression, and starts as 0. */
+void js_vet_operator(js_parser *self, unsigned *seen);
 
 #endif

@@ -4,6 +4,8 @@
 static void statement(js_parser *self);
 
 void js_statements(js_parser *self) {
+    if (self->depth)
+        js_mark_previous(self, JS_OPENS_LIST);
     self->blocks++;
     while (!js_at_closer(self))
         statement(self);
@@ -14,6 +16,8 @@ void js_statements(js_parser *self) {
 static void end_statement(js_parser *self) {
     js_lexer *lexer = &self->lexer;
     self->open_ended = true;
+    if (self->blocks && lexer->kind == ';')
+        js_note_effect(self);
     if (self->blocks ? js_accept(self, ';') : !JS_IS(lexer, "else"))
         return;
     if (!lexer->after_break && !js_at_closer(self))
@@ -40,8 +44,10 @@ static void declarations(js_parser *self) {
             js_primary(self);
         else
             js_unexpected(self, "expected a name");
-        if (js_accept(self, ':'))
+        if (js_accept(self, ':')) {
+            js_remark_at(self, self->lexer.at, "types on variables; write `let a = 1`");
             js_type(self);
+        }
         if (js_accept(self, '='))
             js_assignment(self);
     } while (js_accept(self, ','));
@@ -83,6 +89,7 @@ static void cases(js_parser *self) {
                 js_unexpected(self, "expected `case` or `default`");
             continue;
         }
+        js_mark(self, JS_OPENS_LIST);
         js_expect(self, ':', "expected `:`");
     }
     self->blocks--;
@@ -93,12 +100,25 @@ static void block(js_parser *self, void (*contents)(js_parser *)) {
     self->open_ended = false;
 }
 
-/* The statement under an `if` or a loop. A block counts its own level. */
-static void body(js_parser *self) {
+static void mark_body(js_parser *self) {
+    if (self->blocks) {
+        js_mark_previous(self, JS_OPENS_BODY);
+        js_mark(self, JS_STARTS_BODY | JS_STARTS_STATEMENT);
+    }
+}
+
+/* A block counts its own level. */
+static void inner_statement(js_parser *self) {
     if (self->lexer.kind == '{')
         block(self, js_statements);
     else
         js_nested(self, statement);
+}
+
+/* The statement under an `if` or a loop. */
+static void body(js_parser *self) {
+    mark_body(self);
+    inner_statement(self);
 }
 
 static void keyword_and_head(js_parser *self, void (*head)(js_parser *)) {
@@ -113,8 +133,9 @@ static void if_statement(js_parser *self) {
         body(self);
         if (!goes_on_with(self, SPAN("else")))
             return;
+        mark_body(self);
     } while (JS_IS(&self->lexer, "if"));
-    body(self);
+    inner_statement(self);
 }
 
 static void try_statement(js_parser *self) {
@@ -123,6 +144,8 @@ static void try_statement(js_parser *self) {
     bool caught = goes_on_with(self, SPAN("catch"));
     if (caught && self->lexer.kind == '(')
         js_group(self, '(', js_parameters);
+    else if (caught)
+        js_remark_at(self, self->lexer.at, "`catch` without a name; write `catch (error) {`");
     if (caught)
         block(self, js_statements);
     if (goes_on_with(self, SPAN("finally")))
@@ -144,29 +167,38 @@ static void do_statement(js_parser *self) {
 
 static void simple_statement(js_parser *self, keyword which) {
     js_lexer *lexer = &self->lexer;
+    bool is_empty = lexer->kind == ';';
     /* `yield` restricts a break too, but as a part of an expression. */
     if (which != NAME && which != SUSPEND && js_restricts_break(js_text(lexer))) {
         js_next(lexer);
-        if (!lexer->after_break && lexer->kind != ';' && !js_at_closer(self))
+        if (!lexer->after_break && lexer->kind != ';' && !js_at_closer(self)) {
+            js_mark_previous(self, JS_AWAITS_VALUE);
             js_expression(self);
-        else if (which == THROW)
+        } else if (which == THROW)
             js_unexpected(self, "expected an expression on the line of `throw`");
     } else if (at_declaration(self, which)) {
         declarations(self);
-    } else if (lexer->kind != ';') {
+    } else if (!is_empty) {
         const char *first_stop = lexer->kind == JS_WORD ? lexer->stop : NULL;
         js_expression(self);
         bool label = self->blocks && lexer->previous_stop == first_stop && js_accept(self, ':');
         if (label) {
-            body(self);
+            inner_statement(self);
             return;
         }
     }
+    if (self->blocks && !is_empty)
+        js_mark_previous(self, JS_ENDS_STATEMENT | JS_OPEN_ENDED);
     end_statement(self);
 }
 
 static void statement(js_parser *self) {
     keyword which = js_current_keyword(self);
+    if (self->blocks)
+        js_mark(self, JS_STARTS_STATEMENT);
+    if (which >= FUNCTION)
+        js_note_effect(self);
+    self->outer_statements += self->depth == 0 && self->lexer.kind != ';';
     if (self->lexer.kind == '{') {
         block(self, js_statements);
     } else if (which == IF) {
@@ -186,6 +218,8 @@ static void statement(js_parser *self) {
     } else {
         simple_statement(self, which);
     }
+    if (self->blocks)
+        js_mark_previous(self, JS_ENDS_STATEMENT);
 }
 
 /* Qt reads a value's `{` as an object literal only when a string or a number and a `:` follow. */

@@ -220,6 +220,7 @@ static qml_node *take_out(qml_document *document, qml_node *node) {
 
 static size_t begin(qml_document *document, qml_error *error) {
     *error = (qml_error){0};
+    buffer_clear(&document->remarks);
     document->failure = NULL;
     return document->mark;
 }
@@ -294,6 +295,8 @@ static void rewrite_file(qml_document *document, qml_code code, qml_error *error
     code.text = span_from(code.text, head.size);
     qml_node *holder = parse_code(document, root, code, error);
     error->ink += text_ink(head);
+    for (size_t i = 0; i < BUFFER_COUNT(&document->remarks, qml_error); i++)
+        BUFFER_ITEMS(&document->remarks, qml_error)[i].ink += text_ink(head);
     if (!holder)
         return;
     holder->shape.kind = QML_DOCUMENT;
@@ -318,11 +321,26 @@ bool qml_rewrite(qml_document *document, qml_node *node, qml_code code, qml_rang
     return commit(document, mark, error);
 }
 
+/* Takes the comment lines that touch the node from above out of its lead, and adds them to `out`.
+ */
+static void lift_comments(qml_document *document, qml_node *node, buffer *out) {
+    qml_shape shape = node->shape;
+    qml_lines lines = qml_read_lines(shape.lead);
+    if (!lines.has_break || lines.attached_break == lines.last_break)
+        return;
+    buffer_add(out, span_from(span_before(shape.lead, lines.last_break), lines.attached_break));
+    shape.lead = qml_join(document, span_before(shape.lead, lines.attached_break),
+                          span_from(shape.lead, lines.last_break));
+    qml_reshape(document, node, &shape);
+}
+
 bool qml_move(qml_document *document, qml_node *node, qml_cursor cursor, qml_error *error) {
     size_t mark = begin(document, error);
     qml_shape bare = node->shape;
     set_separator(document, &bare, SPAN(""));
     buffer text = {0};
+    document->has_moves = true;
+    lift_comments(document, node, &text);
     buffer_add(&text, SPAN("\n"));
     buffer_add(&text, qml_indentation(node));
     qml_print(node, &text);

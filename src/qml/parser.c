@@ -1,6 +1,7 @@
 /* The grammar of QML's members. script.c finds where their values end. */
 #include "qml/parser.h"
 
+#include "js/characters.h"
 #include "js/script.h"
 #include "qml/repair.h"
 #include "text/flat.h"
@@ -38,7 +39,7 @@ static const char *rest_of_line(const parser *self, const char *at) {
         if (*scan != '/')
             scan++;
         else if (scan[1] == '/')
-            scan = text_line_end(scan, lexer->at);
+            scan = js_line_end(span_between(scan, lexer->at));
         else
             scan = flat_comment_end(scan, lexer->at);
     }
@@ -453,17 +454,38 @@ bool qml_parse(qml_document *document, span source, bool check, qml_error *error
     return succeeded(&self, source, error);
 }
 
+static void keep_remarks(qml_document *document, span code, const buffer *remarks) {
+    enum { MOST_REMARKS = 100 };
+    buffer_clear(&document->remarks);
+    for (size_t i = 0; i < BUFFER_COUNT(remarks, js_remark) && i < MOST_REMARKS; i++) {
+        js_remark remark = BUFFER_ITEMS(remarks, js_remark)[i];
+        span before = span_between(code.at, remark.at);
+        qml_error placed = {remark.message, true, before.size, text_ink(before)};
+        BUFFER_PUSH(&document->remarks, placed);
+    }
+    if (remarks->failed || document->remarks.failed)
+        document->failure = OUT_OF_MEMORY;
+}
+
 static qml_node *parse_once(qml_document *document, const qml_node *parent, span code,
                             buffer *repairs, qml_error *error) {
-    parser self = {{.lexer = js_open(code), .check = true, .depth = qml_depth(parent)},
-                   document,
-                   NULL,
-                   repairs};
+    buffer remarks = {0};
+    parser self = {.js = {.lexer = js_open(code),
+                          .check = true,
+                          .depth = qml_depth(parent),
+                          .remarks = &remarks},
+                   .document = document,
+                   .repairs = repairs};
+    const char *foreign = js_foreign_character(code);
+    if (foreign)
+        js_fail(&self.js, foreign, "this character can only stand in a string or a comment");
     qml_node *holder = qml_new_node(document, QML_GAP);
     if (holder) {
         holder->shape.holds = parent->shape.holds;
         whole_text(&self, holder);
     }
+    keep_remarks(document, code, &remarks);
+    buffer_free(&remarks);
     return succeeded(&self, code, error) ? holder : NULL;
 }
 

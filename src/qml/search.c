@@ -1,10 +1,7 @@
 /* Finds nodes by plain facts. */
 #include "qml/search.h"
 
-#include <stdlib.h>
-
 #include "qml/index.h"
-#include "text/fingerprint.h"
 #include "text/limits.h"
 
 /* Building the index costs about as much as this many scans of the document. */
@@ -107,71 +104,4 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
     for (; node && !passes(document, node, filter); document->search_work++)
         node = qml_following(root, node, enters(node, filter));
     return node;
-}
-
-typedef struct {
-    uint64_t key;
-    size_t order;
-    qml_node *node;
-} keyed_node;
-
-static int by_key(const void *left, const void *right) {
-    const keyed_node *a = left, *b = right;
-    if (a->key != b->key)
-        return a->key < b->key ? -1 : 1;
-    return a->order < b->order ? -1 : 1;
-}
-
-static void add_keyed(buffer *list, qml_node *node, span text) {
-    keyed_node item = {fingerprint(text, 0), list->size, node};
-    BUFFER_PUSH(list, item);
-}
-
-/* Moves the list's sets of equal keys to `groups`, and empties it. */
-static void flush_groups(buffer *list, buffer *groups) {
-    keyed_node *items = BUFFER_ITEMS(list, keyed_node);
-    size_t count = BUFFER_COUNT(list, keyed_node);
-    if (count > 1)
-        qsort(items, count, sizeof *items, by_key);
-    for (size_t first = 0, stop; first < count; first = stop) {
-        bool edited = false;
-        for (stop = first; stop < count && items[stop].key == items[first].key; stop++)
-            edited |= items[stop].node->shape.origin != 0;
-        for (size_t i = first; edited && stop - first > 1 && i <= stop; i++) {
-            void *node = i < stop ? items[i].node : NULL;
-            BUFFER_PUSH(groups, node);
-        }
-    }
-    groups->failed |= list->failed;
-    list->size = 0;
-}
-
-static bool is_id(const qml_node *node) {
-    return node->shape.kind == QML_BINDING && span_equal(node->shape.name, SPAN("id"));
-}
-
-void qml_namesakes(qml_document *document, buffer *groups) {
-    buffer list = {0};
-    qml_node *root = document->root;
-    bool new_id = false;
-    for (qml_node *node = root; node;
-         node = qml_following(root, node, node->edited || node->shape.origin)) {
-        new_id |= node->shape.origin && is_id(node);
-        if (node->shape.holds == QML_HOLDS_FILE || !(node->edited || node->shape.origin))
-            continue;
-        for (qml_node *child = node->first; child; child = child->next)
-            if (child->shape.name.size)
-                add_keyed(&list, child, child->shape.name);
-        flush_groups(&list, groups);
-    }
-    void *end_of_names = NULL;
-    BUFFER_PUSH(groups, end_of_names);
-    for (qml_node *node = root; new_id && node; node = qml_following(root, node, true)) {
-        if (is_id(node)) {
-            add_keyed(&list, node, qml_compact_value(document, node));
-            list.failed |= document->scratch.failed;
-        }
-    }
-    flush_groups(&list, groups);
-    buffer_free(&list);
 }

@@ -17,9 +17,4 @@ typedef struct {
 qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
                      const qml_filter *filter);
 
-/* Adds to `groups` each set of siblings that share a name, then an empty set, then each set of `id`
- * bindings that share a value. Only sets in which an edit made a node count. The items are
- * `qml_node *`, with NULL after each set. */
-void qml_namesakes(qml_document *document, buffer *groups);
-
 #endif

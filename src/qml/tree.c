@@ -9,6 +9,7 @@ void qml_free(qml_document *document) {
     arena_free(&document->memory);
     buffer_free(&document->journal);
     buffer_free(&document->scratch);
+    buffer_free(&document->remarks);
     free(document->index);
     *document = (qml_document){0};
 }
@@ -38,6 +39,17 @@ span qml_join(qml_document *document, span first, span second) {
         return joined;
     document->failure = too_much ? LIMIT_DOCUMENT_MEMORY_MESSAGE : OUT_OF_MEMORY;
     return SPAN("");
+}
+
+bool qml_is_group(const qml_node *node) {
+    if (node->shape.kind != QML_OBJECT || !node->parent ||
+        node->parent->shape.holds != QML_HOLDS_MEMBERS)
+        return false;
+    span type = node->shape.type;
+    size_t last_part = type.size;
+    while (last_part && type.at[last_part - 1] != '.')
+        last_part--;
+    return type.at[last_part] == '_' || (type.at[last_part] >= 'a' && type.at[last_part] <= 'z');
 }
 
 qml_node *qml_member_from(qml_node *node) {

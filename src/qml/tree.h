@@ -75,7 +75,9 @@ typedef struct {
     qml_bookmark bookmark;
     size_t search_work;
     bool positions_known;
+    bool has_moves;
     buffer scratch;
+    buffer remarks;      /* The qml_error for each thing in the latest new code that Qt lacks. */
     const char *failure; /* Set when memory or a limit stops an edit, which is then taken back. */
 } qml_document;
 
@@ -94,6 +96,9 @@ span qml_join(qml_document *document, span first, span second);
 static inline bool qml_is_called(const qml_node *node, span word) {
     return span_equal(node->shape.name, word) || span_equal(node->shape.type, word);
 }
+
+/* Whether it is a group of properties, such as `anchors { }`, rather than an object. */
+bool qml_is_group(const qml_node *node);
 
 static inline bool qml_has_commas(const qml_node *node) {
     return node->shape.holds >= QML_HOLDS_ELEMENTS;

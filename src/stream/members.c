@@ -5,6 +5,7 @@
 #include "js/callable.h"
 #include "js/lexer.h"
 #include "qml/layout.h"
+#include "stream/boundaries.h"
 #include "text/limits.h"
 
 /* Finds tokens by their offset in a node's text. The offsets must not go down. */
@@ -23,7 +24,7 @@ static token *token_at_offset(marker *self, size_t offset) {
 static void mark(marker *self, size_t offset, unsigned flags) {
     token *found = token_at_offset(self, offset);
     if (found)
-        found->flags |= (uint8_t)flags;
+        found->flags |= (uint16_t)flags;
 }
 
 /* Takes the marker by value, so that the caller's can still go to offsets inside the range. */
@@ -143,16 +144,16 @@ static void mark_members(stream *self, qml_node *root, size_t from) {
     }
 }
 
-void stream_open_node(stream *self, qml_document *document, qml_node *node, size_t from,
-                      size_t to) {
+void stream_open_node(stream *self, qml_document *document, qml_node *node, stream_extent extent) {
     buffer *text = buffer_clear(&document->scratch);
     qml_print(node, text);
     if (text->failed) {
         self->failure = OUT_OF_MEMORY;
         return;
     }
-    to = to < text->size ? to : text->size;
-    from = from < to ? from : to;
+    size_t to = extent.to < text->size ? extent.to : text->size;
+    size_t from = extent.from < to ? extent.from : to;
+    self->is_body = extent.is_body;
     self->before_semicolon =
         to == text->size && node->shape.separator_stop && !qml_has_commas(node->parent);
     stream_open(self, span_from(span_before(buffer_span(text), to), from));
@@ -162,5 +163,7 @@ void stream_open_node(stream *self, qml_document *document, qml_node *node, size
     if (!self->indentation.at || !self->indent_unit.at)
         self->failure = OUT_OF_MEMORY;
     if (!self->failure)
+        boundaries_of_members(self, node, from);
+    if (!self->failure && !extent.is_file)
         mark_members(self, node, from);
 }

@@ -8,7 +8,7 @@
 /* What is to part the new code from a neighbour. */
 typedef enum {
     PART_BY_SPACING, /* Whatever the gap has, or else a space where one is usual. */
-    PART_BY_NOTHING, /* The two are one token to JavaScript, as `<` and `=` are. */
+    PART_BY_NOTHING, /* No space is added, as between `<` and `=`. */
     PART_BY_LINE,    /* A line break, which the gap may have already. */
 } parting;
 

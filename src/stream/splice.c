@@ -1,11 +1,15 @@
 /* Decides what parts new code from its neighbours. site.h explains the terms. */
 #include "stream/splice.h"
 
-#include "js/lexer.h"
-#include "stream/site.h"
+#include "js/script.h"
+#include "stream/intent.h"
 
 static bool restricts_break(const token *item) {
     return item && js_restricts_break(token_text(item));
+}
+
+static bool awaits_value(const token *item) {
+    return restricts_break(item) && !(item->roles & JS_ENDS_STATEMENT);
 }
 
 static bool is_word_or_literal(const token *item) {
@@ -98,8 +102,10 @@ size_t stream_insert(stream *self, size_t cursor, span text) {
     fragment code = site_read_fragment(text);
     site place = insertion_site(self, cursor, &code);
     bool own_line = gets_own_line(self, &place, &code);
-    bool break_before =
-        (own_line || wants_break_before(&place, &code)) && !restricts_break(place.left.neighbour);
+    intent meant = intent_of_insertion(self, &place, &code, own_line);
+    bool break_before = own_line || wants_break_before(&place, &code);
+    if (restricts_break(place.left.neighbour))
+        break_before = meant.leaves_bare;
     bool break_after = own_line || keeps_break_after(self, &place, &code) ||
                        sequel_at(self, place.from) == SEQUEL_OWES_BREAK;
     stream_sequel sequel = own_line ? SEQUEL_OWN_LINE : SEQUEL_NONE;
@@ -116,6 +122,7 @@ size_t stream_insert(stream *self, size_t cursor, span text) {
         place.right.parting = PART_BY_LINE;
     self->sequel = sequel;
     self->sequel_cursor = site_fill(self, place, &code);
+    intent_record(self, meant, place.from, self->sequel_cursor);
     return self->sequel_cursor;
 }
 
@@ -135,6 +142,8 @@ static void drop_orphaned_semicolon(stream *self, const site *place) {
 
 static bool would_fuse(const token *left, const token *right) {
     const char *operators = "+-*/<>=&|!?%^";
+    if (left && left->kind == FLAT_NUMBER && token_is_among(right, "."))
+        return true;
     return (is_word_or_literal(left) && is_word_or_literal(right)) ||
            (token_is_among(left, operators) && token_is_among(right, operators));
 }
@@ -147,12 +156,16 @@ size_t stream_remove(stream *self, size_t from, size_t to) {
     if (from == to)
         return from;
     site place = site_survey(self, from, to);
+    intent meant = intent_of_replacement(self, &place, &(fragment){.text = SPAN("")});
     drop_orphaned_semicolon(self, &place);
     place.right = site_look_right(self, to);
     bool needs_space = is_empty_gap(&place.left) && is_empty_gap(&place.right) &&
                        would_fuse(place.left.neighbour, place.right.neighbour);
     bool after_hole = from && (stream_at(self, from - 1)->flags & TOKEN_HOLE);
-    size_t cursor = stream_put(self, after_hole ? from - 1 : from, to, SPAN(""));
+    if (after_hole)
+        meant.first_roles |= stream_at(self, --from)->roles;
+    size_t cursor = stream_put(self, from, to, SPAN(""));
+    intent_record(self, meant, from, cursor);
     if (needs_space)
         stream_put(self, cursor, cursor, SPAN(" "));
     self->sequel = SEQUEL_NONE;
@@ -170,7 +183,7 @@ size_t stream_remove_until(stream *self, size_t cursor, size_t to) {
     side left = site_look_left(self, cursor), right = site_look_right(self, code_stop);
     bool break_is_needed =
         right.has_break && (left.has_break || are_two_statements(left.neighbour, right.neighbour));
-    bool keep_right_gap = (!left.has_layout || break_is_needed) && !restricts_break(left.neighbour);
+    bool keep_right_gap = (!left.has_layout || break_is_needed) && !awaits_value(left.neighbour);
     return stream_remove(self, cursor, keep_right_gap ? code_stop : to);
 }
 
@@ -179,30 +192,17 @@ size_t stream_replace(stream *self, size_t from, size_t to, span text) {
         return stream_remove(self, from, to);
     fragment code = site_read_fragment(text);
     site place = site_survey(self, from, to);
-    if (code.starts_with_break && !restricts_break(place.left.neighbour))
+    intent meant = intent_of_replacement(self, &place, &code);
+    if (code.starts_with_break && (meant.leaves_bare || !restricts_break(place.left.neighbour)))
         place.left.parting = PART_BY_LINE;
+    else if (!would_fuse(place.left.neighbour, &code.first))
+        place.left.parting = PART_BY_NOTHING;
     if (code.ends_with_break)
         place.right.parting = PART_BY_LINE;
+    else if (!would_fuse(&code.last, place.right.neighbour))
+        place.right.parting = PART_BY_NOTHING;
     self->sequel = SEQUEL_NONE;
-    return site_fill(self, place, &code);
-}
-
-void stream_finish(const stream *self, buffer *out) {
-    size_t line_start = out->size;
-    bool blank = false, has_hole = false;
-    for (size_t i = 0; i < self->count; i++) {
-        const token *item = stream_at(self, i);
-        bool emptied = blank && has_hole;
-        if (emptied && item->kind == FLAT_NEWLINE)
-            out->size = line_start;
-        else if (!emptied || item->kind != FLAT_SPACE)
-            buffer_add(out, token_text(item));
-        has_hole |= item->flags & TOKEN_HOLE;
-        blank &= item->kind == FLAT_SPACE;
-        if (item->kind == FLAT_NEWLINE) {
-            line_start = out->size;
-            blank = true;
-            has_hole = false;
-        }
-    }
+    size_t cursor = site_fill(self, place, &code);
+    intent_record(self, meant, from, cursor);
+    return cursor;
 }

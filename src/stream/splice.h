@@ -13,7 +13,4 @@ size_t stream_remove_until(stream *self, size_t cursor, size_t to);
 /* Tokens outside the range keep their order and their distance from the stream's nearer end. */
 size_t stream_replace(stream *self, size_t from, size_t to, span text);
 
-/* Adds the stream's text, less the lines that removals have emptied. */
-void stream_finish(const stream *self, buffer *out);
-
 #endif

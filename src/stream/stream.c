@@ -70,18 +70,20 @@ static void scan(stream *self, span text) {
             swallowed_to = stop;
             stop = at + 1;
             kind = FLAT_PUNCTUATION;
+        } else if (kind == FLAT_COMMENT && at[1] == '/') {
+            stop = js_line_end(span_between(at, stop));
         }
-        push(self, (token){at, (uint32_t)(stop - at), (uint8_t)kind, (uint8_t)flags});
+        push(self, (token){at, (uint32_t)(stop - at), (uint8_t)kind, 0, (uint16_t)flags});
     }
 }
 
 void stream_empty_token(stream *self, size_t index) {
     token *item = stream_at(self, index);
     self->size -= item->size;
-    *item = (token){"", 0, FLAT_SPACE, 0};
+    *item = (token){"", 0, FLAT_SPACE, item->size ? 0 : item->roles, item->flags & TOKEN_SEAM};
 }
 
-size_t stream_put(stream *self, size_t from, size_t to, span text) {
+static size_t exchange(stream *self, size_t from, size_t to, span text) {
     if (self->failure)
         return from;
     for (size_t i = from; i < to; i++)
@@ -92,7 +94,7 @@ size_t stream_put(stream *self, size_t from, size_t to, span text) {
     if (self->size > LIMIT_FILE_SIZE || self->memory.total > LIMIT_DOCUMENT_MEMORY)
         self->failure = LIMIT_STREAM_MESSAGE;
     else if (!text.size)
-        push(self, (token){"", 0, FLAT_SPACE, TOKEN_HOLE});
+        push(self, (token){"", 0, FLAT_SPACE, 0, TOKEN_HOLE});
     else if ((text = arena_join(&self->memory, text, SPAN(""))).at)
         scan(self, text);
     else
@@ -100,12 +102,24 @@ size_t stream_put(stream *self, size_t from, size_t to, span text) {
     return self->gap;
 }
 
+size_t stream_put(stream *self, size_t from, size_t to, span text) {
+    size_t stop = exchange(self, from, to, text);
+    if (self->failure)
+        return stop;
+    for (size_t i = from; i < stop; i++)
+        stream_at(self, i)->flags |= TOKEN_NEW;
+    stream_at(self, from)->flags |= TOKEN_SEAM;
+    if (stop < self->count)
+        stream_at(self, stop)->flags |= TOKEN_SEAM;
+    return stop;
+}
+
 void stream_open(stream *self, span text) {
     self->line_ending = text_line_ending(text);
     self->indentation = SPAN("");
     self->indent_unit = SPAN("    ");
     if (text.size)
-        stream_put(self, 0, 0, text);
+        exchange(self, 0, 0, text);
 }
 
 void stream_print(const stream *self, size_t from, size_t to, buffer *out) {

@@ -13,12 +13,16 @@ enum {
     TOKEN_ENDS_NAME = 16,
     TOKEN_JOINED = 32, /* To JavaScript it goes on from the token before, as in `<=`. */
     TOKEN_HOLE = 64,   /* An empty space that stands where code was removed. */
+    TOKEN_SEAM = 128,  /* An edit starts or ends just before it. */
+    TOKEN_NEW = 256,
 };
 
 typedef struct {
     const char *at;
     uint32_t size;
-    uint8_t kind, flags;
+    uint8_t kind;
+    uint8_t roles; /* Those of js/script.h, as the original code or an edit meant them. */
+    uint16_t flags;
 } token;
 
 /* What an insertion leaves to a further one at the same cursor. */
@@ -38,14 +42,23 @@ typedef struct {
     bool before_semicolon; /* Its member's `;` follows it, outside the stream. */
     stream_sequel sequel;
     size_t sequel_cursor;
+    bool is_script;      /* It is a whole file of JavaScript. */
+    const char *doubt;   /* Set by an edit whose intent cannot be known. The caller clears it. */
     const char *failure; /* Once set, the stream can only be freed. */
 } stream;
 
-/* Both fill a zeroed stream, and copy what they need. */
-void stream_open(stream *self, span text);
-/* `from` and `to` are offsets in the node's text. Member ends and leading dotted names are marked.
+/* A part of a node's text, in offsets. */
+typedef struct {
+    size_t from, to;
+    bool is_body;
+    bool is_file; /* So no token is hidden. */
+} stream_extent;
+
+/* These fill a zeroed stream, and copy what they need. The last two know their code's statements.
  */
-void stream_open_node(stream *self, qml_document *document, qml_node *node, size_t from, size_t to);
+void stream_open(stream *self, span text);
+void stream_open_script(stream *self, span text);
+void stream_open_node(stream *self, qml_document *document, qml_node *node, stream_extent extent);
 /* For a pattern: the tokens between two offsets are one hash, which stands for a dotted name. */
 void stream_mark_name(stream *self, size_t from, size_t to);
 void stream_free(stream *self);

@@ -89,6 +89,16 @@ size_t text_valid_prefix(span text) {
     return (size_t)(at - text.at);
 }
 
+bool text_is_ascii(span text) {
+    uint64_t all = 0;
+    size_t at = 0;
+    for (; at + sizeof all <= text.size; at += sizeof all)
+        all |= eight_bytes(text.at + at);
+    for (; at < text.size; at++)
+        all |= (uint8_t)text.at[at];
+    return !(all & EVERY_BYTE(0x80));
+}
+
 const char *text_line_end(const char *at, const char *end) {
     for (;; at++) {
         /* Passes eight bytes at a time while none of them is as low as CR. */

@@ -46,6 +46,8 @@ size_t char_wide_letter(const char *at, const char *end);
 /* The offset of the first byte that is not UTF-8, or the size. */
 size_t text_valid_prefix(span text);
 
+bool text_is_ascii(span text);
+
 /* The next LF or CR, or `end`. */
 const char *text_line_end(const char *at, const char *end);
 /* Past the LF, CRLF or CR at `at`. */

@@ -1,4 +1,5 @@
 -- A rewrite that is declared as two shapes, and runs in either direction.
+local conflicts = require("qmldiff.engine.conflicts")
 local core = require("qmldiff.core")
 local nodes = require("qmldiff.api.node")
 local shapes = require("qmldiff.api.shapes")
@@ -141,10 +142,11 @@ local function convert(pair, target, node)
     return false
   end
   local mark, unit, text, value_at = target.document:mark(), indentation_unit(node), node:text(), node:value_offset()
+  local clashes = conflicts.count_below(target, node)
   local value = with_lost_comments(text:sub(value_at + 1), pair.to.construct(bound, unit), unit)
   target:rewrite(node, text:sub(1, value_at) .. core.reindent("\n" .. value, node:indentation(), target:line_ending()))
   -- The other shape's guards and exclusions must hold too, or there would be no way back.
-  if not check(pair.to, node) then
+  if not check(pair.to, node) or conflicts.count_below(target, node) > clashes then
     target.document:seek(mark)
     return false
   end

@@ -1,5 +1,5 @@
 -- The nodes that scripts see. Each is an empty, sealed table that stands for one of the core's.
-local core = require("qmldiff.core")
+local bindings = require("qmldiff.engine.bindings")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selection")
 local steps = require("qmldiff.api.steps")
@@ -72,22 +72,6 @@ function nodes.wrap_all(target, list)
   return wrapped
 end
 
-local CAN_HAVE_VALUE = { binding = true, property = true, value = true }
-
----The binding or property of that name, preferring one that has a value.
----@param node CoreNode
----@param name string
----@return CoreNode?
-local function property(node, name)
-  local found
-  for _, member in ipairs(node:members_named(name)) do
-    if CAN_HAVE_VALUE[member:kind()] and not (found and found:has_value()) then
-      found = member
-    end
-  end
-  return found
-end
-
 function fields.kind(node)
   return (node:kind())
 end
@@ -101,7 +85,7 @@ function fields.type(node)
 end
 
 function fields.id(node)
-  local id = property(node, "id")
+  local id = bindings.find(node, "id")
   return id and id:compact_value()
 end
 
@@ -143,7 +127,7 @@ function methods:value(name)
   if name == nil then
     return node:value()
   end
-  local member = property(node, expect(name, "string", "the name"))
+  local member = bindings.find(node, expect(name, "string", "the name"))
   return member and member:value()
 end
 
@@ -185,7 +169,7 @@ end
 ---@param moving? CoreNode a member that does not count
 ---@return Cursor
 local function cursor_at(parent, index, moving)
-  if not parent:holds() then
+  if not parent:holds() and parent:compact_value() ~= "[]" then
     error("this node cannot have members", 3)
   elseif index == nil then
     return { parent = parent, before = true }
@@ -225,7 +209,10 @@ function methods:insert(code, index)
   steps.require_writable(target)
   local cursor, made = cursor_at(node, index), { text = expect(code, "string", "the code") }
   return edit(target, function()
-    return wrap_range(target, target:insert(cursor, made))
+    local range = bindings.with_list_open(target, node, function()
+      return target:insert(cursor, made)
+    end)
+    return wrap_range(target, range)
   end)
 end
 
@@ -266,7 +253,9 @@ function methods:move(parent, index)
   end
   local cursor = cursor_at(destination, index, node)
   edit(target, function()
-    target:move(node, cursor)
+    bindings.with_list_open(target, destination, function()
+      target:move(node, cursor)
+    end)
   end)
 end
 
@@ -279,21 +268,11 @@ function methods:set(name, code)
   expect(code, "string", "the code")
   if not expect(name, "string", "the name"):find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
     error(diagnostic.code(name) .. " is not a name in QML", 2)
+  elseif not node:holds() then
+    error("this node cannot have members", 2)
   end
-  local member, cursor = property(node, name), cursor_at(node)
-  local sign = node:kind() == "enum" and " = " or ": "
   return edit(target, function()
-    local range
-    if member then
-      local head = member:text():sub(1, member:value_offset()) .. (member:has_value() and "" or sign)
-      range = target:rewrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()))
-    else
-      range = target:insert(cursor, { text = name .. sign .. code })
-    end
-    if assert(range.first):next() ~= assert(range.last):next() then
-      diagnostic.raise(nil, "the code is more than one value")
-    end
-    return nodes.wrap(target, range.first)
+    return nodes.wrap(target, bindings.set(target, node, name, code))
   end)
 end
 

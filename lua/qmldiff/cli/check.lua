@@ -63,7 +63,7 @@ local function check_firmware(firmware, arguments, paths, report)
   end
   local version = arguments.environment or hashtab and hashtab:version()
   return verdicts.of(
-    common.new_engine({ hashtab = hashtab, version = version }, arguments.lua),
+    common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
     paths,
     firmware.root,
     report

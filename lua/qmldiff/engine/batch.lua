@@ -1,4 +1,5 @@
 -- Patches a set of files, and can drop the mods that fail.
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 
@@ -24,8 +25,18 @@ local batch = {}
 ---@return fun(path: string, place: Place): string, string
 function batch.folder_reader(root)
   local prefix = root:match("^(.-)/*$")
+  local all_paths
   return function(path, place)
-    return prefix .. path, files.read(prefix .. path, place)
+    local bytes, reason = core.read_file(prefix .. path)
+    if not bytes then
+      local problem = files.unreadable(prefix .. path, reason, place)
+      if not core.file_kind(prefix .. path) then
+        all_paths = all_paths or files.all_below(root)
+        require("qmldiff.base.near_paths").explain(problem, place, path, all_paths)
+      end
+      error(problem, 0)
+    end
+    return prefix .. path, bytes
   end
 end
 

@@ -26,19 +26,9 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local code = {}
 
--- How much of the text beside a marker is looked at, in bytes.
-local NEARBY = 200
-
----@param text string
----@return boolean
-local function starts_with_break(text)
-  return text:find("^[ \t]*[\r\n]") ~= nil
-end
-
----@param text string
----@return boolean
-local function ends_with_break(text)
-  return text:sub(-NEARBY):find("[\r\n][ \t]*$") ~= nil
+---It is loaded only for a diff that has slots or templates.
+local function seams_module()
+  return (require("qmldiff.engine.seams"))
 end
 
 ---@param inner Code
@@ -49,55 +39,36 @@ function code.part(inner, place, label)
   return { ink = core.ink(inner.text), code = inner, place = place, label = label }
 end
 
----Puts each part on lines of its own, at one margin.
+---Puts each part on lines of its own, at one margin, unless that would change what they mean.
 ---@param parts Part[]
 ---@return Code
 function code.join(parts)
-  local texts, kept = {}, {}
+  local seams, texts, kept, previous = seams_module(), {}, {}, nil
   for _, part in ipairs(parts) do
-    if part.code.text:find("%S") then
-      kept[#kept + 1] = part
-      texts[#kept] = core.reindent(part.code.text, "")
+    local text = part.code.text
+    if text:find("%S") then
+      table.insert(kept, part)
+      if previous then
+        table.insert(texts, seams.next_part(previous, text))
+      else
+        table.insert(texts, (seams.starts_with_break(text) and "\n" or "") .. core.reindent(text, ""))
+      end
+      previous = text
     end
   end
-  local text = table.concat(texts, "\n")
-  if kept[1] and starts_with_break(kept[1].code.text) then
-    text = "\n" .. text
+  if previous and seams.ends_with_break(previous) then
+    table.insert(texts, "\n")
   end
-  if kept[1] and ends_with_break(kept[#kept].code.text) then
-    text = text .. "\n"
-  end
-  return { text = text, parts = kept }
-end
-
----A value as it goes between two texts. Its line breaks survive where they could part statements.
----@param value string
----@param before string
----@param after string
----@param indentation string
----@return string
-local function fit(value, before, after, indentation)
-  if not value:find("%S") then
-    return ""
-  end
-  local text, ends_in_comment = core.reindent(value, indentation)
-  local line = "\n" .. indentation
-  local follows_on_line = before:sub(-NEARBY):find("%S[ \t]+$")
-  if starts_with_break(value) and follows_on_line and not core.ends_in_restricted_word(before) then
-    text = line .. text
-  end
-  local line_goes_on = after:find("^[ \t]+%S")
-  if ends_with_break(value) and line_goes_on or ends_in_comment and not starts_with_break(after) then
-    text = text .. line
-  end
-  return text
+  return { text = table.concat(texts), parts = kept }
 end
 
 ---Replaces the block's slot markers.
 ---@param block Block
 ---@param value_of fun(name: string, place: Place): Code, string? gives the code and a label for it
+---@param expansion Expansion hears of an empty value that changes the code around it
 ---@return Code
-function code.fill(block, value_of)
+function code.fill(block, value_of, expansion)
+  local seams = seams_module()
   local texts, parts, copied, indentation = {}, {}, 0, ""
   local function copy_to(offset)
     local text = block.text:sub(copied + 1, offset)
@@ -111,7 +82,12 @@ function code.fill(block, value_of)
       indentation = before:match("^.*[\r\n]([ \t]*)") or indentation
       local value, label = value_of(marker.slot, place)
       parts[#parts + 1] = code.part(value, place, label)
-      texts[#texts + 1] = fit(value.text, before, block.text:sub(marker.to + 1, marker.to + NEARBY), indentation)
+      local after = block.text:sub(marker.to + 1, marker.to + seams.NEARBY)
+      if value.text:find("%S") then
+        table.insert(texts, seams.fit(value.text, before, after, indentation))
+      elseif seams.swallows_next_line(before, after) then
+        expansion:warn(place, ("`%s` is empty, so the next line takes its place"):format(marker.slot))
+      end
       copied = marker.to
     end
   end

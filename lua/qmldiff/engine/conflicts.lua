@@ -1,96 +1,120 @@
--- Warns of what diffs have left twice in a file, since Qt then refuses all of it.
+-- Reports what diffs have left twice in a file, and whose fault each clash is.
+local diagnostic = require("qmldiff.base.diagnostic")
+
 local conflicts = {}
 
----The kinds of clash that a member takes part in.
----@param node CoreNode
----@return string ...
-local function roles(node)
-  local kind, holds = node:kind(), node:holds()
-  if kind == "property" then
-    return "property", node:has_value() and holds ~= "elements" and "binding" or nil
-  elseif kind == "function" or kind == "signal" then
-    return "function or signal"
-  elseif kind == "binding" then
-    -- A list property may be added to any number of times.
-    return holds ~= "elements" and "binding" or nil
+---@param in_objects CoreNode[][]
+---@param in_file CoreNode[][]
+---@return Clash[]
+local function among(in_objects, in_file)
+  if not (in_objects[1] or in_file[1]) then
+    return {}
   end
-  return (kind == "enum" or kind == "component" or kind == "value") and kind or nil
+  return require("qmldiff.engine.clashes").among(in_objects, in_file)
 end
 
----Whether the object has ids of its own. Qt wraps a value in a Component when its property wants
----one, which only the name can tell us.
----@param node CoreNode
----@return boolean
-local function starts_component(node)
-  local kind, name = node:kind(), node:name()
-  local outer_type = node:parent():type()
-  name, outer_type = (name or ""):lower(), outer_type or ""
-  if kind == "component" or outer_type:match("[^.]*$") == "Component" and kind == "object" then
-    return true
-  elseif kind == "object" then
-    return outer_type:find("Repeater$") ~= nil or outer_type:find("Instantiator$") ~= nil
-  elseif kind == "property" then
-    return node:text():sub(1, node:value_offset()):find("%f[%w]Component%s") ~= nil
-  end
-  return name:find("delegate$") ~= nil
-    or name:find("component$") ~= nil
-    or outer_type:find("View$") ~= nil and (name == "header" or name == "footer" or name == "highlight")
+---@param document CoreDocument
+---@return Clash[]
+local function clashes_in(document)
+  return among(document:namesakes_in_objects(), document:namesakes_in_file())
 end
 
----@param id CoreNode an `id` binding
----@return CoreNode
-local function component_of(id)
-  local node = id:parent()
-  while node:parent() and not starts_component(node) do
-    node = node:parent()
-  end
-  return node
+---How many clashes there are inside the edited objects at and below a node.
+---@param target Target
+---@param node CoreNode
+---@return integer
+function conflicts.count_below(target, node)
+  return #among(target.document:namesakes_in_objects(node), {})
 end
 
 ---@param target Target
----@param earlier CoreNode
----@param later CoreNode
----@param what string
-local function warn(target, earlier, later, what)
-  if earlier:origin() > later:origin() then
-    earlier, later = later, earlier
+---@param mark integer
+---@return table<CoreNode, boolean> seconds the later member of each clash in that state of the document
+local function clashing_at(target, mark)
+  local document, seconds = target.document, {}
+  local present = document:mark()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      document:seek(present)
+    end,
+  })
+  document:seek(mark)
+  for _, clash in ipairs(clashes_in(document)) do
+    seconds[clash.second] = true
   end
-  if later:origin() ~= 0 then
-    local maker = target:place(earlier).source
-    target:warn(target:place(later), ("%s twice in %s, so Qt will refuse the file"):format(what, target.source.name), {
-      target:note(earlier, maker.mod and "the earlier one comes from " .. maker.mod.name or "the earlier one is here"),
-    })
-  end
+  return seconds
 end
 
+---For two members that were both in the file: the statement that made them clash, found by halving.
+---@param target Target
+---@param clash Clash
+---@return Statement? nil if they always did
+local function causing_statement(target, clash)
+  local history = target.history
+  if not history[1] or clashing_at(target, history[1].mark)[clash.second] then
+    return nil
+  end
+  local low, high = 1, #history
+  while low < high do
+    local middle = (low + high + 1) // 2
+    if clashing_at(target, history[middle].mark)[clash.second] then
+      high = middle - 1
+    else
+      low = middle
+    end
+  end
+  return history[low].statement
+end
+
+---@param place Place
+---@return integer
+local function load_order(place)
+  local mod = place.source.mod
+  return mod and (mod.order or math.maxinteger) or 0
+end
+
+---@param target Target
+---@param clash Clash
+---@return Diagnostic?
+local function describe(target, clash)
+  local earlier, later = clash.first, clash.second
+  local order, later_order = load_order(target:place(earlier)), load_order(target:place(later))
+  if order > later_order or order == later_order and earlier:origin() > later:origin() then
+    earlier, later = later, earlier
+  end
+  local place = later:origin() ~= 0 and target:place(later) or causing_statement(target, clash)
+  local maker = target:place(earlier).source.mod
+  -- An author has seen their own mod work, and knows the types better than we do.
+  if not place or clash.unlikely and maker and maker == place.source.mod then
+    return nil
+  end
+  local outcome = clash.certain and "Qt will refuse the file" or "Qt may refuse the file, or ignore one of the two"
+  local message = ("%s in %s, so %s"):format(clash.what, target.source.name, outcome)
+  local note = target:note(earlier, maker and "the earlier one comes from " .. maker.name or "the earlier one is here")
+  return diagnostic.new("warning", place, message, { note })
+end
+
+---Warns of each clash. If the engine says so, the earliest mod that surely clashes fails instead.
 ---@param target Target
 function conflicts.report(target)
   if not target.document then
     return
   end
-  local siblings, ids = target.document:namesakes()
-  for _, group in ipairs(siblings) do
-    local first = {}
-    for _, node in ipairs(group) do
-      local warned = false
-      for _, role in ipairs({ roles(node) }) do
-        if first[role] and not warned then
-          warn(target, first[role], node, ("one object has the %s `%s`"):format(role, node:name()))
-          warned = true
-        end
-        first[role] = first[role] or node
+  local failure, reported = nil, {}
+  for _, clash in ipairs(clashes_in(target.document)) do
+    local found = not (reported[clash.second] == clash.what or target:has_warned_enough()) and describe(target, clash)
+    reported[clash.second] = clash.what
+    if found and clash.certain and target.engine.clashes_fail then
+      if not failure or load_order(diagnostic.place(found)) < load_order(diagnostic.place(failure)) then
+        failure = found
       end
+    elseif found then
+      target:warn(diagnostic.place(found), found.message, { found.notes[1] })
     end
   end
-  for _, group in ipairs(ids) do
-    local first = {}
-    for _, node in ipairs(group) do
-      local component = component_of(node)
-      if first[component] and first[component]:parent() ~= node:parent() then
-        warn(target, first[component], node, ("one component has the id `%s`"):format(node:compact_value()))
-      end
-      first[component] = first[component] or node
-    end
+  if failure then
+    failure.severity = "error"
+    error(failure, 0)
   end
 end
 

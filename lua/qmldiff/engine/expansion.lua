@@ -9,6 +9,8 @@ local limits = require("qmldiff.base.limits")
 ---@field catalog Catalog
 ---@field dropped? table<Mod, any>
 ---@field slots_disabled? boolean
+---@field target? Target takes the warnings
+---@field package warned? table<string, boolean>
 ---@field package slots table<string, Code>
 ---@field package open table<string, boolean> the slots that are being written out
 ---@field package sizes table<string, integer>
@@ -46,6 +48,18 @@ local function check_size(size, place)
       place,
       ("slots and templates are over the expansion limit of %d MiB"):format(limits.expansion >> 20)
     )
+  end
+end
+
+---A block may be expanded many times, and warns once.
+---@param place Place
+---@param message string
+function Expansion:warn(place, message)
+  local key = ("%s:%d"):format(place.source.name, place.at)
+  self.warned = self.warned or {}
+  if self.target and not (self.warned[key] or self.slots_disabled) then
+    self.warned[key] = true
+    self.target:warn(place, message)
   end
 end
 
@@ -140,9 +154,12 @@ function Expansion:block(block, captures)
       captured = captured + #captures[name]
       check_size(captured, place)
       return { text = captures[name] }
+    elseif captures and next(captures) and not self.catalog.slots[name] then
+      local message = ("`%s` is neither a capture of the query nor a slot, so it is empty"):format(name)
+      self:warn(place, require("qmldiff.base.spelling").with_suggestion(message, name, captures))
     end
     return self:slot(name, place), ("from the slot `%s`, read here"):format(name)
-  end)
+  end, self)
 end
 
 ---The code that an INSERT or a REPLACE gives.

@@ -1,5 +1,7 @@
 -- Says why a selector failed: which step, where in the QML, what is there instead, and whether
 -- another mod took the target away.
+local causes = require("qmldiff.base.causes")
+local culprits = require("qmldiff.engine.culprits")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selection")
 local selector = require("qmldiff.syntax.selector")
@@ -108,50 +110,59 @@ local function similar(roots, step)
   return spelling.suggest(word, names)
 end
 
----The statement of another mod after which the selector stopped matching. It takes the edits back,
----latest first, and then restores them.
+---An object that the step would select if it started further down.
 ---@param target Target
 ---@param roots CoreNode[]
----@param tree Tree
----@param purpose Purpose
----@return Statement?
-local function thief(target, roots, tree, purpose)
-  local document, history = target.document, target.history
-  local own_mod, present = target.statement and target.statement.source.mod, document:mark()
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      document:seek(present)
-    end,
-  })
-  local function matched_before(index)
-    document:seek(history[index].mark)
-    local live = {}
-    for _, root in ipairs(roots) do
-      if root:is_attached() then
-        table.insert(live, root)
+---@param step Step
+---@return CoreNode?
+local function deeper_match(target, roots, step)
+  if not step.word then
+    return nil
+  end
+  local tried = {}
+  for _, node in ipairs(gather(roots, { word = step.word, deep = true })) do
+    local owner = assert(node:owner())
+    if not tried[owner] then
+      tried[owner] = true
+      local found = selection.select(target, { owner }, { step }, "member", 1)[1]
+      if found and selection.direct_member(roots[1], found) ~= found then
+        return found
       end
     end
-    return selection.select(target, live, tree, purpose, 1)[1] ~= nil
   end
-  local last = #history
-  for first = #history, 1, -1 do
-    local mod = history[first].statement.source.mod
-    if first == 1 or history[first - 1].statement.source.mod ~= mod then
-      -- Within one mod's run of edits, halving finds a statement that made the difference.
-      if mod ~= own_mod and (matched_before(last) or matched_before(first)) then
-        while first < last do
-          local middle = (first + last + 1) // 2
-          if matched_before(middle) then
-            first = middle
-          else
-            last = middle - 1
-          end
-        end
-        return history[first].statement
-      end
-      last = first - 1
-    end
+  return nil
+end
+
+---The types on the way down from a root to a node.
+---@param roots CoreNode[]
+---@param node CoreNode
+---@return string
+local function way_to(roots, node)
+  local is_root, way = {}, ""
+  for _, root in ipairs(roots) do
+    is_root[root] = true
   end
+  local owner = node:owner()
+  while owner and not is_root[owner] do
+    way, owner = (owner:type() or owner:name()) .. " > " .. way, owner:owner()
+  end
+  return way
+end
+
+---@param target Target
+---@param roots CoreNode[]
+---@param step Step
+---@param notes Note[] may get one more
+---@return string?
+local function likely_cause(target, roots, step, notes)
+  local written = selector.write({ step })
+  local cause = causes.character_in(written) or similar(roots, step)
+  local deeper = not cause and deeper_match(target, roots, step)
+  if deeper and way_to(roots, deeper) ~= "" then
+    table.insert(notes, target:note(deeper, "it is here"))
+    return ("it only matches deeper, as `%s%s`"):format(way_to(roots, deeper), written)
+  end
+  return cause
 end
 
 ---@param target Target
@@ -178,13 +189,13 @@ function explain.no_match(target, roots, tree, purpose)
   if #target.warnings >= MOST_EXPLAINED_WARNINGS and purpose == "remove" then
     return step, message, notes
   end
-  local culprit = thief(target, roots, tree, purpose)
+  local culprit = culprits.of_selector(target, roots, tree, purpose)
   if culprit then
     local verb = VERBS[culprit.op] or "changed"
     message = ("%s, because %s %s it"):format(message, culprit.source.mod.name, verb)
     table.insert(notes, diagnostic.note(culprit, ("it was %s here"):format(verb)))
   else
-    local suggestion = similar(reached, step)
+    local suggestion = likely_cause(target, reached, step, notes)
     message = suggestion and message .. "; " .. suggestion or message
   end
   add_notes(target, reached, notes, function(node)

@@ -20,6 +20,7 @@ local tree = require("qmldiff.engine.tree")
 ---@field hashtab? Hashtab
 ---@field on_read? fun(name: string) hears of each diff file
 ---@field on_print? fun(text: string) hears what scripts print
+---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
 ---@field pipes? boolean a top-level diff may be a pipe
 
 ---@class Engine: EngineOptions
@@ -103,6 +104,11 @@ function Engine.run_blocks(target, blocks, name, bytes)
     target:warn({ source = source }, "this file is UTF-16, which Qt does not read; the result is UTF-8")
   end
   target.source = source
+  for _, block in ipairs(blocks) do
+    if not target.authorship and block.source.mod ~= blocks[1].source.mod then
+      target.authorship = require("qmldiff.engine.authorship").new(target)
+    end
+  end
   for _, block in ipairs(blocks) do
     tree.run_block(target, block)
   end

@@ -186,6 +186,9 @@ end
 local function read_source(loading, source, identity)
   local mod, outer = loading.mod, loading.open[#loading.open]
   source.mod = mod
+  if source.text:find("^[%s\128-\255]*[<4]") and require("qmldiff.base.causes").is_web_page(source.text) then
+    diagnostic.raise({ source = source, at = 1 }, "this is a web page, not a diff: download the raw file instead")
+  end
   local parser = diff.open(source, loading.engine.hashtab)
   local version_count = #parser.list
   if version_count > 0 and not suits_version(loading, parser.list, parser.missing) then
@@ -215,7 +218,17 @@ function read_file(loading, path, statement)
   local mod = loading.mod
   local identity, reason = core.file_identity(path)
   if not identity then
-    error(files.unreadable(path, reason, statement), 0)
+    local problem = files.unreadable(path, reason, statement)
+    if statement then
+      local folder, name = files.split(path)
+      require("qmldiff.base.near_paths").explain(
+        problem,
+        statement,
+        name,
+        core.list(folder == "" and "." or folder) or {}
+      )
+    end
+    error(problem, 0)
   end
   for _, file in ipairs(loading.open) do
     if file.identity == identity then

@@ -11,6 +11,7 @@ local rebuild = {}
 ---@field from integer
 ---@field to integer
 ---@field is_body? boolean it is what stands between a function's braces
+---@field is_file? boolean so no token is hidden
 ---@field parameters_outside? boolean
 
 ---The part that REBUILD opens.
@@ -76,9 +77,21 @@ function rebuild.file(target, block)
   if root then
     prefix = text:match("^" .. prefix .. "#![^\r\n]*\r?\n?") or prefix
   end
-  local tokens <close> = diagnostic.raise_unless(block, core.stream(text:sub(#prefix + 1)))
+  local opened, problem
+  if root then
+    opened, problem = core.node_stream(root, { from = #prefix, to = #text, is_file = true })
+  elseif block.path:find("%.m?js$") then
+    opened, problem = core.script_stream(text:sub(#prefix + 1))
+  else
+    opened, problem = core.stream(text:sub(#prefix + 1))
+  end
+  local tokens <close> = diagnostic.raise_unless(block, opened, problem)
   local result = stream.run({ target = target, tokens = tokens, prefix = prefix }, block)
   if not root then
+    if target.authorship then
+      target.earlier_texts = target.earlier_texts or {}
+      table.insert(target.earlier_texts, { text = text, statement = block })
+    end
     target.source = Source.new(target.source.name, result)
     if is_qml then
       target:root()

@@ -10,11 +10,32 @@ local stream = {}
 ---@field needs_cursor? boolean
 ---@field sets_cursor? boolean
 
+-- Asking whether another mod wrote a match reads the whole stream.
+local MOST_MATCHES_VETTED = 50
+
 ---@type table<string, StreamStatement>
 local STATEMENTS = {}
 stream.STATEMENTS = STATEMENTS
 
 local edited = diagnostic.raise_unless
+
+---Comes before each edit that takes tokens away.
+---@param state StreamState
+---@param from integer
+---@param to integer
+local function before_removal(state, from, to)
+  if state.target.authorship then
+    state.target.authorship:before_stream_removal(state, from, to)
+  end
+end
+
+---@param state StreamState
+---@param text string
+local function note_addition(state, text)
+  if state.target.authorship then
+    state.target.authorship:note_in_stream(state.node, text)
+  end
+end
 
 ---Finds the statement's pattern, which becomes LOCATED.
 ---@param state StreamState
@@ -52,6 +73,7 @@ STATEMENTS.insert = {
   run = function(state, statement)
     local made = state.target.expansion:content(statement, state.captures)
     state.cursor = edited(statement, state.tokens:insert(state.cursor, made.text))
+    note_addition(state, made.text)
   end,
 }
 
@@ -61,6 +83,7 @@ STATEMENTS.remove = {
     local scope = searching.ahead(state)
     scope.anchored = true
     local found = searching.find(state, statement, searching.prepare(state, statement, statement.pattern), scope)
+    before_removal(state, found[1], found[2])
     state.cursor = edited(statement, state.tokens:replace(found[1], found[2]))
   end,
 }
@@ -69,6 +92,7 @@ STATEMENTS.remove_until = {
   needs_cursor = true,
   run = function(state, statement)
     local to = locate(state, statement)
+    before_removal(state, state.cursor, to)
     state.cursor = edited(statement, state.tokens:remove_until(state.cursor, to))
   end,
 }
@@ -76,6 +100,7 @@ STATEMENTS.remove_until = {
 STATEMENTS.remove_rest = {
   needs_cursor = true,
   run = function(state, statement)
+    before_removal(state, state.cursor, state.tokens:count())
     state.cursor = edited(statement, state.tokens:remove_until(state.cursor, state.tokens:count()))
   end,
 }
@@ -129,6 +154,10 @@ STATEMENTS.replace = {
     else
       texts, stride = { state.target.expansion:content(statement, state.captures).text }, 2
     end
+    for index = 1, math.min(#found, MOST_MATCHES_VETTED * stride), stride do
+      before_removal(state, found[index], found[index + 1])
+    end
+    note_addition(state, texts[1])
     local count_before = tokens:count()
     for index = 1, #found, stride do
       local shift = tokens:count() - count_before
@@ -150,6 +179,7 @@ STATEMENTS.rename_argument = STATEMENTS.insert_argument
 ---@param opener Statement
 ---@return string text the prefix and the stream, as they are at the end
 function stream.run(state, opener)
+  local body_remover = opener
   for _, statement in ipairs(opener.body) do
     local definition = STATEMENTS[statement.op]
     state.target.statement = statement
@@ -157,9 +187,20 @@ function stream.run(state, opener)
       diagnostic.raise(statement, "there is no cursor: use LOCATE first, as in LOCATE BEFORE ALL")
     end
     definition.run(state, statement)
+    local doubt, may_empty_body = state.tokens:take_doubt()
+    if doubt then
+      state.target:warn(statement, doubt)
+    elseif may_empty_body then
+      body_remover = statement
+    end
   end
   state.target.statement = opener
-  return state.prefix .. state.tokens:finish()
+  local text, emptied_body = state.tokens:finish()
+  if emptied_body then
+    local message = "this removes the whole body of an `if` or a loop, which now has an empty `;`; remove its head too"
+    state.target:warn(body_remover, message)
+  end
+  return state.prefix .. text
 end
 
 return stream

@@ -105,7 +105,17 @@ local function refuse(state, statement, finder, scope)
       message = message .. " after the cursor, though it is before it: LOCATE BEFORE ALL goes back"
     end
   end
-  diagnostic.raise(statement, message, notes)
+  local culprit = require("qmldiff.engine.culprits").of_pattern(state, finder)
+  if culprit then
+    message = ("%s, because %s changed that code"):format(message, culprit.source.mod.name)
+    table.insert(notes, diagnostic.note(culprit, "it was changed here"))
+  end
+  local causes = require("qmldiff.base.causes")
+  diagnostic.raise(
+    statement,
+    causes.explained(message, not finder.query and causes.character_in(finder.text) or nil),
+    notes
+  )
 end
 
 ---@param state StreamState

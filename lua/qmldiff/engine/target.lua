@@ -22,6 +22,8 @@ local selector = require("qmldiff.syntax.selector")
 ---@field origins Origin[]
 ---@field history { mark: integer, statement: Statement }[] the state before each statement that edited
 ---@field warnings Diagnostic[]
+---@field authorship? Authorship set if several mods affect the file
+---@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
 ---@field timeline? Timeline set, like the next, for a document that a program owns
@@ -38,6 +40,7 @@ Target.__index = Target
 function Target.new(engine, expansion, source)
   local self = { origins = {}, history = {}, warnings = {}, touched = {} }
   self.engine, self.expansion, self.source = engine, expansion, source
+  expansion.target = expansion.target or self
   return setmetatable(self, Target)
 end
 
@@ -201,23 +204,9 @@ function Target:before_edit(parent)
   end
 end
 
----@param made Code
----@param failure Failure
----@return Diagnostic
-function Target:refusal(made, failure)
-  if not failure.ink then
-    return diagnostic.new("error", self.statement, failure.message)
-  end
-  local message = "the result is not well-formed QML: " .. failure.message
-  local place, notes = code.locate(made, failure.ink)
-  if place then
-    return diagnostic.new("error", place, message, notes)
-  end
-  local in_result = { source = Source.new("(new code)", made.text), at = core.after_ink(made.text, failure.ink) }
-  if not self.statement then
-    return diagnostic.new("error", in_result, message)
-  end
-  return diagnostic.new("error", self.statement, message, { diagnostic.note(in_result, "the result reads") })
+---It is loaded only when something is wrong.
+local function complaints()
+  return (require("qmldiff.engine.complaints"))
 end
 
 ---@param cursor Cursor
@@ -227,7 +216,12 @@ function Target:insert(cursor, made)
   self:before_edit(cursor.parent)
   local range, failure = self.document:insert(cursor, made.text, self:new_origins(made))
   if not range then
-    error(self:refusal(made, failure), 0)
+    error(complaints().refusal(self.statement, made, failure), 0)
+  elseif range.remarks and not made.runs then
+    complaints().warn_of_dialect(self, made, range.remarks)
+  end
+  if self.authorship and range.first then
+    self.authorship:note(cursor.parent, made.text)
   end
   return range
 end
@@ -238,9 +232,16 @@ end
 function Target:rewrite(node, text)
   local made = { text = text }
   self:before_edit(node:parent() or node)
+  local mark = self.document:mark()
   local range, failure = self.document:rewrite(node, text, self:new_origins(made))
   if not range then
-    error(self:refusal(made, failure), 0)
+    error(complaints().refusal(self.statement, made, failure), 0)
+  elseif range.remarks then
+    local present = self.document:mark()
+    self.document:seek(mark)
+    local before = { text = node:text(), is_file = not node:parent() }
+    self.document:seek(present)
+    complaints().warn_of_dialect(self, made, range.remarks, before)
   end
   return range
 end
@@ -250,6 +251,9 @@ end
 function Target:remove(node)
   local parent = assert(node:parent())
   self:before_edit(parent)
+  if self.authorship then
+    self.authorship:before_removal(node)
+  end
   local range, failure = self.document:remove(node)
   if not range then
     error(diagnostic.new("error", self.statement, failure.message), 0)
@@ -263,6 +267,15 @@ end
 ---@return Range
 function Target:replace(node, made)
   local range = self:insert({ parent = assert(node:parent()), anchor = node }, made)
+  local name = node:type() and node:kind() ~= "on" and node:name()
+  if name and range.last and range.last:kind() == "object" and not range.first:parent():members_named(name)[2] then
+    local message = "this replaces all of `%s: ...`, so the new object is a plain child; write `%s:` before it"
+    self:warn(
+      self.statement or self:place(node),
+      message:format(name, name),
+      { self:note(node, "the old one is here") }
+    )
+  end
   local cursor = self:remove(node)
   cursor.anchor = range.last or cursor.anchor
   return cursor, range

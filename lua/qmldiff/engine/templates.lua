@@ -178,7 +178,7 @@ function templates.instantiate(expansion, statement)
     return resolve(instance, name, #instance.layers, place), ("from the value `%s`, used here"):format(name)
   end
   for index, template in ipairs(lineage) do
-    local body = code.fill(expansion:charge(template.block, statement), value_of)
+    local body = code.fill(expansion:charge(template.block, statement), value_of, expansion)
     parts[index] = code.part(body, statement, ("in the template `%s`, inserted here"):format(template.name))
   end
   for _, name in ipairs(read_layer(statement.block).names) do

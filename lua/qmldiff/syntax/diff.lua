@@ -49,7 +49,10 @@ end
 local function refuse(parser, word, scope)
   local place, starters = here(parser), STARTERS[scope]
   local found = tokens.describe(parser.source.text, parser.at)
-  if word == "MULTIPLE" then
+  local cause = require("qmldiff.base.causes").in_diff(parser.source.text, parser.at)
+  if cause then
+    diagnostic.raise(place, ("%s cannot start a statement: %s"):format(found, cause))
+  elseif word == "MULTIPLE" then
     diagnostic.raise(place, "MULTIPLE is reserved, and means nothing")
   elseif word ~= word:upper() and (starters[word:upper()] or word:upper() == "END") then
     diagnostic.raise(place, ("keywords are upper case: write %s, not %s"):format(word:upper(), found))

@@ -89,6 +89,18 @@ local function split(place, text, pattern, kind)
   return first or text, rest or text
 end
 
+---`Text # unused` would select `Text#unused`, but whoever writes it so means a comment.
+---@param reading Reading
+---@param at integer of a `#`
+local function refuse_comment(reading, at)
+  local text = reading.source.text
+  local following = text:match("^%s#[ \t]+[%w_]+[ \t]*([^%s]*)", at - 1)
+  if following and not (following:find("^[:!.@>;[]") or tokens.RESERVED[following]) then
+    local message = "this `#` would test for an id: write it with no space, as in `Text#name`; but "
+    diagnostic.raise({ source = reading.source, at = at }, message .. require("qmldiff.base.causes").DIFF_COMMENT)
+  end
+end
+
 ---@param reading Reading
 ---@param at integer
 ---@param id string
@@ -96,6 +108,7 @@ end
 ---@param value string|Quoted unset without a kind
 ---@return Test ...
 local function id_tests(reading, at, id, kind, value)
+  refuse_comment(reading, at)
   if not kind then
     return value_test("id", "#", id)
   end
@@ -189,7 +202,13 @@ selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 
 ---@return string
 function selector.write_test(test_to_write)
   local kind, value, call = test_to_write.kind, test_to_write.value, test_to_write.call
-  if call then
+  if call and call.arguments[1] ~= nil then
+    local written = {}
+    for index, each in ipairs(call.arguments) do
+      written[index] = type(each) == "string" and '"' .. each:gsub('["\\]', "\\%0") .. '"' or tostring(each)
+    end
+    return ("[@%s(%s)]"):format(call.name, table.concat(written, ", "))
+  elseif call then
     return ("[@%s]"):format(call.name or ("`%s`"):format(call.expression))
   elseif kind == "!" then
     return ("[!%s]"):format(test_to_write.name)

@@ -87,7 +87,7 @@ local new_name = rule("new_name", must("TO") * Cg(name, "new_name"))
 local with_content = rule("with_content", must("WITH") * content)
 
 -- An alias cannot be followed by a word, so this RUN is no alias.
-local import_word = rule("import_word", tokens.word_or_string - keyword("RUN") * tokens.word)
+local import_word = rule("import_word", tokens.word_or_string - keyword("RUN") * tokens.word - "//" - "/*")
 local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
 local template = Cg(name, "name")

@@ -172,6 +172,9 @@ function tokens.expected(what)
     local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
     if unclosed_string(text, at) then
       message = "this string is never closed"
+    else
+      local causes = require("qmldiff.base.causes")
+      message = causes.explained(message, causes.in_diff(text, at))
     end
     diagnostic.raise({ source = reading.source, at = at }, message)
   end)
@@ -216,7 +219,8 @@ function tokens.read_block(reading, at, is_stream)
   local block = { source = reading.source, at = at, text = "", is_stream = is_stream, hashtab = reading.hashtab }
   local stop, failure = core.read_block(block)
   if not stop then
-    error(diagnostic.new("error", { source = reading.source, at = failure.offset + 1 }, failure.message), 0)
+    local causes, place = require("qmldiff.base.causes"), { source = reading.source, at = failure.offset + 1 }
+    error(diagnostic.new("error", place, causes.explained(failure.message, causes.in_block(place))), 0)
   end
   if block.markers then
     for _, marker in ipairs(block.markers) do

@@ -1,0 +1,87 @@
+-- Reads and sets an object's values by name, however the QML has written them.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+
+local bindings = {}
+
+-- Of two members with one name, the one that ranks higher has the value. So a binding wins over an alias.
+local RANKS = { property = 1, value = 1, binding = 3 }
+
+---@param node CoreNode
+---@param name string
+---@return CoreNode?
+local function find_at_or_below(node, name)
+  local found, best = nil, 0
+  for _, member in ipairs(node:members_named(name)) do
+    local rank = RANKS[member:kind()] and RANKS[member:kind()] + (member:has_value() and 1 or 0) or 0
+    if rank > best then
+      found, best = member, rank
+    end
+  end
+  for dot in name:gmatch("()%.") do
+    for _, group in ipairs(node:all_matches({ word = name:sub(1, dot - 1) })) do
+      if not found and group:is_group() then
+        found = find_at_or_below(group, name:sub(dot + 1))
+      end
+    end
+  end
+  return found
+end
+
+---The binding or property of that name. `anchors.margins` is also `margins` in `anchors { }`.
+---@param node CoreNode
+---@param name string
+---@return CoreNode?
+function bindings.find(node, name)
+  local found = find_at_or_below(node, name)
+  if not found and node:is_group() then
+    return bindings.find(assert(node:parent()), node:type() .. "." .. name)
+  end
+  return found
+end
+
+---Gives a member a value, adding a binding if there is no such member.
+---@param target Target
+---@param node CoreNode
+---@param name string
+---@param code string
+---@return CoreNode member
+function bindings.set(target, node, name, code)
+  local member, sign = bindings.find(node, name), node:kind() == "enum" and " = " or ": "
+  local range
+  if member then
+    if target.authorship then
+      target.authorship:before_removal(member)
+    end
+    local head = member:text():sub(1, member:value_offset()) .. (member:has_value() and "" or sign)
+    range = target:rewrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()))
+    if target.authorship then
+      target.authorship:note(range.first, code)
+    end
+  else
+    range = target:insert({ parent = node, before = true }, { text = name .. sign .. code })
+  end
+  if assert(range.first):next() ~= assert(range.last):next() then
+    diagnostic.raise(target.statement, "the code is more than one value")
+  end
+  return range.first
+end
+
+---Runs an edit that puts objects into a member. To the parser, an empty list is JavaScript and has no
+---members, so it gets a stand-in meanwhile.
+---@generic T
+---@param target Target
+---@param node CoreNode
+---@param edit fun(): T
+---@return T
+function bindings.with_list_open(target, node, edit)
+  if node:holds() or node:compact_value() ~= "[]" then
+    return edit()
+  end
+  target:rewrite(node, node:text():gsub("%]$", "StandIn {}]"))
+  local stand_in, result = assert(node:first()), edit()
+  target:remove(stand_in)
+  return result
+end
+
+return bindings
