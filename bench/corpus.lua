@@ -5,7 +5,7 @@ local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local naming = require("qmldiff.author.naming")
+local Naming = require("qmldiff.author.naming")
 
 ---@class CorpusFile
 ---@field path string
@@ -25,7 +25,7 @@ local INSERTS = {
 ---@param number integer
 ---@return string?
 local function edit_of(target, object, number)
-  local path, member = naming.path(target, object, target:root()), object:last()
+  local path, member = Naming.any_in(target):path(object, target:root()), object:last()
   local name = member and member:kind() == "binding" and not member:holds() and member:name()
   local edit = ("LOCATE AFTER ALL\nINSERT {\n%s\n}"):format(INSERTS[math.random(#INSERTS)]:format(number))
   if member and name and name ~= "id" and member:value():find("^[%w_.]+$") then

@@ -38,7 +38,7 @@ COMMAND := $(RUNTIME) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o 
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 
 MODULES := $(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua))
-CLI_MODULES := $(filter lua/qmldiff/cli/% lua/qmldiff/author/%,$(MODULES)) lua/qmldiff/hashing/rewrite.lua
+CLI_MODULES := $(filter lua/qmldiff/cli/% lua/qmldiff/author/% lua/qmldiff/port/%,$(MODULES)) lua/qmldiff/hashing/rewrite.lua
 ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
 ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES) %/types.lua,$(MODULES))
 

@@ -81,6 +81,7 @@
 ---@field all_matches fun(self, filter: Filter): CoreNode[]
 ---@field count_in_document fun(self, name: string, value: string?): integer? at most; nil until there is an index
 ---@field text fun(self): string
+---@field tokens fun(self): string as `canonical` gives them, with no separators but \1 after each member
 ---@field has_value fun(self): boolean
 ---@field value fun(self): string?
 ---@field compact_value fun(self): string without comments and layout; for an object, its type
@@ -88,7 +89,8 @@
 ---@field name_range fun(self): integer, integer offsets in its text
 ---@field annotations_size fun(self): integer
 ---@field lead fun(self): string the layout and comments before it
----@field trail fun(self): string those after it on its line
+---@field separator fun(self): string its `;` or `,`, if it has one
+---@field trail fun(self): string the layout and comments after that, on its line
 ---@field indentation fun(self): string
 ---@field origin fun(self): integer the number of the edit that made it, or 0
 ---@field origins fun(self): integer[] for it and each node below: the ink before it, and its origin
@@ -113,7 +115,7 @@
 ---@class CoreStream: userdata
 ---@field count fun(self): integer
 ---@field token fun(self, index: integer): string, string the text and the kind of the token after the place
----@field is_joined fun(self, index: integer): boolean to JavaScript, it goes on from the token before
+---@field significant fun(self): Units all tokens but layout, comments and each hidden `;`
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
 ---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body

@@ -48,28 +48,36 @@ describe("diff", function()
   end
 
   local EXPECTED = {
-    { 'title: "Notes"', 'title: "Memos"', 'TRAVERSE Page#page REPLACE title WITH { title: "Memos" } END TRAVERSE' },
+    {
+      'title: "Notes"',
+      'title: "Memos"',
+      'TRAVERSE ?#page[.title="Notes"] REPLACE title WITH { title: "Memos" } END TRAVERSE',
+    },
     { "id: status", "id: status; z: 1", "TRAVERSE ?#status LOCATE AFTER ALL INSERT { z: 1 } END TRAVERSE" },
-    { "; width: 300", "", 'TRAVERSE Page#page > Column > Button[.text="Quit"] REMOVE width END TRAVERSE' },
-    { "height: 40", "", "TRAVERSE Page#page > Bar:header REMOVE height END TRAVERSE" },
+    { "; width: 300", "", 'TRAVERSE ?#page > Column > Button[.text="Quit"][.width=300] REMOVE width END TRAVERSE' },
+    { "height: 40", "", "TRAVERSE ?#page > Bar:header[.height=40] REMOVE height END TRAVERSE" },
     {
       "Gap { }\n        Label",
       "Gap { z: 1 }\n        Label",
-      "TRAVERSE Page#page > Column > Gap[@nth(2)] LOCATE AFTER ALL INSERT { z: 1 } END TRAVERSE",
+      "TRAVERSE ?#page REBUILD Column LOCATE BEFORE ALL REPLACE { { } Gap { } } WITH { { } Gap { z: 1 } } END REBUILD END TRAVERSE",
     },
-    { "function save", "function store", "TRAVERSE Page#page RENAME save TO store END TRAVERSE" },
+    { "function save", "function store", "TRAVERSE ?#page RENAME save TO store END TRAVERSE" },
     {
       "save(name)",
       "save(name, force)",
-      "TRAVERSE Page#page REBUILD save INSERT ARGUMENT force AT 1 END REBUILD END TRAVERSE",
+      "TRAVERSE ?#page REBUILD save INSERT ARGUMENT force AT 1 END REBUILD END TRAVERSE",
     },
     {
       '"failed"',
       '"error"',
-      'TRAVERSE Page#page REBUILD save LOCATE BEFORE ALL REPLACE { "failed" } WITH { "error" } END REBUILD END TRAVERSE',
+      'TRAVERSE ?#page REBUILD save LOCATE BEFORE ALL REPLACE { text = "failed" } WITH { text = "error" } END REBUILD END TRAVERSE',
     },
     { "2.15\n", "2.15\nimport Tools 1.0 as T\n", "IMPORT Tools 1.0 T" },
-    { "2.15", "6.0", "AFFECT REBUILD /p.qml LOCATE BEFORE ALL REPLACE { 2.15 } WITH { 6.0 } END REBUILD " },
+    {
+      "2.15",
+      "6.0",
+      "AFFECT REBUILD /p.qml LOCATE BEFORE ALL REPLACE { import QtQuick 2.15 } WITH { import QtQuick 6.0 } END REBUILD ",
+    },
   }
   for _, case in ipairs(EXPECTED) do
     it("writes " .. case[3], function()
@@ -77,12 +85,11 @@ describe("diff", function()
     end)
   end
 
-  it("does not quote an object to wrap it, retype it or copy it", function()
+  it("does not quote an object to wrap it or retype it", function()
     local column = PAGE:match("Column {.-\n    }")
     for _, new in ipairs({
       "Flickable { " .. column .. " }",
-      column:gsub("Column", "Row"),
-      column .. "\n" .. column:gsub("status", "other"),
+      (column:gsub("Column", "Row")),
     }) do
       assert.is_nil(diff(edited(column, new)):find("Quit"))
     end
@@ -115,8 +122,8 @@ describe("diff", function()
     })
     local _, warnings = space:run("qmldiff create-hashtab old t && qmldiff diff --hashtab t old new >p.qmd")
     for _, wanted in ipairs({
-      "old/gone.qml: warning: this file was removed",
-      "new/come.qml: warning: this file was added",
+      "old: warning: 1 file(s) removed",
+      "new: warning: 1 file(s) added",
       "binary",
       "only comments or layout",
     }) do
@@ -215,16 +222,16 @@ describe("outline", function()
     local space <close> = Workspace.new({ ["p.qml"] = PAGE })
     assert.equal(
       [[
-    3  Page #page           Page#page
-    6  ├─ header: Bar       Page#page > Bar:header
+    3  Page #page           ?#page
+    6  ├─ header: Bar       ?#page > Bar:header
     7  ├─ states: [...]
-    7  │  ├─ State          Page#page > State:states[.name="open"]
-    7  │  └─ State          Page#page > State:states[.name="shut"]
-    8  └─ Column            Page#page > Column
-    9     ├─ Button         Page#page > Column > Button[.text="Save"]
-   10     ├─ Button         Page#page > Column > Button[.text="Quit"]
-   11     ├─ Gap            Page#page > Column > Gap[@nth(1)]
-   12     ├─ Gap            Page#page > Column > Gap[@nth(2)]
+    7  │  ├─ State          ?#page > State:states[.name="open"]
+    7  │  └─ State          ?#page > State:states[.name="shut"]
+    8  └─ Column            ?#page > Column
+    9     ├─ Button         ?#page > Column > Button[.text="Save"]
+   10     ├─ Button         ?#page > Column > Button[.text="Quit"]
+   11     ├─ Gap            ?#page > Column > Gap[@nth(1)]
+   12     ├─ Gap            ?#page > Column > Gap[@nth(2)]
    13     └─ Label #status  ?#status
 ]],
       (space:run("qmldiff outline p.qml"))

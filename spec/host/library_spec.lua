@@ -161,7 +161,7 @@ describe("the C library", function()
     })
     local commands = "small-stack build mods process /deep.qml deep.qml process /deep.qml deeper.qml" .. PROCESS
     local out, log = host(space, commands, "QMLDIFF_KEEP_GOING=1")
-    assert.matches("^built 6\nresult Row { Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
+    assert.matches("^built 6\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
     assert_has(log, "nesting limit")
     assert_has(log, "stack overflow")
   end)

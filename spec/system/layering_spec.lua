@@ -37,7 +37,7 @@ describe("the layers", function()
 
   it("hold in Lua, for a `require` inside a function too", function()
     local rank =
-      ranks({ "core library", "base", "syntax", "engine", "script hashing", "api author", "cli lsp host init" })
+      ranks({ "core library", "base", "syntax", "engine", "script hashing", "api author", "port", "cli lsp host init" })
     for name, list in pairs(uses) do
       for _, used in ipairs(list) do
         assert_downwards(rank, name:match("%l+"), used:match("%l+"), name)

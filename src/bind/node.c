@@ -2,6 +2,7 @@
  * document alive. */
 #include "bind/parts.h"
 
+#include "js/lexer.h"
 #include "qml/index.h"
 #include "qml/layout.h"
 #include "text/limits.h"
@@ -142,6 +143,18 @@ static int text(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
+static int tokens(lua_State *L) {
+    buffer *out = bind_scratch(L);
+    for (qml_walker walker = {.root = this_node(L)}; qml_walk(&walker);) {
+        const qml_shape *shape = &walker.node->shape;
+        if (shape->kind != QML_DOCUMENT)
+            js_canonical(walker.leaving ? shape->tail : shape->head, out);
+        if (walker.leaving && shape->kind != QML_GAP)
+            buffer_add(out, SPAN("\1"));
+    }
+    return bind_push_buffer(L, out);
+}
+
 static int has_value(lua_State *L) {
     return bind_push_flag(L, this_node(L)->shape.has_value);
 }
@@ -182,7 +195,18 @@ static int annotations_size(lua_State *L) {
 }
 
 static int lead(lua_State *L) {
-    return bind_push_span(L, this_node(L)->shape.lead);
+    const qml_node *node = this_node(L), *first = node;
+    while (first->previous && first->previous->shape.kind == QML_GAP)
+        first = first->previous;
+    buffer *out = bind_scratch(L);
+    for (; first != node->next; first = first->next)
+        buffer_add(out, first->shape.lead);
+    return bind_push_buffer(L, out);
+}
+
+static int separator(lua_State *L) {
+    const qml_shape *shape = &this_node(L)->shape;
+    return bind_push_span(L, span_before(shape->trail, shape->separator_stop));
 }
 
 static int trail(lua_State *L) {
@@ -233,6 +257,7 @@ static int column(lua_State *L) {
 void bind_nodes(lua_State *L) {
     static const luaL_Reg methods[] = {{"is_attached", is_attached},
                                        {"kind", kind},
+                                       {"tokens", tokens},
                                        {"is_group", is_group},
                                        {"name", name},
                                        {"type", type},
@@ -253,6 +278,7 @@ void bind_nodes(lua_State *L) {
                                        {"name_range", name_range},
                                        {"annotations_size", annotations_size},
                                        {"lead", lead},
+                                       {"separator", separator},
                                        {"trail", trail},
                                        {"indentation", indentation},
                                        {"origin", origin},

@@ -78,8 +78,47 @@ static int get_token(lua_State *L) {
     return 2;
 }
 
-static int is_joined(lua_State *L) {
-    return bind_push_flag(L, check_token(L)->flags & TOKEN_JOINED);
+static void append_size(lua_State *L, int list, size_t size, lua_Integer index) {
+    bind_push_size(L, size);
+    lua_rawseti(L, list, index);
+}
+
+static void note_flag(lua_State *L, int set, bool flag, lua_Integer index) {
+    if (flag) {
+        lua_pushboolean(L, true);
+        lua_rawseti(L, set, index);
+    }
+}
+
+static int significant(lua_State *L) {
+    enum { TEXTS = 2, FROM, PLACES, JOINED, HIDDEN, AFTER_COMMENT };
+    static const char *const fields[] = {"after_comment", "hidden", "joined", "places", "from"};
+    const stream *self = check_stream(L, 1);
+    lua_settop(L, 1);
+    for (int list = TEXTS; list <= AFTER_COMMENT; list++)
+        lua_newtable(L);
+    lua_Integer count = 0;
+    bool after_comment = false;
+    for (size_t i = 0, offset = 0; i < self->count; offset += stream_at(self, i++)->size) {
+        const token *item = stream_at(self, i);
+        bool hidden = item->flags & TOKEN_HIDDEN;
+        after_comment |= item->kind == FLAT_COMMENT;
+        if (!token_is_significant(item) || (hidden && (item->flags & TOKEN_ENDS_MEMBER)))
+            continue;
+        bind_push_span(L, token_text(item));
+        lua_rawseti(L, TEXTS, ++count);
+        append_size(L, FROM, offset + 1, count);
+        append_size(L, PLACES, i, count);
+        bool goes_on_with_name = hidden && !(item->flags & TOKEN_STARTS_NAME) && count > 1 &&
+                                 (stream_at(self, i - 1)->flags & TOKEN_HIDDEN);
+        note_flag(L, JOINED, (item->flags & TOKEN_JOINED) || goes_on_with_name, count);
+        note_flag(L, HIDDEN, hidden, count);
+        note_flag(L, AFTER_COMMENT, after_comment, count);
+        after_comment = false;
+    }
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+        lua_setfield(L, TEXTS, fields[i]);
+    return 1;
 }
 
 static int text(lua_State *L) {
@@ -304,7 +343,7 @@ static int remove_until(lua_State *L) {
 void bind_streams(lua_State *L) {
     static const luaL_Reg methods[] = {{"count", count},
                                        {"token", get_token},
-                                       {"is_joined", is_joined},
+                                       {"significant", significant},
                                        {"finish", finish},
                                        {"take_doubt", take_doubt},
                                        {"text", text},

@@ -49,18 +49,9 @@ static int foreign_character(lua_State *L) {
 }
 
 static int canonical(lua_State *L) {
-    js_walker walker = js_walk_open(bind_span(L, 1));
-    const js_lexer *lexer = &walker.lexer;
+    span code = bind_span(L, 1);
     buffer *out = bind_scratch(L);
-    for (span previous = SPAN(";"); js_walk(&walker); previous = js_text(lexer)) {
-        bool after_operand = !char_among(*previous.at, ";{}");
-        bool break_matters =
-            js_restricts_break(previous) || (lexer->kind == JS_STEP && after_operand);
-        if (lexer->after_break && break_matters && lexer->kind != '}' && lexer->kind != ';')
-            buffer_add(out, SPAN("\n"));
-        buffer_add(out, js_text(lexer));
-        buffer_add(out, SPAN("\0"));
-    }
+    js_canonical(code, out);
     return bind_push_buffer(L, out);
 }
 

@@ -311,6 +311,20 @@ void js_compact(span text, buffer *out) {
         buffer_add(out, js_text(&walker.lexer));
 }
 
+void js_canonical(span text, buffer *out) {
+    js_walker walker = js_walk_open(text);
+    const js_lexer *lexer = &walker.lexer;
+    for (span previous = SPAN(";"); js_walk(&walker); previous = js_text(lexer)) {
+        if (lexer->after_break && lexer->kind != '}' && lexer->kind != ';') {
+            bool step_after_operand = lexer->kind == JS_STEP && !char_among(*previous.at, ";{}");
+            if (step_after_operand || js_restricts_break(previous))
+                buffer_add(out, SPAN("\n"));
+        }
+        buffer_add(out, js_text(lexer));
+        buffer_add(out, SPAN("\0"));
+    }
+}
+
 /* `tokens` has a NUL after each token. Only there may the text have layout that the code lacks. */
 static bool stands_at(span tokens, size_t at, span text) {
     for (size_t i = 0; i < text.size; i++, at++) {

@@ -79,6 +79,9 @@ bool js_restricts_break(span word);
 /* Adds the text without its comments and the layout outside its strings. */
 void js_compact(span text, buffer *out);
 
+/* Adds each token and a NUL, with the line breaks that change their meaning. */
+void js_canonical(span text, buffer *out);
+
 /* Whether the code has the text, with any layout and comments between its tokens. Inside a string,
  * every byte counts. A `;` at the text's end is optional. */
 bool js_contains(span code, span text, buffer *scratch);

@@ -162,12 +162,28 @@ static bool stays_in_line(spot here, span code) {
            !memchr(code.at, '/', code.size);
 }
 
+/* Whether the layout has a line with nothing at all on it. */
+static bool has_empty_line(span layout) {
+    const char *end = span_end(layout);
+    for (const char *at = layout.at; (at = text_line_end(at, end)) < end;) {
+        at = text_past_break(at, end);
+        if (at < end && char_is(*at, CHAR_BREAK))
+            return true;
+    }
+    return false;
+}
+
 /* Inserts the code. If `moved` is given, the code is its text, and that node takes its place. */
 static void place(spot here, qml_code code, qml_node *moved, qml_range *result, qml_error *error) {
     qml_document *document = here.document;
     bool in_line = stays_in_line(here, code.text);
     span indentation = in_line ? SPAN(" ") : member_indentation(here);
     buffer text = {0};
+    span trimmed = text_trim(code.text);
+    bool blank_after =
+        !in_line && has_empty_line(span_between(span_end(trimmed), span_end(code.text)));
+    if (!in_line && has_empty_line(span_between(code.text.at, trimmed.at)))
+        buffer_add(&text, document->line_ending);
     if (!in_line && !at_file_start(here))
         buffer_add(&text, document->line_ending);
     buffer_add(&text, indentation);
@@ -192,6 +208,8 @@ static void place(spot here, qml_code code, qml_node *moved, qml_range *result, 
     }
     if (document->failure || here.after == start.after)
         return;
+    if (blank_after)
+        add_gap(&here, document->line_ending);
     if (!in_line)
         break_line(here);
     settle_comma(document, start.after);

@@ -1,5 +1,6 @@
 -- The engines that programs get, and their hashtabs. Failures come back as nil and a diagnostic.
 local Engine = require("qmldiff.engine")
+local Root = require("qmldiff.base.root")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
 local batch = require("qmldiff.engine.batch")
@@ -182,7 +183,7 @@ end
 ---@return Diagnostic[]? all on failure, the warnings too
 function methods:patch_tree(root, destination)
   local engine, texts = unwrap(self), {}
-  local read = batch.folder_reader(expect(root, "string", "the root"))
+  local read = Root.of_folder(expect(root, "string", "the root")):reader()
   local result = batch.run(engine, { read = read, keep_going = engine.keep_going, audit = true })
   for _, file in ipairs(result.outputs) do
     texts[file.path] = file.text

@@ -3,6 +3,7 @@ local Draft = require("qmldiff.author.draft")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
+local Units = require("qmldiff.author.units")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
@@ -10,123 +11,139 @@ local imports = require("qmldiff.engine.imports")
 local likeness = require("qmldiff.author.likeness")
 local loader = require("qmldiff.engine.loader")
 local notation = require("qmldiff.author.notation")
+local portability = require("qmldiff.author.portability")
 local stream_edits = require("qmldiff.author.stream_edits")
 local tree_edits = require("qmldiff.author.tree_edits")
 
 local differ = {}
 
+---@class FileDiff
+---@field text string empty if there is nothing that a diff can say
+---@field result string what it makes of the old file
+---@field breaches Diagnostic[] why the original cannot run it
+
+---@param path string
+---@return boolean
+local function is_qml(path)
+  return path:sub(-4) == ".qml"
+end
+
 ---What two versions of a file must share to count as the same.
 ---@param path string
 ---@param source Source
 ---@return string
-local function tokens_of(path, source)
-  if path:sub(-4) ~= ".qml" then
+local function essence(path, source)
+  if is_qml(path) then
+    local target <close> = Target.open(Engine.new(), source)
+    return target:root():tokens()
+  elseif path:find("%.m?js$") or path:find("%.json$") then
     return core.canonical(source.text)
   end
-  local target <close> = Target.open(Engine.new(), source)
-  return likeness.summary(target:root()).whole
+  return source.text
 end
 
+---Applies a diff, and gives the outcome if that is the new file.
 ---@param path string
 ---@param old Source
----@param text string a diff
+---@param new Source
+---@param text? string
 ---@param hashtab? Hashtab
----@return Source? result
-local function applied(path, old, text, hashtab)
-  local engine = Engine.new({ hashtab = hashtab })
+---@return FileDiff?
+function differ.prove(path, old, new, text, hashtab)
+  if not text then
+    return nil
+  end
+  local breaches = {}
+  local engine = Engine.new({ hashtab = hashtab, watcher = portability.watcher(breaches) })
   local mod = engine:read("(diff)", text)
-  if loader.errors(mod)[1] then
+  if loader.errors(mod, hashtab)[1] then
     return nil
   end
   engine:add(mod)
+  portability.inspect(mod, breaches)
   local result = engine:patch(path, old.name, old.text).text
-  return result and Source.new(old.name, result)
-end
-
----Whether the diff gives the new file's tokens.
----@param path string
----@param old Source
----@param new Source
----@param text string
----@param hashtab? Hashtab
----@return boolean
-function differ.proves(path, old, new, text, hashtab)
-  local result = applied(path, old, text, hashtab)
-  return result ~= nil and tokens_of(path, result) == tokens_of(path, new)
+  if not result or result ~= new.text and essence(path, Source.new(old.name, result)) ~= essence(path, new) then
+    return nil
+  end
+  return { text = text, result = result, breaches = breaches }
 end
 
 ---@param path string
 ---@param old Source
 ---@param new Source
----@return string?
+---@return FileDiff?
 local function whole_file(path, old, new)
-  for _, at_once in ipairs({ false, true }) do
-    local statements = stream_edits.write(old.text, new.text, at_once)
-    local text = statements and notation.section("AFFECT REBUILD " .. notation.path(path), statements, "END REBUILD\n")
-    if text and differ.proves(path, old, new, text) then
-      return text
+  local before, after, fallback = Units.of_text(old.text), Units.of_text(new.text), nil
+  for _, exact in ipairs({ false, true }) do
+    local statements = stream_edits.write(before, after, exact)
+    local text = statements
+      and statements[1]
+      and notation.section("AFFECT REBUILD " .. notation.path(path), statements, "END REBUILD\n")
+    local proven = differ.prove(path, old, new, text)
+    if proven and proven.result == new.text then
+      return proven
+    end
+    fallback = fallback or proven
+  end
+  return fallback
+end
+
+---@param root CoreNode a file
+---@return string
+local function header_of(root)
+  local texts = {}
+  for _, node in ipairs(root:members()) do
+    if node:kind() ~= "object" then
+      table.insert(texts, node:tokens())
     end
   end
+  return table.concat(texts)
 end
 
----@param summary Summary of a file
----@return string
-local function header_of(summary)
-  local texts = {}
-  for index = 1, #summary - 1 do
-    texts[index] = summary[index].whole
-  end
-  return table.concat(texts, "\1")
-end
-
----The IMPORTs that give the old file the new one's header, if any do.
+---The IMPORTs that give the old file the new one's header, if any do. The original needs a version.
 ---@param target Target
----@param new Summary
+---@param new CoreNode a file
 ---@return string[]?
 local function import_statements(target, new)
-  local draft, old = Draft.new(target, target:root()), likeness.summary(target:root())
-  local present = {}
-  for _, member in ipairs(old) do
-    present[member.whole] = true
+  local draft, present = Draft.new(target, target:root()), {}
+  for _, node in ipairs(target:root():members()) do
+    present[node:kind() == "import" and node:tokens()] = true
   end
-  for _, member in ipairs(new) do
-    local kind, module = member.node:kind(), member.node:name()
-    if kind == "import" and not present[member.whole] then
-      -- Without `as`, which the original does not read.
-      local rest = core.uncomment(member.node:value()):gsub("^(%d[%d.]*%s+)as%s+", "%1")
-      draft:try(("IMPORT %s %s"):format(module, rest):match("^(.-)%s*$"))
+  for _, node in ipairs(new:members()) do
+    local rest = node:kind() == "import" and not present[node:tokens()] and core.uncomment(assert(node:value()))
+    if rest and rest:find("^%d") and notation.is_word(assert(node:name())) then
+      draft:try(("IMPORT %s %s"):format(node:name(), (rest:gsub("%s+as%s+", " "))))
     end
   end
-  return header_of(likeness.summary(target:root())) == header_of(new) and table.move(draft, 1, #draft, 1, {}) or nil
+  return header_of(target:root()) == header_of(new) and table.move(draft, 1, #draft, 1, {}) or nil
 end
 
 ---@param target Target
----@return integer position of the root object in the source
-local function object_start(target)
-  return imports.root_object(target:root()):source_position()
+---@return CoreNode
+local function object_of(target)
+  return (assert(imports.root_object(target:root())))
 end
 
 ---@param path string
 ---@param old Source
----@param new_target Target
+---@param new Target
 ---@param header_done? boolean
 ---@return string?
-local function by_tree(path, old, new_target, header_done)
+local function by_tree(path, old, new, header_done)
   local target <close> = Target.open(Engine.new(), old)
-  local new = likeness.summary(new_target:root())
-  local sections = import_statements(target, new)
+  local sections = import_statements(target, new:root())
   if not sections then
-    local between = Source.new(
-      old.name,
-      new_target.source.text:sub(1, object_start(new_target) - 1) .. old.text:sub(object_start(target))
-    )
+    local header = new.source.text:sub(1, object_of(new):source_position() - 1)
+    local between = Source.new(old.name, header .. old.text:sub(object_of(target):source_position()))
     local first = not header_done and whole_file(path, old, between)
-    local rest = first and by_tree(path, applied(path, old, first), new_target, true)
-    return rest and first .. (rest ~= "" and "\n" or "") .. rest
+    local rest = first and by_tree(path, Source.new(old.name, first.result), new, true)
+    if not (first and rest) then
+      return nil
+    end
+    return first.text .. (rest ~= "" and "\n" or "") .. rest
   end
   local session = { target = target, top = target:root(), sections = sections }
-  local object = likeness.summary((imports.root_object(session.top)))
-  if not tree_edits.root(session, object, new[#new]) then
+  if not tree_edits.root(session, likeness.summary(object_of(target)), likeness.summary(object_of(new))) then
     return nil
   end
   return sections[1] and notation.section("AFFECT " .. notation.path(path), sections, "END AFFECT\n") or ""
@@ -136,26 +153,32 @@ end
 ---@param new Source
 local function refuse(path, new)
   local _, failure = core.parse_with_scripts(new.text)
-  if failure and failure.offset and path:sub(-4) == ".qml" then
+  if failure and failure.offset and is_qml(path) then
     diagnostic.raise({ source = new, at = failure.offset + 1 }, "this is not well-formed QML: " .. failure.message)
   end
-  diagnostic.raise(files.place(new.name), "no diff can make this file: its new code cannot stand in a block as it is")
+  diagnostic.raise(files.place(new.name), "no diff can make this file exactly, so it is left out")
 end
 
 ---@param path string from the root
 ---@param old Source
 ---@param new Source
----@return string text empty if only layout and comments differ
+---@return FileDiff
 function differ.write(path, old, new)
-  local wanted, text = tokens_of(path, new), nil
-  local had = diagnostic.catch(tokens_of, path, old)
-  if had == wanted then
-    return ""
-  elseif had and path:sub(-4) == ".qml" then
+  local wanted, had = essence(path, new), diagnostic.catch(essence, path, old)
+  local proven
+  if had and is_qml(path) then
     local new_target <close> = Target.open(Engine.new(), new)
-    text = by_tree(path, old, new_target)
+    local text = by_tree(path, old, new_target)
+    proven = text ~= "" and differ.prove(path, old, new, text) or nil
   end
-  return text and differ.proves(path, old, new, text) and text or whole_file(path, old, new) or refuse(path, new)
+  if not proven and had == wanted then
+    return { text = "", result = old.text, breaches = {} }
+  end
+  proven = proven or whole_file(path, old, new)
+  if not proven then
+    refuse(path, new)
+  end
+  return proven --[[@as FileDiff]]
 end
 
 return differ

@@ -135,4 +135,23 @@ function lcs.grouped(hunks, gap)
   return groups
 end
 
+---For each of the old items that is still among the new, its index there.
+---@param old string[]
+---@param new string[]
+---@return table<integer, integer>
+function lcs.pairs(old, new)
+  local map, x, y = {}, 1, 1
+  local function pair_until(stop)
+    while x < stop do
+      map[x], x, y = y, x + 1, y + 1
+    end
+  end
+  for _, hunk in ipairs(lcs.hunks(old, new)) do
+    pair_until(hunk.old_from)
+    x, y = hunk.old_to + 1, hunk.new_to + 1
+  end
+  pair_until(#old + 1)
+  return map
+end
+
 return lcs

@@ -10,8 +10,8 @@ local likeness = {}
 ---@field whole string
 ---@field head? string a container's tokens before its bracket
 ---@field size integer in tokens
----@field parts? table<string, Summary> its members, by their tokens and by their heads or names
----@field [integer] Summary
+---@field package members? Summary[]
+---@field package parts? table<string, Summary> its members, by their tokens and by their heads or names
 
 local LARGEST_TABLE = 40000
 
@@ -39,19 +39,24 @@ end
 ---@param node CoreNode
 ---@return Summary
 function likeness.summary(node)
-  local holds = node:holds()
-  if not holds then
-    local whole = core.canonical(node:text())
-    return { node = node, whole = whole, size = count_tokens(whole) }
+  local whole = node:tokens()
+  local summary = { node = node, whole = whole, size = count_tokens(whole) }
+  if node:holds() then
+    summary.head = node:parent() and core.canonical(likeness.head_text(node)) or ""
   end
-  local head = holds == "file" and "" or core.canonical(likeness.head_text(node))
-  local summary, texts = { node = node, head = head, size = count_tokens(head) + 2 }, { head }
-  for index, member in ipairs(node:members()) do
-    summary[index] = likeness.summary(member)
-    texts[index + 1], summary.size = summary[index].whole, summary.size + summary[index].size
-  end
-  summary.whole = table.concat(texts, "\1") .. "\2"
   return summary
+end
+
+---@param summary Summary
+---@return Summary[] members as they were when this was first asked
+function likeness.members(summary)
+  if not summary.members then
+    summary.members = {}
+    for index, member in ipairs(summary.node:members()) do
+      summary.members[index] = likeness.summary(member)
+    end
+  end
+  return summary.members
 end
 
 ---Whether the two differ in nothing but their names.
@@ -77,7 +82,7 @@ end
 local function parts_by_label(summary)
   if not summary.parts then
     summary.parts = {}
-    for _, part in ipairs(summary) do
+    for _, part in ipairs(likeness.members(summary)) do
       summary.parts[part.whole] = part
       summary.parts[part.head or part.node:name() or ""] = part
     end
@@ -91,13 +96,18 @@ end
 ---@return number
 local function overlap(old, new)
   local parts, common = parts_by_label(old), 0
-  for _, part in ipairs(new) do
+  for _, part in ipairs(likeness.members(new)) do
     local near = parts[part.head or part.node:name() or ""]
-    common = common
-      + (parts[part.whole] and part.size or near and math.min(near.size, part.size) / (part.head and 2 or 4) or 0)
+    if parts[part.whole] then
+      common = common + part.size
+    elseif near then
+      common = common + math.min(near.size, part.size) / (part.head and 2 or 4)
+    end
   end
   return math.min(common, old.size)
 end
+
+likeness.overlap = overlap
 
 ---The same, between an object and the child of `outer` that is most of `outer` and is like it.
 ---@param inner Summary
@@ -106,8 +116,12 @@ end
 local function wrapped(inner, outer)
   local parts = parts_by_label(outer)
   local child = parts[inner.whole] or parts[inner.head]
-  return child and child.size > outer.size / 2 and (child.whole == inner.whole and inner.size or overlap(inner, child))
-    or 0
+  if not child or child.size <= outer.size / 2 then
+    return 0
+  elseif child.whole == inner.whole then
+    return inner.size
+  end
+  return overlap(inner, child)
 end
 
 ---Whether the change is that another object went around this one, or was taken from around it.
@@ -130,7 +144,11 @@ function likeness.shared(old, new)
   local new_name, new_type = new.node:name(), new.node:type()
   if old_type and new_type and (old_name ~= nil) == (new_name ~= nil) then
     local kept = math.max(overlap(old, new), wrapped(old, new), wrapped(new, old))
-    return (old.head == new.head and (kept > 0 or old_name or not old[1]) or kept > new.size / 2) and 1 + kept or 0
+    local same_start = old.head == new.head and (kept > 0 or old_name ~= nil or not old.node:first())
+    if same_start or kept > new.size / 2 or old_name and old_name == new_name then
+      return 1 + kept
+    end
+    return 0
   elseif old_name and old_name == new_name then
     return 1 + math.min(old.size, new.size) / 2
   end
@@ -164,8 +182,8 @@ local function pair_by_weight(old, new, range, partners)
 end
 
 ---For each old member that stays in some form, the index of its new form.
----@param old Summary
----@param new Summary
+---@param old Summary[]
+---@param new Summary[]
 ---@return table<integer, integer>
 function likeness.align(old, new)
   local old_texts, new_texts, partners = {}, {}, {}

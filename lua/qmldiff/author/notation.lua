@@ -22,6 +22,16 @@ function notation.path(path)
   return notation.is_word(path) and path or '"' .. path:gsub('["\\]', "\\%0") .. '"'
 end
 
+---Whether the original can test for this value: it is one word, dotted name, number or string.
+---@param value string
+---@return boolean
+function notation.is_plain_value(value)
+  if value:find('^"[^"\\%c]*"$') or value:find("^'[^'\\%c]*'$") then
+    return true
+  end
+  return (value:find("^[%a_][%w_.]*$") or value:find("^%d[%d.]*$")) ~= nil and not tokens.RESERVED[value]
+end
+
 ---@param text string
 ---@param open integer
 ---@param is_stream boolean
@@ -31,13 +41,12 @@ local function reads_back(text, open, is_stream)
   return core.read_block(block) == #text + 1 and not block.markers
 end
 
----@param code string at the left margin; a line break at either end is kept
+---@param code string at the left margin; a line break or a blank line at either end is kept
 ---@return string? block nil if no block can hold the code
 function notation.block(code)
   local text, ends_in_comment = core.reindent("\n" .. code, notation.INDENT)
-  local inside = (code:find("^\n") and "\n" .. notation.INDENT or " ")
-    .. text
-    .. ((code:find("\n$") or ends_in_comment) and "\n" or " ")
+  local opening, closing = code:match("^\n\n?"), code:sub(-2):match("\n\n?$")
+  local inside = (opening and opening .. notation.INDENT or " ") .. text .. (closing or ends_in_comment and "\n" or " ")
   if text == "" then
     return "{ }"
   elseif reads_back("{" .. inside .. "}", 1, false) then

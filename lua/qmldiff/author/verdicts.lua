@@ -3,6 +3,7 @@ local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local inspection = require("qmldiff.author.inspection")
 local loader = require("qmldiff.engine.loader")
+local portability = require("qmldiff.author.portability")
 local rehearsal = require("qmldiff.author.rehearsal")
 
 local verdicts = {}
@@ -11,11 +12,11 @@ local verdicts = {}
 
 ---@param engine Engine
 ---@param mods Mod[]
----@param root string
+---@param root Root
 ---@param failed table<Mod, boolean>
 ---@param report fun(found: Diagnostic[])
 local function try_on(engine, mods, root, failed, report)
-  local read, excluded = batch.folder_reader(root), {}
+  local read, excluded = root:reader(), {}
   for _, mod in ipairs(mods) do
     excluded[mod] = mod.missing[1] or mod.problems[1]
   end
@@ -48,10 +49,15 @@ end
 
 ---@param engine Engine a new one, with the firmware's hashtab and version
 ---@param paths string[]
----@param root? string
+---@param root? Root
 ---@param report fun(found: Diagnostic[])
+---@param portable? boolean what the original cannot run is an error too
 ---@return Verdict[] verdicts for each path
-function verdicts.of(engine, paths, root, report)
+function verdicts.of(engine, paths, root, report, portable)
+  local breaches, affected = {}, {}
+  if portable then
+    engine.watcher = portability.watcher(breaches)
+  end
   local mods, failed, unresolved, results, all_resolved = {}, {}, {}, {}, true
   for index, path in ipairs(paths) do
     local mod = engine:read(path)
@@ -74,6 +80,13 @@ function verdicts.of(engine, paths, root, report)
     local problems = inspection.run(engine, mod)
     report(problems)
     failed[mod] = failed[mod] or problems[1] ~= nil
+    if portable then
+      portability.inspect(mod, breaches, affected)
+    end
+  end
+  report(breaches)
+  for _, found in ipairs(breaches) do
+    failed[diagnostic.place(found).source.mod] = true
   end
   local audit = all_resolved and engine:catalog():audit_slots() or {}
   report(audit)

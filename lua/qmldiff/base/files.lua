@@ -163,22 +163,6 @@ function files.walk(root, visitor)
   visit(list(root), "")
 end
 
----The paths of all files below a folder, from it, sorted. What cannot be read is left out.
----@param root string
----@return string[]
-function files.all_below(root)
-  local paths = {}
-  diagnostic.catch(files.walk, root, {
-    entry = function(path, _, kind)
-      if kind == "file" then
-        table.insert(paths, path)
-      end
-    end,
-    problem = function() end,
-  })
-  return paths
-end
-
 ---macOS puts a file `._x` beside each `x` that it copies to a foreign disk or into an archive.
 ---@param name string
 ---@return boolean

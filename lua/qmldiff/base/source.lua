@@ -6,6 +6,7 @@ local core = require("qmldiff.core")
 ---@field text string
 ---@field mod? Mod the top-level diff that it belongs to
 ---@field loaded_by? Place
+---@field statements? Statement[] set for a diff that has been read
 ---@field package starts? integer[]
 local Source = {}
 Source.__index = Source

@@ -138,10 +138,12 @@ local function load_diffs(engine, paths, strict, say)
 end
 
 ---@param result Batch
-local function print_differences(result)
+---@param root Root
+local function print_differences(result, root)
   local unified = require("qmldiff.author.unified")
   for _, file in ipairs(result.outputs) do
-    console.write(unified.write(file.path, files.read(file.name), file.text))
+    local _, original = root:read(file.path)
+    console.write(unified.write(file.path, original, file.text))
   end
 end
 
@@ -168,7 +170,7 @@ end
 ---@return boolean succeeded
 ---@return Diagnostic? failure one that has been reported, and is no diff's own
 local function apply(arguments, paths, warnings)
-  common.require_folder(arguments.root)
+  local root = common.open_root(arguments.root)
   local function say(line)
     if not (arguments.quiet or arguments.dry_run) then
       console.print(line)
@@ -194,7 +196,7 @@ local function apply(arguments, paths, warnings)
     guard_destination(arguments, engine, mods)
   end
   local result = batch.run(engine, {
-    read = batch.folder_reader(arguments.root),
+    read = root:reader(),
     keep_going = arguments.keep_going,
     strict = arguments.strict,
     audit = true,
@@ -206,7 +208,7 @@ local function apply(arguments, paths, warnings)
   if result.failed then
     return false
   elseif arguments.dry_run then
-    print_differences(result)
+    print_differences(result, root)
   else
     write_outputs(result, arguments, say)
   end

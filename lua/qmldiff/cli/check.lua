@@ -21,6 +21,7 @@ function command.define(parser)
     :target("environment")
     :argname("<version>")
   common.lua_option(parser)
+  parser:flag("--portable", "Report what the original qmldiff cannot run, as errors.")
   parser:flag("--strict", "Treat warnings as errors.")
   parser:flag("--json", "Print one JSON object instead.")
 end
@@ -53,8 +54,8 @@ end
 ---@return Verdict[]
 local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
-  if firmware.root then
-    common.require_folder(firmware.root)
+  local root = firmware.root and common.open_root(firmware.root)
+  if root then
     if not hashtab then
       hashtab = tables.build(firmware.root, function() end)
     elseif hashtab:has_bare_keys() then
@@ -65,8 +66,9 @@ local function check_firmware(firmware, arguments, paths, report)
   return verdicts.of(
     common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
     paths,
-    firmware.root,
-    report
+    root,
+    report,
+    arguments.portable
   )
 end
 
@@ -85,7 +87,7 @@ local function find_all(arguments, firmwares, paths)
       for _, found in ipairs(list) do
         -- Running a statement and inspecting it may find one mistake in different words.
         local where
-        if found.severity == "error" and found.line then
+        if found.severity == "error" and found.line and not found.message:find("^the original ") then
           where = ("%s:%d:%d"):format(found.file, found.line, found.column)
         end
         local text = tostring(found)

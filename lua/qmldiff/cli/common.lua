@@ -1,7 +1,7 @@
 -- What several commands need: options of the same meaning, an engine, and lists of files.
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
-local diagnostic = require("qmldiff.base.diagnostic")
+local Root = require("qmldiff.base.root")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
 
@@ -45,14 +45,9 @@ function common.diff_paths(arguments)
 end
 
 ---@param path string
-function common.require_folder(path)
-  local kind, reason = core.file_kind(path)
-  if kind ~= "folder" then
-    diagnostic.raise(
-      files.place(path),
-      ("Cannot read folder %s: %s"):format(path, kind and "it is not a folder" or reason)
-    )
-  end
+---@return Root
+function common.open_root(path)
+  return Root.open(path)
 end
 
 ---The files named, and those with the suffix anywhere below the folders named.

@@ -1,4 +1,6 @@
 -- qmldiff diff
+local Root = require("qmldiff.base.root")
+local common = require("qmldiff.cli.common")
 local Source = require("qmldiff.base.source")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
@@ -25,96 +27,143 @@ local function warn(path, message)
   console.report(diagnostic.new("warning", files.place(path), message))
 end
 
+local MOST_FILES_NAMED = 5
+
+---One warning for all the files that only one tree has.
 ---@param root string
+---@param paths string[]
+---@param others table<string, boolean>
+---@param what string
+local function sum_up(root, paths, others, what)
+  local named, count = {}, 0
+  for _, path in ipairs(paths) do
+    if not others[path] then
+      count = count + 1
+      if count <= MOST_FILES_NAMED then
+        named[count] = path
+      end
+    end
+  end
+  if count > 0 then
+    local more = count > MOST_FILES_NAMED and (", and %d more"):format(count - MOST_FILES_NAMED) or ""
+    warn(root, ("%d file(s) %s: %s%s"):format(count, what, table.concat(named, ", "), more))
+  end
+end
+
+---@param root Root
 ---@return string[] paths
 ---@return table<string, boolean> present
 local function files_of(root)
-  local paths, present = {}, {}
-  files.walk(root, {
-    entry = function(path, _, kind)
-      paths[#paths + 1], present[path] = kind == "file" and path or nil, kind == "file"
-    end,
-    problem = function(problem)
+  local paths, present =
+    root:paths(function(problem)
       problem.severity = "warning"
       console.report(problem)
-    end,
-  })
+    end), {}
+  for _, path in ipairs(paths) do
+    present[path] = true
+  end
   return paths, present
 end
 
----@alias FilePair { path: string, old: string, new: string }
+---@class FilePair
+---@field path string
+---@field read_old fun(): string, string gives a name and the bytes
+---@field read_new fun(): string, string
 
----@param arguments table
+---@param old Root
+---@param new Root
 ---@return FilePair[]
-local function pairs_in_trees(arguments)
-  local old_paths, in_old = files_of(arguments.old)
-  local new_paths, in_new = files_of(arguments.new)
+local function pairs_in_trees(old, new)
+  local old_paths, in_old = files_of(old)
+  local new_paths, in_new = files_of(new)
+  sum_up(old.name, old_paths, in_new, "removed, which a diff cannot do")
+  sum_up(new.name, new_paths, in_old, "added, which a diff cannot do; ship them with LOAD EXTERNAL")
   local found = {}
   for _, path in ipairs(old_paths) do
     if in_new[path] then
-      found[#found + 1] = { path = path, old = files.join(arguments.old, path), new = files.join(arguments.new, path) }
-    else
-      warn(files.join(arguments.old, path), "this file was removed, which a diff cannot do")
-    end
-  end
-  for _, path in ipairs(new_paths) do
-    if not in_old[path] then
-      warn(files.join(arguments.new, path), "this file was added, which a diff cannot do; ship it with LOAD EXTERNAL")
+      table.insert(found, {
+        path = path,
+        read_old = function()
+          return old:read(path)
+        end,
+        read_new = function()
+          return new:read(path)
+        end,
+      })
     end
   end
   return found
+end
+
+---@param path string
+---@return fun(): string, string
+local function reader_of(path)
+  return function()
+    return path, files.read_argument(path)
+  end
 end
 
 ---@param pair FilePair
 ---@param hashtab? Hashtab
 ---@return string
 local function diff_of(pair, hashtab)
-  local old_bytes, new_bytes = files.read_argument(pair.old), files.read_argument(pair.new)
+  local old_name, old_bytes = pair.read_old()
+  local new_name, new_bytes = pair.read_new()
   if old_bytes == new_bytes then
     return ""
-  elseif pair.path:sub(-4) ~= ".qml" and not diagnostic.catch(encoding.decode, pair.new, new_bytes) then
-    warn(pair.new, "this binary file has changed, which a diff cannot say")
+  elseif pair.path:sub(-4) ~= ".qml" and not diagnostic.catch(encoding.decode, new_name, new_bytes) then
+    warn(new_name, "this binary file has changed, which a diff cannot say")
     return ""
   end
-  local old, new = encoding.decode(pair.old, old_bytes), encoding.decode(pair.new, new_bytes)
-  local text = differ.write(pair.path, old, new)
-  if text == "" then
-    warn(pair.new, "only comments or layout have changed, which the diff leaves out")
-  elseif hashtab then
-    text = rewrite.hash(Source.new(pair.new, text), hashtab)
-    if not (text and differ.proves(pair.path, old, new, text, hashtab)) then
-      diagnostic.raise(files.place(pair.new), "the diff for this file does not survive hashing")
-    end
+  local old, new = encoding.decode(old_name, old_bytes), encoding.decode(new_name, new_bytes)
+  local made = differ.write(pair.path, old, new)
+  if made.text == "" then
+    warn(new_name, "only comments or layout have changed, which the diff leaves out")
+    return ""
+  elseif made.result ~= new.text and pair.path:sub(-4) ~= ".qml" then
+    warn(new_name, "the diff gives this file's tokens, but not all of its comments and layout")
   end
-  return text
+  for _, breach in ipairs(made.breaches) do
+    warn(new_name, "this change cannot be written portably: " .. breach.message:match("^[^;]*"))
+  end
+  if not hashtab then
+    return made.text
+  end
+  local hashed = differ.prove(pair.path, old, new, (rewrite.hash(Source.new(new_name, made.text), hashtab)), hashtab)
+  return diagnostic.raise_unless(files.place(new_name), hashed, "the diff for this file does not survive hashing").text
 end
 
 function command.run(arguments, usage_error)
-  local kinds = {}
-  for index, path in ipairs({ arguments.old, arguments.new }) do
+  for _, path in ipairs({ arguments.old, arguments.new }) do
     local kind, reason = core.file_kind(path)
     if not kind then
       error(files.unreadable(path, reason), 0)
     end
-    kinds[index] = kind
   end
-  local trees = kinds[1] == "folder"
-  local path = not trees and files.within_root(arguments.path or select(2, files.split(arguments.old)))
-  if trees ~= (kinds[2] == "folder") then
+  local trees, found = Root.is_one(arguments.old), nil
+  local _, name = files.split(arguments.old)
+  local path = files.within_root(arguments.path or name)
+  if trees ~= Root.is_one(arguments.new) then
     usage_error("<old> and <new> must be two files or two folders")
-  elseif arguments.path and not path then
+  elseif arguments.path and (trees or not path) then
     usage_error("--path is for two files, and must stay inside the root")
+  elseif trees then
+    found = pairs_in_trees(common.open_root(arguments.old), common.open_root(arguments.new))
+  else
+    found = { { path = path, read_old = reader_of(arguments.old), read_new = reader_of(arguments.new) } }
   end
   local hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab)
   local blocks, succeeded = {}, true
-  for _, pair in
-    ipairs(trees and pairs_in_trees(arguments) or { { path = path, old = arguments.old, new = arguments.new } })
-  do
+  for _, pair in ipairs(found) do
     local text, problem = diagnostic.catch(diff_of, pair, hashtab)
     console.report(problem)
-    blocks[#blocks + 1], succeeded = text ~= "" and text or nil, succeeded and not problem
+    if problem then
+      succeeded = false
+    elseif text ~= "" then
+      table.insert(blocks, text)
+    end
   end
-  console.write(succeeded and table.concat(blocks, "\n") or "")
+  console.write(table.concat(blocks, "\n"))
   return succeeded
 end
 

@@ -20,12 +20,13 @@ function command.define(parser)
 end
 
 ---@param path string
----@param convert fun(source: Source): string?, MissingHash[]
+---@param convert fun(source: Source): string?, MissingHash[], Diagnostic[]?
 ---@param hashtab Hashtab
 ---@return boolean done
 local function rewrite_file(path, convert, hashtab)
   local source, unit = encoding.decode_strictly(path, files.read(path))
-  local text, missing = convert(source)
+  local text, missing, warnings = convert(source)
+  console.report_all(warnings or {})
   console.report_all(loader.hash_errors(missing, hashtab))
   if text and not missing[1] and text ~= source.text then
     output.replace(path, encoding.encode(text, unit))

@@ -17,6 +17,7 @@ local COMMANDS = {
   "apply-diffs",
   "check",
   "diff",
+  "port",
   "outline",
   "select",
   "create-hashtab",

@@ -6,7 +6,7 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local naming = require("qmldiff.author.naming")
+local Naming = require("qmldiff.author.naming")
 
 ---@class OutlineCommand: Command
 local command = { summary = "Draw a file's objects, each with its line and a selector." }
@@ -68,7 +68,7 @@ function command.run(arguments)
       end
       local text = prefix .. branch .. label(node)
       if node:type() or node:kind() == "enum" then
-        paths[node] = naming.path(target, node, top, paths)
+        paths[node] = Naming.any_in(target):path(node, top, paths)
       end
       local row = { line = node:line(), text = text, width = core.characters(text), path = paths[node] }
       table.insert(rows, row)

@@ -1,7 +1,5 @@
 -- Patches a set of files, and can drop the mods that fail.
-local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local files = require("qmldiff.base.files")
 
 local batch = {}
 
@@ -19,26 +17,6 @@ local batch = {}
 ---@field dropped Mod[]
 ---@field failures { mod: Mod, problem: Diagnostic }[] those of the dropped mods too
 ---@field failed boolean with `keep_going`, never
-
----A reader for the files below a folder.
----@param root string
----@return fun(path: string, place: Place): string, string
-function batch.folder_reader(root)
-  local prefix = root:match("^(.-)/*$")
-  local all_paths
-  return function(path, place)
-    local bytes, reason = core.read_file(prefix .. path)
-    if not bytes then
-      local problem = files.unreadable(prefix .. path, reason, place)
-      if not core.file_kind(prefix .. path) then
-        all_paths = all_paths or files.all_below(root)
-        require("qmldiff.base.near_paths").explain(problem, place, path, all_paths)
-      end
-      error(problem, 0)
-    end
-    return prefix .. path, bytes
-  end
-end
 
 ---Turns the warnings into errors, of which the first is the patch's problem.
 ---@param patch Patch

@@ -52,6 +52,16 @@ end
 
 ---@param statement Statement
 ---@param purpose Purpose
+---@param found CoreNode[] what its selector has selected
+function Frame:report(statement, purpose, found)
+  local watcher = self.target.engine.watcher
+  if watcher then
+    watcher.selected(self.target, self.roots, statement, purpose, found)
+  end
+end
+
+---@param statement Statement
+---@param purpose Purpose
 ---@param most? integer
 ---@return CoreNode[] matches at least one
 function Frame:matches(statement, purpose, most)
@@ -59,6 +69,7 @@ function Frame:matches(statement, purpose, most)
   if not found[1] then
     diagnostic.raise(Frame.explain().no_match(self.target, self.roots, statement.tree, purpose))
   end
+  self:report(statement, purpose, found)
   return found
 end
 
@@ -105,6 +116,9 @@ end
 ---@return Range
 function Frame:insert(cursor, made)
   local target, root = self.target, self.roots[1]
+  if target.engine.watcher then
+    target.engine.watcher.inserting(cursor, target.statement)
+  end
   if cursor.parent ~= root then
     local range = diagnostic.catch(target.insert, target, cursor, made)
     if range then

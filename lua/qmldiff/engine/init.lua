@@ -14,6 +14,12 @@ local tree = require("qmldiff.engine.tree")
 ---@field sandbox_of fun(owner: Mod|Engine, engine: Engine): Sandbox
 ---@field wrap fun(target: Target, node: CoreNode): any gives the node as scripts see it
 
+---Hears how statements find their places, which `check --portable` needs to know.
+---@class Watcher
+---@field selected fun(target: Target, roots: CoreNode[], statement: Statement, purpose: Purpose, found: CoreNode[])
+---@field matched fun(state: StreamState, statement: Statement, scope: Scope, found: Matches)
+---@field inserting fun(cursor: Cursor, statement: Statement)
+
 ---@class EngineOptions
 ---@field scripting? fun(): Scripting called only if a diff has a script
 ---@field version? string of the environment
@@ -21,6 +27,8 @@ local tree = require("qmldiff.engine.tree")
 ---@field on_read? fun(name: string) hears of each diff file
 ---@field on_print? fun(text: string) hears what scripts print
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
+---@field watcher? Watcher
+---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field pipes? boolean a top-level diff may be a pipe
 
 ---@class Engine: EngineOptions

@@ -11,6 +11,7 @@ local tokens = require("qmldiff.syntax.tokens")
 ---@field name string
 ---@field items Statement[] its AFFECT, SLOT, TEMPLATE and LOAD EXTERNAL statements, in load order
 ---@field files table<string, Source> each file that it read, by identity
+---@field sources Source[] its diffs, in the order of reading
 ---@field other_versions string[] the names of its files that were skipped for their VERSION
 ---@field brought_by? Statement the LOAD EXTERNAL whose place in the order it takes
 ---@field templates table<string, Statement>
@@ -49,6 +50,7 @@ function loader.new_mod(name)
     name = name,
     items = {},
     files = {},
+    sources = {},
     other_versions = {},
     templates = {},
     registry = loader.new_registry(),
@@ -198,6 +200,8 @@ local function read_source(loading, source, identity)
     end
     return
   end
+  source.statements = parser.list
+  table.insert(mod.sources, source)
   local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
   if not parser.list[1] and not parser.problems[1] then
@@ -242,6 +246,9 @@ function read_file(loading, path, statement)
     bytes = files.read(path, statement)
   end
   local source = encoding.decode_strictly(path, bytes)
+  if loading.engine.translate then
+    source = loading.engine.translate(source)
+  end
   local earlier = mod.files[identity] or loading.catalog.files[identity]
   -- A new file may have got the inode of one that was deleted since it was loaded.
   if earlier and earlier.text == source.text then

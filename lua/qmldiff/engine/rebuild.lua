@@ -34,8 +34,8 @@ end
 ---@param target Target
 ---@param node CoreNode
 ---@param statement Statement
----@return Range
-function rebuild.member(target, node, statement)
+---@return StreamState
+function rebuild.open_member(target, node, statement)
   local text, whole_member = node:text(), statement.op == "redefine"
   local extent
   if whole_member then
@@ -47,25 +47,22 @@ function rebuild.member(target, node, statement)
       target:note(node, "it is here"),
     })
   end
-  local tokens <close> = diagnostic.raise_unless(statement, core.node_stream(node, extent))
-  local state = {
+  return {
     target = target,
-    tokens = tokens,
+    tokens = diagnostic.raise_unless(statement, core.node_stream(node, extent)),
     node = node,
+    original = text,
     prefix = text:sub(1, extent.from),
+    suffix = text:sub(extent.to + 1),
     parameters_outside = extent.parameters_outside,
     whole_member = whole_member,
   }
-  local result = stream.run(state, statement) .. text:sub(extent.to + 1)
-  if result == text then
-    return { first = node, last = node }
-  end
-  return target:rewrite(node, result)
 end
 
 ---@param target Target
 ---@param block Statement
-function rebuild.file(target, block)
+---@return StreamState
+function rebuild.open_file(target, block)
   local is_qml = block.path:sub(-4) == ".qml"
   local root
   -- With a tree, the edit keeps the origins that conflicts are found by.
@@ -85,20 +82,39 @@ function rebuild.file(target, block)
   else
     opened, problem = core.stream(text:sub(#prefix + 1))
   end
-  local tokens <close> = diagnostic.raise_unless(block, opened, problem)
-  local result = stream.run({ target = target, tokens = tokens, prefix = prefix }, block)
-  if not root then
-    if target.authorship then
-      target.earlier_texts = target.earlier_texts or {}
-      table.insert(target.earlier_texts, { text = text, statement = block })
-    end
-    target.source = Source.new(target.source.name, result)
-    if is_qml then
-      target:root()
-    end
-  elseif result ~= text then
-    target:rewrite(root, result)
+  local tokens = diagnostic.raise_unless(block, opened, problem)
+  return { target = target, tokens = tokens, root = root, original = text, prefix = prefix, suffix = "" }
+end
+
+---Puts the stream's text back.
+---@param state StreamState
+---@param opener Statement
+---@return Range
+function rebuild.close(state, opener)
+  local target, node, result = state.target, state.node or state.root, stream.finish(state, opener)
+  if node and result ~= state.original then
+    return target:rewrite(node, result)
+  elseif node then
+    return { first = node, last = node }
   end
+  if target.authorship then
+    target.earlier_texts = target.earlier_texts or {}
+    table.insert(target.earlier_texts, { text = state.original, statement = opener })
+  end
+  target.source = Source.new(target.source.name, result)
+  if opener.path:sub(-4) == ".qml" then
+    target:root()
+  end
+  return {}
+end
+
+---@param state StreamState
+---@param opener Statement
+---@return Range
+function rebuild.run(state, opener)
+  local _ <close> = state.tokens
+  stream.run(state, opener.body)
+  return rebuild.close(state, opener)
 end
 
 return rebuild

@@ -176,31 +176,41 @@ STATEMENTS.remove_argument = STATEMENTS.insert_argument
 STATEMENTS.rename_argument = STATEMENTS.insert_argument
 
 ---@param state StreamState
----@param opener Statement
----@return string text the prefix and the stream, as they are at the end
-function stream.run(state, opener)
-  local body_remover = opener
-  for _, statement in ipairs(opener.body) do
-    local definition = STATEMENTS[statement.op]
-    state.target.statement = statement
-    if definition.needs_cursor and not state.cursor then
-      diagnostic.raise(statement, "there is no cursor: use LOCATE first, as in LOCATE BEFORE ALL")
-    end
-    definition.run(state, statement)
-    local doubt, may_empty_body = state.tokens:take_doubt()
-    if doubt then
-      state.target:warn(statement, doubt)
-    elseif may_empty_body then
-      body_remover = statement
-    end
+---@param statement Statement
+function stream.step(state, statement)
+  local definition = STATEMENTS[statement.op]
+  state.target.statement = statement
+  if definition.needs_cursor and not state.cursor then
+    diagnostic.raise(statement, "there is no cursor: use LOCATE first, as in LOCATE BEFORE ALL")
   end
+  definition.run(state, statement)
+  local doubt, may_empty_body = state.tokens:take_doubt()
+  if doubt then
+    state.target:warn(statement, doubt)
+  elseif may_empty_body then
+    state.body_remover = statement
+  end
+end
+
+---@param state StreamState
+---@param statements Statement[]
+function stream.run(state, statements)
+  for index = 1, #statements do
+    stream.step(state, statements[index])
+  end
+end
+
+---@param state StreamState
+---@param opener Statement
+---@return string text the stream with what stands around it
+function stream.finish(state, opener)
   state.target.statement = opener
   local text, emptied_body = state.tokens:finish()
   if emptied_body then
     local message = "this removes the whole body of an `if` or a loop, which now has an empty `;`; remove its head too"
-    state.target:warn(body_remover, message)
+    state.target:warn(state.body_remover or opener, message)
   end
-  return state.prefix .. text
+  return state.prefix .. text .. state.suffix
 end
 
 return stream

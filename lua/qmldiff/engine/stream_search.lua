@@ -10,6 +10,10 @@ local stream_search = {}
 ---@field tokens CoreStream
 ---@field node? CoreNode nil for a whole file
 ---@field prefix string the text before the stream
+---@field suffix string and that after it
+---@field original string all of the text, as it was
+---@field root? CoreNode for a whole file that has a tree
+---@field body_remover? Statement the latest that may have emptied an `if` or a loop
 ---@field parameters_outside? boolean a function's parameters are in the prefix
 ---@field whole_member? boolean
 ---@field cursor? integer
@@ -127,6 +131,8 @@ function stream_search.find(state, statement, finder, scope)
   local found = stream_search.search(state, statement, finder, scope)
   if not found[1] then
     refuse(state, statement, finder, scope)
+  elseif state.target.engine.watcher and not finder.query then
+    state.target.engine.watcher.matched(state, statement, scope, found)
   end
   return found
 end

@@ -42,7 +42,7 @@ function tree.run_block(target, block)
   if block.op == "affect" then
     tree.run_in(tree.top_frame(target, block.body), block.body)
   else
-    rebuild.file(target, block)
+    rebuild.run(rebuild.open_file(target, block), block)
   end
   target:settle()
 end

@@ -62,6 +62,9 @@ STATEMENTS.assert = {
     if not kept[1] then
       diagnostic.raise(Frame.explain().no_match(frame.target, frame.roots, statement.tree, "member"))
     end
+    if frame.target.engine.watcher then
+      frame:report(statement, "member", selection.select(frame.target, kept, statement.tree, "member"))
+    end
     frame.roots = kept
   end,
 }
@@ -104,6 +107,7 @@ STATEMENTS.remove = {
     local target = frame.target
     frame:only_root(statement)
     local found = selection.strict(target, frame.roots, statement.tree, "remove")
+    frame:report(statement, "remove", found)
     if not found[1] and not target:has_warned_enough() then
       target:warn(Frame.explain().no_removal(target, frame.roots, statement.tree))
     end
@@ -203,7 +207,7 @@ STATEMENTS.rebuild = {
   run = function(frame, statement)
     local member, cursor = frame:located(statement), frame.cursor
     local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
-    local range = rebuild.member(frame.target, member, statement)
+    local range = rebuild.run(rebuild.open_member(frame.target, member, statement), statement)
     local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
     if holds_cursor and (cursor_was_after or not range.first) then
       frame.cursor = { parent = parent, anchor = range.last }

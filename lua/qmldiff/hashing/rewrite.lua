@@ -40,7 +40,7 @@ local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 ---@class Rewriter
 ---@field hash? fun(text: string, at: integer): string
 ---@field word? fun(text: string): string?
----@field string? fun(text: string): string?
+---@field string? fun(text: string, at: integer): string?
 ---@field query fun(text: string, at: integer): string
 ---@field block fun(block: Block): string
 
@@ -133,24 +133,50 @@ local function hashed_word(words, word)
   return parts[1] and "[[" .. table.concat(parts, ".") .. "]]"
 end
 
+---@param words Hashtab
+---@param code string
+---@return string?
+local function first_known_name(words, code)
+  for name in code:gmatch("[%a_\128-\255][%w_\128-\255]*") do
+    if hash_of_word(words, name) then
+      return name
+    end
+  end
+  for text in code:gmatch("[\"']([^\"']+)[\"']") do
+    if words:hash_of(text) then
+      return text
+    end
+  end
+  return nil
+end
+
 ---@param source Source
 ---@param hashtab Hashtab resolves what is hashed already
 ---@param words? Hashtab the entries that may be used, if not all of them
 ---@return string? text nil if a hash is missing
 ---@return MissingHash[] missing
+---@return Diagnostic[] warnings of names that stay readable
 function rewrite.hash(source, hashtab, words)
   words = words or hashtab
   local plain, missing = rewrite.revert(source, hashtab)
   if missing[1] then
-    return nil, missing
+    return nil, missing, {}
   end
-  local rewriter = {}
+  local rewriter, warnings = {}, {}
   function rewriter.word(token)
     return hashed_word(words, token)
   end
-  function rewriter.string(token)
+  function rewriter.string(token, at)
     local hash = #token > 2 and words:hash_of(token:sub(2, -2))
-    return hash and "[[" .. token:sub(1, 1) .. hash .. "]]" or nil
+    if hash then
+      return "[[" .. token:sub(1, 1) .. hash .. "]]"
+    end
+    local readable = token:sub(1, 1) == "`" and first_known_name(words, token)
+    if readable then
+      local message = "`%s` stays readable, since code in backticks cannot be hashed; test for one name or string"
+      table.insert(warnings, diagnostic.new("warning", { source = source, at = at }, message:format(readable)))
+    end
+    return nil
   end
   function rewriter.query(token)
     return (
@@ -167,7 +193,7 @@ function rewrite.hash(source, hashtab, words)
   if diagnostic.catch(rewrite.revert, Source.new(source.name, hashed), hashtab) ~= plain then
     diagnostic.raise({ source = source }, "this diff has text that would read as a hash once its neighbours are hashed")
   end
-  return hashed, missing
+  return hashed, missing, warnings
 end
 
 return rewrite

@@ -1,0 +1,85 @@
+-- A tree of QML files, which are named by their paths from its top.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+
+---@class Root
+---@field name string
+---@field package prefix string
+---@field package listed? string[]
+local Root = {}
+Root.__index = Root
+
+---@param path string
+---@return boolean
+function Root.is_one(path)
+  return core.file_kind(path) == "folder"
+end
+
+---@param path string
+---@return Root
+function Root.of_folder(path)
+  return setmetatable({ name = path, prefix = path:match("^(.-)/*$") }, Root)
+end
+
+---@param path string
+---@return Root
+function Root.open(path)
+  local kind, reason = core.file_kind(path)
+  if kind ~= "folder" then
+    diagnostic.raise(
+      files.place(path),
+      ("Cannot read folder %s: %s"):format(path, kind and "it is not a folder" or reason)
+    )
+  end
+  return Root.of_folder(path)
+end
+
+---@param on_problem? fun(problem: Diagnostic) hears of what cannot be read
+---@return string[] paths of all its files, sorted
+function Root:paths(on_problem)
+  if not self.listed then
+    self.listed = {}
+    diagnostic.catch(files.walk, self.name, {
+      entry = function(path, _, kind)
+        if kind == "file" then
+          table.insert(self.listed, path)
+        end
+      end,
+      problem = on_problem or function() end,
+    })
+  end
+  return self.listed
+end
+
+---@param path string
+---@return boolean
+function Root:has(path)
+  return core.file_kind(self.prefix .. path) ~= nil
+end
+
+---@param path string
+---@param place? Place the statement that names it
+---@return string name for messages
+---@return string bytes
+function Root:read(path, place)
+  local name = self.prefix .. path
+  local bytes, reason = core.read_file(name)
+  if not bytes then
+    local problem = files.unreadable(name, reason, place)
+    if place and not self:has(path) then
+      require("qmldiff.base.near_paths").explain(problem, place, path, self:paths())
+    end
+    error(problem, 0)
+  end
+  return name, bytes
+end
+
+---@return fun(path: string, place: Place): string, string
+function Root:reader()
+  return function(path, place)
+    return self:read(path, place)
+  end
+end
+
+return Root
