@@ -25,7 +25,8 @@ PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
 PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils pkg-config man-db zsh fish qml-qt6 \
 	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick qml6-module-qtquick-window qt6-declarative-dev-tools \
-	qml6-module-qtquick-virtualkeyboard qt6-qpa-plugins
+	qml6-module-qtquick-virtualkeyboard qt6-qpa-plugins qt6-declarative-dev qtdeclarative5-dev qml-module-qtqml \
+	pentobi 2048-qt fonts-dejavu-core
 PACKAGES_test-sanitizers := $(PACKAGES_test)
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
@@ -65,6 +66,7 @@ install: all
 	install -D -m 644 src/qmldiff.h "$(DESTDIR)$(PREFIX)/include/qmldiff.h"
 	install -D -m 644 build/libqmldiff.a "$(LIB)/libqmldiff.a"
 	install -D -m 755 build/libqmldiff.so "$(LIB)/libqmldiff.so.$(VERSION)"
+	install -D -m 755 build/libqmldiff-preload.so "$(LIB)/qmldiff/libqmldiff-preload.so"
 	ln -sf libqmldiff.so.$(VERSION) "$(LIB)/$(SONAME)"
 	ln -sf $(SONAME) "$(LIB)/libqmldiff.so"
 	install -d "$(LIB)/pkgconfig"
@@ -79,7 +81,7 @@ install: all
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/qmldiff" "$(DESTDIR)$(PREFIX)/include/qmldiff.h" "$(LIB)"/libqmldiff.* \
-		"$(LIB)/pkgconfig/qmldiff.pc" "$(SHARE)/man/man1/qmldiff.1" "$(SHARE)/doc/qmldiff/LICENSE"
+		"$(LIB)/qmldiff/libqmldiff-preload.so" "$(LIB)/pkgconfig/qmldiff.pc" "$(SHARE)/man/man1/qmldiff.1" "$(SHARE)/doc/qmldiff/LICENSE"
 	for pair in $(COMPLETIONS); do rm -f "$(SHARE)/$${pair#*:}"; done
 
 ROCKSPEC := qmldiff-$(VERSION)-1.rockspec

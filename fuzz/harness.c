@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "desktop/desktop.h"
 #include "host/state.h"
 
 extern const embedded_module embedded_fuzz[];
@@ -23,6 +24,7 @@ static void count_line(lua_State *L, lua_Debug *event) {
 static int open_target(lua_State *L) {
     const char *name = getenv("QMLDIFF_FUZZ_TARGET");
     state_open(L, embedded_fuzz);
+    luaL_requiref(L, "qmldiff.desktop", luaopen_qmldiff_desktop, false);
     state_require(L, "targets");
     if (lua_getfield(L, -1, name ? name : "") != LUA_TFUNCTION)
         return luaL_error(L, "QMLDIFF_FUZZ_TARGET names no target");

@@ -1,6 +1,7 @@
 -- What the fuzzers check. Each takes any bytes, and raises an error only for a bug of ours.
 local Engine = require("qmldiff.engine")
 local Query = require("qmldiff.engine.query")
+local Resources = require("qmldiff.programs.resources")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -128,6 +129,18 @@ function targets.rules(input)
     return tables.finish(words, tables.parse_rules("rules", input), nil, render)
   end)
   render(problem)
+end
+
+---Every path stays below the root, and every file can be read or is refused.
+---@param input string a program or a .rcc file
+function targets.resources(input)
+  local root, problem = diagnostic.catch(Resources.of, "program", input)
+  render(problem)
+  for _, path in ipairs(root and root:paths() or {}) do
+    assert(path:find("^/") and not (path .. "/"):find("/%.?%.?/"), path)
+    local _, bytes, reason = root:contents(path)
+    assert(bytes or reason)
+  end
 end
 
 local query_engine = Engine.new()

@@ -31,22 +31,24 @@ THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_
 	$(patsubst $(LPEG_SRC)/%.c,$(OUT)/obj/lpeg/%.o,$(wildcard $(LPEG_SRC)/lp*.c))
 
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
-CORE := $(call objects,$(filter-out src/host/%,$(wildcard src/*/*.c)))
+CORE := $(call objects,$(wildcard $(CORE_FOLDERS:%=src/%/*.c)))
+DESKTOP := $(call objects,$(wildcard $(DESKTOP_FOLDERS:%=src/%/*.c)))
+PRELOAD := $(call objects,$(wildcard src/preload/*.c src/resource/*.c) src/text/buffer.c)
 RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c $(EXTRA_SOURCES)) $(OUT)/obj/embedded_engine.o
 LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)))
-COMMAND := $(RUNTIME) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
+COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 
-MODULES := $(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua))
-CLI_MODULES := $(filter lua/qmldiff/cli/% lua/qmldiff/author/% lua/qmldiff/port/%,$(MODULES)) lua/qmldiff/hashing/rewrite.lua
+MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua)))
+CLI_MODULES := $(filter $(foreach folder,cli author port programs,lua/qmldiff/$(folder)/%),$(MODULES)) lua/qmldiff/hashing/rewrite.lua
 ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
-ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES) %/types.lua,$(MODULES))
+ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES),$(MODULES))
 
 .PHONY: product extras always
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-product: $(OUT)/qmldiff $(OUT)/libqmldiff.a $(OUT)/libqmldiff.so
+product: $(OUT)/qmldiff $(OUT)/libqmldiff.a $(OUT)/libqmldiff.so $(OUT)/libqmldiff-preload.so
 
 # Objects depend on this file, which changes when the compiler or its flags do.
 $(OUT)/flags: export ALL_FLAGS = $(CC) $(OURS) $(THEIRS) $(LDFLAGS) $(LPEG_SRC)
@@ -92,7 +94,7 @@ define link
 endef
 
 $(OUT)/qmldiff: $(COMMAND)
-	$(call link,$^ $(LIBS))
+	$(call link,$^ $(LIBS) -ldl)
 
 # One object in which only qmldiff_* is global, since the host may have a Lua of its own.
 $(OUT)/obj/qmldiff.o: $(LIBRARY)
@@ -107,6 +109,11 @@ SHARED := -shared -Wl,-soname,$(SONAME)
 $(OUT)/libqmldiff.so: $(OUT)/obj/qmldiff.o
 	$(call link,$(SHARED) $< $(LIBS))
 	@ln -sf libqmldiff.so $(OUT)/$(SONAME)
+
+# It shows only its hooks, since the program may have a qmldiff of its own.
+HIDE_ARCHIVES := -Wl,--exclude-libs,ALL
+$(OUT)/libqmldiff-preload.so: $(PRELOAD) $(OUT)/libqmldiff.a
+	$(call link,-shared $(HIDE_ARCHIVES) $^ $(LIBS) -ldl)
 
 include mk/extras.mk
 -include $(wildcard $(OUT)/obj/*.d $(OUT)/obj/*/*.d $(OUT)/obj/*/*/*.d)

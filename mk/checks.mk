@@ -1,5 +1,5 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
-.PHONY: test test-musl test-sanitizers test-cross coverage lint format fuzz bench
+.PHONY: screenshot test test-musl test-sanitizers test-cross coverage lint format fuzz bench
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
@@ -48,7 +48,7 @@ test-cross-%: sources
 
 STYLUA := $(DEPS)/stylua/node_modules/.bin/stylua
 OUR_FILES = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
-C_FILES = $(call OUR_FILES,'*.c' '*.h')
+C_FILES = $(call OUR_FILES,'*.c' '*.h' '*.cpp')
 LUA_FILES = $(call OUR_FILES,'*.lua' '*.rockspec')
 
 $(STYLUA):
@@ -58,7 +58,7 @@ lint: sources $(STYLUA)
 	@echo clang-format && clang-format --dry-run --Werror $(C_FILES)
 	@echo stylua && $(STYLUA) --check $(LUA_FILES)
 	@echo luacheck && luacheck --quiet --no-color $(LUA_FILES)
-	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus
+	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus tools/screenshot
 	@echo clang-tidy
 	$(BUILD) --keep-going OUT=build/lint WERROR=-Werror warnings tidy
 
@@ -66,7 +66,7 @@ format: $(STYLUA)
 	@clang-format -i $(C_FILES)
 	@$(STYLUA) $(LUA_FILES)
 
-FUZZ_TARGETS ?= qml diff hashtab rules query
+FUZZ_TARGETS ?= qml diff hashtab rules query resources
 FUZZ_FLAGS ?= -seed=1 -runs=20000
 
 fuzz: sources
@@ -81,3 +81,6 @@ bench: sources
 	$(BUILD) product for-bench
 	@test -d $(DEPS)/corpus || bench/fetch-corpus $(DEPS)/corpus
 	LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;;' LUA_CPATH='build/lua/?.so;;' lua5.4 bench/run.lua $(DEPS)/corpus
+
+screenshot: all
+	tools/screenshot build/qmldiff docs/tutorial.png

@@ -5,6 +5,9 @@
 $(OUT)/lua/qmldiff/core.so: $(CORE)
 	$(call link,-shared $^ $(LIBS))
 
+$(OUT)/lua/qmldiff/desktop.so: $(DESKTOP) $(call objects,src/text/buffer.c)
+	$(call link,-shared $^ -ldl)
+
 # The system's Lua again, but with the sanitizers' runtime in it.
 $(OUT)/lua5.4: $(OUT)/obj/lua/lua.o
 	$(call link,$< -llua5.4)
@@ -17,14 +20,14 @@ $(OUT)/libhost.so: $(call objects,$(filter-out %/runner.c,$(wildcard spec/host/*
 $(OUT)/host-runner: $(call objects,spec/host/runner.c) | $(OUT)/libhost.so
 	$(call link,$< -ldl)
 
-for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/host-runner
+for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner
 
-FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) %/types.lua lua/qmldiff/cli/%,$(MODULES)) fuzz/targets.lua
+FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) lua/qmldiff/cli/%,$(MODULES)) fuzz/targets.lua
 $(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_fuzz $(FUZZ_MODULES)
 
-$(OUT)/fuzzer: $(RUNTIME) $(call objects,fuzz/harness.c) $(OUT)/obj/embedded_fuzz.o
-	$(call link,-fsanitize=fuzzer $^ $(LIBS))
+$(OUT)/fuzzer: $(RUNTIME) $(DESKTOP) $(call objects,fuzz/harness.c) $(OUT)/obj/embedded_fuzz.o
+	$(call link,-fsanitize=fuzzer $^ $(LIBS) -ldl)
 
 $(OUT)/bench/timer: $(call objects,bench/timer.c)
 	$(call link,$^)

@@ -6,6 +6,10 @@ ARGPARSE ?= $(firstword $(wildcard /usr/share/lua/5.4/argparse.lua /usr/share/lu
 	$(DEPS)/lua-argparse/usr/share/lua/5.1/argparse.lua)
 XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/libxxhash-dev/usr/include/xxhash.h)
 
+# The folders of src/ in the Lua modules `qmldiff.core` and `qmldiff.desktop`. The libraries have only the first.
+CORE_FOLDERS := text js qml hashtab stream diff bind
+DESKTOP_FOLDERS := resource desktop
+
 VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/qmldiff/base/version.lua)
 SONAME := libqmldiff.so.1
 

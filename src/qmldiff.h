@@ -29,6 +29,13 @@ void qmldiff_set_version(const char *version);
  */
 int qmldiff_build_change_files(const char *dir);
 
+/* These load one file each, and return 1 on success: a table, which adds to any earlier one; a
+ * script whose functions every diff can call; a diff, with all that it loads. A diff needs the
+ * other two first. */
+char qmldiff_load_hashtab(const char *path);
+char qmldiff_load_script(const char *path);
+char qmldiff_load_diff(const char *path);
+
 /* Loads a diff from memory; `id` names it in the log. It cannot use LOAD. Returns 1 on success.
  * After the first process_file, it applies only to the files that are processed later. */
 char qmldiff_add_external_diff(const char *text, const char *id);

@@ -110,7 +110,7 @@ end
 function host.open_folder(request)
   local table_path = files.join(request.name, "hashtab")
   local _, problem = diagnostic.catch(load_hashtab, table_path)
-  if problem then
+  if problem and (not engine.hashtab or core.entry_kind(table_path)) then
     log("Failed to load hashtab: " .. diagnostic.reason(problem))
     log(("Hashed diffs will not load until you rebuild the hashtab %s."):format(table_path))
   end
@@ -219,6 +219,23 @@ function host.load_file(request)
   log("Loading file " .. basename)
   local mod = read(request, "file")
   return mod and add(mod, {})
+end
+
+function host.load_hashtab(request)
+  local _, problem = diagnostic.catch(load_hashtab, request.name)
+  if problem then
+    log("Failed to load hashtab: " .. diagnostic.reason(problem))
+  end
+  return { loaded = not problem }
+end
+
+function host.load_script(request)
+  local _, problem = diagnostic.catch(function()
+    local source = require("qmldiff.base.encoding").decode_strictly(request.name, files.read(request.name))
+    engine.scripting().sandbox_of(engine, engine):run_file(source)
+  end)
+  log_all({ problem })
+  return { loaded = not problem }
 end
 
 function host.add_external(request)

@@ -175,8 +175,9 @@ describe("a mod that diff has written", function()
   end
 
   it("gives the new text, with its comments and blank lines", function()
-    local old = "Item {\n    a: f(1)\n\n    Gone { }\n\n    Row {\n        b: 1\n    }\n}\n"
-    local new = "Item {\n    a: f(1) || 2 // why\n\n    Row {\n        // how\n        b: 1\n\n        c: 2\n    }\n}\n"
+    local old = "Item {\n    a: f(1)\n    z: 1\n\n    Gone { }\n\n    Row {\n        b: 1\n    }\n}\n"
+    local new =
+      "Item {\n    a: f(1) || 2 // why\n    z: 1\n\n    Row {\n        // how\n        b: 1\n\n        c: 2\n    }\n}\n"
     assert.equal(new, applied(old, new, old))
   end)
 end)

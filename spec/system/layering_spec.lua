@@ -18,7 +18,7 @@ end
 
 describe("the layers", function()
   it("hold in C", function()
-    local rank = ranks({ "text", "js", "qml hashtab", "stream diff resource", "bind", "host", "preload" })
+    local rank = ranks({ "text", "js", "qml hashtab", "stream diff resource", "bind desktop", "host", "preload" })
     for _, path in ipairs(Workspace.glob("src/*/*.[ch]")) do
       for folder in Workspace.slurp(path):gmatch('#include "(%l+)/') do
         assert_downwards(rank, path:match("src/(%l+)"), folder, path)
@@ -36,8 +36,16 @@ describe("the layers", function()
   end
 
   it("hold in Lua, for a `require` inside a function too", function()
-    local rank =
-      ranks({ "core library", "base", "syntax", "engine", "script hashing", "api author", "port", "cli lsp host init" })
+    local rank = ranks({
+      "core library desktop",
+      "base",
+      "syntax",
+      "engine",
+      "script hashing",
+      "api author",
+      "port programs",
+      "cli lsp host init",
+    })
     for name, list in pairs(uses) do
       for _, used in ipairs(list) do
         assert_downwards(rank, name:match("%l+"), used:match("%l+"), name)

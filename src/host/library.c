@@ -109,6 +109,25 @@ int qmldiff_build_change_files(const char *dir) {
     return loaded;
 }
 
+char qmldiff_load_hashtab(const char *path) {
+    if (is_collecting() || !is_given(path, __func__))
+        return 0;
+    return (char)call("load_hashtab", (engine_request){.name = path}).loaded;
+}
+
+char qmldiff_load_script(const char *path) {
+    if (is_collecting() || !is_given(path, __func__))
+        return 0;
+    return (char)call("load_script", (engine_request){.name = path}).loaded;
+}
+
+char qmldiff_load_diff(const char *path) {
+    if (is_collecting() || !is_given(path, __func__))
+        return 0;
+    engine_reply reply = load_diff("load_file", path, NULL);
+    return (char)(reply.loaded && !reply.for_other_version);
+}
+
 char qmldiff_add_external_diff(const char *text, const char *id) {
     if (is_collecting() || !is_given(text, __func__))
         return 0;

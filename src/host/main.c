@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "desktop/desktop.h"
 #include "host/state.h"
 
 #if defined(__GLIBC__) && !defined(QMLDIFF_PLAIN_MALLOC)
@@ -36,6 +37,7 @@ static int run(lua_State *L) {
     state_open(L, embedded_cli);
     luaL_requiref(L, LUA_IOLIBNAME, luaopen_io, 1);
     luaL_requiref(L, LUA_OSLIBNAME, luaopen_os, 1);
+    luaL_requiref(L, "qmldiff.desktop", luaopen_qmldiff_desktop, false);
     state_require(L, "qmldiff.cli");
     lua_getfield(L, -1, "main");
     lua_newtable(L);

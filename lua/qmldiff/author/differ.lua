@@ -88,6 +88,25 @@ local function whole_file(path, old, new)
   return fallback
 end
 
+---The last resort: it quotes all of the old text, so it too destroys nothing unseen.
+---@param path string
+---@param old Source
+---@param new Source
+---@return FileDiff?
+local function from_scratch(path, old, new)
+  local before = Units.of_text(old.text)
+  local statements = {
+    "LOCATE BEFORE ALL",
+    Draft.written("REPLACE %s WITH %s", before:pattern(1, #before), notation.block("\n" .. new.text)),
+  }
+  return differ.prove(
+    path,
+    old,
+    new,
+    notation.section("AFFECT REBUILD " .. notation.path(path), statements, "END REBUILD\n")
+  )
+end
+
 ---@param root CoreNode a file
 ---@return string
 local function header_of(root)
@@ -174,7 +193,7 @@ function differ.write(path, old, new)
   if not proven and had == wanted then
     return { text = "", result = old.text, breaches = {} }
   end
-  proven = proven or whole_file(path, old, new)
+  proven = proven or whole_file(path, old, new) or from_scratch(path, old, new)
   if not proven then
     refuse(path, new)
   end

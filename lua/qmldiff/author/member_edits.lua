@@ -159,12 +159,11 @@ local function guardable_value(node)
 end
 
 ---The ways to change a member, the best first. Each is worked out only when it is wanted.
----@param draft Draft
 ---@param node CoreNode
 ---@param new CoreNode
 ---@param selector string
 ---@return (fun(): Option)[]
-local function options_for(draft, node, new, selector)
+local function options_for(node, new, selector)
   local options = {}
   local function offer(make, ...)
     local arguments = table.pack(...)
@@ -217,7 +216,7 @@ function member_edits.change(draft, node, new)
   local overwrites = value ~= nil and not (new.node:value() or ""):find(value, 1, true)
   local exact_text, fallback, tried = appearance(new.node), nil, {}
   local parent_size = #parent:text() - #node:text() - #node:trail() + #new.node:text() + #new.node:trail()
-  for _, make in ipairs(options_for(draft, node, new.node, selector)) do
+  for _, make in ipairs(options_for(node, new.node, selector)) do
     local text = make().text
     local is_exact = text
       and not tried[text]

@@ -5,21 +5,16 @@ local files = require("qmldiff.base.files")
 
 ---@class Root
 ---@field name string
+---@field is_folder? boolean programs/resources.lua has the other kind
 ---@field package prefix string
----@field package listed? string[]
+---@field protected listed? string[]
 local Root = {}
 Root.__index = Root
 
 ---@param path string
----@return boolean
-function Root.is_one(path)
-  return core.file_kind(path) == "folder"
-end
-
----@param path string
 ---@return Root
 function Root.of_folder(path)
-  return setmetatable({ name = path, prefix = path:match("^(.-)/*$") }, Root)
+  return setmetatable({ name = path, is_folder = true, prefix = path:match("^(.-)/*$") }, Root)
 end
 
 ---@param path string
@@ -59,12 +54,19 @@ function Root:has(path)
 end
 
 ---@param path string
+---@return string name for messages
+---@return string? bytes
+---@return string? reason
+function Root:contents(path)
+  return self.prefix .. path, core.read_file(self.prefix .. path)
+end
+
+---@param path string
 ---@param place? Place the statement that names it
 ---@return string name for messages
 ---@return string bytes
 function Root:read(path, place)
-  local name = self.prefix .. path
-  local bytes, reason = core.read_file(name)
+  local name, bytes, reason = self:contents(path)
   if not bytes then
     local problem = files.unreadable(name, reason, place)
     if place and not self:has(path) then

@@ -36,7 +36,7 @@ end
 ---@param usage_error fun(message: string)
 local function read_older_form(arguments, usage_error)
   local kind = core.file_kind(arguments.root)
-  if kind and kind ~= "folder" then
+  if kind and not common.is_root(arguments.root) then
     if arguments.hashtab or not arguments.diff[2] then
       usage_error(
         ("'%s' is not a folder; as a hashtab, it needs <root> <dest> <diff>... after it"):format(arguments.root)

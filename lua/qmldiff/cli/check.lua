@@ -57,9 +57,9 @@ local function check_firmware(firmware, arguments, paths, report)
   local root = firmware.root and common.open_root(firmware.root)
   if root then
     if not hashtab then
-      hashtab = tables.build(firmware.root, function() end)
+      hashtab = tables.of_root(root, function() end)
     elseif hashtab:has_bare_keys() then
-      diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.build(firmware.root, function() end))))
+      diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.of_root(root, function() end))))
     end
   end
   local version = arguments.environment or hashtab and hashtab:version()

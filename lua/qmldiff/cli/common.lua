@@ -19,7 +19,7 @@ end
 ---@param scripts? string[]
 ---@return Engine
 function common.new_engine(options, scripts)
-  options.pipes, options.on_print = true, console.remark
+  options.pipes, options.on_print = true, options.on_print or console.remark
   function options.scripting()
     return require("qmldiff.api.scripting")
   end
@@ -45,9 +45,21 @@ function common.diff_paths(arguments)
 end
 
 ---@param path string
+---@return boolean
+function common.is_root(path)
+  local kind = core.file_kind(path)
+  return kind == "folder" or kind == "file" and require("qmldiff.programs.binary").is_one(path)
+end
+
+---@param path string a folder, or a file with resources
 ---@return Root
 function common.open_root(path)
-  return Root.open(path)
+  if core.file_kind(path) == "folder" or not common.is_root(path) then
+    return Root.open(path)
+  end
+  local root = require("qmldiff.programs.resources").of(path, require("qmldiff.programs.binary").read(path))
+  console.report_all(root.warnings)
+  return root
 end
 
 ---The files named, and those with the suffix anywhere below the folders named.

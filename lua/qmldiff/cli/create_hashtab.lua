@@ -1,4 +1,5 @@
 -- qmldiff create-hashtab
+local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local files = require("qmldiff.base.files")
 local output = require("qmldiff.base.output")
@@ -20,8 +21,12 @@ end
 function command.run(arguments)
   local path = arguments.hashrules_name
   local rules = path and tables.parse_rules(path, files.read_argument(path))
-  local hashtab =
-    tables.finish(tables.build(arguments.root, console.report), rules, arguments.environment, console.report)
+  local hashtab = tables.finish(
+    tables.of_root(common.open_root(arguments.root), console.report),
+    rules,
+    arguments.environment,
+    console.report
+  )
   output.replace(arguments.out, hashtab:bytes())
   return true
 end

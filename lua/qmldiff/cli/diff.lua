@@ -1,5 +1,4 @@
 -- qmldiff diff
-local Root = require("qmldiff.base.root")
 local common = require("qmldiff.cli.common")
 local Source = require("qmldiff.base.source")
 local console = require("qmldiff.cli.console")
@@ -140,11 +139,11 @@ function command.run(arguments, usage_error)
       error(files.unreadable(path, reason), 0)
     end
   end
-  local trees, found = Root.is_one(arguments.old), nil
+  local trees, found = common.is_root(arguments.old), nil
   local _, name = files.split(arguments.old)
   local path = files.within_root(arguments.path or name)
-  if trees ~= Root.is_one(arguments.new) then
-    usage_error("<old> and <new> must be two files or two folders")
+  if trees ~= common.is_root(arguments.new) then
+    usage_error("<old> and <new> must be two files, or two folders or programs")
   elseif arguments.path and (trees or not path) then
     usage_error("--path is for two files, and must stay inside the root")
   elseif trees then

@@ -11,6 +11,7 @@ local cli = {}
 ---@field summary string
 ---@field define fun(command: table) declares its arguments to argparse
 ---@field run fun(arguments: table, usage_error: UsageError): boolean|integer whether it succeeded, or a status
+---@field takes_program? boolean what follows `--` is not parsed, and becomes the argument `program`
 ---@field failure_status? integer if that is not 1
 
 local COMMANDS = {
@@ -18,6 +19,8 @@ local COMMANDS = {
   "check",
   "diff",
   "port",
+  "extract",
+  "run",
   "outline",
   "select",
   "create-hashtab",
@@ -92,6 +95,18 @@ local function new_parser(wanted)
 end
 
 ---@param arguments string[]
+---@return string[] before the first `--`
+---@return string[] after
+local function split_at_dashes(arguments)
+  for index, argument in ipairs(arguments) do
+    if argument == "--" then
+      return table.move(arguments, 1, index - 1, 1, {}), table.move(arguments, index + 1, #arguments, 1, {})
+    end
+  end
+  return arguments, {}
+end
+
+---@param arguments string[]
 ---@param wanted? string
 ---@return integer? status nil for a failure
 local function run(arguments, wanted)
@@ -100,10 +115,15 @@ local function run(arguments, wanted)
     io.stderr:write((commands[arguments[1]] or parser):get_usage(), "\n\nqmldiff: error: ", message, "\n")
     os.exit(WRONG_USAGE)
   end
-  local understood, parsed = parser:pparse(arguments)
+  local own, program = arguments, nil
+  if wanted and command_module(wanted).takes_program then
+    own, program = split_at_dashes(arguments)
+  end
+  local understood, parsed = parser:pparse(own)
   if not understood then
     usage_error(parsed)
   end
+  parsed.program = program or parsed.program
   local outcome, problem = diagnostic.catch(command_module(parsed.command).run, parsed, usage_error)
   console.report(problem)
   if not console.finish() or not outcome then

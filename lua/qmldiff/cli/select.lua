@@ -16,7 +16,7 @@ local command = { summary = "Print what a selector matches, as file:line:column.
 function command.define(parser)
   parser:epilog("As under AFFECT, the first step is the root object, or `?`. The status is 1 if nothing matches.")
   parser:argument("selector", "A selector, such as 'Page > Button[.text~Save]'.")
-  parser:argument("path", "QML files, or folders: every *.qml below them."):args("+")
+  parser:argument("path", "QML files, or folders and programs: every *.qml below them."):args("+")
   parser:flag("-a --anywhere", "Let the first step match at any depth.")
   parser:option("--hashtab", "The table that resolves the selector's hashes."):argname("<file>")
   common.lua_option(parser)
@@ -40,11 +40,12 @@ end
 
 ---@param engine Engine
 ---@param tree Tree
----@param path string
+---@param read fun(): string, string gives a file's name and its bytes
 ---@param anywhere? boolean
 ---@return integer count
-local function print_matches(engine, tree, path, anywhere)
-  local source = encoding.decode(path, files.read_argument(path))
+local function print_matches(engine, tree, read, anywhere)
+  local path, bytes = read()
+  local source = encoding.decode(path, bytes)
   local target <close> = Target.open(engine, source)
   local positions, seen = {}, {}
   for _, node in ipairs(selection.select(target, roots_of(target, anywhere), tree, "member")) do
@@ -62,6 +63,28 @@ local function print_matches(engine, tree, path, anywhere)
   return #positions
 end
 
+---@param paths string[] of QML files, and of files with resources
+---@return (fun(): string, string)[]
+local function readers_of(paths)
+  local readers = {}
+  for _, path in ipairs(paths) do
+    local root = path:sub(-4) ~= ".qml" and common.is_root(path) and common.open_root(path)
+    for _, inner in ipairs(root and root:paths() or {}) do
+      if inner:sub(-4) == ".qml" then
+        table.insert(readers, function()
+          return root:read(inner)
+        end)
+      end
+    end
+    if not root then
+      table.insert(readers, function()
+        return path, files.read_argument(path)
+      end)
+    end
+  end
+  return readers
+end
+
 function command.run(arguments)
   local engine =
     common.new_engine({ hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab) }, arguments.lua)
@@ -69,8 +92,8 @@ function command.run(arguments)
   calls.resolve_all(engine, tree)
   local paths, complete = common.files_below(arguments.path, ".qml")
   local total = 0
-  for _, path in ipairs(paths) do
-    local count, problem = diagnostic.catch(print_matches, engine, tree, path, arguments.anywhere)
+  for _, read in ipairs(readers_of(paths)) do
+    local count, problem = diagnostic.catch(print_matches, engine, tree, read, arguments.anywhere)
     console.report(problem)
     total, complete = total + (count or 0), complete and not problem
     if problem and diagnostic.place(problem).source == tree[1].source then

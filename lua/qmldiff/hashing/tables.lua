@@ -124,6 +124,35 @@ function tables.build(root, warn)
   return hashtab
 end
 
+---The same for a root of any kind.
+---@param root Root
+---@param warn fun(warning: Diagnostic)
+---@return Hashtab
+function tables.of_root(root, warn)
+  if root.is_folder then
+    return tables.build(root.name, warn)
+  end
+  local hashtab = core.new_hashtab()
+  local function add_file(path)
+    local name, bytes = root:read(path)
+    tables.add_source(hashtab, name, bytes, warn)
+  end
+  for _, path in ipairs(root:paths()) do
+    diagnostic.raise_unless(nil, hashtab:add(path))
+    for part in path:gmatch("[^/]+") do
+      diagnostic.raise_unless(nil, hashtab:add(part))
+    end
+    if path:sub(-4) == ".qml" then
+      local _, problem = diagnostic.catch(add_file, path)
+      if problem then
+        problem.severity = "warning"
+        warn(problem)
+      end
+    end
+  end
+  return hashtab
+end
+
 ---@param name string
 ---@param bytes string
 ---@return Rule[]

@@ -26,7 +26,7 @@ end
 ---@param side "old"|"new"
 ---@return Hashtab
 function Texts:hashtab(side)
-  self.hashtabs[side] = self.hashtabs[side] or tables.build(self.roots[side].name, function() end)
+  self.hashtabs[side] = self.hashtabs[side] or tables.of_root(self.roots[side], function() end)
   return self.hashtabs[side]
 end
 

@@ -1,0 +1,178 @@
+-- qmldiff run
+local Engine = require("qmldiff.engine")
+local Launch = require("qmldiff.programs.launch")
+local common = require("qmldiff.cli.common")
+local console = require("qmldiff.cli.console")
+local core = require("qmldiff.core")
+local desktop = require("qmldiff.desktop")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+local loader = require("qmldiff.engine.loader")
+local near_paths = require("qmldiff.base.near_paths")
+local tables = require("qmldiff.hashing.tables")
+
+---@class RunCommand: Command
+local command = { summary = "Start a Qt program with mods applied.", takes_program = true }
+
+local PAUSES_BEFORE_FORCE = 20
+
+function command.define(parser)
+  parser:epilog("After the diffs come `--`, the program and its arguments. The status is the program's.")
+  parser:argument("diff", "Diffs, or folders of them."):args("*")
+  parser:option("--hashtab", "The table that resolves hashes."):argname("<file>")
+  parser:option("--version", "The version that VERSION is checked against."):target("environment"):argname("<version>")
+  parser:flag("--watch", "Start the program again whenever a diff changes, until interrupted.")
+  parser:option("--dump", "Save the QML that the program offers, as it was, in this folder."):argname("<folder>")
+  common.lua_option(parser)
+end
+
+---A list as the preloaded library reads it. The paths are absolute, since the program may change its folder.
+---@param paths string[]
+---@return string
+local function list_of(paths)
+  local lines = {}
+  for index, path in ipairs(paths) do
+    local kind, reason = core.file_kind(path)
+    if kind ~= "file" and kind ~= "folder" then
+      error(files.unreadable(path, reason or "it is not a regular file"), 0)
+    elseif path:find("\n") then
+      diagnostic.raise(files.place(path), "`run` cannot pass on a path with a line break")
+    end
+    lines[index] = (path:find("^/") and path or files.join(assert(core.real_path(".")), path)) .. "\n"
+  end
+  return table.concat(lines)
+end
+
+---@param arguments table
+---@return table<string, string>
+local function variables_for(arguments)
+  if arguments.dump and core.file_kind(arguments.dump) ~= "folder" then
+    require("qmldiff.base.output").write_tree(arguments.dump, {})
+    core.make_folder(arguments.dump)
+  end
+  return {
+    QMLDIFF_MODS = list_of(arguments.diff) .. "\n",
+    QMLDIFF_RUN_HASHTAB = list_of({ arguments.hashtab }),
+    QMLDIFF_RUN_SCRIPTS = list_of(arguments.lua),
+    QMLDIFF_RUN_VERSION = arguments.environment or "",
+    QMLDIFF_RUN_DUMP = list_of({ arguments.dump }):sub(1, -2),
+  }
+end
+
+---Reads the diffs as the library will, but quietly: it is the library that reports their faults.
+---@param arguments table
+---@return Engine engine
+---@return string[] inputs every file that they have read or tried to
+local function load_quietly(arguments)
+  local paths = common.diff_paths(arguments.diff)
+  local inputs = table.move(paths, 1, #paths, 1, {})
+  table.move(arguments.lua, 1, #arguments.lua, #inputs + 1, inputs)
+  local table_path = arguments.hashtab or arguments.diff[1] and files.join(arguments.diff[1], "hashtab")
+  table.insert(inputs, table_path)
+  local options =
+    { version = arguments.environment, hashtab = table_path and diagnostic.catch(tables.open, table_path) }
+  function options.on_print() end
+  local engine = diagnostic.catch(common.new_engine, options, arguments.lua) or Engine.new(options)
+  for _, path in ipairs(paths) do
+    local mod = engine:read(path)
+    for _, source in pairs(mod.files) do
+      table.insert(inputs, source.name)
+    end
+    if not loader.errors(mod, engine.hashtab)[1] then
+      engine:add(mod)
+    end
+  end
+  return engine, inputs
+end
+
+---@param launch Launch
+---@param engine Engine
+local function report_unmet(launch, engine)
+  local seen, offered = launch:seen(), {}
+  if not seen then
+    local message = "this program showed no resources or QML, so nothing was patched; "
+      .. "it may not use Qt, or have a static Qt, capabilities, or a sandbox"
+    return console.report(diagnostic.new("warning", files.place(launch.path), message))
+  end
+  for path in pairs(seen) do
+    table.insert(offered, path)
+  end
+  table.sort(offered)
+  for _, path in ipairs(engine:catalog().paths) do
+    for _, block in ipairs(seen[path] and {} or engine:catalog():blocks(path)) do
+      local warning =
+        diagnostic.new("warning", block, ("the program never loaded %s, so this was not applied"):format(path))
+      near_paths.explain(warning, block, path, offered)
+      console.report(warning)
+    end
+  end
+end
+
+---@param arguments table
+---@param inputs string[]
+---@return string state which changes when any of the diffs does, or a folder's list of them
+local function state_of(arguments, inputs)
+  local parts = diagnostic.catch(common.diff_paths, arguments.diff) or {}
+  for _, path in ipairs(inputs) do
+    table.insert(parts, core.read_file(path) or "")
+  end
+  return table.concat(parts, "\0")
+end
+
+local function end_program()
+  desktop.ask_to_end()
+  for _ = 1, PAUSES_BEFORE_FORCE do
+    if desktop.status_if_ended() then
+      return
+    end
+    desktop.pause_briefly()
+  end
+  desktop.force_to_end()
+end
+
+---Runs the program until a diff changes, or this process is interrupted.
+---@param launch Launch
+---@param arguments table
+local function watch(launch, arguments)
+  local engine, inputs = load_quietly(arguments)
+  local state, status = state_of(arguments, inputs), nil
+  launch:start()
+  while not desktop.interruption() and state_of(arguments, inputs) == state do
+    desktop.pause_briefly()
+    local ended = desktop.status_if_ended()
+    if ended then
+      status = ended
+      report_unmet(launch, engine)
+      console.remark(("The program has ended with status %d. Waiting for a diff to change."):format(status))
+    end
+  end
+  if not status then
+    end_program()
+    report_unmet(launch, engine)
+  end
+end
+
+function command.run(arguments, usage_error)
+  if not arguments.program[1] then
+    usage_error("give the program after `--`")
+  elseif not (arguments.diff[1] or arguments.dump) then
+    usage_error("give a diff, or --dump")
+  end
+  local launch <close> = Launch.new(arguments.program, variables_for(arguments))
+  if arguments.hashtab then
+    tables.open(arguments.hashtab)
+  end
+  if arguments.watch then
+    repeat
+      watch(launch, arguments)
+    until desktop.interruption()
+    return desktop.interruption()
+  end
+  launch:start()
+  local engine = diagnostic.catch(load_quietly, arguments) or Engine.new()
+  local status = desktop.wait_for_end()
+  report_unmet(launch, engine)
+  return status
+end
+
+return command

@@ -1,0 +1,113 @@
+-- Readies the start of a program with the preloaded library, or says why that cannot work.
+local binary = require("qmldiff.programs.binary")
+local core = require("qmldiff.core")
+local desktop = require("qmldiff.desktop")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+
+---@class Launch
+---@field path string the program's
+---@field arguments string[] with its name
+---@field variables table<string, string> src/preload/session.h describes them
+---@field package folder string a temporary one
+local Launch = {}
+Launch.__index = Launch
+
+local LIBRARY = "libqmldiff-preload.so"
+
+---@return string
+local function find_library()
+  local command = core.real_path("/proc/self/exe")
+  local folder = command and files.split(command) or "."
+  local places = { folder, folder .. "/../lib/qmldiff", folder .. "/../lib64/qmldiff" }
+  for _, name in ipairs(core.list(folder .. "/../lib") or {}) do
+    table.insert(places, name:find("-linux-", 1, true) and ("%s/../lib/%s/qmldiff"):format(folder, name) or nil)
+  end
+  local chosen = os.getenv("QMLDIFF_PRELOAD")
+  local found = chosen and core.real_path(chosen)
+  for _, place in ipairs(chosen and {} or places) do
+    found = found or core.real_path(files.join(place, LIBRARY))
+  end
+  local message = "`run` needs %s, which %s; build it with `make`, and install it or set QMLDIFF_PRELOAD to its path"
+  local reason = chosen and "is not at " .. chosen or "does not come with the rock or with the command alone"
+  return diagnostic.raise_unless(nil, found, message:format(LIBRARY, reason))
+end
+
+---@param name string
+---@return string
+local function find_program(name)
+  local candidates = { name }
+  if not name:find("/") then
+    candidates = {}
+    for folder in ((os.getenv("PATH") or "/usr/bin:/bin") .. ":"):gmatch("(.-):") do
+      table.insert(candidates, (folder == "" and "." or folder) .. "/" .. name)
+    end
+  end
+  for _, path in ipairs(candidates) do
+    if core.file_kind(path) == "file" and desktop.is_executable(path) then
+      return path
+    end
+  end
+  error(diagnostic.new("error", files.place(name), "there is no such program, or it is not executable"), 0)
+end
+
+---@param path string
+local function refuse_hopeless(path)
+  if desktop.sets_id(path) then
+    diagnostic.raise(files.place(path), "this program is setuid or setgid, so the system will not preload into it")
+  end
+  local bytes = binary.is_one(path) and binary.read(path) or ""
+  local function has(text)
+    return desktop.find_all(bytes, text, 0, #bytes)[1] ~= nil
+  end
+  -- Only Qt's core has the name of that variable, and only its QML engine that of the class.
+  if
+    not bytes:sub(1, 1 << 20):find("libQt", 1, true)
+    and has("QT_MESSAGE_PATTERN")
+    and has("QQmlEngine")
+    and not has("libQt")
+  then
+    diagnostic.raise(files.place(path), "this program has a static Qt, which a preloaded library cannot reach")
+  end
+end
+
+---@param arguments string[]
+---@param variables table<string, string>
+---@return Launch
+function Launch.new(arguments, variables)
+  local library, path = find_library(), find_program(arguments[1])
+  refuse_hopeless(path)
+  local above = os.getenv("TMPDIR") or ""
+  -- LD_PRELOAD cannot hold a path with a space or a colon, so such a library gets a link in this folder.
+  local model = (above:find("^/[^%s:]*$") and above or "/tmp") .. "/qmldiff-run-XXXXXX"
+  local folder = diagnostic.raise_unless(files.place(model), desktop.temporary_folder(model))
+  if library:find("[%s:]") and desktop.symbolic_link(library, folder .. "/" .. LIBRARY) then
+    library = folder .. "/" .. LIBRARY
+  end
+  local others = os.getenv("LD_PRELOAD") or ""
+  variables.LD_PRELOAD = others == "" and library or others .. ":" .. library
+  variables.QMLDIFF_RUN_SEEN = folder .. "/seen"
+  return setmetatable({ path = path, arguments = arguments, variables = variables, folder = folder }, Launch)
+end
+
+function Launch:__close()
+  core.remove(self.folder .. "/" .. LIBRARY)
+  core.remove(self.variables.QMLDIFF_RUN_SEEN)
+  core.remove(self.folder)
+end
+
+function Launch:start()
+  core.remove(self.variables.QMLDIFF_RUN_SEEN)
+  diagnostic.raise_unless(files.place(self.path), desktop.start(self.path, self.arguments, self.variables))
+end
+
+---@return table<string, boolean>? paths what the program has offered since its start; nil if Qt never showed
+function Launch:seen()
+  local text, paths = core.read_file(self.variables.QMLDIFF_RUN_SEEN), {}
+  for path in (text or ""):gmatch("[^\n]+") do
+    paths[path] = true
+  end
+  return text and paths
+end
+
+return Launch

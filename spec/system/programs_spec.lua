@@ -1,0 +1,266 @@
+-- `extract` and `run` on programs that are built here with Qt 5 and Qt 6, and on Debian's own.
+local Workspace = require("spec.support.workspace")
+local assert_has = require("spec.support.text").assert_has
+
+local quote = Workspace.quote
+local QMLDIFF = quote(Workspace.build .. "/qmldiff")
+
+local function qml(value)
+  return ('import QtQml 2.2\nQtObject {\n    property string value: "%s"\n}\n'):format(value)
+    .. ("// padding\n"):rep(40)
+end
+
+local function mod(...)
+  local blocks = {}
+  for index, path in ipairs({ ... }) do
+    local body = 'TRAVERSE QtObject REBUILD value LOCATE AFTER ALL INSERT { + "!" } END REBUILD'
+    blocks[index] = ('AFFECT "%s" %s END AFFECT\n'):format(path, body)
+  end
+  return table.concat(blocks)
+end
+
+local function qrc(body)
+  return "<RCC>" .. body .. "</RCC>"
+end
+
+local QTS = {
+  [5] = {
+    tools = "/usr/lib/qt5/bin/",
+    compression = "zlib",
+    compile_unit = "--resource=unit.qrc -o unit.cpp unit.qml",
+    make_loader = "--resource-file-mapping=unit.qrc -o qmlcache_loader.cpp unit.qrc",
+  },
+  [6] = {
+    tools = "/usr/lib/qt6/libexec/",
+    compression = "zstd",
+    compile_unit = "--resource-path /unit.qml -o unit.cpp unit.qml",
+    make_loader = "--resource-name unit --resource unit.qrc -o qmlcache_loader.cpp /unit.qml",
+  },
+}
+
+local function build(major)
+  local qt = QTS[major]
+  local space = Workspace.new({
+    ["main.qml"] = qml("main"),
+    ["german.qml"] = qml("german"),
+    ["other.qml"] = qml("other"),
+    ["unit.qml"] = qml("compiled"),
+    ["late.qml"] = qml("late"),
+    ["disk.qml"] = qml("disk"),
+    ["empty.qml"] = "",
+    ["main.qrc"] = qrc(
+      '<qresource prefix="/ui/é𝄞"><file>other.qml</file></qresource><qresource><file>main.qml</file></qresource>'
+        .. '<qresource lang="de"><file alias="main.qml">german.qml</file></qresource>'
+    ),
+    ["unit.qrc"] = qrc("<qresource><file>unit.qml</file></qresource>"),
+    ["late.qrc"] = qrc("<qresource><file>late.qml</file></qresource>"),
+    ["empty.qrc"] = qrc("<qresource><file>empty.qml</file></qresource>"),
+  })
+  local script = [[set -e
+    PATH=TOOLS:$PATH
+    qmlcachegen COMPILE_UNIT && qmlcachegen MAKE_LOADER
+    sed -i s/compiled/source/ unit.qml
+    rcc --name main --compress-algo COMPRESSION --threshold 1 main.qrc -o main_data.cpp
+    rcc --name unit_qmlcache --no-compress unit.qrc -o unit_data.cpp
+    rcc --name late --no-compress --format-version 1 late.qrc -o late_data.cpp
+    rcc --binary --compress-algo COMPRESSION --threshold 1 late.qrc -o late.rcc
+    rcc --binary empty.qrc -o empty.rcc
+    flags="-std=c++17 -fPIC $(pkg-config --cflags --libs QtMAJORQml)"
+    g++ -shared late_data.cpp $flags -o late.so
+    g++ -c unit.cpp qmlcache_loader.cpp $flags &
+    g++ -c VIEWER main_data.cpp unit_data.cpp $flags
+    wait
+    g++ *.o $flags -o viewer]]
+  local values = { MAJORQ = major .. "Q", VIEWER = quote(Workspace.project .. "/spec/programs/viewer.cpp") }
+  for name, value in pairs(qt) do
+    values[name:upper()] = value
+  end
+  space:run((script:gsub("QtMAJORQ", "Qt" .. values.MAJORQ):gsub("%u[%u_]+", values)))
+  return space
+end
+
+for major in pairs(QTS) do
+  describe("a Qt " .. major .. " program", function()
+    local space
+    lazy_setup(function()
+      space = build(major)
+    end)
+    lazy_teardown(function()
+      local _ <close> = space
+    end)
+
+    local function shell(command)
+      return ("export HOME=$PWD/home LC_ALL=C.UTF-8; unset XDG_CACHE_HOME; %s"):format(command)
+    end
+    local function run(diff, arguments, options)
+      space:write("mod.qmd", diff)
+      local out, log = space:run(shell(("qmldiff run %s mod.qmd -- ./viewer %s"):format(options or "", arguments)))
+      return (out:gsub("\n", " ")), log
+    end
+
+    it("gives up its resources, each locale's too", function()
+      space:run("qmldiff extract viewer out && qmldiff extract late.so out && qmldiff extract late.rcc rcc")
+      local german = space:files("out"):match("main.qml@%d+%-%d+")
+      assert.equal(("late.qml main.qml %s ui/é𝄞/other.qml unit.qml"):format(german), space:files("out"))
+      for path, value in pairs({ ["out/main.qml"] = "main", ["out/" .. german] = "german", ["out/unit.qml"] = "source" }) do
+        assert.equal(qml(value), space:read(path))
+      end
+      assert.equal(qml("late"), space:read("out/late.qml"))
+      assert.equal(qml("late"), space:read("rcc/late.qml"))
+      assert.equal("/late.qml\n", (space:run("qmldiff extract --list late.rcc")))
+      assert_has(select(2, space:run("qmldiff extract --list empty.rcc")), "was dropped")
+      assert_has(space:fail("mkdir linked && ln -s .. linked/ui && qmldiff extract viewer linked"), "link")
+    end)
+
+    it("serves as a root", function()
+      space:write("mod.qmd", mod("/main.qml"))
+      assert_has(space:run("qmldiff check --root viewer mod.qmd"), "applies")
+      assert_has(space:run("qmldiff select QtObject viewer"), "viewer:/main.qml:2:1")
+      space:run("qmldiff extract viewer tree && qmldiff apply-diffs viewer tree mod.qmd")
+      assert_has(space:run("qmldiff diff viewer tree"), '+ "!"')
+      assert.equal(mod("/main.qml"), (space:run("qmldiff port viewer tree mod.qmd")))
+      space:run(
+        "qmldiff create-hashtab viewer t1 && qmldiff extract viewer plain && qmldiff create-hashtab plain t2 && cmp t1 t2"
+      )
+    end)
+
+    it("runs with patched resources, in each locale, and keeps the others", function()
+      local arguments = "qrc:/main.qml qrc:/ui/é𝄞/other.qml locale=de qrc:/main.qml"
+      assert.equal("main! other german! ", (run(mod("/main.qml"), arguments)))
+      assert.equal("main other! german ", (run(mod("/ui/é𝄞/other.qml"), arguments)))
+    end)
+
+    it("runs with patched .rcc files and plugins", function()
+      local mounted = "rcc=late.rcc qrc:/mounted/late.qml unrcc=late.rcc qrc:/mounted/late.qml"
+      assert.equal("late! none ", (run(mod("/mounted/late.qml"), mounted)))
+      assert.equal("late! ", (run(mod("/late.qml"), "image=late.rcc qrc:/late.qml")))
+      assert.equal("none late! ", (run(mod("/late.qml"), "qrc:/late.qml plugin=$PWD/late.so qrc:/late.qml")))
+    end)
+
+    it("takes the patched source over a compiled unit, and only then", function()
+      assert.equal("compiled ", (run(mod("/main.qml"), "qrc:/unit.qml")))
+      assert.equal("source! ", (run(mod("/unit.qml"), "qrc:/unit.qml")))
+    end)
+
+    it("patches a file on disk, and leaves it, its cache and other programs alone", function()
+      assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
+      local cache = space:run("find home -type f | xargs md5sum")
+      assert_has(cache, ".qmlc")
+      local path = space:run("realpath disk.qml"):sub(1, -2)
+      assert.equal("disk! 0 ", (run(mod(path), "$PWD/disk.qml 'shell=grep -c ! disk.qml'")))
+      assert.equal(cache, (space:run("find home -type f | xargs md5sum")))
+      assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
+    end)
+
+    it("starts without the mods that fail, and says which never met their file", function()
+      space:write("bad.qmd", "AFFECT /main.qml TRAVERSE Missing END AFFECT")
+      local out, log = run(mod("/main.qml", "/qml/unit.qml"), "qrc:/main.qml", "bad.qmd")
+      assert.equal("main! ", out)
+      assert.matches("Left %S*bad.qmd out", log)
+      assert.matches("mod.qmd:2:1: warning: .*never loaded /qml/unit.qml.*did you mean `/unit.qml`", log)
+      space:fail("qmldiff run mod.qmd -- ./viewer exit=42", 42)
+    end)
+
+    it("takes a table, a version and a script", function()
+      space:write("p.lua", 'qmldiff.predicate("always", function() return true end)')
+      space:write("hashed.qmd", "VERSION 2 " .. mod("/main.qml"):gsub("QtObject", "QtObject[@always]"))
+      space:run("qmldiff create-hashtab viewer t && qmldiff hash-diffs t hashed.qmd")
+      local diff = space:read("hashed.qmd")
+      assert.equal("main! ", (run(diff, "qrc:/main.qml", "--hashtab t --lua p.lua --version 2")))
+      assert.equal("main ", (run(diff, "qrc:/main.qml", "--hashtab t --lua p.lua --version 3")))
+    end)
+
+    it("dumps the QML that it offers", function()
+      space:run("qmldiff run --dump a/dump -- ./viewer plugin=$PWD/late.so $PWD/disk.qml")
+      assert.equal(qml("late"), space:read("a/dump/late.qml"))
+      assert.equal(qml("main"), space:read("a/dump/main.qml"))
+      assert.equal(qml("disk"), space:read("a/dump" .. space:run("realpath disk.qml"):sub(1, -2)))
+    end)
+
+    it("starts again when a diff changes", function()
+      space:write("mod.qmd", mod("/main.qml"))
+      space:fail(
+        ([[%s run --watch mod.qmd -- ./viewer qrc:/main.qml sleep=100 >shown &
+        await() { timeout 60 sh -c "until grep -qx '$1' shown; do sleep 0.1; done"; }
+        await 'main!' && sed -i 's/!/?/' mod.qmd && await 'main?'; kill $!; wait $!]]):format(QMLDIFF),
+        143
+      )
+      assert.equal("main!\nmain?\n", space:read("shown"))
+    end)
+
+    it("is patched by the library alone", function()
+      space:write("mods/a.qmd", mod("/main.qml"))
+      local library = quote(Workspace.build .. "/libqmldiff-preload.so")
+      assert.equal("main!\n", (space:run("QMLDIFF_MODS=mods LD_PRELOAD=" .. library .. " ./viewer qrc:/main.qml")))
+      assert.same({ "main\n", "" }, { space:run(shell("LD_PRELOAD=" .. library .. " ./viewer qrc:/main.qml")) })
+    end)
+  end)
+end
+
+local OFFSCREEN = "export HOME=$PWD QT_QPA_PLATFORM=offscreen QT_QUICK_BACKEND=software; "
+
+describe("Debian's programs", function()
+  for _, case in ipairs({
+    { "2048-qt", "/qml/main.qml", "ApplicationWindow" },
+    { "pentobi", "/qml/Main.qml", "ApplicationWindow" },
+    { "pentobi", "/qt-project.org/imports/QtQuick/Controls/Fusion/ApplicationWindow.qml", "T.ApplicationWindow" },
+  }) do
+    it(case[1] .. " runs with " .. case[2] .. " patched", function()
+      local timer = "Base.Timer { interval: 1; running: true; onTriggered: Qt.exit(42) }"
+      local diff =
+        "AFFECT %s IMPORT QtQml 2.2 Base TRAVERSE %s LOCATE AFTER ALL INSERT { property var t: %s } END AFFECT"
+      local space <close> = Workspace.new({ ["mod.qmd"] = diff:format(case[2], case[3], timer) })
+      space:fail(("%s timeout 60 %s run mod.qmd -- /usr/games/%s"):format(OFFSCREEN, QMLDIFF, case[1]), 42)
+    end)
+  end
+
+  it("follow the tutorial, up to its picture", function()
+    local space <close> = Workspace.new()
+    space:run(("%s %s shot.png"):format(quote(Workspace.project .. "/tools/screenshot"), QMLDIFF))
+    assert.equal("\137PNG", space:read("shot.png"):sub(1, 4))
+  end)
+end)
+
+describe("run", function()
+  it("says when it cannot work", function()
+    local space <close> = Workspace.new({
+      ["mod.qmd"] = mod("/a.qml"),
+      ["static.c"] = 'const char *a = "QT_MESSAGE_PATTERN QQmlEngine"; int main(void) { return 0; }',
+    })
+    assert_has(space:fail("qmldiff run mod.qmd -- ./missing"), "no such program")
+    assert_has(space:fail("qmldiff run mod.qmd", 2), "after `--`")
+    assert_has(space:fail("cc static.c -o static && qmldiff run mod.qmd -- ./static"), "static Qt")
+    assert_has(space:fail("cp /bin/true own && chmod u+s own && qmldiff run mod.qmd -- ./own"), "setuid")
+    assert_has(space:fail("cp " .. QMLDIFF .. " alone && ./alone run mod.qmd -- true"), "libqmldiff-preload.so")
+    assert_has(select(2, space:run("qmldiff run mod.qmd -- true")), "nothing was patched")
+  end)
+end)
+
+describe("extract", function()
+  local function rcc(name, data)
+    local names = (">I2I4"):pack(#name, 0) .. name:gsub(".", "\0%0")
+    local tree = (">I4I2I4I4 I4I2I4I4"):pack(0, 2, 1, 1, 0, data and 1 or 0, 1, 0)
+    data = (">s4"):pack(data or "text")
+    return ("qres" .. (">I4I4I4I4"):pack(1, 20, 48, 48 + #data)) .. tree .. data .. names
+  end
+
+  it("refuses what is damaged or would leave its folder, and writes nothing", function()
+    local space <close> = Workspace.new({ good = rcc("a") })
+    space:run("qmldiff extract good fine")
+    assert.equal("text", space:read("fine/a"))
+    for wanted, bytes in pairs({
+      ["`..`"] = rcc(".."),
+      ["has a `/`"] = rcc("../a"),
+      ["points outside"] = rcc("a"):sub(1, -2),
+      ["64 MiB"] = rcc("a", "\127\0\0\0x"),
+      ["is damaged"] = rcc("a", "\0\0\0\9x"),
+      ["too deep"] = "qres" .. (">I4I4I4I4 I4I2I4I4 I2I4I2"):pack(1, 20, 20, 34, 0, 2, 1, 0, 1, 0, 97),
+      ["not an executable"] = "text",
+      ["no Qt resources"] = "\127ELF",
+    }) do
+      space:write("bad", bytes)
+      assert_has(space:fail("qmldiff extract bad out"), wanted)
+      assert.equal("", space:files("out"))
+    end
+  end)
+end)

@@ -1,0 +1,154 @@
+/* Starts one program at a time, and passes on the signals that would end this process. */
+#include "desktop/desktop.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { CANNOT_START = 127, ENDED_BY_SIGNAL = 128, PAUSE_IN_NANOSECONDS = 100000000 };
+
+static volatile sig_atomic_t child, interrupted_by;
+
+static void pass_on(int number, siginfo_t *details, void *context) {
+    (void)context;
+    int saved = errno;
+    interrupted_by = number;
+    /* A terminal sends its signals to the program too. */
+    if (child && (details->si_code == SI_USER || number == SIGHUP))
+        (void)kill(child, number);
+    errno = saved;
+}
+
+static void catch_signals(void) {
+    static const int numbers[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    struct sigaction action = {.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO}, present;
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        if (sigaction(numbers[i], NULL, &present) == 0 && present.sa_handler != SIG_IGN)
+            (void)sigaction(numbers[i], &action, NULL);
+}
+
+static _Noreturn void become(lua_State *L, const char *path, char **arguments) {
+    for (lua_pushnil(L); lua_next(L, 3); lua_pop(L, 1))
+        (void)setenv(lua_tostring(L, -2), lua_tostring(L, -1), true);
+    (void)signal(SIGXFSZ, SIG_DFL);
+    execvp(path, arguments);
+    (void)fprintf(stderr, "qmldiff: error: cannot start %s: %s\n", path, strerror(errno));
+    _exit(CANNOT_START);
+}
+
+static int start(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    size_t count = (size_t)luaL_len(L, 2);
+    char **arguments = lua_newuserdatauv(L, (count + 1) * sizeof *arguments, 0);
+    for (size_t i = 0; i <= count; i++) {
+        lua_rawgeti(L, 2, (lua_Integer)i + 1);
+        arguments[i] = (char *)lua_tostring(L, -1);
+        lua_pop(L, 1);
+    }
+    (void)fflush(NULL);
+    catch_signals();
+    pid_t started = fork();
+    if (started < 0)
+        return desktop_fail(L, strerror(errno));
+    if (started == 0)
+        become(L, path, arguments);
+    child = started;
+    if (interrupted_by)
+        (void)kill(started, interrupted_by);
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+static int push_status(lua_State *L, int options) {
+    int status = 0;
+    pid_t ended = 0;
+    while (child && (ended = waitpid(child, &status, options)) < 0 && errno == EINTR)
+        continue;
+    if (!ended)
+        return 0;
+    child = 0;
+    lua_pushinteger(L,
+                    WIFSIGNALED(status) ? ENDED_BY_SIGNAL + WTERMSIG(status) : WEXITSTATUS(status));
+    return 1;
+}
+
+static int wait_for_end(lua_State *L) {
+    return push_status(L, 0);
+}
+
+static int status_if_ended(lua_State *L) {
+    return push_status(L, WNOHANG);
+}
+
+static int ask_to_end(lua_State *L) {
+    (void)L;
+    if (child)
+        (void)kill(child, SIGTERM);
+    return 0;
+}
+
+static int force_to_end(lua_State *L) {
+    if (child)
+        (void)kill(child, SIGKILL);
+    return wait_for_end(L);
+}
+
+static int pause_briefly(lua_State *L) {
+    (void)L;
+    (void)nanosleep(&(struct timespec){.tv_nsec = PAUSE_IN_NANOSECONDS}, NULL);
+    return 0;
+}
+
+static int interruption(lua_State *L) {
+    if (!interrupted_by)
+        return 0;
+    lua_pushinteger(L, ENDED_BY_SIGNAL + interrupted_by);
+    return 1;
+}
+
+static int is_executable(lua_State *L) {
+    lua_pushboolean(L, access(luaL_checkstring(L, 1), X_OK) == 0);
+    return 1;
+}
+
+static int sets_id(lua_State *L) {
+    struct stat status;
+    bool exists = stat(luaL_checkstring(L, 1), &status) == 0;
+    lua_pushboolean(L, exists && (status.st_mode & (S_ISUID | S_ISGID)));
+    return 1;
+}
+
+static int temporary_folder(lua_State *L) {
+    span model = desktop_span(L, 1);
+    char *name = memcpy(lua_newuserdatauv(L, model.size + 1, 0), model.at, model.size + 1);
+    if (!mkdtemp(name))
+        return desktop_fail(L, strerror(errno));
+    lua_pushstring(L, name);
+    return 1;
+}
+
+static int symbolic_link(lua_State *L) {
+    if (symlink(luaL_checkstring(L, 1), luaL_checkstring(L, 2)) != 0)
+        return desktop_fail(L, strerror(errno));
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+const luaL_Reg desktop_processes[] = {{"start", start},
+                                      {"wait_for_end", wait_for_end},
+                                      {"status_if_ended", status_if_ended},
+                                      {"ask_to_end", ask_to_end},
+                                      {"force_to_end", force_to_end},
+                                      {"pause_briefly", pause_briefly},
+                                      {"interruption", interruption},
+                                      {"is_executable", is_executable},
+                                      {"sets_id", sets_id},
+                                      {"temporary_folder", temporary_folder},
+                                      {"symbolic_link", symbolic_link},
+                                      {NULL, NULL}};

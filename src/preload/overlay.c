@@ -1,0 +1,141 @@
+#include "preload/overlay.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "preload/session.h"
+#include "resource/unpack.h"
+
+enum { HEADER_SIZE = 20 };
+
+/* An overlay holds every locale variant of its path, since it would hide any that it lacked. */
+typedef struct {
+    const char *root;
+    overlay *done;
+    char path[PATH_MAX];
+    bool is_wanted, is_patched;
+    uint32_t variants;
+    buffer folders, files, names, data;
+} builder;
+
+static void add_number(buffer *out, uint64_t number, size_t size) {
+    while (size--) {
+        unsigned char byte = (unsigned char)(number >> 8 * size);
+        BUFFER_PUSH(out, byte);
+    }
+}
+
+typedef struct {
+    size_t name;
+    unsigned flags;
+    uint32_t count_or_locale;
+    size_t child_or_data;
+} node;
+
+static void add_node(buffer *out, node fields) {
+    add_number(out, fields.name, 4);
+    add_number(out, fields.flags, 2);
+    add_number(out, fields.count_or_locale, 4);
+    add_number(out, fields.child_or_data, 4);
+    add_number(out, 0, 8);
+}
+
+static void finish_path(builder *self) {
+    size_t count = BUFFER_COUNT(&self->folders, node);
+    bool failed =
+        self->folders.failed || self->files.failed || self->names.failed || self->data.failed;
+    overlay *made = self->is_patched && !failed ? calloc(1, sizeof *made) : NULL;
+    if (made) {
+        buffer *image = &made->image;
+        size_t data_at = HEADER_SIZE + count * RESOURCE_NODE_SIZE + self->files.size;
+        buffer_add(image, SPAN("qres"));
+        add_number(image, OVERLAY_VERSION, 4);
+        add_number(image, HEADER_SIZE, 4);
+        add_number(image, data_at, 4);
+        add_number(image, data_at + self->data.size, 4);
+        BUFFER_ITEMS(&self->folders, node)[count - 1].count_or_locale = self->variants;
+        for (size_t i = 0; i < count; i++)
+            add_node(image, BUFFER_ITEMS(&self->folders, node)[i]);
+        buffer_add(image, buffer_span(&self->files));
+        buffer_add(image, buffer_span(&self->data));
+        buffer_add(image, buffer_span(&self->names));
+        made->path = strdup(self->path);
+    }
+    if (made && made->path && !made->image.failed) {
+        made->next = self->done;
+        self->done = made;
+    } else if (made) {
+        buffer_free(&made->image);
+        free(made->path);
+        free(made);
+    }
+    buffer_free(&self->folders);
+    buffer_free(&self->files);
+    buffer_free(&self->names);
+    buffer_free(&self->data);
+    *self = (builder){.root = self->root, .done = self->done};
+}
+
+static void add_folders(builder *self, const resource_file *file) {
+    size_t name = 0;
+    for (size_t depth = 0; depth < file->depth; depth++) {
+        node folder = {name, RESOURCE_FOLDER, 1, depth + 1};
+        BUFFER_PUSH(&self->folders, folder);
+        name = self->names.size;
+        buffer_add(&self->names, file->names[depth]);
+    }
+}
+
+static char *patched_text(const char *path, const resource_file *file) {
+    size_t size = 0;
+    const char *problem = resource_unpacked_size(file->flags, file->stored, &size);
+    char *text = problem ? NULL : malloc(size + 1), *patched = NULL;
+    if (text)
+        problem = resource_unpack(file->flags, file->stored, text, size);
+    if (problem)
+        session_warn(path, problem);
+    else if (text)
+        patched = session_patch(path, (span){text, size});
+    free(text);
+    return patched;
+}
+
+static void add_variant(builder *self, const resource_file *file) {
+    char *patched = patched_text(self->path, file);
+    span contents = patched ? (span){patched, strlen(patched)} : file->stored;
+    add_node(&self->files, (node){.name = self->names.size - file->names[file->depth - 1].size,
+                                  .flags = patched ? 0 : file->flags,
+                                  .count_or_locale = file->territory << 16 | file->language,
+                                  .child_or_data = self->data.size});
+    add_number(&self->data, contents.size, 4);
+    buffer_add(&self->data, contents);
+    self->variants++;
+    self->is_patched |= patched != NULL;
+    free(patched);
+}
+
+static void visit(const resource_file *file, void *context) {
+    builder *self = context;
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX)
+        return;
+    if (strcmp(path, self->path) != 0) {
+        finish_path(self);
+        memcpy(self->path, path, strlen(path) + 1);
+        self->is_wanted = session_offer(path);
+        if (self->is_wanted)
+            add_folders(self, file);
+    }
+    if (self->is_wanted)
+        add_variant(self, file);
+}
+
+overlay *overlays_for(const resource_blob *blob, const char *root) {
+    builder self = {.root = root};
+    const char *problem = resource_walk(blob, visit, &self);
+    if (problem)
+        session_warn("some resources cannot be read", problem);
+    finish_path(&self);
+    return self.done;
+}

@@ -1,0 +1,117 @@
+#include "preload/session.h"
+
+#include <limits.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "preload/whole_file.h"
+#include "qmldiff.h"
+
+static _Thread_local bool is_entered;
+
+static struct {
+    bool is_active, is_collecting;
+    char *dump_folder, *seen_path;
+} session;
+
+static char *setting(const char *name) {
+    const char *value = getenv(name);
+    return value && *value ? strdup(value) : NULL;
+}
+
+static void for_each_path(const char *variable, char (*load)(const char *path)) {
+    char *list = setting(variable), *rest = NULL;
+    if (!list)
+        return;
+    const char *separator = strchr(list, '\n') ? "\n" : ":";
+    for (char *path = strtok_r(list, separator, &rest); path;
+         path = strtok_r(NULL, separator, &rest))
+        load(path);
+    free(list);
+}
+
+static char load_mods(const char *path) {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        return (char)(qmldiff_build_change_files(path) > 0);
+    return qmldiff_load_diff(path);
+}
+
+static void start(void) {
+    const char *table = getenv("QMLDIFF_HASHTAB_CREATE"), *version = getenv("QMLDIFF_RUN_VERSION");
+    session.is_collecting = table && *table;
+    session.is_active = session.is_collecting || getenv("QMLDIFF_MODS");
+    if (!session.is_active)
+        return;
+    session.dump_folder = setting("QMLDIFF_RUN_DUMP");
+    session.seen_path = setting("QMLDIFF_RUN_SEEN");
+    /* Qt checks its cache by time, not by content. It would hide a mod, keep it for later plain
+     * runs, or crash on a file whose dependency has changed. */
+    (void)setenv("QML_DISK_CACHE_PATH", "/dev/null", true);
+    (void)setenv("QMLDIFF_KEEP_GOING", "1", false);
+    if (version && *version)
+        qmldiff_set_version(version);
+    for_each_path("QMLDIFF_RUN_HASHTAB", qmldiff_load_hashtab);
+    for_each_path("QMLDIFF_RUN_SCRIPTS", qmldiff_load_script);
+    for_each_path("QMLDIFF_MODS", load_mods);
+    qmldiff_start_saving_thread();
+}
+
+bool session_enter(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (is_entered)
+        return false;
+    is_entered = true;
+    pthread_once(&once, start);
+    is_entered = session.is_active;
+    return is_entered;
+}
+
+void session_leave(void) {
+    is_entered = false;
+}
+
+bool session_is_entered(void) {
+    return is_entered;
+}
+
+bool session_has_suffix(const char *path, const char *suffix) {
+    size_t size = strlen(path), suffix_size = strlen(suffix);
+    return size >= suffix_size && strcmp(path + size - suffix_size, suffix) == 0;
+}
+
+bool session_is_source(const char *path) {
+    return session_has_suffix(path, ".qml") || session_has_suffix(path, ".js") ||
+           session_has_suffix(path, ".mjs") || session_has_suffix(path, "/qmldir");
+}
+
+static bool is_affected(const char *path) {
+    return session.is_collecting ? session_is_source(path) : qmldiff_is_modified(path);
+}
+
+bool session_offer(const char *path) {
+    bool is_source = session_is_source(path);
+    if (session.seen_path && (is_source || is_affected(path)))
+        whole_file_append_line(session.seen_path, path);
+    return is_affected(path) || (session.dump_folder && is_source);
+}
+
+void session_warn(const char *path, const char *problem) {
+    (void)fprintf(stderr, "[qmldiff]: warning: %s: %s\n", path, problem);
+}
+
+char *session_patch(const char *path, span text) {
+    if (session.dump_folder && session_is_source(path) &&
+        !whole_file_save_below(session.dump_folder, path, text))
+        session_warn(path, "it cannot be saved in the folder of --dump");
+    if (!is_affected(path))
+        return NULL;
+    if (!text.size && session_has_suffix(path, ".qml")) {
+        session_warn(path,
+                     "its source was dropped when the program was built, so it cannot be patched");
+        return NULL;
+    }
+    return qmldiff_process_file(path, (char *)text.at, text.size);
+}

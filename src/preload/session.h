@@ -1,0 +1,33 @@
+/* The engine inside a program, which is started when Qt first shows itself. The environment says
+ * what to load. A list has a line break after each path or, if it has no line break, colons between
+ * them.
+ *
+ *   QMLDIFF_MODS          a list of diffs and folders of them
+ *
+ * The rest are private to `qmldiff run`:
+ *   QMLDIFF_RUN_HASHTAB   a list of tables      QMLDIFF_RUN_VERSION   the version
+ *   QMLDIFF_RUN_SCRIPTS   a list of scripts     QMLDIFF_RUN_DUMP      a folder for the sources
+ *   QMLDIFF_RUN_SEEN      a file that gets a line for each path that the program offers */
+#ifndef PRELOAD_SESSION_H
+#define PRELOAD_SESSION_H
+
+#include "text/span.h"
+
+/* Marks a function that takes the place of Qt's or libc's. */
+#define STANDS_FOR(symbol) __asm__(symbol) __attribute__((visibility("default")))
+
+/* A hook works between these two. The first fails in a hook's own calls, and with nothing to do. */
+bool session_enter(void);
+void session_leave(void);
+bool session_is_entered(void);
+
+bool session_has_suffix(const char *path, const char *suffix);
+/* Whether the name is that of QML, JavaScript or a qmldir. */
+bool session_is_source(const char *path);
+/* Notes that the program has the file, and says whether its text is wanted. */
+bool session_offer(const char *path);
+/* Returns the patched text, from malloc, or NULL. */
+char *session_patch(const char *path, span text);
+void session_warn(const char *path, const char *problem);
+
+#endif
