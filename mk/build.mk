@@ -40,7 +40,7 @@ COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embe
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 
 MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua)))
-CLI_MODULES := $(filter $(foreach folder,cli author port programs,lua/qmldiff/$(folder)/%),$(MODULES)) lua/qmldiff/hashing/rewrite.lua
+CLI_MODULES := $(filter $(foreach folder,cli author bundle lsp port programs,lua/qmldiff/$(folder)/%),$(MODULES)) lua/qmldiff/hashing/rewrite.lua
 ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
 ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES),$(MODULES))
 
@@ -84,8 +84,8 @@ $(HOST_LUA): $(patsubst %,$(LUA_DIR)/%.c,$(filter-out luac onelua ltests,$(LUA_A
 
 $(OUT)/embedded_engine.c: $(ENGINE_MODULES) tools/embed.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_engine $(ENGINE_MODULES)
-$(OUT)/embedded_cli.c: $(CLI_MODULES) $(ARGPARSE) tools/embed.lua $(HOST_LUA)
-	@$(HOST_LUA) -E tools/embed.lua $@ embedded_cli $(CLI_MODULES) $(ARGPARSE)
+$(OUT)/embedded_cli.c: $(CLI_MODULES) $(ARGPARSE) $(DKJSON) tools/embed.lua $(HOST_LUA)
+	@$(HOST_LUA) -E tools/embed.lua $@ embedded_cli $(CLI_MODULES) $(ARGPARSE) $(DKJSON)
 
 define link
 	@mkdir -p $(@D)

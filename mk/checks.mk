@@ -7,7 +7,13 @@ BUSTED_FLAGS ?=
 # module, the specs' own helpers use the plain build's.
 specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/lua/?.so' $(BUSTED_FLAGS) $(3)
 
-test: sources
+TEXTMATE := $(DEPS)/textmate/node_modules/vscode-textmate
+
+$(TEXTMATE):
+	npm install --silent --no-audit --no-fund --prefix $(DEPS)/textmate vscode-textmate@9.0.0 vscode-oniguruma@2.0.1
+
+test: export NODE_PATH = $(abspath $(DEPS))/textmate/node_modules
+test: sources $(TEXTMATE)
 	$(BUILD) product for-specs
 	$(call specs,build,lua5.4,spec)
 
@@ -59,6 +65,7 @@ lint: sources $(STYLUA)
 	@echo stylua && $(STYLUA) --check $(LUA_FILES)
 	@echo luacheck && luacheck --quiet --no-color $(LUA_FILES)
 	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus tools/screenshot
+	@echo node && for file in $(call OUR_FILES,'*.js'); do node --check $$file || exit 1; done
 	@echo clang-tidy
 	$(BUILD) --keep-going OUT=build/lint WERROR=-Werror warnings tidy
 

@@ -4,6 +4,8 @@ LUA_SRC ?= $(DEPS)/lua
 LPEG_SRC ?= $(DEPS)/lua-lpeg
 ARGPARSE ?= $(firstword $(wildcard /usr/share/lua/5.4/argparse.lua /usr/share/lua/5.1/argparse.lua) \
 	$(DEPS)/lua-argparse/usr/share/lua/5.1/argparse.lua)
+DKJSON ?= $(firstword $(wildcard /usr/share/lua/5.4/dkjson.lua /usr/share/lua/5.1/dkjson.lua) \
+	$(DEPS)/lua-dkjson/usr/share/lua/5.1/dkjson.lua)
 XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/libxxhash-dev/usr/include/xxhash.h)
 
 # The folders of src/ in the Lua modules `qmldiff.core` and `qmldiff.desktop`. The libraries have only the first.

@@ -13,7 +13,7 @@ description = {
 }
 
 supported_platforms = { "linux" }
-dependencies = { "lua >= 5.4, < 5.5", "lpeg >= 1.0.2", "argparse >= 0.7" }
+dependencies = { "lua >= 5.4, < 5.5", "lpeg >= 1.0.2", "argparse >= 0.7", "dkjson >= 2.6" }
 external_dependencies = { XXHASH = { header = "xxhash.h" } }
 
 build = {

@@ -65,6 +65,7 @@ local engine = Engine.new({
   end,
 })
 local collected, rules
+local known_to_lack = setmetatable({}, { __mode = "k" })
 local has_processed, has_audited = false, false
 
 ---The latest LOAD EXTERNAL of each path.
@@ -287,6 +288,22 @@ function host.refuse_file(request)
   log(("Processing file %s...\nError while processing file tree: %s"):format(request.name, request.text))
 end
 
+---A mod that lacks what it requires is left out whole, as one that cannot be loaded is.
+---@return table<Mod, boolean>
+local function mods_without_requirements()
+  local catalog, excluded = engine:catalog(), {}
+  if catalog.has_requirements then
+    require("qmldiff.engine.requirements").drop_unmet(catalog.mods, excluded, function(mod, problem)
+      if not known_to_lack[mod] then
+        known_to_lack[mod] = true
+        log(("Failed to load file %s: %s"):format(mod.name, diagnostic.reason(problem)))
+        log(problem)
+      end
+    end)
+  end
+  return excluded
+end
+
 function host.process(request)
   local name = request.name
   log(("Processing file %s..."):format(name))
@@ -297,6 +314,7 @@ function host.process(request)
       return name, request.text
     end,
     keep_going = request.keep_going,
+    excluded = mods_without_requirements(),
     audit = not (has_audited or request.slots_disabled),
   })
   -- An extension patches its own files without slots, while other diffs are still to come.

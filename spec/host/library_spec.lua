@@ -166,6 +166,17 @@ describe("the C library", function()
     assert_has(log, "stack overflow")
   end)
 
+  it("leaves out only the mod that lacks what it requires", function()
+    local space <close> = workspace({
+      ["mods/a.qmd"] = "REQUIRE b.qmd " .. insert("a: 1"),
+      ["mods/b.qmd"] = "",
+      ["mods/c.qmd"] = "REQUIRE none.qmd " .. insert("c: 1"),
+    })
+    local out, log = host(space, "build mods" .. PROCESS)
+    assert_has(out, patched("a: 1"))
+    assert_has(log, "requires none.qmd, which is not loaded: install it")
+  end)
+
   it("can be called from many threads at once #threads", function()
     local space <close> = workspace({ ["mods/a.qmd"] = insert("a: 1"), ["expected"] = patched("a: 1") })
     local commands = "build mods threads /main.qml main.qml expected"
@@ -209,7 +220,7 @@ describe("the C library", function()
     local defined = 'readelf -sW %s | awk \'$5 != "LOCAL" && $7 != "UND" && $4 ~ /FUNC|OBJECT/ { print $8 }\' | sort -u'
     for _, library in ipairs({ "/libqmldiff.a", "/libqmldiff.so" }) do
       local names = space:run(defined:format(build .. library))
-      assert.same({ "", 13 }, { names:gsub("qmldiff_[%l_]+\n", "") })
+      assert.same({ "", 16 }, { names:gsub("qmldiff_[%l_]+\n", "") })
     end
     local dynamic = space:run("readelf -d " .. build .. "/libhost.so " .. build .. "/libqmldiff.so")
     for needed in dynamic:gmatch("Shared library: %[(.-)%]") do

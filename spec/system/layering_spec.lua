@@ -43,8 +43,8 @@ describe("the layers", function()
       "engine",
       "script hashing",
       "api author",
-      "port programs",
-      "cli lsp host init",
+      "bundle lsp port programs",
+      "cli host init",
     })
     for name, list in pairs(uses) do
       for _, used in ipairs(list) do

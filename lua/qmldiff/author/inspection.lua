@@ -30,7 +30,7 @@ end
 ---@param check fun(target: Target, statement: Statement)
 local function inspect(self, statement, check)
   local target <close> = Target.open(self.engine, Source.new("(check)", "Members { enum Values { First } }"))
-  target.statement = statement
+  target.statement, target.is_stand_in = statement, true
   local _, problem = diagnostic.catch(check, target, statement)
   if problem then
     target:blame(problem)
@@ -80,8 +80,9 @@ end
 ---@param self Inspection
 ---@param body Body
 ---@param scope ScopeName
-local function inspect_body(self, body, scope)
-  local has_cursor = false
+---@param has_cursor? boolean
+---@return boolean? has_cursor afterwards, at least in some branch
+local function inspect_body(self, body, scope, has_cursor)
   for _, statement in ipairs(body) do
     local definition, holds = DEFINITIONS[scope][statement.op] or {}, HOLDS[statement.op]
     if definition.needs_cursor and not has_cursor then
@@ -93,10 +94,13 @@ local function inspect_body(self, body, scope)
         check_statement(target, statement, definition)
       end)
     end
-    if holds then
+    if definition.is_branch then
+      has_cursor = statement.missing ~= nil or inspect_body(self, statement.body, scope, has_cursor)
+    elseif holds then
       inspect_body(self, statement.body, holds == "same" and scope or holds)
     end
   end
+  return has_cursor
 end
 
 ---@param engine Engine which has the mods whose slots and templates this one may use

@@ -22,6 +22,12 @@ function notation.path(path)
   return notation.is_word(path) and path or '"' .. path:gsub('["\\]', "\\%0") .. '"'
 end
 
+---@param name string of a slot or a template
+---@return string
+function notation.name(name)
+  return notation.is_word(name) and name or "`" .. name:gsub("[`\\]", "\\%0") .. "`"
+end
+
 ---Whether the original can test for this value: it is one word, dotted name, number or string.
 ---@param value string
 ---@return boolean

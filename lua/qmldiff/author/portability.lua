@@ -6,6 +6,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local imports = require("qmldiff.engine.imports")
 local notation = require("qmldiff.author.notation")
 local selection = require("qmldiff.engine.selection")
+local version_pattern = require("qmldiff.base.version_pattern")
 
 local portability = {}
 
@@ -114,7 +115,9 @@ local function inspect_stream_code(breaches, statement)
   end
 end
 
-local OUR_STATEMENTS = { run = "RUN", lua = "LOAD LUA" }
+local OUR_STATEMENTS =
+  { run = "RUN", lua = "LOAD LUA", set = "SET", move = "MOVE", retype = "RETYPE", require = "REQUIRE" }
+local USE_BUNDLE = "`qmldiff bundle` writes plain statements for one firmware"
 local EDITS_AT_CURSOR =
   { insert = true, remove = true, remove_until = true, remove_rest = true, replace = true, replicate = true }
 
@@ -126,7 +129,9 @@ local function inspect_body(breaches, body, in_stream)
   for _, statement in ipairs(body) do
     local op = statement.op
     if OUR_STATEMENTS[op] then
-      breach(breaches, statement, "has no " .. OUR_STATEMENTS[op], "write plain statements")
+      breach(breaches, statement, "has no " .. OUR_STATEMENTS[op], USE_BUNDLE)
+    elseif op == "version" and version_pattern.is_one(statement.name) then
+      breach(breaches, statement, "has no version patterns", "give a VERSION for each, or `bundle` for one")
     elseif op == "replace" and statement.template then
       breach(
         breaches,
@@ -138,6 +143,12 @@ local function inspect_body(breaches, body, in_stream)
       breach(breaches, statement, "has no EXTENDS or DEFAULTS", "write the template out in full")
     elseif op == "import" then
       inspect_import(breaches, statement)
+    end
+    for _, field in ipairs({ "block", "pattern", "limit" }) do
+      local named_at = type(statement[field]) == "table" and statement[field].named_at
+      if named_at then
+        breach(breaches, named_at, "has no FILE", USE_BUNDLE)
+      end
     end
     if statement.tree then
       inspect_selector(breaches, statement)
@@ -156,7 +167,7 @@ local function inspect_body(breaches, body, in_stream)
       unsettled_by = op:upper()
     end
     if statement.body then
-      inspect_body(breaches, statement.body, op:find("rebuild$") ~= nil or op == "redefine")
+      inspect_body(breaches, statement.body, in_stream or op:find("rebuild$") ~= nil or op == "redefine")
     end
   end
 end
@@ -168,6 +179,9 @@ end
 function portability.inspect(mod, breaches, affected)
   affected = affected or {}
   for _, source in ipairs(mod.sources) do
+    for _, branch in ipairs(source.branches or {}) do
+      breach(breaches, branch, "has no IF", USE_BUNDLE)
+    end
     inspect_body(breaches, source.statements)
   end
   for _, item in ipairs(mod.items) do

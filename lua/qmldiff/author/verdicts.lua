@@ -5,6 +5,7 @@ local inspection = require("qmldiff.author.inspection")
 local loader = require("qmldiff.engine.loader")
 local portability = require("qmldiff.author.portability")
 local rehearsal = require("qmldiff.author.rehearsal")
+local requirements = require("qmldiff.engine.requirements")
 
 local verdicts = {}
 
@@ -75,6 +76,10 @@ function verdicts.of(engine, paths, root, report, portable)
   end
   if root then
     try_on(engine, mods, root, failed, report)
+  else
+    requirements.drop_unmet(mods, failed, function(_, problem)
+      report({ problem })
+    end)
   end
   for _, mod in ipairs(mods) do
     local problems = inspection.run(engine, mod)

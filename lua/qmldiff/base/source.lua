@@ -6,6 +6,8 @@ local core = require("qmldiff.core")
 ---@field text string
 ---@field mod? Mod the top-level diff that it belongs to
 ---@field loaded_by? Place
+---@field file? Source for the block that FILE makes: the file, which lacks the `{` at the start
+---@field branches? Statement[] a diff's IF statements, settled or not
 ---@field statements? Statement[] set for a diff that has been read
 ---@field package starts? integer[]
 local Source = {}

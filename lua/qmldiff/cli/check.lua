@@ -55,13 +55,7 @@ end
 local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   local root = firmware.root and common.open_root(firmware.root)
-  if root then
-    if not hashtab then
-      hashtab = tables.of_root(root, function() end)
-    elseif hashtab:has_bare_keys() then
-      diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.of_root(root, function() end))))
-    end
-  end
+  hashtab = tables.for_firmware(hashtab, root)
   local version = arguments.environment or hashtab and hashtab:version()
   return verdicts.of(
     common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),

@@ -48,6 +48,7 @@ function command.run(arguments)
   -- No diff is added, so alternatives that define the same template can be checked together.
   for _, path in ipairs(paths) do
     local mod = engine:read(path)
+    table.move(mod.undecided, 1, #mod.undecided, #mod.missing + 1, mod.missing)
     local unlisted = loader.unlisted(mod.missing, hashtab)
     table.move(unlisted, 1, #unlisted, #missing + 1, missing)
     console.report_all(mod.warnings)

@@ -19,6 +19,8 @@ local COMMANDS = {
   "check",
   "diff",
   "port",
+  "bundle",
+  "lsp",
   "extract",
   "run",
   "outline",

@@ -36,6 +36,9 @@ local function try(engine, paths, root)
     local mod = engine:read(path)
     local its_errors = loader.errors(mod)
     table.move(its_errors, 1, #its_errors, #errors + 1, errors)
+    if mod.requirements and not paths[2] then
+      mod.requirements = nil
+    end
     if not its_errors[1] and not mod.skipped then
       engine:add(mod)
     end
@@ -130,6 +133,7 @@ function command.run(arguments, usage_error)
   local old, new = common.open_root(arguments.old), common.open_root(arguments.new)
   local texts = Texts.new(old, new, arguments.environment)
   local engine = common.new_engine({
+    version = arguments.environment,
     translate = function(source)
       return texts:read(source)
     end,
@@ -146,6 +150,7 @@ function command.run(arguments, usage_error)
   local plain, final = ported_texts(port, texts)
   if not port.conflicts[1] then
     local proof = common.new_engine({
+      version = arguments.environment,
       clashes_fail = true,
       translate = function(source)
         return Source.new(source.name, plain[source.name] or source.text)

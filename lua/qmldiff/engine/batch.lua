@@ -76,6 +76,17 @@ local function audit(engine, options, dropped)
   return patch
 end
 
+---@param engine Engine
+---@param dropped table<Mod, any>
+---@return Patch
+local function check_requirements(engine, dropped)
+  local patch = { applied = 0, warnings = {} }
+  if engine:catalog().has_requirements then
+    patch.culprit, patch.problem = require("qmldiff.engine.requirements").first_unmet(engine:catalog().mods, dropped)
+  end
+  return patch
+end
+
 ---The mod that fails first may be why later ones do, so only it is dropped in one round.
 ---@param patches Patch[]
 ---@return Patch?
@@ -113,12 +124,18 @@ function batch.run(engine, options)
   end
   local failure, stale
   repeat
-    for index, path in ipairs(paths) do
-      if not stale or stale[path] or patches[index].culprit == failure.culprit then
-        patches[index] = patch_file(engine, options, path, dropped)
+    -- A mod that lacks another would only fail in ways that say less.
+    local unmet = check_requirements(engine, dropped)
+    if unmet.problem then
+      patches = { unmet }
+    else
+      for index, path in ipairs(paths) do
+        if not stale or stale[path] or patches[index].culprit == failure.culprit then
+          patches[index] = patch_file(engine, options, path, dropped)
+        end
       end
+      patches[#paths + 1] = audit(engine, options, dropped)
     end
-    patches[#paths + 1] = audit(engine, options, dropped)
     failure = options.keep_going and earliest_failure(patches)
     if failure then
       for _, patch in ipairs(patches) do
@@ -129,7 +146,7 @@ function batch.run(engine, options)
       assert(not dropped[failure.culprit], "a dropped diff failed again")
       table.insert(result.dropped, failure.culprit)
       table.insert(result.failures, { mod = failure.culprit, problem = failure.problem })
-      dropped[failure.culprit], stale = true, reach(failure.culprit)
+      dropped[failure.culprit], stale = true, not unmet.problem and reach(failure.culprit)
     end
   until not failure
   for index, patch in ipairs(patches) do

@@ -6,6 +6,7 @@ local limits = require("qmldiff.base.limits")
 ---@field mods Mod[]
 ---@field paths string[] the affected files, in order of first AFFECT
 ---@field affects table<string, Statement[]>
+---@field has_requirements? boolean
 ---@field slot_names string[]
 ---@field slots table<string, Statement[]> the SLOT blocks
 ---@field templates table<string, Statement>
@@ -38,6 +39,7 @@ end
 function Catalog:add(mod, brought)
   table.insert(self.mods, mod)
   mod.order = #self.mods
+  self.has_requirements = self.has_requirements or mod.requirements ~= nil
   for identity, source in pairs(mod.files) do
     self.files[identity] = source
   end

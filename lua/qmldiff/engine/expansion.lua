@@ -145,6 +145,9 @@ end
 ---@param captures? table<string, string> these hide slots of the same names
 ---@return Code
 function Expansion:block(block, captures)
+  if block.modules then
+    require("qmldiff.engine.code_files").warn_of_imports(self, block)
+  end
   if not block.markers then
     return block
   end

@@ -8,6 +8,7 @@ local selection = require("qmldiff.engine.selection")
 ---@field cursor? Cursor
 ---@field opener? Statement what chose the roots
 ---@field outer? Frame
+---@field taken? table<Branch[], boolean> the chains of which a branch has run
 local Frame = {}
 Frame.__index = Frame
 
@@ -71,6 +72,20 @@ function Frame:matches(statement, purpose, most)
   end
   self:report(statement, purpose, found)
   return found
+end
+
+---@param statement Statement
+---@param purpose Purpose
+---@param rule string why there may be only one
+---@return CoreNode
+function Frame:only_match(statement, purpose, rule)
+  self:live_roots(statement)
+  local found = self:matches(statement, purpose)
+  if found[2] then
+    local message = ("%s, but the selector is ambiguous: it has %d matches"):format(rule, #found)
+    diagnostic.raise(statement, message, Frame.explain().candidates(self.target, found))
+  end
+  return found[1]
 end
 
 ---@param statement Statement

@@ -29,6 +29,7 @@ local tree = require("qmldiff.engine.tree")
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
 ---@field watcher? Watcher
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
+---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's
 ---@field pipes? boolean a top-level diff may be a pipe
 
 ---@class Engine: EngineOptions

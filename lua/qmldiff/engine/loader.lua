@@ -18,6 +18,8 @@ local tokens = require("qmldiff.syntax.tokens")
 ---@field registry Registry
 ---@field problems Diagnostic[] apart from missing hashes
 ---@field missing MissingHash[]
+---@field undecided MissingHash[] those of branches that were left out only because the version is not known
+---@field requirements? Statement[]
 ---@field warnings Diagnostic[]
 ---@field skipped? "version"|"duplicate"
 ---@field sandbox? Sandbox
@@ -56,6 +58,7 @@ function loader.new_mod(name)
     registry = loader.new_registry(),
     problems = {},
     missing = {},
+    undecided = {},
     warnings = {},
   }
 end
@@ -89,9 +92,14 @@ end
 ---@return string
 local function resolve_path(loading, statement)
   if loading.from_memory then
-    diagnostic.raise(statement, "a diff that is loaded from memory cannot use LOAD")
+    diagnostic.raise(statement, "a diff that is loaded from memory cannot use LOAD or FILE")
   elseif statement.path:sub(1, 1) == "/" then
-    diagnostic.raise(statement, "LOAD takes a path relative to its diff, not the absolute path " .. statement.path)
+    diagnostic.raise(
+      statement,
+      (statement.op and "LOAD" or "FILE")
+        .. " takes a path relative to its diff, not the absolute path "
+        .. statement.path
+    )
   end
   return files.join(files.split(statement.source.name), (statement.path:gsub("^%./+", "")))
 end
@@ -118,6 +126,26 @@ function STATEMENTS.lua(loading, statement)
   end
   source.loaded_by, source.mod, loading.mod.files[identity] = statement, loading.mod, source
   loading.engine.scripting().sandbox_of(loading.mod, loading.engine):run_file(source, statement)
+end
+
+function STATEMENTS.require(loading, statement)
+  loading.mod.requirements = loading.mod.requirements or {}
+  table.insert(loading.mod.requirements, statement)
+end
+
+---@param loading Loading
+---@param block Block
+---@param parser Parser
+local function read_code_file(loading, block, parser)
+  if block.is_unused or block.file:find(tokens.UNRESOLVED, 1, true) then
+    return
+  end
+  local place = { source = block.source, at = block.at, path = block.file }
+  local path = resolve_path(loading, place --[[@as Statement]])
+  local file = encoding.decode_strictly(path, files.read(path, place))
+  file.loaded_by, file.mod = place, loading.mod
+  loading.mod.files["code" .. (core.file_identity(path) or path)] = file
+  require("qmldiff.engine.code_files").fill(block, file, parser)
 end
 
 function STATEMENTS.external(loading, statement)
@@ -152,22 +180,28 @@ function STATEMENTS.template(loading, statement)
   table.insert(loading.mod.items, statement)
 end
 
+---It is loaded only for a diff that does not name the running version outright.
+local function version_pattern()
+  return (require("qmldiff.base.version_pattern"))
+end
+
 ---@param loading Loading
 ---@param versions Statement[]
 ---@param missing MissingHash[] those of the versions
 ---@return boolean
 local function suits_version(loading, versions, missing)
   local running, names = loading.engine.version, {}
-  local outer = loading.open[#loading.open]
+  local outer, advice = loading.open[#loading.open], nil
   if outer and outer.versioned then
     diagnostic.raise(versions[1], "a file that is loaded from a versioned file may not have a VERSION", {
       diagnostic.note(outer.versioned, "that file's VERSION is here"),
     })
   end
   for index, version in ipairs(versions) do
-    if not running or version.name == running then
+    if not running or version.name == running or version_pattern().matches(version.name, running) then
       return true
     end
+    advice = advice or version_pattern().advice(version.name)
     names[index] = version.name:gsub(tokens.UNRESOLVED, "(hashed)")
   end
   -- The diff is read on, and fails for its hashes, unless the table shows that the version is another.
@@ -178,7 +212,7 @@ local function suits_version(loading, versions, missing)
     end
   end
   local message = "skipped, since it is for version %s and this is %s"
-  warn(loading, versions[1], message:format(table.concat(names, ", "), running))
+  warn(loading, versions[1], message:format(table.concat(names, ", "), running) .. (advice and "; " .. advice or ""))
   return false
 end
 
@@ -207,6 +241,14 @@ local function read_source(loading, source, identity)
   if not parser.list[1] and not parser.problems[1] then
     warn(loading, { source = source }, "this diff is empty: it has no statement")
   end
+  source.branches = parser.nesting.branches
+  if source.branches then
+    local version = loading.engine.version or parser.hashtab and parser.hashtab:version()
+    require("qmldiff.engine.branches").settle(parser, mod, version)
+  end
+  for _, block in ipairs(parser.file_blocks or {}) do
+    attempt(loading, read_code_file, block, parser)
+  end
   append(mod.problems, parser.problems)
   append(mod.missing, parser.missing)
   table.insert(
@@ -220,7 +262,8 @@ end
 ---@param statement? Statement the LOAD
 function read_file(loading, path, statement)
   local mod = loading.mod
-  local identity, reason = core.file_identity(path)
+  local bytes, identity, reason = loading.engine.unsaved and loading.engine.unsaved(path), core.file_identity(path)
+  identity = identity or bytes and files.absolute(path)
   if not identity then
     local problem = files.unreadable(path, reason, statement)
     if statement then
@@ -239,10 +282,9 @@ function read_file(loading, path, statement)
       diagnostic.raise(statement, ("this LOAD makes a cycle: %s loads itself"):format(path))
     end
   end
-  local bytes
-  if loading.engine.pipes and not statement then
+  if not bytes and loading.engine.pipes and not statement then
     bytes = files.read_argument(path)
-  else
+  elseif not bytes then
     bytes = files.read(path, statement)
   end
   local source = encoding.decode_strictly(path, bytes)

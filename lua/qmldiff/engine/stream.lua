@@ -9,6 +9,7 @@ local stream = {}
 ---@field run fun(state: StreamState, statement: Statement)
 ---@field needs_cursor? boolean
 ---@field sets_cursor? boolean
+---@field is_branch? boolean
 
 -- Asking whether another mod wrote a match reads the whole stream.
 local MOST_MATCHES_VETTED = 50
@@ -165,6 +166,28 @@ STATEMENTS.replace = {
     end
   end,
 }
+
+---HAS looks where LOCATE would: from the cursor on.
+---@param state StreamState
+---@param statement Statement
+---@return boolean
+function stream.takes_branch(state, statement)
+  return require("qmldiff.engine.branches").is_taken(state, statement, function(branch)
+    local finder = searching.prepare(state, branch, branch.pattern)
+    return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
+  end)
+end
+
+STATEMENTS["if"] = {
+  is_branch = true,
+  run = function(state, statement)
+    if stream.takes_branch(state, statement) then
+      stream.run(state, statement.body)
+    end
+  end,
+}
+
+STATEMENTS["else"] = STATEMENTS["if"]
 
 STATEMENTS.insert_argument = {
   run = function(state, statement)

@@ -17,6 +17,7 @@ local stream_search = {}
 ---@field parameters_outside? boolean a function's parameters are in the prefix
 ---@field whole_member? boolean
 ---@field cursor? integer
+---@field taken? table<Branch[], boolean> the chains of which a branch has run
 ---@field located? Finder
 ---@field captures? table<string, string> of the query that was located last
 

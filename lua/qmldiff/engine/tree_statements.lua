@@ -3,6 +3,7 @@ local Frame = require("qmldiff.engine.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
 local calls = require("qmldiff.engine.calls")
+local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local imports = require("qmldiff.engine.imports")
@@ -15,6 +16,7 @@ local selection = require("qmldiff.engine.selection")
 ---@field inspect? fun(target: Target, statement: Statement) raises what is wrong whatever the QML
 ---@field needs_cursor? boolean
 ---@field sets_cursor? boolean
+---@field is_branch? boolean its body runs in the same frame, if at all
 ---@field narrows_roots? boolean if it fails, so would what follows it
 
 ---@type table<string, TreeStatement>
@@ -165,12 +167,7 @@ STATEMENTS.replicate = {
   needs_cursor = true,
   run = function(frame, statement)
     frame:only_root(statement)
-    local target, found = frame.target, frame:matches(statement, "copy")
-    if found[2] then
-      local message = ("REPLICATE copies one member, but the selector is ambiguous: it has %d matches"):format(#found)
-      diagnostic.raise(statement, message, Frame.explain().candidates(target, found))
-    end
-    local original = found[1]
+    local target, original = frame.target, frame:only_match(statement, "copy", "REPLICATE copies one member")
     local in_enum = original:kind() == "value"
     local wrapping = in_enum and "Copy { enum Copy {\n%s%s\n} }" or "Copy {\n%s%s\n}"
     local source = Source.new(target.source.name, wrapping:format(original:indentation(), original:text()))
@@ -216,6 +213,85 @@ STATEMENTS.rebuild = {
 }
 
 STATEMENTS.redefine = STATEMENTS.rebuild
+
+---The new binding as code whose faults can be traced to their place.
+---@param target Target
+---@param statement Statement
+---@return Code binding
+---@return string value
+local function binding_of(target, statement)
+  local value = target.expansion:content(statement)
+  if not statement.name:find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
+    diagnostic.raise(statement, diagnostic.code(statement.name) .. " is not a name in QML")
+  elseif not core.uncomment(value.text):find("[^%s;]") then
+    diagnostic.raise(statement, "SET needs a value; to take a binding away, use REMOVE")
+  end
+  local head = { text = statement.name .. ": " }
+  local parts = { code.part(head, statement), code.part(value, statement) }
+  return { text = head.text .. value.text, parts = parts }, value.text
+end
+
+STATEMENTS.set = {
+  inspect = function(target, statement)
+    target:insert({ parent = assert(target:root():first()), before = true }, (binding_of(target, statement)))
+  end,
+  run = function(frame, statement)
+    local target, root = frame.target, frame:only_root(statement)
+    if not root:parent() then
+      diagnostic.raise(statement, "SET needs an object: TRAVERSE to one first")
+    end
+    local binding, value = binding_of(target, statement)
+    local set, problem =
+      diagnostic.catch(require("qmldiff.engine.bindings").set, target, root, statement.name, (core.reindent(value, "")))
+    if not set then
+      -- If the fault is in the code itself, this raises it at its place.
+      target:insert({ parent = root, before = true }, binding)
+      error(problem, 0)
+    end
+  end,
+}
+
+STATEMENTS.move = {
+  needs_cursor = true,
+  run = function(frame, statement)
+    local cursor, node = frame:valid_cursor(statement), frame:only_match(statement, "copy", "MOVE takes one member")
+    if cursor.anchor ~= node then
+      frame.target:move(node, cursor)
+    end
+    frame.cursor = { parent = assert(node:parent()), anchor = node }
+  end,
+}
+
+STATEMENTS.retype = {
+  run = function(frame, statement)
+    local node = frame:only_match(statement, "enter", "RETYPE changes one object")
+    local old, new = node:type(), statement.new_name
+    if not old or node:is_group() then
+      diagnostic.raise(statement, "this is no object, so it has no type", { frame.target:note(node, "it is here") })
+    elseif not ("." .. new):find("^[%w_.\128-\255]*%.[%u\128-\255][%w_\128-\255]*$") then
+      diagnostic.raise(statement, diagnostic.code(new) .. " is not a type in QML")
+    end
+    local text, is_value = node:text(), node:kind() ~= "object" and node:kind() ~= "on"
+    local from = is_value and node:value_offset() or node:annotations_size()
+    local stop = text:match("^[%w_$\128-\255]+()", from + 1)
+    for _ in old:gmatch("%.") do
+      stop = text:match("^%s*%.%s*[%w_$\128-\255]+()", stop) or stop
+    end
+    frame.target:rewrite(node, text:sub(1, from) .. new .. text:sub(stop))
+  end,
+}
+
+STATEMENTS["if"] = {
+  is_branch = true,
+  run = function(frame, statement)
+    local is_taken = require("qmldiff.engine.branches").is_taken(frame, statement, function(branch)
+      return selection.select(frame.target, frame:live_roots(branch), branch.tree, "member", 1)[1] ~= nil
+    end)
+    return is_taken and frame or nil
+  end,
+}
+
+STATEMENTS["else"] = STATEMENTS["if"]
 
 STATEMENTS.run = {
   inspect = function(target, statement)

@@ -13,6 +13,9 @@ local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
 local rewrite = {}
 
 local BEFORE_PATH = { AFFECT = true, REBUILD = true, LOAD = true, EXTERNAL = true, LUA = true, IMPORT = true }
+BEFORE_PATH.FILE, BEFORE_PATH.REQUIRE = true, true
+
+local STARTS_TEST = { NOT = true, HAS = true, VERSION = true }
 
 local reserved_table = core.new_hashtab()
 for word in pairs(tokens.RESERVED) do
@@ -44,6 +47,18 @@ local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 ---@field query fun(text: string, at: integer): string
 ---@field block fun(block: Block): string
 
+---Whether the word IF is a statement, and not a name or the end of ELSE IF.
+---@param text string
+---@param at integer
+---@param stop integer
+---@return boolean
+local function starts_chain(text, at, stop)
+  local following, _, following_stop = next_token(text, stop)
+  return following ~= nil
+    and STARTS_TEST[text:sub(following, following_stop - 1)]
+    and not text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$")
+end
+
 ---@param reading Reading
 ---@param rewriter Rewriter
 ---@return string
@@ -56,8 +71,14 @@ local function transform(reading, rewriter)
     end
   end
   local at, kind, stop = next_token(text, 1)
+  local open_branches = 0
   while at do
-    local token = text:sub(at, stop - 1)
+    local token, missing_before = text:sub(at, stop - 1), #reading.missing
+    if token == "IF" and previous == "END" then
+      open_branches = open_branches - 1
+    elseif token == "IF" and starts_chain(text, at, stop) then
+      open_branches = open_branches + 1
+    end
     if kind == "unclosed" then
       diagnostic.raise({ source = source, at = at }, "this string is never closed")
     elseif kind == "block" or token == "STREAM" then
@@ -69,6 +90,11 @@ local function transform(reading, rewriter)
       replace(at, stop, rewriter.query(token, at))
     elseif rewriter[kind] and not (kind == "word" and (previous == "RUN" or in_arguments)) then
       replace(at, stop, rewriter[kind](token, at))
+    end
+    -- A branch may be for another firmware, so its unknown hashes stay as they are.
+    if open_branches > 0 and #reading.missing > missing_before then
+      table.move({}, 1, #reading.missing - missing_before, missing_before + 1, reading.missing)
+      out[#out] = kind == "hash" and token or out[#out]
     end
     if token == "(" or token == ")" then
       in_arguments = token == "("
@@ -96,9 +122,12 @@ function rewrite.revert(source, hashtab)
     return quote .. text .. quote
   end
   function rewriter.query(token, at)
-    return (token:gsub("~&(%d+)&~", function(hash)
-      return tokens.look_up(reading, at, hash)
-    end))
+    return (
+      token:gsub("~&(%d+)&~", function(hash)
+        tokens.look_up(reading, at, hash)
+        return hashtab:get(hash)
+      end)
+    )
   end
   function rewriter.block(block)
     return block.text

@@ -153,6 +153,19 @@ function tables.of_root(root, warn)
   return hashtab
 end
 
+---The table to check diffs with: a root gives one if there is none, and the texts for a table of bare keys.
+---@param hashtab? Hashtab
+---@param root? Root
+---@return Hashtab?
+function tables.for_firmware(hashtab, root)
+  if root and not hashtab then
+    return tables.of_root(root, function() end)
+  elseif root and hashtab:has_bare_keys() then
+    diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.of_root(root, function() end))))
+  end
+  return hashtab
+end
+
 ---@param name string
 ---@param bytes string
 ---@return Rule[]

@@ -61,6 +61,22 @@ function FilePort:are_same(old, new)
   return renamed(old) == renamed(new)
 end
 
+---After a chain's last branch: if the new file has taken none, the mod would quietly do less there.
+---@param old Frame|StreamState
+---@param new Frame|StreamState
+---@param branch Branch
+---@param body Statement[] that it stands in
+function FilePort:check_chain(old, new, branch, body)
+  local last
+  for _, statement in ipairs(body) do
+    last = statement.chain == branch.chain and statement or last
+  end
+  if branch == last and (old.taken or {})[branch.chain] and not (new.taken or {})[branch.chain] then
+    local message = "a branch of this IF is taken in the old version, and none in the new"
+    table.insert(self.port.conflicts, diagnostic.new("error", branch.chain[1], message))
+  end
+end
+
 ---@param block Statement
 function FilePort:run_block(block)
   self.old.statement, self.new.statement = block, block

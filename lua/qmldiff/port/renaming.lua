@@ -79,6 +79,9 @@ end
 ---@return Block renamed
 function renaming.block(file, block)
   local written = Splices.text_of_block(block)
+  if block.file and renaming.code(written, file.ids) ~= written then
+    diagnostic.raise(block.named_at, ("%s uses an id that the update has renamed; change it there"):format(block.file))
+  end
   local text, earlier = renaming.code(written, file.ids), file.port.renamed[block]
   if earlier and earlier ~= text then
     diagnostic.raise(block, "this code goes into several files, and the update has renamed its ids differently in them")

@@ -84,7 +84,8 @@ end
 ---@return boolean done
 function replacements.rewrite(streams, statement, ported, match)
   local pattern, new = statement.pattern, streams.new
-  if pattern == "located" or pattern.quote or statement.template or not statement.block or statement.limit then
+  local is_written_out = pattern ~= "located" and not (pattern.quote or pattern.file)
+  if not (is_written_out and statement.block) or statement.block.file or statement.template or statement.limit then
     return false
   end
   local from, closer = core.block_extent(ported.block)

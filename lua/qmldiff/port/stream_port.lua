@@ -88,7 +88,7 @@ local function aim_cursor(streams, statement, ported)
   end
   if not wanted or is_right() then
     return wanted ~= nil
-  elseif statement.pattern == "located" or statement.pattern.quote then
+  elseif statement.pattern == "located" or statement.pattern.quote or statement.pattern.file then
     return false
   end
   local own_size = old.to - old.from + 1
@@ -189,6 +189,55 @@ local function conflict(streams, statement)
   })
 end
 
+---@param file FilePort
+---@param old StreamState
+---@param new StreamState
+---@param statement Statement
+---@return Statement
+local function prepare(file, old, new, statement)
+  local ported = renaming.statement(file, statement)
+  for _, field in ipairs({ "pattern", "limit" }) do
+    if type(statement[field]) == "table" and not statement[field].quote then
+      ported[field] = renaming.block(file, statement[field])
+    end
+  end
+  local is_unchanged = old.original == new.original and not next(file.ids)
+  if not is_unchanged and not statement.chain and (statement.pattern or statement.op == "remove_rest") then
+    local streams = compare(file, old, new)
+    if not aim(streams, statement, ported) then
+      conflict(streams, statement)
+    end
+  end
+  return ported
+end
+
+---@param file FilePort
+---@param old StreamState
+---@param new StreamState
+---@param statements Statement[]
+---@param body Statement[] receives what has run on the new stream
+local function run_both(file, old, new, statements, body)
+  for _, statement in ipairs(statements) do
+    local ported = prepare(file, old, new, statement)
+    if statement.chain then
+      local in_old, in_new = stream.takes_branch(old, statement), stream.takes_branch(new, ported)
+      if in_old and in_new then
+        run_both(file, old, new, statement.body, body)
+      elseif in_old then
+        stream.run(old, statement.body)
+      elseif in_new then
+        stream.run(new, statement.body)
+        table.move(statement.body, 1, #statement.body, #body + 1, body)
+      end
+      file:check_chain(old, new, statement, statements)
+    else
+      stream.step(old, statement)
+      stream.step(new, ported)
+      table.insert(body, ported)
+    end
+  end
+end
+
 ---Both streams are only tried out: neither goes back into its file.
 ---@param file FilePort
 ---@param old StreamState
@@ -198,24 +247,8 @@ end
 function stream_port.run(file, old, new, statements)
   local _ <close> = old.tokens
   local _ <close> = new.tokens
-  local body, is_unchanged = {}, old.original == new.original and not next(file.ids)
-  for index, statement in ipairs(statements) do
-    local ported = renaming.statement(file, statement)
-    for _, field in ipairs({ "pattern", "limit" }) do
-      if type(statement[field]) == "table" and not statement[field].quote then
-        ported[field] = renaming.block(file, statement[field])
-      end
-    end
-    if not is_unchanged and (statement.pattern or statement.op == "remove_rest") then
-      local streams = compare(file, old, new)
-      if not aim(streams, statement, ported) then
-        conflict(streams, statement)
-      end
-    end
-    stream.step(old, statement)
-    stream.step(new, ported)
-    body[index] = ported
-  end
+  local body = {}
+  run_both(file, old, new, statements, body)
   return body
 end
 

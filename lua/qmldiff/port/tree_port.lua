@@ -1,6 +1,7 @@
 -- Runs tree statements on the old and the new file side by side, and repairs those that would not do
 -- to the new one what they do to the old.
 local STATEMENTS = require("qmldiff.engine.tree_statements")
+local bindings = require("qmldiff.engine.bindings")
 local diagnostic = require("qmldiff.base.diagnostic")
 local rebuild = require("qmldiff.engine.rebuild")
 local renaming = require("qmldiff.port.renaming")
@@ -11,7 +12,7 @@ local tree = require("qmldiff.engine.tree")
 
 local tree_port = {}
 
-local PURPOSES = { traverse = "enter", remove = "remove", replicate = "copy" }
+local PURPOSES = { traverse = "enter", remove = "remove", replicate = "copy", move = "copy", retype = "enter" }
 
 ---The nodes that a statement acts on, given a selector.
 ---@param frame Frame
@@ -114,6 +115,8 @@ local function wanted_for(file, new, statement, nodes)
     local is_destroyed = (op == "remove" or op == "replace") and not file.copied[node]
     if counterpart and is_destroyed and not file:are_same(node, counterpart) then
       conflict(file, statement, "the update has changed the code that this takes away", node, counterpart)
+    elseif counterpart and op == "retype" and counterpart:type() ~= node:type() then
+      conflict(file, statement, "the update has changed this type too", node, counterpart)
     elseif counterpart and op == "traverse" then
       counterpart = home_of_body(file, statement, node, counterpart)
     elseif counterpart and op == "locate" then
@@ -181,8 +184,13 @@ end
 ---@return Statement
 local function prepare(file, old, new, statement)
   local ported = renaming.statement(file, statement)
-  if statement.tree then
+  if statement.tree and not statement.chain then
     aim(file, old, new, statement, ported)
+  elseif statement.op == "set" then
+    local before, after = bindings.find(old.roots[1], statement.name), bindings.find(new.roots[1], statement.name)
+    if after and not (before and file:are_same(before, after)) then
+      conflict(file, statement, "the update has changed the value that this sets", before or old.roots[1], after)
+    end
   end
   if statement.op == "rebuild" or statement.op == "redefine" then
     local before = rebuild.open_member(old.target, old:located(statement), statement)
@@ -220,7 +228,12 @@ function tree_port.run(file, old, new, statements)
       has_conflict = true
     end
     local old_inner, finish = start(old, statement), STATEMENTS[statement.op].finish
-    if old_inner ~= true and new_inner then
+    if statement.chain then
+      file:check_chain(old, new, statement, statements)
+    end
+    if old_inner == true and new_inner and new_inner ~= true then
+      diagnostic.catch(tree.run_in, new_inner, statement.body)
+    elseif old_inner ~= true and new_inner and new_inner ~= true then
       if old_inner.target ~= old.target then
         file.counterparts:match(old_inner.roots[1], new_inner.roots[1])
       end

@@ -36,6 +36,7 @@ local next_line_in_capitals = tokens.raw_grammar(
 ---@field list Body the statements at the top
 ---@field in_stream? boolean
 ---@field only_versions? boolean
+---@field file_blocks? Block[] one for each FILE
 
 ---@param parser Parser
 ---@return Place
@@ -89,7 +90,7 @@ local function read_statements(parser)
       if nesting:close(source, at, closed) then
         parser.at, word = stop, following
       end
-    elseif word == "AFFECT" and nesting.top.outermost.form then
+    elseif word == "AFFECT" and nesting.top.scope ~= "file" and nesting.top.outermost.form then
       nesting:abandon(here(parser), word)
     else
       refuse(parser, word, scope)
@@ -168,6 +169,16 @@ function diff.finish(parser)
   parser.only_versions = false
   read(parser)
   parser.nesting:finish(here(parser))
+end
+
+---Reads the start of a diff, and leaves its last blocks open.
+---@param source Source
+---@param hashtab? Hashtab
+---@return Parser
+function diff.read_start(source, hashtab)
+  local parser = new_parser(source, hashtab, "file")
+  read(parser)
+  return parser
 end
 
 ---Reads what would stand inside an AFFECT block.

@@ -14,6 +14,7 @@ local statements = require("qmldiff.syntax.statements")
 ---@class Nesting
 ---@field top OpenBlock
 ---@field problems Diagnostic[]
+---@field branches? Statement[] every IF
 ---@field damaged? boolean some text was passed over, and may have had an END
 ---@field [integer] OpenBlock
 local Nesting = {}
@@ -54,7 +55,10 @@ end
 ---@param note? Note
 function Nesting:fault(place, message, note)
   local body = self.top.outermost.body
-  if not (body.fault or self.damaged) then
+  -- Only an AFFECT keeps its fault for later.
+  if self.top.scope ~= "tree" then
+    table.insert(self.problems, not self.damaged and diagnostic.new("error", place, message, { note }) or nil)
+  elseif not (body.fault or self.damaged) then
     body.fault = { place = place, message = message, note = note }
   end
 end
@@ -81,13 +85,67 @@ function Nesting:pop()
   self.top = self[#self]
 end
 
+---@return boolean
+function Nesting:is_in_branch()
+  return self.top.form ~= nil and self.top.form.is_branch == true
+end
+
+---@return boolean
+function Nesting:is_outermost_but_for_branches()
+  local depth = #self
+  while self[depth].form and self[depth].form.is_branch do
+    depth = depth - 1
+  end
+  return self[depth] == self.top.outermost
+end
+
+---Closes the blocks that may stay open, if a branch is what holds them.
+---@return Branch? branch the one that is open then
+function Nesting:return_to_branch()
+  local depth = #self
+  while self[depth].form and self[depth].form.may_stay_open do
+    depth = depth - 1
+  end
+  if not (self[depth].form and self[depth].form.is_branch) then
+    return nil
+  end
+  while #self > depth do
+    self:pop()
+  end
+  return self.top.opener --[[@as Branch]]
+end
+
+---Starts a chain for an IF. An ELSE ends the branch before it, and joins that chain.
+---@param branch Branch
+function Nesting:chain(branch)
+  self.branches = self.branches or {}
+  if branch.op == "if" then
+    branch.chain = { branch }
+    table.insert(self.branches, branch)
+    return
+  end
+  local earlier = self:return_to_branch()
+  if not earlier then
+    diagnostic.raise(branch, "this ELSE has no IF")
+  elseif not (earlier.version or earlier.tree or earlier.pattern or self.damaged) then
+    table.insert(self.problems, diagnostic.new("error", branch, "nothing may follow a plain ELSE but END IF"))
+  end
+  earlier.closed_at, branch.chain = branch.at, earlier.chain
+  table.insert(branch.chain, branch)
+  self:pop()
+end
+
 ---@param statement Statement
 function Nesting:add(statement)
-  local form, top = FORM_OF[statement.op], self.top
+  local form = FORM_OF[statement.op]
+  if form.is_branch then
+    self:chain(statement --[[@as Branch]])
+  end
+  local top = self.top
   top.body[#top.body + 1] = statement
   if form.holds then
     self:open(statement, form)
-  elseif form.outermost and top ~= top.outermost then
+  elseif form.outermost and not self:is_outermost_but_for_branches() then
     self:fault(statement, form.words .. " may only stand outside TRAVERSE and REPLICATE")
   end
 end
@@ -99,8 +157,8 @@ end
 function Nesting:open_broken(place, first_word, second_word)
   for _, form in ipairs(statements.FORMS) do
     if form.holds and (form.words == first_word or form.words == first_word .. " " .. second_word) then
-      place.op = form.op
-      return self:open(place --[[@as Statement]], form)
+      place.op, place.chain, place.test_stop = form.op, {}, place.at
+      return form.op ~= "else" and self:open(place --[[@as Statement]], form)
     end
   end
 end
@@ -110,7 +168,7 @@ function Nesting:close_inner()
   while self.top ~= self.top.outermost do
     local form = self.top.form --[[@as Form]]
     if not form.may_stay_open then
-      self:fault(self.top.opener, ("this %s has no END %s"):format(form.words, form.ends))
+      self:fault(self.top.opener, ("this %s has no END %s"):format(form.is_branch and "IF" or form.words, form.ends))
     end
     self:pop()
   end
@@ -146,6 +204,9 @@ end
 ---@param word string what follows it
 ---@return boolean taken false if it belongs to a block further out, and must be given again
 function Nesting:close(source, at, word)
+  if word == "IF" then
+    self:return_to_branch()
+  end
   local top, outermost = self.top, self.top.outermost
   if is_ended_by(top, word) then
     top.opener.closed_at = at
@@ -175,6 +236,7 @@ end
 function Nesting:finish(place)
   while self.top.outermost.form and not self.damaged do
     self:abandon(place, "the end of the file")
+    self:close_inner()
   end
   self:close_inner()
 end

@@ -46,7 +46,8 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 ---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
 ---@field ends? string the words that may follow END to close the block, the usual one first
 ---@field may_stay_open? boolean the end of the block around it closes it too
----@field outermost? boolean it may not stand inside a "same" block
+---@field outermost? boolean it may not stand inside a "same" block, other than a branch
+---@field is_branch? boolean
 
 local statements = {}
 
@@ -86,8 +87,22 @@ local argument = rule("parameter", Cg(name, "name") * must("AT") * Cg(tokens.wor
 local new_name = rule("new_name", must("TO") * Cg(name, "new_name"))
 local with_content = rule("with_content", must("WITH") * content)
 
--- An alias cannot be followed by a word, so this RUN is no alias.
-local import_word = rule("import_word", tokens.word_or_string - keyword("RUN") * tokens.word - "//" - "/*")
+---@param condition fun(parser: Parser): boolean?
+---@return Pattern
+local function only_if(condition)
+  return lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+    return condition(parser)
+  end)
+end
+
+-- An alias is followed only by a reserved word, so these start a statement.
+local after_import = (keyword("RUN") + keyword("SET") + keyword("MOVE") + keyword("RETYPE"))
+    * (tokens.word + lpeg.S("?`"))
+  + keyword("IF") * (keyword("NOT") + keyword("HAS") + keyword("VERSION"))
+  + keyword("ELSE") * only_if(function(parser)
+    return parser.nesting:is_in_branch()
+  end)
+local import_word = rule("import_word", tokens.word_or_string - after_import - "//" - "/*")
 local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
 local template = Cg(name, "name")
@@ -98,10 +113,30 @@ local template = Cg(name, "name")
 -- Starts a stream statement whose words are also those of a tree statement.
 local in_stream = rule(
   "in_stream",
-  lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+  only_if(function(parser)
     return parser.in_stream
   end)
 )
+
+local in_tree = only_if(function(parser)
+  return parser.nesting.top.scope == "tree"
+end)
+local test = rule(
+  "branch_test",
+  (keyword("NOT") * Cg(Cc(true), "negated")) ^ -1
+    * (
+      keyword("VERSION") * Cg(tokens.text + expected("a version"), "version")
+      + keyword("HAS") * (in_stream * pattern + in_tree * tree)
+      + expected("VERSION, or inside AFFECT or REBUILD also HAS")
+    )
+)
+local test_stop = Cg(lpeg.Cp(), "test_stop")
+
+-- An IF on the next line is a statement of the ELSE, with an END IF of its own.
+local same_line = lpeg.Cmt(#P("IF"), function(text, at)
+  return text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$") ~= nil
+end)
+local ANYWHERE = "file tree stream slot"
 
 local ENDS_OF_AFFECT, ENDS_OF_STREAM = "AFFECT SLOT TEMPLATE", "REBUILD REDEFINE"
 
@@ -160,6 +195,30 @@ statements.FORMS = {
   { op = "replicate", words = "REPLICATE", within = "tree", rest = tree, holds = "same", ends = "REPLICATE" },
   { op = "run", words = "RUN", within = "tree", rest = Cg(selector.call + expected("an action's name"), "call") },
 
+  { op = "set", words = "SET", within = "tree", rest = Cg(name, "name") * must("TO") * content },
+  { op = "move", words = "MOVE", within = "tree", rest = tree },
+  { op = "retype", words = "RETYPE", within = "tree", rest = tree * new_name },
+
+  {
+    op = "if",
+    words = "IF",
+    within = ANYWHERE,
+    rest = test * test_stop,
+    holds = "same",
+    ends = "IF",
+    is_branch = true,
+  },
+  {
+    op = "else",
+    words = "ELSE",
+    within = ANYWHERE,
+    rest = (same_line * keyword("IF") * test) ^ -1 * test_stop,
+    holds = "same",
+    ends = "IF",
+    is_branch = true,
+  },
+
+  { op = "require", words = "REQUIRE", within = "file", rest = path },
   {
     op = "slot",
     words = "SLOT",

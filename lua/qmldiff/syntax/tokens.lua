@@ -30,6 +30,10 @@ local V = lpeg.V
 ---@field text string with its hashes resolved
 ---@field markers? Marker[]
 ---@field is_stream boolean
+---@field file? string the path after FILE; the loader then fills in the rest
+---@field named_at? Place where that FILE stands
+---@field modules? string[] what that file imports
+---@field is_unused? boolean that FILE is in a branch that is not taken
 ---@field hashtab? Hashtab
 
 ---@class Quoted
@@ -285,7 +289,21 @@ local function block(is_stream)
   end)
 end
 
+---@param reading Parser
+---@param at integer
+---@param path string
+---@return Block
+local function file_block(reading, at, path)
+  local stand_in = { source = reading.source, at = at, text = "", is_stream = false, file = path }
+  reading.file_blocks = reading.file_blocks or {}
+  table.insert(reading.file_blocks, stand_in)
+  return stand_in
+end
+
+local written_out = (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip
+local in_file = Carg(1) * Cp() * tokens.keyword("FILE") * (tokens.text + tokens.expected("a path")) / file_block
+
 ---Captures a Block.
-tokens.block = tokens.rule("block", (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip)
+tokens.block = tokens.rule("block", written_out + in_file)
 
 return tokens

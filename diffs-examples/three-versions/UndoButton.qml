@@ -1,0 +1,6 @@
+import QtQuick 2.15
+
+Button {
+    id: undo
+    onClicked: history.undo()
+}
