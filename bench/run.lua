@@ -1,5 +1,6 @@
--- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS
+-- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS [OTHER_QMLDIFF]
 local core = require("qmldiff.core")
+local json = require("qmldiff.author.json")
 local notation = require("qmldiff.author.notation")
 
 local ROOT, BUILD = assert(core.real_path(arg[1])), assert(core.real_path("build"))
@@ -67,7 +68,7 @@ end
 local function heading(...)
   print()
   row(...)
-  print("|" .. (" --- |"):rep(select("#", ...)))
+  print("|" .. (" --- |"):rep(#{ ... }))
 end
 
 ---@param result { milliseconds: number, mebibytes: number }
@@ -140,10 +141,12 @@ local COPYING = {
 }
 
 print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("cat mods1/*.qmd | wc -c") // 1000))
-heading("Workload", "qmldiff", "Copying")
+local other = arg[2] and "'" .. assert(core.real_path(arg[2])) .. "' "
+heading("Workload", "qmldiff", "Copying", other and "The other binary")
 for _, name in ipairs({ "start-up", "tree", "hashtab", "one-file" }) do
-  local ours, copying = table.unpack(measure(ROUNDS, once[name], COPYING[name]))
-  row(name, cost(ours), ("%.1f ms"):format(copying.milliseconds))
+  local theirs = other and other .. once[name]:sub(#QMLDIFF + 1)
+  local results = measure(ROUNDS, once[name], COPYING[name], theirs)
+  row(name, cost(results[1]), ("%.1f ms"):format(results[2].milliseconds), results[3] and cost(results[3]))
 end
 
 local library = ("'%s/bench/library' mods1"):format(BUILD)
@@ -154,6 +157,74 @@ local beside = ("%s, beside the command at %.1f ms"):format(cost(started[1]), st
 row("start-up through the library, on one thread", beside)
 row("`qmldiff_is_modified`", shell(library .. " 2>log"):match("%d+") .. " ns")
 row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
+
+---A real tablet's start: 30 small hashed diffs, and a table of 20,000 entries.
+local function tablet()
+  local middle, hashtab, paths = #corpus // 2, core.new_hashtab(), {}
+  shell("mkdir tablet")
+  for index = middle + 1, middle + 30 do
+    local file = corpus[index]
+    write(
+      ("tablet/%d.qmd"):format(index),
+      ("AFFECT %s\n%sEND AFFECT\n"):format(notation.path(file.path), file.statements)
+    )
+    table.insert(paths, ROOT .. file.path)
+    hashtab:add(file.path)
+  end
+  hashtab:add_files(paths)
+  for index = hashtab:count() + 1, 20000 do
+    hashtab:add("someProperty" .. index * 7919)
+  end
+  write("tablet/hashtab", hashtab:bytes())
+  shell(QMLDIFF .. "hash-diffs tablet/hashtab tablet 2>log")
+  local command = ("'%s/bench/library' tablet '%s' %s"):format(BUILD, ROOT, names("", middle + 1, middle + 30))
+  row(
+    "a tablet's start through the library: 30 small hashed diffs, 20,000 entries",
+    cost(measure(3 * ROUNDS, command)[1])
+  )
+end
+
+---The server's time for each change to a diff of 2,000 lines, with the tree as its root.
+local function language_server()
+  local blocks, lines, changes = {}, 0, 50
+  for index = #corpus // 2, #corpus do
+    if lines < 2000 then
+      table.insert(
+        blocks,
+        ("AFFECT %s\n%sEND AFFECT\n"):format(notation.path(corpus[index].path), corpus[index].statements)
+      )
+      lines = lines + select(2, blocks[#blocks]:gsub("\n", ""))
+    end
+  end
+  local function frame(message)
+    local body = json.encode(message)
+    return ("Content-Length: %d\r\n\r\n%s"):format(#body, body)
+  end
+  local params = { textDocument = { uri = "file:///mod.qmd" }, contentChanges = { { text = table.concat(blocks) } } }
+  local start, stop = frame({ id = 1, method = "initialize" }), frame({ id = 2, method = "shutdown" })
+  write("idle", start .. stop)
+  write("typing", start .. frame({ method = "textDocument/didChange", params = params }):rep(changes) .. stop)
+  local serve = ("%s lsp --root '%s' <"):format(QMLDIFF, ROOT)
+  local results = measure(3, serve .. "typing", serve .. "idle")
+  local each = (results[1].milliseconds - results[2].milliseconds) / changes
+  row(("`lsp`: a change to a 2,000-line diff of %d files"):format(#blocks), ("%.0f ms"):format(each))
+end
+
+---What `run` adds to the start of a program that leaves at once.
+local function run_overhead()
+  write("leave.qml", "import QtQuick\nItem {\n    x: 1\n    Component.onCompleted: Qt.quit()\n}\n")
+  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Item SET x TO { 2 } END AFFECT"):format(folder))
+  local program = "/usr/lib/qt6/bin/qml -platform offscreen leave.qml"
+  local results = measure(3 * ROUNDS, ("%s run leave.qmd -- %s"):format(QMLDIFF, program), program)
+  row(
+    "Qt 6's `qml` on one file, under `run`",
+    ("%.0f ms, beside %.0f ms alone"):format(results[1].milliseconds, results[2].milliseconds)
+  )
+end
+
+tablet()
+language_server()
+run_overhead()
 
 ---@param format string
 ---@param count integer

@@ -14,9 +14,12 @@ endif
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 INCLUDE := $(OUT)/include
-# No link-time optimisation: objcopy could not hide the symbols in such objects.
+# Link-time optimisation lets Lua's small functions be inlined. It needs GCC, which alone can then make
+# the plain object whose symbols objcopy hides. Instrumented builds go without.
+IS_GCC := $(shell $(CC) -v 2>&1 | grep -c '^gcc version')
+LTO ?= $(if $(and $(filter 1,$(IS_GCC)),$(if $(SANITIZE)$(COVERAGE),,plain)),-flto=auto)
 COMMON := -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -I$(LUA_DIR) \
-	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fno-lto
+	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(or $(LTO),-fno-lto)
 OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
 # read from a buffer that the host's threads share.
@@ -82,15 +85,15 @@ $(HOST_LUA): $(patsubst %,$(LUA_DIR)/%.c,$(filter-out luac onelua ltests,$(LUA_A
 	@echo "  CC  $@"
 	@$(HOST_CC) -DLUA_USE_POSIX -I$(INCLUDE) $^ -lm -o $@
 
-$(OUT)/embedded_engine.c: $(ENGINE_MODULES) tools/embed.lua $(HOST_LUA)
+$(OUT)/embedded_engine.c: $(ENGINE_MODULES) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_engine $(ENGINE_MODULES)
-$(OUT)/embedded_cli.c: $(CLI_MODULES) $(ARGPARSE) $(DKJSON) tools/embed.lua $(HOST_LUA)
+$(OUT)/embedded_cli.c: $(CLI_MODULES) $(ARGPARSE) $(DKJSON) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_cli $(CLI_MODULES) $(ARGPARSE) $(DKJSON)
 
 define link
 	@mkdir -p $(@D)
 	@echo "  LD  $@"
-	@$(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) $(1) -o $@
+	@$(CC) $(CFLAGS) $(SANITIZE) $(LTO) $(LDFLAGS) $(1) -o $@
 endef
 
 $(OUT)/qmldiff: $(COMMAND)
@@ -98,7 +101,8 @@ $(OUT)/qmldiff: $(COMMAND)
 
 # One object in which only qmldiff_* is global, since the host may have a Lua of its own.
 $(OUT)/obj/qmldiff.o: $(LIBRARY)
-	@$(CC) -r -nostdlib $(filter -Wl$(COMMA)--wrap%,$(LDFLAGS)) $^ -o $@
+	@$(CC) -r -nostdlib $(if $(LTO),$(CFLAGS) -fPIC -flto -flto-partition=one -flinker-output=nolto-rel) \
+		$(filter -Wl$(COMMA)--wrap%,$(LDFLAGS)) $^ -o $@
 	@$(OBJCOPY) --wildcard --keep-global-symbol='qmldiff_*' $@
 
 $(OUT)/libqmldiff.a: $(OUT)/obj/qmldiff.o

@@ -87,7 +87,7 @@ fuzz: sources
 bench: sources
 	$(BUILD) product for-bench
 	@test -d $(DEPS)/corpus || bench/fetch-corpus $(DEPS)/corpus
-	LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;;' LUA_CPATH='build/lua/?.so;;' lua5.4 bench/run.lua $(DEPS)/corpus
+	LUA_PATH='lua/?.lua;lua/?/init.lua;?.lua;;' LUA_CPATH='build/lua/?.so;;' lua5.4 bench/run.lua $(DEPS)/corpus $(OTHER)
 
 screenshot: all
 	tools/screenshot build/qmldiff docs/tutorial.png

@@ -23,7 +23,7 @@ $(OUT)/host-runner: $(call objects,spec/host/runner.c) | $(OUT)/libhost.so
 for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner
 
 FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) lua/qmldiff/cli/% lua/qmldiff/lsp/%,$(MODULES)) fuzz/targets.lua
-$(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua $(HOST_LUA)
+$(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_fuzz $(FUZZ_MODULES)
 
 $(OUT)/fuzzer: $(RUNTIME) $(DESKTOP) $(call objects,fuzz/harness.c) $(OUT)/obj/embedded_fuzz.o

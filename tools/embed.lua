@@ -1,6 +1,7 @@
 -- Writes a C file that holds Lua modules as bytecode, which is the same on every little-endian
 -- target. Usage: lua embed.lua OUTPUT SYMBOL FILE...
 local output, symbol = ...
+local without_names = dofile("tools/bytecode.lua")
 
 ---@param path string
 ---@return string
@@ -14,7 +15,7 @@ for index, path in ipairs({ select(3, ...) }) do
   local name = module_name(path)
   local file <close> = assert(io.open(path, "rb"))
   -- Our own modules keep their line numbers, for bug reports.
-  local bytecode = string.dump(assert(load(file:read("a"), "@" .. name)), not path:find("^lua/"))
+  local bytecode = without_names(string.dump(assert(load(file:read("a"), "@" .. name)), not path:find("^lua/")))
   local bytes = bytecode:gsub(".", function(byte)
     return byte:byte() .. (byte == "\0" and ",\n" or ",")
   end)

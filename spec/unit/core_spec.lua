@@ -129,3 +129,32 @@ describe("a stream", function()
     )
   end)
 end)
+
+describe("skipping JavaScript", function()
+  -- The last 15 bytes of a text are searched by the byte, and the rest with vector instructions.
+  it("ends where reading it does, with each landmark in each lane and near the text's end", function()
+    for _, code in ipairs({
+      "a('}')",
+      'b["{"]',
+      "c(`}${ {} }`)",
+      "if (a) /}/.test(b)",
+      "while /* { */ (a) /]/",
+      "for\u{A0}(;;) /[)]/",
+      "a.if (b) / (c) / 2",
+      "return /}/",
+      "a\\u{61}(1 / (2) / 3)",
+      "x = y // }\n",
+      "a | b; z = 'é}'",
+    }) do
+      for before = 0, 33 do
+        for _, after in ipairs({ "", (" "):rep(40) }) do
+          local body = "{" .. (" "):rep(before) .. code .. "}"
+          local source = "A { f: " .. body .. "}" .. after
+          for _, parse in ipairs({ core.parse, core.parse_with_scripts }) do
+            assert.equal(body, assert(parse(source)):root():first():first():value())
+          end
+        end
+      end
+    end
+  end)
+end)

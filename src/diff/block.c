@@ -20,8 +20,9 @@ static bool read_marker(const char *at, const char *end, const hashtab *table, b
     if (hash && (*first == '"' || *first == '\'' || *first == '`'))
         piece->quote = *first++;
     const char *stop = first;
-    while (stop < end &&
-           (hash ? char_is(*stop, CHAR_DIGIT) : is_slot_character(*stop) || *stop == ' '))
+    while (hash && stop < end && char_is(*stop, CHAR_DIGIT))
+        stop++;
+    while (!hash && stop < end && (is_slot_character(*stop) || *stop == ' '))
         stop++;
     piece->inner = hash ? span_between(first, stop) : text_trim(span_between(first, stop));
     if (!piece->inner.size || end - stop < 2 || stop[0] != (hash ? '&' : '}') || stop[1] != '~')

@@ -19,6 +19,23 @@ uint64_t hashtab_extend(uint64_t hash, span text) {
     return hash;
 }
 
+/* Hashed diffs are mostly digits, so eight are taken at once: neighbours are joined into pairs, the
+ * pairs into fours, and those into one number. */
+static bool read_eight_digits(const char *at, uint64_t *number) {
+    const uint8_t *b = (const uint8_t *)at;
+    uint64_t bytes = (uint64_t)b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 |
+                     (uint64_t)b[3] << 24 | (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 |
+                     (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
+    const uint64_t each_byte = UINT64_C(0x0101010101010101);
+    uint64_t digits = bytes ^ (each_byte * '0');
+    if ((digits | (digits + each_byte * 6)) & (each_byte * 0xF0))
+        return false;
+    uint64_t pairs = (digits * 10 + (digits >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
+    uint64_t fours = (pairs * 100 + (pairs >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
+    *number = (fours * 10000 + (fours >> 32)) & UINT32_MAX;
+    return true;
+}
+
 bool hashtab_parse_key(span digits, uint64_t *key) {
     span largest = SPAN("18446744073709551615");
     while (digits.size > largest.size && *digits.at == '0')
@@ -27,7 +44,10 @@ bool hashtab_parse_key(span digits, uint64_t *key) {
     bool valid = digits.size &&
                  (digits.size < largest.size || (digits.size == largest.size &&
                                                  memcmp(digits.at, largest.at, largest.size) <= 0));
-    for (size_t i = 0; i < digits.size; i++) {
+    size_t i = 0;
+    for (uint64_t eight; digits.size - i >= 8 && read_eight_digits(digits.at + i, &eight); i += 8)
+        value = value * 100000000 + eight;
+    for (; i < digits.size; i++) {
         unsigned digit = (unsigned)(digits.at[i] - '0');
         valid &= digit < 10;
         value = value * 10 + digit;

@@ -9,7 +9,9 @@
 #include "host/pool.h"
 
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */
-enum { MINOR_GROWTH = 15, FULL_PAUSE = 125 };
+enum { MINOR_GROWTH = 25, FULL_PAUSE = 150 };
+/* What is allocated first is our own code and grammars, which stay. */
+enum { KILOBYTES_BEFORE_COLLECTING = 2048 };
 
 int luaopen_lpeg(lua_State *L);
 
@@ -66,6 +68,8 @@ void state_open(lua_State *L, const embedded_module *more) {
     /* Loaded diffs stay and all else dies young, which is what this mode is good at. */
     lua_gc(L, LUA_GCINC, FULL_PAUSE, 0, 0);
     lua_gc(L, LUA_GCGEN, MINOR_GROWTH, 0);
+    /* A step of negative size is a credit. */
+    lua_gc(L, LUA_GCSTEP, -KILOBYTES_BEFORE_COLLECTING);
 }
 
 void state_require(lua_State *L, const char *name) {

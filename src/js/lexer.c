@@ -1,6 +1,7 @@
 /* The tokens of QML and JavaScript. */
 #include "js/lexer.h"
 
+#include "js/landmarks.h"
 #include "text/flat.h"
 
 enum { WORD_CLASSES = CHAR_LETTER | CHAR_DIGIT | CHAR_DOLLAR, DEEPEST_TEMPLATE = 32 };
@@ -302,6 +303,39 @@ bool js_walk(js_walker *self) {
         js_take_regex(lexer);
     }
     return lexer->kind != JS_END;
+}
+
+/* Whether the last word of the code may be one that opens a condition. No word at all may be, too.
+ */
+static bool may_open_condition(span code) {
+    while (code.size && char_is(code.at[code.size - 1], CHAR_BLANK | CHAR_BREAK))
+        code.size--;
+    if (code.size < 2 || char_is_wide(code.at[code.size - 1]))
+        return true;
+    span ending = span_from(code, code.size - 2);
+    return span_equal(ending, SPAN("if")) || span_equal(ending, SPAN("le")) ||
+           span_equal(ending, SPAN("or"));
+}
+
+bool js_walk_far(js_walker *self) {
+    js_lexer *lexer = &self->lexer;
+    const char *landmark = js_next_landmark(lexer->stop, lexer->end);
+    if (landmark == lexer->end) {
+        lexer->stop = landmark;
+        return js_walk(self);
+    }
+    /* What these three mean depends on the tokens before them. */
+    bool needs_tokens =
+        *landmark == '/' || *landmark == '\\' ||
+        (*landmark == '(' && may_open_condition(span_between(lexer->stop, landmark)));
+    if (!needs_tokens) {
+        lexer->stop = landmark;
+        lexer->kind = JS_BINARY;
+    }
+    while (js_walk(self))
+        if (lexer->stop > landmark)
+            return true;
+    return false;
 }
 
 void js_compact(span text, buffer *out) {

@@ -67,6 +67,9 @@ js_walker js_walk_open(span text);
 /* False at the end. */
 bool js_walk(js_walker *self);
 
+/* Goes on to the next bracket or string, or to an earlier token, without reading those between. */
+bool js_walk_far(js_walker *self);
+
 /* Whether the current token completes an operand, so that a `(` or `/` would go on from it. */
 bool js_at_operand_end(const js_walker *self);
 

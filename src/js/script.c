@@ -104,7 +104,7 @@ void js_skip_group(js_parser *self) {
             if (!open || closers[--open] != kind)
                 error = "this bracket closes nothing that is open";
         }
-    } while (open && !error && js_walk(&walker));
+    } while (open && !error && js_walk_far(&walker));
     self->lexer = walker.lexer;
     if (error)
         js_unexpected(self, error);
