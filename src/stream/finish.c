@@ -124,7 +124,7 @@ static void break_line(const stream *self, buffer *out) {
         start--;
     size_t size = start ? text_indentation(span_from(buffer_span(out), start)).size : 0;
     buffer_add(out, self->line_ending);
-    if (buffer_reserve(out, size))
+    if (buffer_reserve(out, size) && out->at)
         buffer_add(out, start ? (span){out->at + start, size} : self->indentation);
 }
 
