@@ -91,6 +91,14 @@ local function names(prefix, from, to)
   return table.concat(list, " ")
 end
 
+---The library refuses a mod that gives a file an id twice.
+---@param object string
+---@param suffix string
+---@return string
+local function with_own_ids(object, suffix)
+  return (object:gsub("%f[%w_]id%s*:%s*[%w_]+", "%0_inserted" .. suffix))
+end
+
 ---Writes the workloads for a root that holds the corpus `copies` times.
 ---@param copies integer
 ---@return table<string, string> commands
@@ -107,7 +115,7 @@ local function prepare(copies)
         local first, second = corpus[#corpus // 3 + index], corpus[#corpus // 3 + 100 + index]
         write(
           ("%s/%d-%03d.qmd"):format(mods, copy, index),
-          insert:format(opening, file.type, first.object, second.object)
+          insert:format(opening, file.type, with_own_ids(first.object, "A"), with_own_ids(second.object, "B"))
         )
       end
     end
@@ -115,7 +123,7 @@ local function prepare(copies)
   write(root .. ".qmd", table.concat(tree))
   write("one.qmd", tree[#corpus // 2])
   shell(
-    ("%s create-hashtab %s %s/hashtab 2>log && %s hash-diffs %s/hashtab %s"):format(
+    ("%s create-hashtab %s %s/hashtab 2>log && %s hash-diffs %s/hashtab %s 2>log"):format(
       QMLDIFF,
       root,
       mods,
@@ -212,8 +220,8 @@ end
 
 ---What `run` adds to the start of a program that leaves at once.
 local function run_overhead()
-  write("leave.qml", "import QtQuick\nItem {\n    x: 1\n    Component.onCompleted: Qt.quit()\n}\n")
-  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Item SET x TO { 2 } END AFFECT"):format(folder))
+  write("leave.qml", "import QtQuick\nWindow {\n    Timer { interval: 1; running: true; onTriggered: Qt.quit() }\n}\n")
+  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Window SET x TO { 2 } END AFFECT"):format(folder))
   local program = "/usr/lib/qt6/bin/qml -platform offscreen leave.qml"
   local results = measure(3 * ROUNDS, ("%s run leave.qmd -- %s"):format(QMLDIFF, program), program)
   row(

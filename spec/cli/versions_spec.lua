@@ -139,7 +139,7 @@ describe("the statement", function()
       "TEMPLATE T FILE t.qml "
         .. in_item("LOCATE AFTER ALL INSERT TEMPLATE T { v: 1 } INSERT FILE b.qml")
         .. in_item("REBUILD x LOCATE BEFORE ALL REPLACE FILE p.js WITH { b } END REBUILD"),
-      { ["t.qml"] = "A { y: ~{v}~ }\n", ["p.js"] = "a\n", ["b.qml"] = "\u{FEFF}import Shapes\r\n\r\nB { }\r\n" }
+      { ["t.qml"] = "A { y: ~{v}~ }\n", ["p.js"] = "a\n", ["b.qml"] = "\u{FEFF}import Shapes\r\n\rB { }\r" }
     )
     assert_gives("Item { x: b; A { y: 1 } B { } }", space)
     assert_has(space:fail("qmldiff check --strict --root qml m.qmd"), "b.qml imports Shapes")

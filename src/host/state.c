@@ -9,7 +9,7 @@
 #include "host/pool.h"
 
 /* In percent: the growth between minor collections, and between full ones while the heap grows. */
-enum { MINOR_GROWTH = 25, FULL_PAUSE = 150 };
+enum { MINOR_GROWTH = 20, FULL_PAUSE = 125 };
 /* What is allocated first is our own code and grammars, which stay. */
 enum { KILOBYTES_BEFORE_COLLECTING = 2048 };
 

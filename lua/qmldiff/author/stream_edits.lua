@@ -77,7 +77,7 @@ local function new_code(self, range)
   local opens = before:find("^[%s;]*\n") and (is_insertion or not old_before:find("\n"))
   -- Only a block that starts on a line of its own can say how far its later lines are indented.
   opens = opens or self.exact and code:find("\n") and (range.new_from == 1 or before:find("^[%s;]*\n"))
-  local closes = after:find("\n") and (is_insertion or not old_after:find("\n"))
+  local closes = after:find("\n") and (is_insertion or old.hidden[range.old_to] or not old_after:find("\n"))
   return (opens and "\n" or "") .. code .. (closes and "\n" or "")
 end
 
@@ -270,6 +270,34 @@ local function remove(self, hunk, limit)
   end
 end
 
+---Whether an INSERT would put a space before this unit, where the new code has none.
+---@param units Units
+---@param index integer
+---@return boolean
+local function gains_space(units, index)
+  return units[index] ~= nil
+    and units[index - 1] ~= nil
+    and units:gap(index) == ""
+    and not units[index]:find("^[.,;)%]]$")
+    and not units[index - 1]:find("^[.([]$")
+end
+
+---@param self Writing
+---@param hunk Hunk
+---@param bounds { from: integer, to: integer }
+local function widen_to_spaces(self, hunk, bounds)
+  local old, new = self.old, self.new
+  local function may_take(index)
+    return hunk.new_from <= hunk.new_to and index >= bounds.from and index <= bounds.to and not old.hidden[index]
+  end
+  while may_take(hunk.old_to + 1) and (gains_space(new, hunk.new_to + 1) or old.joined[hunk.old_to + 1]) do
+    hunk.old_to, hunk.new_to = hunk.old_to + 1, hunk.new_to + 1
+  end
+  while may_take(hunk.old_from - 1) and (gains_space(new, hunk.new_from) or old.joined[hunk.old_from]) do
+    hunk.old_from, hunk.new_from = hunk.old_from - 1, hunk.new_from - 1
+  end
+end
+
 ---@param self Writing
 ---@param hunk Hunk
 ---@param bounds { from: integer, to: integer }
@@ -279,6 +307,7 @@ local function edit_at_cursor(self, hunk, bounds)
   while old.hidden[hunk.old_to + 1] and old.hidden[hunk.old_to] and hunk.old_to < bounds.to do
     hunk.old_to, hunk.new_to = hunk.old_to + 1, hunk.new_to + 1
   end
+  widen_to_spaces(self, hunk, bounds)
   while not locate(self, hunk, bounds.to) do
     if hunk.old_from <= bounds.from then
       self.failed = true

@@ -31,7 +31,7 @@ end
 local function without_imports(text)
   local modules, kept, at = {}, {}, 1
   text = text:gsub("^\u{FEFF}", "   ")
-  for line in text:gmatch("[^\n]*\n") do
+  for line in text:gmatch("[^\r\n]*[\r\n]") do
     local module = line:match("^%s*import%s+([%w_.]+)") or line:match('^%s*import%s+(%b"")')
     if module or not line:find("%S") then
       table.insert(modules, module)

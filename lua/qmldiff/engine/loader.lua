@@ -144,6 +144,9 @@ local function read_code_file(loading, block, parser)
   local path = resolve_path(loading, place --[[@as Statement]])
   local file = encoding.decode_strictly(path, files.read(path, place))
   file.loaded_by, file.mod = place, loading.mod
+  if not file.text:find("%S") then
+    warn(loading, place, path .. " is empty")
+  end
   loading.mod.files["code" .. (core.file_identity(path) or path)] = file
   require("qmldiff.engine.code_files").fill(block, file, parser)
 end

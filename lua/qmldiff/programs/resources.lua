@@ -15,6 +15,8 @@ local Resources = setmetatable({}, Root)
 Resources.__index = Resources
 
 local DEFAULT_LANGUAGE = 1
+-- Any name fits a tree of one file, so one that lies farther off, and has no data, is chance.
+local FARTHEST_LONE_NAME = 4096
 
 ---@param message string
 function Resources:warn(message)
@@ -67,7 +69,7 @@ function Resources:add_blobs()
     end
     if list then
       self:add(list, blob.is_guess)
-    else
+    elseif blob.data or blob.name_offsets[2] or math.abs(blob.names - blob.tree) < FARTHEST_LONE_NAME then
       self:warn(("the set of %d resource(s) at byte %d is left out: %s"):format(#blob.files, blob.tree, reason))
     end
   end
