@@ -60,8 +60,7 @@ $(OUT)/flags: always
 	@cmp -s $(XXHASH_H) $(INCLUDE)/xxhash.h || cp $(XXHASH_H) $(INCLUDE)/xxhash.h
 	@# Debian's luaconf.h includes this, and only its own build makes it.
 	@echo '#define DEB_HOST_MULTIARCH "none"' >$(INCLUDE)/lua5.4-deb-multiarch.h
-	@printf '%s\n' "$$ALL_FLAGS" >$@.new
-	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+	@printf '%s\n' "$$ALL_FLAGS" | cmp -s - $@ || printf '%s\n' "$$ALL_FLAGS" >$@
 
 define compile
 	@mkdir -p $(@D)
