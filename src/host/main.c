@@ -15,16 +15,21 @@
 
 enum { RESERVED_HEAP = 320 << 20, HUGE_PAGE = 2 << 20, USUAL_MAPPINGS = 65536 };
 
+static void *volatile unused_heap;
+
 /* Page faults are a third of a short run. The process is ours, so glibc can be told to keep a
- * stretch of heap, with huge pages. It costs address space, and no memory until it is used. */
+ * stretch of heap, with huge pages, for both threads. It costs address space, and no memory until it is used. */
 static void reserve_heap(void) {
     mallopt(M_TRIM_THRESHOLD, 2 * RESERVED_HEAP);
+    mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_MAX, 0);
     char *volatile block = malloc(RESERVED_HEAP + HUGE_PAGE);
-    if (block)
-        (void)madvise(block + HUGE_PAGE - (uintptr_t)block % HUGE_PAGE, RESERVED_HEAP,
-                      MADV_HUGEPAGE);
-    free(block);
+    if (block) {
+        size_t to_boundary = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
+        (void)madvise(block + to_boundary, RESERVED_HEAP, MADV_HUGEPAGE);
+        /* What lies before the first huge page stays taken, so that even a short run gets one. */
+        unused_heap = realloc(block, to_boundary);
+    }
     mallopt(M_MMAP_MAX, USUAL_MAPPINGS);
 }
 #else
