@@ -78,7 +78,7 @@ describe("lsp", function()
     ["LOAD part.qmd\n" .. IN_ITEM .. "INSERT TEMPLATE |"] = "Toggle",
     ["LOAD part.qmd\n" .. IN_ITEM .. "INSERT {\n~{|"] = "rows",
   }) do
-    it("completes " .. text, function()
+    it("completes " .. text:gsub("\n", " "), function()
       local labels = {}
       for _, item in ipairs(ask("completion", text, { ["part.qmd"] = "TEMPLATE Toggle { } SLOT rows END SLOT" })) do
         labels[item.label] = true
@@ -99,7 +99,7 @@ describe("lsp", function()
     ["LOAD part.qmd " .. IN_ITEM .. "INSERT TEMPLATE T| { }"] = "part.qmd:1",
     ["LOAD part.qmd " .. IN_ITEM .. "INSERT { ~{ro|ws}~ }"] = "part.qmd:2",
   }) do
-    it("finds the definition in " .. text, function()
+    it("finds the definition in " .. text:gsub("\n", " "), function()
       local found = ask("definition", text, { ["part.qmd"] = "\nTEMPLATE T { }\nSLOT rows END SLOT" })[1]
       assert.equal(wanted, found.uri:match("[^/]*$") .. ":" .. found.range.start.line)
     end)

@@ -174,6 +174,12 @@ describe("a mod that diff has written", function()
     end)
   end
 
+  it("comes with a warning if it removes a name that it cannot check for", function()
+    local list = item("Behavior on x { A { duration: %s.on } }")
+    local space <close> = Workspace.new({ ["a.qml"] = list:format("lamp"), ["b.qml"] = list:format("fan") })
+    assert_has(select(2, space:run("qmldiff diff a.qml b.qml")), "hidden name `lamp.on`")
+  end)
+
   it("gives the new text, with its comments and blank lines", function()
     local old = "Item {\n    a: f(1)\n    z: 1\n\n    Gone { }\n\n    Row {\n        b: 1\n    }\n}\n"
     local new =

@@ -94,7 +94,7 @@ local STATEMENTS = {
 
 describe("the statement", function()
   for _, case in ipairs(STATEMENTS) do
-    it(case[2] .. " applies, is checked, and can be bundled and ported", function()
+    it(case[2]:gsub("\n", " ") .. "applies, is checked, and can be bundled and ported", function()
       local space <close> = workspace(case[1], case[2])
       assert_gives(case[3], space, "--version 2 m.qmd")
       space:run("qmldiff check --version 2 --root qml m.qmd")
@@ -126,7 +126,7 @@ describe("the statement", function()
     [in_item("LOCATE AFTER ALL INSERT FILE closer.qml")] = "closer.qml:1:7: error: ",
     ["REQUIRE other.qmd"] = "requires other.qmd, which is not loaded: install it",
   }) do
-    it("is refused in " .. diff, function()
+    it("is refused in " .. diff:gsub("\n", " "), function()
       local others = { ["bad.qml"] = "import A\nRow {\n    x: 1 + * 2\n}\n", ["closer.qml"] = "A { } }" }
       local space <close> = workspace("Item { A { } A { } B { } }", diff, others)
       assert_has(space:fail("qmldiff apply-diffs --version 1 qml out m.qmd"), wanted)

@@ -18,7 +18,8 @@ enum { RESERVED_HEAP = 320 << 20, HUGE_PAGE = 2 << 20, USUAL_MAPPINGS = 65536 };
 static void *volatile unused_heap;
 
 /* Page faults are a third of a short run. The process is ours, so glibc can be told to keep a
- * stretch of heap, with huge pages, for both threads. It costs address space, and no memory until it is used. */
+ * stretch of heap, with huge pages, for both threads. It costs address space, and no memory until
+ * it is used. */
 static void reserve_heap(void) {
     mallopt(M_TRIM_THRESHOLD, 2 * RESERVED_HEAP);
     mallopt(M_ARENA_MAX, 1);

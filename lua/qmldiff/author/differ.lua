@@ -21,6 +21,7 @@ local differ = {}
 ---@field text string empty if there is nothing that a diff can say
 ---@field result string what it makes of the old file
 ---@field breaches Diagnostic[] why the original cannot run it
+---@field unchecked? string[] the hidden names that it removes without a check
 
 ---@param path string
 ---@return boolean
@@ -147,7 +148,8 @@ end
 ---@param old Source
 ---@param new Target
 ---@param header_done? boolean
----@return string?
+---@return string? text
+---@return string[]? unchecked
 local function by_tree(path, old, new, header_done)
   local target <close> = Target.open(Engine.new(), old)
   local sections = import_statements(target, new:root())
@@ -155,17 +157,18 @@ local function by_tree(path, old, new, header_done)
     local header = new.source.text:sub(1, object_of(new):source_position() - 1)
     local between = Source.new(old.name, header .. old.text:sub(object_of(target):source_position()))
     local first = not header_done and whole_file(path, old, between)
-    local rest = first and by_tree(path, Source.new(old.name, first.result), new, true)
-    if not (first and rest) then
+    if not first then
       return nil
     end
-    return first.text .. (rest ~= "" and "\n" or "") .. rest
+    local rest, unchecked = by_tree(path, Source.new(old.name, first.result), new, true)
+    return rest and first.text .. (rest ~= "" and "\n" or "") .. rest, unchecked
   end
   local session = { target = target, top = target:root(), sections = sections }
   if not tree_edits.root(session, likeness.summary(object_of(target)), likeness.summary(object_of(new))) then
     return nil
   end
-  return sections[1] and notation.section("AFFECT " .. notation.path(path), sections, "END AFFECT\n") or ""
+  return sections[1] and notation.section("AFFECT " .. notation.path(path), sections, "END AFFECT\n") or "",
+    target.unchecked
 end
 
 ---@param path string
@@ -187,8 +190,11 @@ function differ.write(path, old, new)
   local proven
   if had and is_qml(path) then
     local new_target <close> = Target.open(Engine.new(), new)
-    local text = by_tree(path, old, new_target)
+    local text, unchecked = by_tree(path, old, new_target)
     proven = text ~= "" and differ.prove(path, old, new, text) or nil
+    if proven then
+      proven.unchecked = unchecked
+    end
   end
   if not proven and had == wanted then
     return { text = "", result = old.text, breaches = {} }

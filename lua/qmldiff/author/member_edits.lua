@@ -55,7 +55,7 @@ local function argument_statements(old_text, new_text)
 end
 
 ---One way to change a member. It has no text if it cannot be written.
----@alias Option { text: string? }
+---@alias Option { text: string?, unseen: string[]? }
 
 ---@param keyword string
 ---@param selector string
@@ -69,7 +69,7 @@ local function stream_option(keyword, selector, statements)
   if #statements <= 2 and #text < 110 and not table.concat(statements):find("\n") then
     text = ("%s %s %s END %s"):format(keyword, selector, table.concat(statements, " "), keyword)
   end
-  return { text = text }
+  return { text = text, unseen = statements.unseen }
 end
 
 ---@param node CoreNode
@@ -151,6 +151,22 @@ local function guard(draft, name, value, overwrites)
   end
 end
 
+---Notes the hidden names that an option removes, and that neither its selector nor a guard has checked.
+---@param draft Draft
+---@param option Option
+---@param checked string[] the member's own name and type
+local function note_unchecked(draft, option, checked)
+  for _, guarded in ipairs(draft.guards) do
+    table.insert(checked, guarded.test)
+  end
+  for _, name in ipairs(option.unseen or {}) do
+    if name:find("[%w_]") and not table.concat(checked, " "):find(name:match("[%w_.]+"), 1, true) then
+      draft.target.unchecked = draft.target.unchecked or {}
+      table.insert(draft.target.unchecked, name)
+    end
+  end
+end
+
 ---@param node CoreNode
 ---@return string?
 local function guardable_value(node)
@@ -214,10 +230,12 @@ function member_edits.change(draft, node, new)
   end
   local name, value, parent, previous = node:name(), guardable_value(node), assert(node:parent()), node:previous()
   local overwrites = value ~= nil and not (new.node:value() or ""):find(value, 1, true)
+  local checked = { selector, name or "" }
   local exact_text, fallback, tried = appearance(new.node), nil, {}
   local parent_size = #parent:text() - #node:text() - #node:trail() + #new.node:text() + #new.node:trail()
   for _, make in ipairs(options_for(node, new.node, selector)) do
-    local text = make().text
+    local option = make()
+    local text = option.text
     local is_exact = text
       and not tried[text]
       and draft:try(text, function()
@@ -225,19 +243,21 @@ function member_edits.change(draft, node, new)
         if not result or result:tokens() ~= new.whole then
           return false
         end
-        fallback = fallback or text
+        fallback = fallback or option
         return appearance(result) == exact_text and #parent:text() == parent_size
       end)
     if is_exact then
       guard(draft, name, value, overwrites)
+      note_unchecked(draft, option, checked)
       return true
     end
     tried[text or ""] = true
   end
-  if not draft:try(fallback) then
+  if not (fallback and draft:try(fallback.text)) then
     return false
   end
   guard(draft, name, value, overwrites)
+  note_unchecked(draft, fallback, checked)
   return true
 end
 

@@ -125,6 +125,11 @@ local function diff_of(pair, hashtab)
   for _, breach in ipairs(made.breaches) do
     warn(new_name, "this change cannot be written portably: " .. breach.message:match("^[^;]*"))
   end
+  for _, name in ipairs(made.unchecked or {}) do
+    local message =
+      "no portable pattern can quote the hidden name %s, so the diff removes whatever an update puts there"
+    warn(old_name, message:format(diagnostic.code(name)))
+  end
   if not hashtab then
     return made.text
   end

@@ -24,6 +24,7 @@ local selector = require("qmldiff.syntax.selector")
 ---@field warnings Diagnostic[]
 ---@field authorship? Authorship set if several mods affect the file
 ---@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
+---@field unchecked? string[] while `diff` writes: the hidden names that its statements remove unseen
 ---@field is_stand_in? boolean `check` is trying code, and has no real file
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
