@@ -183,6 +183,22 @@ describe("apply-diffs", function()
     )
   end)
 
+  it("--dry-run joins two changes just when their context would touch", function()
+    for between, hunks in pairs({ [4] = 1, [6] = 1, [7] = 2 }) do
+      local space <close> = Workspace.new({
+        ["qml/a.qml"] = "Item {\n    x: 1\n" .. ("    // line\n"):rep(between) .. "    y: 1\n}\n",
+        ["mod.qmd"] = "AFFECT /a.qml TRAVERSE Item REMOVE x REMOVE y END AFFECT",
+      })
+      assert.equal(hunks, select(2, space:run("qmldiff apply-diffs --dry-run qml dry mod.qmd"):gsub("\n@@ ", "")))
+    end
+  end)
+
+  it("--clean refuses the working folder, though it holds nothing that the run reads", function()
+    local space <close> = project({ ["here/notes"] = "mine" })
+    assert_has(space:fail("cd here && qmldiff apply-diffs -c ../qml . ../mod.qmd"), "the working folder")
+    assert.equal("notes", space:files("here"))
+  end)
+
   it("--strict makes a warning an error", function()
     local space <close> = project({ ["warns.qmd"] = "AFFECT /a.qml TRAVERSE Item REMOVE nothing END AFFECT" })
     assert.matches(
