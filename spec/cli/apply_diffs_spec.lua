@@ -137,7 +137,7 @@ describe("apply-diffs", function()
       it("when a write fails halfway " .. flag, function()
         local space <close> = project(OLD)
         assert_has(
-          space:fail("ulimit -f 4; qmldiff apply-diffs " .. flag .. " qml out mod.qmd"),
+          space:fail(Workspace.small_files .. "qmldiff apply-diffs " .. flag .. " qml out mod.qmd"),
           "Cannot write out/a.qml"
         )
         assert.equal("a.qml", space:files("out"))

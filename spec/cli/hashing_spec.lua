@@ -248,7 +248,7 @@ END AFFECT
       space:write("t", TABLE)
       space:write("5.qmd", with_hashes("Item [[<go>]]"))
       assert_has(
-        space:fail("ulimit -f 4; qmldiff hash-diffs " .. flag .. " t gone.qmd *.qmd"),
+        space:fail(Workspace.small_files .. "qmldiff hash-diffs " .. flag .. " t gone.qmd *.qmd"),
         "1.qmd:1:6: error: Cannot resolve hash 404 required by 1.qmd"
       )
       for name, contents in pairs(FILES) do

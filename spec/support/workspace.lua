@@ -17,6 +17,9 @@ Workspace.build = Workspace.project .. "/" .. (os.getenv("QMLDIFF_BUILD") or "bu
 Workspace.emulator = os.getenv("QMLDIFF_EMULATOR") or ""
 Workspace.command = Workspace.emulator .. " " .. quote(Workspace.build .. "/qmldiff")
 
+-- A prefix under which writes fail halfway. Coverage counters are not saved then, or they would be cut short.
+Workspace.small_files = "export GCOV_PREFIX=/dev/null GCOV_ERROR_FILE=/dev/null; ulimit -f 4; "
+
 function Workspace.slurp(path)
   local file <close> = io.open(path, "rb")
   return file and file:read("a")
