@@ -5,6 +5,7 @@
 #include "js/lexer.h"
 #include "text/flat.h"
 #include "text/limits.h"
+#include "text/scan.h"
 
 static bool is_slot_character(char c) {
     return char_is(c, CHAR_LETTER | CHAR_DIGIT) || char_is_wide(c) || char_among(c, "-./@");
@@ -19,9 +20,7 @@ static bool read_marker(const char *at, const char *end, const hashtab *table, b
     *piece = (block_piece){.kind = hash ? PIECE_HASH : PIECE_SLOT};
     if (hash && (*first == '"' || *first == '\'' || *first == '`'))
         piece->quote = *first++;
-    const char *stop = first;
-    while (hash && stop < end && char_is(*stop, CHAR_DIGIT))
-        stop++;
+    const char *stop = hash ? scan(SCAN_PAST_DIGITS, first, end) : first;
     while (!hash && stop < end && (is_slot_character(*stop) || *stop == ' '))
         stop++;
     piece->inner = hash ? span_between(first, stop) : text_trim(span_between(first, stop));
@@ -84,7 +83,7 @@ static const char *read_braces(block *self, span text, const hashtab *table, boo
         walker.lexer.kind = '{';
     js_lexer *lexer = &walker.lexer;
     block_piece piece;
-    for (size_t depth = 1; js_walk(&walker);) {
+    for (size_t depth = 1; js_walk_far(&walker);) {
         add_text(self, PIECE_COMMENTS, lexer->previous_stop, lexer->at);
         if (lexer->kind == JS_PREFIX && read_marker(lexer->at, lexer->end, table, &piece)) {
             /* It counts as its word: after a hashed `return`, a `/` starts a regular expression. */

@@ -1,10 +1,10 @@
 /* The tokens of QML and JavaScript. */
 #include "js/lexer.h"
 
-#include "js/landmarks.h"
 #include "text/flat.h"
+#include "text/scan.h"
 
-enum { WORD_CLASSES = CHAR_LETTER | CHAR_DIGIT | CHAR_DOLLAR, DEEPEST_TEMPLATE = 32 };
+enum { DEEPEST_TEMPLATE = 32 };
 
 js_lexer js_open(span text) {
     return (js_lexer){.at = text.at,
@@ -14,15 +14,20 @@ js_lexer js_open(span text) {
                       .no_regex = text.at};
 }
 
-const char *js_line_end(span text) {
-    const char *stop = text_line_end(text.at, span_end(text));
-    for (const char *at = text.at; (at = memchr(at, '\xE2', (size_t)(stop - at))); at++)
-        if (stop - at >= 3 && span_among((span){at, 3}, "\u2028 \u2029 "))
-            return at;
-    return stop;
+static bool is_wide_break(const char *at, const char *end) {
+    span rest = span_between(at, end);
+    return span_starts_with(rest, SPAN("\u2028")) || span_starts_with(rest, SPAN("\u2029"));
 }
 
-static inline const char *skip_trivia(js_lexer *self, const char *at) {
+const char *js_line_end(span text) {
+    const char *at = text.at, *end = span_end(text);
+    for (; (at = scan(SCAN_TO_BREAK_OR_WIDE, at, end)) < end; at++)
+        if (!char_is_wide(*at) || is_wide_break(at, end))
+            break;
+    return at;
+}
+
+static const char *skip_trivia(js_lexer *self, const char *at) {
     const char *end = self->end;
     size_t size;
     while (at < end) {
@@ -30,8 +35,7 @@ static inline const char *skip_trivia(js_lexer *self, const char *at) {
             at++;
         } else if (char_is(*at, CHAR_BREAK)) {
             self->after_break = true;
-            for (at++; end - at >= 4 && memcmp(at, "    ", 4) == 0;)
-                at += 4;
+            at = scan(SCAN_PAST_SPACES, at + 1, end);
         } else if (*at == '/' && at + 1 < end && at[1] == '/') {
             at = js_line_end(span_between(at, end));
         } else if (*at == '/' && at + 1 < end && at[1] == '*' && !self->gave_up) {
@@ -41,7 +45,7 @@ static inline const char *skip_trivia(js_lexer *self, const char *at) {
             self->after_break = self->after_break || js_line_end(span_between(at, stop)) < stop;
             at = stop;
         } else if (char_is_wide(*at) && (size = char_wide_space(at, end))) {
-            self->after_break = self->after_break || span_among((span){at, size}, "\u2028 \u2029 ");
+            self->after_break = self->after_break || is_wide_break(at, end);
             at += size;
         } else {
             break;
@@ -60,10 +64,9 @@ static const char *escape_end(const char *at, const char *end) {
     return stop < end && *stop == '}' ? stop : at;
 }
 
-static inline const char *word_end(const char *at, const char *end) {
+static const char *word_end(const char *at, const char *end) {
     for (;; at++) {
-        while (at < end && char_is(*at, WORD_CLASSES))
-            at++;
+        at = scan(SCAN_PAST_WORD, at, end);
         if (at == end)
             return at;
         if (*at == '\\' && at + 1 < end && at[1] == 'u')
@@ -197,22 +200,43 @@ static const char *take_punctuation(js_lexer *self, const char *at) {
     }
 }
 
-void js_next(js_lexer *self) {
-    static const bool stands_alone[256] = {['('] = 1, [')'] = 1, ['['] = 1, [']'] = 1, ['{'] = 1,
-                                           ['}'] = 1, [','] = 1, [';'] = 1, [':'] = 1, ['@'] = 1};
-    self->previous_stop = self->stop;
-    self->after_break = false;
-    const char *at = self->at = skip_trivia(self, self->stop);
+/* Not inlined, so that js_next saves no registers for the sake of the rarer tokens. */
+__attribute__((noinline)) static void take_any_token(js_lexer *self, const char *at) {
+    self->at = at = skip_trivia(self, at);
     if (at == self->end)
         self->stop = take(self, at, JS_END);
     else if (char_is(*at, CHAR_LETTER | CHAR_DOLLAR))
         self->stop = take(self, word_end(at + 1, self->end), JS_WORD);
-    else if (stands_alone[(uint8_t)*at])
+    else if (char_is(*at, CHAR_BRACKET | CHAR_SEPARATOR))
         self->stop = take(self, at + 1, *at);
     else if (char_is(*at, CHAR_DIGIT))
         self->stop = take(self, number_end(at, self->end), JS_NUMBER);
     else
         self->stop = take_punctuation(self, at);
+}
+
+/* Most tokens are a plain word or one character, after a space or a line break at the most. */
+void js_next(js_lexer *self) {
+    const char *at = self->previous_stop = self->stop, *end = self->end;
+    self->after_break = false;
+    at += at < end && *at == ' ';
+    while (at < end && char_is(*at, CHAR_BREAK)) {
+        self->after_break = true;
+        at = scan(SCAN_PAST_SPACES, at + 1, end);
+    }
+    self->at = at;
+    if (end - at < 2) {
+        take_any_token(self, at);
+    } else if (char_is(*at, CHAR_LETTER)) {
+        self->stop = take(self, scan(SCAN_PAST_WORD, at + 1, end), JS_WORD);
+        if (self->stop < end && (*self->stop == '\\' || char_is_wide(*self->stop)))
+            take_any_token(self, at);
+    } else if (char_is(*at, CHAR_BRACKET | CHAR_SEPARATOR) ||
+               (*at == '.' && char_is(at[1], CHAR_LETTER))) {
+        self->stop = take(self, at + 1, *at);
+    } else {
+        take_any_token(self, at);
+    }
 }
 
 const char *js_unclosed_message(const js_lexer *self) {
@@ -246,7 +270,9 @@ bool js_takes_operand(span word) {
 }
 
 bool js_restricts_break(span word) {
-    return span_among(word, "return throw break continue yield ");
+    return span_equal(word, SPAN("return")) || span_equal(word, SPAN("throw")) ||
+           span_equal(word, SPAN("break")) || span_equal(word, SPAN("continue")) ||
+           span_equal(word, SPAN("yield"));
 }
 
 js_walker js_walk_open(span text) {
@@ -283,6 +309,15 @@ static bool opens_condition(span word) {
            span_equal(word, SPAN("for"));
 }
 
+static void open_parenthesis(js_walker *self, bool is_condition) {
+    self->conditions = self->conditions << 1 | is_condition;
+}
+
+static void close_parenthesis(js_walker *self) {
+    self->closed_condition = self->conditions & 1;
+    self->conditions >>= 1;
+}
+
 bool js_walk(js_walker *self) {
     js_lexer *lexer = &self->lexer;
     int previous = lexer->kind;
@@ -294,11 +329,9 @@ bool js_walk(js_walker *self) {
             self->word_follows_operand = false;
         self->word = previous == '.' ? SPAN("") : js_text(lexer);
     } else if (lexer->kind == '(') {
-        self->conditions =
-            self->conditions << 1 | (previous == JS_WORD && opens_condition(self->word));
+        open_parenthesis(self, previous == JS_WORD && opens_condition(self->word));
     } else if (lexer->kind == ')') {
-        self->closed_condition = self->conditions & 1;
-        self->conditions >>= 1;
+        close_parenthesis(self);
     } else if (lexer->kind == '/' && regex_may_follow(self, previous)) {
         js_take_regex(lexer);
     }
@@ -317,25 +350,38 @@ static bool may_open_condition(span code) {
            span_equal(ending, SPAN("or"));
 }
 
+/* What a `/`, a backslash or a `(` means can depend on the tokens before it. */
+static bool needs_tokens_before(const js_walker *self, const char *landmark) {
+    if (*landmark == '(')
+        return may_open_condition(span_between(self->lexer.stop, landmark));
+    return *landmark == '/' || *landmark == '\\';
+}
+
+static inline void take_landmark(js_walker *self, const char *landmark, int kind) {
+    js_lexer *lexer = &self->lexer;
+    lexer->previous_stop = lexer->at = landmark;
+    lexer->stop = take(lexer, landmark + 1, kind);
+    if (kind == '(')
+        open_parenthesis(self, false);
+    else if (kind == ')')
+        close_parenthesis(self);
+}
+
 bool js_walk_far(js_walker *self) {
     js_lexer *lexer = &self->lexer;
-    const char *landmark = js_next_landmark(lexer->stop, lexer->end);
-    if (landmark == lexer->end) {
+    const char *landmark = scan(SCAN_TO_LANDMARK, lexer->stop, lexer->end);
+    if (landmark < lexer->end && needs_tokens_before(self, landmark)) {
+        while (js_walk(self))
+            if (lexer->stop > landmark)
+                return true;
+        return false;
+    }
+    if (landmark == lexer->end || char_is(*landmark, CHAR_QUOTE)) {
         lexer->stop = landmark;
         return js_walk(self);
     }
-    /* What these three mean depends on the tokens before them. */
-    bool needs_tokens =
-        *landmark == '/' || *landmark == '\\' ||
-        (*landmark == '(' && may_open_condition(span_between(lexer->stop, landmark)));
-    if (!needs_tokens) {
-        lexer->stop = landmark;
-        lexer->kind = JS_BINARY;
-    }
-    while (js_walk(self))
-        if (lexer->stop > landmark)
-            return true;
-    return false;
+    take_landmark(self, landmark, *landmark == '~' ? JS_PREFIX : *landmark);
+    return true;
 }
 
 void js_compact(span text, buffer *out) {
@@ -377,7 +423,7 @@ static bool stands_at(span tokens, size_t at, span text) {
 
 bool js_contains(span code, span text, buffer *scratch) {
     for (size_t at = 0; at + text.size <= code.size; at++)
-        if (span_starts_with(span_from(code, at), text))
+        if ((!text.size || code.at[at] == *text.at) && span_starts_with(span_from(code, at), text))
             return true;
     js_walker walker = js_walk_open(code);
     walker.lexer.kind = ':';

@@ -67,7 +67,8 @@ js_walker js_walk_open(span text);
 /* False at the end. */
 bool js_walk(js_walker *self);
 
-/* Goes on to the next bracket or string, or to an earlier token, without reading those between. */
+/* Goes on to the next bracket, string, regular expression or `~`, or to an earlier token, without
+ * reading those between. Any comments that it passes lie between `previous_stop` and the token. */
 bool js_walk_far(js_walker *self);
 
 /* Whether the current token completes an operand, so that a `(` or `/` would go on from it. */

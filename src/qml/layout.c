@@ -64,15 +64,13 @@ typedef struct {
 
 static break_finder find_breaks(span code) {
     break_finder finder = {js_walk_open(code), code.at};
-    js_walk(&finder.walker);
+    js_walk_far(&finder.walker);
     return finder;
 }
 
 static const char *next_break(break_finder *self) {
     js_lexer *lexer = &self->walker.lexer;
-    for (;; self->at = lexer->stop, js_walk(&self->walker)) {
-        if (!lexer->after_break && lexer->kind != JS_END)
-            continue;
+    for (;; self->at = lexer->stop, js_walk_far(&self->walker)) {
         const char *found = text_line_end(self->at, lexer->at);
         if (found < lexer->at) {
             self->at = text_past_break(found, lexer->at);

@@ -50,7 +50,7 @@ static void push(stream *self, token item) {
  * A quote or a `//` inside a regular expression makes the flat scan swallow the code after it. That
  * code is hidden instead, so the strict search misses it just the same and the lenient one finds
  * it. */
-static void scan(stream *self, span text) {
+static void read_tokens(stream *self, span text) {
     flat_scanner flat = {.end = span_end(text)};
     js_walker script = js_walk_open(text);
     const char *swallowed_to = text.at;
@@ -96,7 +96,7 @@ static size_t exchange(stream *self, size_t from, size_t to, span text) {
     else if (!text.size)
         push(self, (token){"", 0, FLAT_SPACE, 0, TOKEN_HOLE});
     else if ((text = arena_join(&self->memory, text, SPAN(""))).at)
-        scan(self, text);
+        read_tokens(self, text);
     else
         self->failure = OUT_OF_MEMORY;
     return self->gap;

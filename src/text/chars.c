@@ -1,6 +1,8 @@
 /* Characters and lines of UTF-8 text. */
 #include "text/chars.h"
 
+#include "text/scan.h"
+
 #define TWO(first, class) [(first)] = (class), [(first) + 1] = (class)
 #define TEN(first, class)                                                                          \
     TWO(first, class), TWO((first) + 2, class), TWO((first) + 4, class), TWO((first) + 6, class),  \
@@ -10,10 +12,12 @@
         TWO((first) + 22, CHAR_LETTER), TWO((first) + 24, CHAR_LETTER)
 
 const uint8_t char_classes[256] = {
-    ALPHABET('a'),       ALPHABET('A'),       TEN('0', CHAR_DIGIT), ['_'] = CHAR_LETTER,
-    ['$'] = CHAR_DOLLAR, [' '] = CHAR_BLANK,  ['\t'] = CHAR_BLANK,  ['\v'] = CHAR_BLANK,
-    ['\f'] = CHAR_BLANK, ['\n'] = CHAR_BREAK, ['\r'] = CHAR_BREAK,  ['"'] = CHAR_QUOTE,
-    ['\''] = CHAR_QUOTE, ['`'] = CHAR_QUOTE,
+    ALPHABET('a'),          ALPHABET('A'),          TEN('0', CHAR_DIGIT),   ['_'] = CHAR_LETTER,
+    ['$'] = CHAR_DOLLAR,    [' '] = CHAR_BLANK,     ['\t'] = CHAR_BLANK,    ['\v'] = CHAR_BLANK,
+    ['\f'] = CHAR_BLANK,    ['\n'] = CHAR_BREAK,    ['\r'] = CHAR_BREAK,    ['"'] = CHAR_QUOTE,
+    ['\''] = CHAR_QUOTE,    ['`'] = CHAR_QUOTE,     ['('] = CHAR_BRACKET,   [')'] = CHAR_BRACKET,
+    ['['] = CHAR_BRACKET,   [']'] = CHAR_BRACKET,   ['{'] = CHAR_BRACKET,   ['}'] = CHAR_BRACKET,
+    [','] = CHAR_SEPARATOR, [';'] = CHAR_SEPARATOR, [':'] = CHAR_SEPARATOR, ['@'] = CHAR_SEPARATOR,
 };
 
 /* The code points at which runs of letters and digits start and stop, in turn. */
@@ -65,23 +69,11 @@ size_t char_wide_letter(const char *at, const char *end) {
     return low % 2 ? size : 0;
 }
 
-#define EVERY_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
-
-static uint64_t eight_bytes(const char *at) {
-    uint64_t bytes;
-    memcpy(&bytes, at, sizeof bytes);
-    return bytes;
-}
-
 size_t text_valid_prefix(span text) {
     const char *at = text.at, *end = span_end(text);
-    while (at < end) {
+    while ((at = scan(SCAN_TO_WIDE, at, end)) < end) {
         uint32_t code;
-        while (end - at > 32 && !((eight_bytes(at) | eight_bytes(at + 8) | eight_bytes(at + 16) |
-                                   eight_bytes(at + 24)) &
-                                  EVERY_BYTE(0x80)))
-            at += 32;
-        size_t size = char_is_wide(*at) ? char_decode(at, end, &code) : 1;
+        size_t size = char_decode(at, end, &code);
         if (!size)
             break;
         at += size;
@@ -90,28 +82,11 @@ size_t text_valid_prefix(span text) {
 }
 
 bool text_is_ascii(span text) {
-    uint64_t all = 0;
-    size_t at = 0;
-    for (; at + sizeof all <= text.size; at += sizeof all)
-        all |= eight_bytes(text.at + at);
-    for (; at < text.size; at++)
-        all |= (uint8_t)text.at[at];
-    return !(all & EVERY_BYTE(0x80));
+    return scan(SCAN_TO_WIDE, text.at, span_end(text)) == span_end(text);
 }
 
 const char *text_line_end(const char *at, const char *end) {
-    for (;; at++) {
-        /* Passes eight bytes at a time while none of them is as low as CR. */
-        for (; end - at >= 8; at += 8) {
-            uint64_t bytes = eight_bytes(at);
-            if ((bytes - EVERY_BYTE('\r' + 1)) & ~bytes & EVERY_BYTE(0x80))
-                break;
-        }
-        while (at < end && (uint8_t)*at > '\r')
-            at++;
-        if (at == end || char_is(*at, CHAR_BREAK))
-            return at;
-    }
+    return scan(SCAN_TO_BREAK, at, end);
 }
 
 span text_line_ending(span text) {
@@ -122,7 +97,7 @@ span text_line_ending(span text) {
 }
 
 span text_indentation(span text) {
-    size_t size = 0;
+    size_t size = (size_t)(scan(SCAN_PAST_SPACES, text.at, span_end(text)) - text.at);
     while (size < text.size && char_is(text.at[size], CHAR_BLANK))
         size++;
     return span_before(text, size);

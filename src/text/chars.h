@@ -13,6 +13,8 @@ enum {
     CHAR_BREAK = 8,
     CHAR_DOLLAR = 16,
     CHAR_QUOTE = 32,
+    CHAR_BRACKET = 64,
+    CHAR_SEPARATOR = 128, /* `, ; : @`, which like a bracket are always a token by themselves. */
 };
 
 /* The classes of ASCII. `_` is a letter. */

@@ -1,9 +1,11 @@
 /* The flat scan. */
 #include "text/flat.h"
 
+#include "text/scan.h"
+
 const char *flat_string_end(const char *at, const char *end) {
     char quote = *at++;
-    for (; at < end; at++) {
+    for (; (at = scan(SCAN_TO_QUOTE_OR_ESCAPE, at, end)) < end; at++) {
         if (*at == quote)
             return at + 1;
         if (*at == '\\' && ++at == end)
