@@ -24,6 +24,10 @@ OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
 # read from a buffer that the host's threads share.
 THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)
+# Our modules alone have thousands of strings, and the core names hundreds of fields and results.
+THEIRS += -DMINSTRTABSIZE=4096 -DSTRCACHE_N=127 -DSTRCACHE_M=2
+# Without these, GCC merges the ends of the interpreter's opcodes, each of which should jump by itself.
+$(OUT)/obj/lua/lvm.o: private THEIRS += $(if $(filter 1,$(IS_GCC)),-fno-gcse -fno-crossjumping)
 LIBS := -lm -pthread
 COMMA := ,
 
@@ -36,7 +40,7 @@ THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 CORE := $(call objects,$(wildcard $(CORE_FOLDERS:%=src/%/*.c)))
 DESKTOP := $(call objects,$(wildcard $(DESKTOP_FOLDERS:%=src/%/*.c)))
-PRELOAD := $(call objects,$(wildcard src/preload/*.c src/resource/*.c) src/text/buffer.c)
+PRELOAD := $(call objects,$(wildcard src/preload/*.c src/resource/*.c) $(BUFFERS))
 RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c $(EXTRA_SOURCES)) $(OUT)/obj/embedded_engine.o
 LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)))
 COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \

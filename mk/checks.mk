@@ -49,7 +49,7 @@ test-cross: test-cross-aarch64 test-cross-armv7
 
 test-cross-%: sources
 	$(BUILD) build/lua/qmldiff/core.so
-	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner
+	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner build/$*/scans
 	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,spec/host spec/cli/cases_spec.lua)
 
 STYLUA := $(DEPS)/stylua/node_modules/.bin/stylua

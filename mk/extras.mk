@@ -5,7 +5,7 @@
 $(OUT)/lua/qmldiff/core.so: $(CORE)
 	$(call link,-shared $^ $(LIBS))
 
-$(OUT)/lua/qmldiff/desktop.so: $(DESKTOP) $(call objects,src/text/buffer.c)
+$(OUT)/lua/qmldiff/desktop.so: $(DESKTOP) $(call objects,$(BUFFERS))
 	$(call link,-shared $^ -ldl)
 
 # The system's Lua again, but with the sanitizers' runtime in it.
@@ -13,14 +13,17 @@ $(OUT)/lua5.4: $(OUT)/obj/lua/lua.o
 	$(call link,$< -llua5.4)
 
 # A host as the tablet has one: a shared object, linked against the archive alone.
-HOST_FLAGS := -shared -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free $(if $(SANITIZE),,-Wl,--no-undefined)
+HOST_FLAGS := -shared $(foreach name,malloc calloc realloc free mmap64,-Wl,--wrap=$(name)) $(if $(SANITIZE),,-Wl,--no-undefined)
 $(OUT)/libhost.so: $(call objects,$(filter-out %/runner.c,$(wildcard spec/host/*.c))) $(OUT)/libqmldiff.a
 	$(call link,$(HOST_FLAGS) $^ -lm)
 
 $(OUT)/host-runner: $(call objects,spec/host/runner.c) | $(OUT)/libhost.so
 	$(call link,$< -ldl)
 
-for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner
+$(OUT)/scans: $(call objects,spec/programs/scans.c src/text/chars.c)
+	$(call link,$^)
+
+for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner $(OUT)/scans
 
 FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) lua/qmldiff/cli/% lua/qmldiff/lsp/%,$(MODULES)) fuzz/targets.lua
 $(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
@@ -39,7 +42,7 @@ $(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.a
 for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library)
 
 # clang-tidy reads all of our C; its path analysis runs on the product's source alone.
-OUR_C := $(wildcard src/*/*.c spec/host/*.c fuzz/*.c bench/*.c tools/*/*.c)
+OUR_C := $(wildcard src/*/*.c spec/*/*.c fuzz/*.c bench/*.c tools/*/*.c)
 warnings: $(call objects,$(OUR_C))
 tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
 

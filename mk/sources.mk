@@ -9,8 +9,10 @@ DKJSON ?= $(firstword $(wildcard /usr/share/lua/5.4/dkjson.lua /usr/share/lua/5.
 XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/libxxhash-dev/usr/include/xxhash.h)
 
 # The folders of src/ in the Lua modules `qmldiff.core` and `qmldiff.desktop`. The libraries have only the first.
-CORE_FOLDERS := text js qml hashtab stream diff bind
+CORE_FOLDERS := text js qml hashtab stream diff disk bind
 DESKTOP_FOLDERS := resource desktop
+# All that `qmldiff.desktop` and the preloaded library need of the core.
+BUFFERS := src/text/buffer.c src/text/memory.c
 
 VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/qmldiff/base/version.lua)
 SONAME := libqmldiff.so.1

@@ -12,6 +12,7 @@
 #include "host/signals.h"
 #include "host/state.h"
 #include "text/limits.h"
+#include "text/memory.h"
 
 enum { SECONDS_TO_WAIT_AT_EXIT = 5 };
 
@@ -176,7 +177,11 @@ static void discard_state(void) {
 }
 
 static void run(exchange *call) {
-    if (!state && !(state = state_new())) {
+    if (!state) {
+        memory_open_region();
+        state = state_new();
+    }
+    if (!state) {
         engine_log("error: ", OUT_OF_MEMORY);
         return;
     }

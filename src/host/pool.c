@@ -1,42 +1,67 @@
 /* Free lists for Lua's small blocks. */
 #include "host/pool.h"
 
-#include <stdlib.h>
-
-/* The list for a size, or 0 if malloc serves it. */
-static size_t list_of(size_t size) {
+/* A size of 0 is not small, since it asks for no block. */
+static bool is_small(size_t size) {
 #ifdef QMLDIFF_PLAIN_MALLOC /* So that sanitizers see, and tests can fail, every single block. */
-    return size * 0;
+    (void)size;
+    return false;
 #else
-    return size <= POOL_LARGEST ? (size + POOL_STEP - 1) / POOL_STEP : 0;
+    return size > 0 && size <= POOL_LARGEST;
 #endif
 }
 
-static void *take(pool *self, size_t list) {
-    void *block = self->free_lists[list];
+static size_t steps_for(size_t size) {
+    return (size + POOL_STEP - 1) / POOL_STEP;
+}
+
+/* Not inlined, like the next, so that the common cases save no registers. */
+__attribute__((noinline)) static void *take_new(pool *self, size_t size) {
+    return arena_take(&self->memory, steps_for(size) * POOL_STEP - 1);
+}
+
+static void *take(pool *self, size_t size) {
+    void **list = &self->free_lists[steps_for(size)], *block = *list;
     if (!block)
-        return arena_take(&self->memory, list * POOL_STEP - 1);
-    self->free_lists[list] = *(void **)block;
+        return take_new(self, size);
+    *list = *(void **)block;
     return block;
+}
+
+static void give_back(pool *self, void *block, size_t size) {
+    void **list = &self->free_lists[steps_for(size)];
+    *(void **)block = *list;
+    *list = block;
+}
+
+__attribute__((noinline)) static void *resize(pool *self, void *block, size_t old_size,
+                                              size_t size) {
+    if (size && !is_small(size) && !is_small(old_size))
+        return memory_resize(block, old_size, size);
+    void *fresh = NULL;
+    if (size) {
+        fresh = is_small(size) ? take(self, size) : memory_resize(NULL, 0, size);
+        if (!fresh)
+            return NULL;
+        memcpy(fresh, block, size < old_size ? size : old_size);
+    }
+    if (is_small(old_size))
+        give_back(self, block, old_size);
+    else
+        memory_free(block, old_size);
+    return fresh;
 }
 
 void *pool_allocate(void *context, void *block, size_t old_size, size_t size) {
     pool *self = context;
-    size_t old_list = block ? list_of(old_size) : 0, list = list_of(size);
-    if (size && list == old_list)
-        return list ? block : realloc(block, size);
-    void *fresh = !size ? NULL : list ? take(self, list) : malloc(size);
-    if (!block || (size && !fresh))
-        return fresh;
-    if (fresh)
-        memcpy(fresh, block, size < old_size ? size : old_size);
-    if (old_list) {
-        *(void **)block = self->free_lists[old_list];
-        self->free_lists[old_list] = block;
-    } else {
-        free(block);
-    }
-    return fresh;
+    if (!block && is_small(size))
+        return take(self, size);
+    if (!block)
+        return size ? memory_resize(NULL, 0, size) : NULL;
+    if (size || !is_small(old_size))
+        return resize(self, block, old_size, size);
+    give_back(self, block, old_size);
+    return NULL;
 }
 
 void pool_free(pool *self) {

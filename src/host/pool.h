@@ -4,8 +4,9 @@
 #define HOST_POOL_H
 
 #include "text/arena.h"
+#include "text/memory.h"
 
-enum { POOL_STEP = 8, POOL_LARGEST = 256 };
+enum { POOL_STEP = 8, POOL_LARGEST = MEMORY_STEP };
 
 typedef struct {
     arena memory;

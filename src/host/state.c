@@ -8,8 +8,6 @@
 #include "bind/core.h"
 #include "host/pool.h"
 
-/* In percent: the growth between minor collections, and between full ones while the heap grows. */
-enum { MINOR_GROWTH = 20, FULL_PAUSE = 125 };
 /* What is allocated first is our own code and grammars, which stay. */
 enum { KILOBYTES_BEFORE_COLLECTING = 2048 };
 
@@ -65,9 +63,6 @@ void state_open(lua_State *L, const embedded_module *more) {
     lua_pushlightuserdata(L, (void *)more);
     lua_pushcclosure(L, require, 1);
     lua_setglobal(L, "require");
-    /* Loaded diffs stay and all else dies young, which is what this mode is good at. */
-    lua_gc(L, LUA_GCINC, FULL_PAUSE, 0, 0);
-    lua_gc(L, LUA_GCGEN, MINOR_GROWTH, 0);
     /* A step of negative size is a credit. */
     lua_gc(L, LUA_GCSTEP, -KILOBYTES_BEFORE_COLLECTING);
 }

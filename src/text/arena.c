@@ -2,12 +2,14 @@
 #include "text/arena.h"
 
 #include <stdint.h>
-#include <stdlib.h>
 
-enum { SMALLEST_CHUNK = 8 << 10, LARGEST_CHUNK = 1 << 20 };
+#include "text/memory.h"
+
+enum { SMALLEST_CHUNK = 8 << 10, LARGEST_CHUNK = 64 << 10 };
 
 struct arena_chunk {
     struct arena_chunk *next;
+    size_t size;
     uint64_t bytes[];
 };
 
@@ -17,10 +19,11 @@ bool arena_grow(arena *self, size_t size) {
         wanted = LARGEST_CHUNK;
     if (wanted < size)
         wanted = size;
-    struct arena_chunk *chunk = malloc(sizeof *chunk + wanted);
+    struct arena_chunk *chunk = memory_resize(NULL, 0, sizeof *chunk + wanted);
     if (!chunk)
         return false;
     chunk->next = self->chunks;
+    chunk->size = sizeof *chunk + wanted;
     self->chunks = chunk;
     self->free_at = (char *)chunk->bytes;
     self->free_size = wanted;
@@ -31,7 +34,7 @@ bool arena_grow(arena *self, size_t size) {
 void arena_free(arena *self) {
     while (self->chunks) {
         struct arena_chunk *next = self->chunks->next;
-        free(self->chunks);
+        memory_free(self->chunks, self->chunks->size);
         self->chunks = next;
     }
     *self = (arena){0};

@@ -2,7 +2,8 @@
 #include "text/buffer.h"
 
 #include <stdint.h>
-#include <stdlib.h>
+
+#include "text/memory.h"
 
 bool buffer_reserve(buffer *self, size_t extra) {
     if (extra <= self->capacity - self->size)
@@ -13,7 +14,7 @@ bool buffer_reserve(buffer *self, size_t extra) {
         capacity = self->capacity + self->capacity / 2 + 240;
         if (capacity < self->size + extra)
             capacity = self->size + extra;
-        grown = realloc(self->at, capacity);
+        grown = memory_resize(self->at, self->capacity, capacity);
     }
     if (!grown) {
         self->failed = true;
@@ -25,6 +26,7 @@ bool buffer_reserve(buffer *self, size_t extra) {
 }
 
 void buffer_free(buffer *self) {
-    free(self->at);
+    if (self->at)
+        memory_free(self->at, self->capacity);
     *self = (buffer){0};
 }
