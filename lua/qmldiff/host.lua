@@ -6,6 +6,7 @@ local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local heap = require("qmldiff.base.heap")
 local library = require("qmldiff.library")
 local loader = require("qmldiff.engine.loader")
 local tables = require("qmldiff.hashing.tables")
@@ -29,6 +30,9 @@ local tables = require("qmldiff.hashing.tables")
 local host = {}
 
 local MOST_ERRORS_LOGGED = 20
+local LOADING_MIB = 8
+
+heap.before_loading(LOADING_MIB)
 
 ---@param message string|Diagnostic
 ---@return string
@@ -306,6 +310,7 @@ end
 
 function host.process(request)
   local name = request.name
+  heap.before_file()
   log(("Processing file %s..."):format(name))
   engine.slots_disabled = request.slots_disabled
   local result = batch.run(engine, {
@@ -346,6 +351,7 @@ end
 ---Only a QML file comes with its text.
 function host.collect(request)
   local name = request.name
+  heap.before_file()
   collected = collected or core.new_hashtab()
   if not core.invalid_utf8(name) then
     logged(diagnostic.raise_unless, nil, collected:add(name))

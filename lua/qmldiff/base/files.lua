@@ -182,11 +182,16 @@ function files.diffs(path)
   local function warn(where, message)
     table.insert(warnings, diagnostic.new("warning", files.place(where), message))
   end
-  for _, name in ipairs((files.list(path))) do
-    local full, lower = files.join(path, name), name:lower()
-    local looks_like_diff = lower:find("%.qmd%s*$") or lower:find("%.qmd%.txt$")
-    if looks_like_diff and not files.is_macos_metadata(name) and core.file_kind(full) ~= "folder" then
-      if name:sub(-4) == ".qmd" then
+  local names, regular = files.list(path)
+  for _, name in ipairs(names) do
+    local full, is_diff = files.join(path, name), name:sub(-4) == ".qmd"
+    local looks_like_diff = is_diff or name:lower():find("%.qmd%s*$") or name:lower():find("%.qmd%.txt$")
+    if
+      looks_like_diff
+      and not files.is_macos_metadata(name)
+      and (regular[name] or core.file_kind(full) ~= "folder")
+    then
+      if is_diff then
         table.insert(found, full)
       else
         warn(full, "this is not loaded: a diff's name must end in `.qmd`, in lower case")

@@ -100,8 +100,12 @@ function conflicts.report(target)
   if not target.document then
     return
   end
+  local clashes = clashes_in(target.document)
+  if not clashes[1] then
+    return
+  end
   local failure, reported = nil, {}
-  for _, clash in ipairs(clashes_in(target.document)) do
+  for _, clash in ipairs(clashes) do
     local found = not (reported[clash.second] == clash.what or target:has_warned_enough()) and describe(target, clash)
     reported[clash.second] = clash.what
     if found and clash.certain and target.engine.clashes_fail then

@@ -11,13 +11,13 @@ local limits = require("qmldiff.base.limits")
 ---@field slots_disabled? boolean
 ---@field target? Target takes the warnings
 ---@field package warned? table<string, boolean>
----@field package slots table<string, Code>
+---@field package slots table<string, Code> unset, like the next two, until a slot is read
 ---@field package open table<string, boolean> the slots that are being written out
 ---@field package sizes table<string, integer>
 ---@field package measured integer what the slots that were read come to, written out
 ---@field package size integer what has been copied
 ---@field package depth integer
-local Expansion = {}
+local Expansion = { measured = 0, size = 0, depth = 0 }
 Expansion.__index = Expansion
 
 local EMPTY = { text = "" }
@@ -27,17 +27,10 @@ local EMPTY = { text = "" }
 ---@param slots_disabled? boolean
 ---@return Expansion
 function Expansion.new(catalog, dropped, slots_disabled)
-  return setmetatable({
-    catalog = catalog,
-    dropped = dropped,
-    slots_disabled = slots_disabled,
-    slots = {},
-    open = {},
-    sizes = {},
-    measured = 0,
-    size = 0,
-    depth = 0,
-  }, Expansion)
+  return setmetatable(
+    { catalog = catalog, dropped = dropped, slots_disabled = slots_disabled, target = nil },
+    Expansion
+  )
 end
 
 ---@param size number
@@ -115,6 +108,9 @@ end
 ---@param place Place where it is read
 ---@return Code
 function Expansion:slot(name, place)
+  if not self.slots then
+    self.slots, self.open, self.sizes = {}, {}, {}
+  end
   if self.open[name] then
     diagnostic.raise(place, ("the slot `%s` holds itself: this is a cycle"):format(name))
   elseif self.slots_disabled then

@@ -24,18 +24,19 @@ end
 ---@param outer? Frame
 ---@return Frame
 function Frame.new(target, roots, opener, outer)
-  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer }, Frame)
+  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer, cursor = nil }, Frame)
 end
 
 ---@param statement Statement
 ---@return CoreNode[]
 function Frame:live_roots(statement)
-  for _, root in ipairs(self.roots) do
-    if not root:is_attached() then
+  local roots = self.roots
+  for index = 1, #roots do
+    if not roots[index]:is_attached() then
       diagnostic.raise(statement, "the current root has been removed")
     end
   end
-  return self.roots
+  return roots
 end
 
 ---@param statement Statement

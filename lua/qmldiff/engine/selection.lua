@@ -1,7 +1,9 @@
 -- What a selector selects. The core proposes candidates by name, and the rules are applied here.
-local calls = require("qmldiff.engine.calls")
 
 local selection = {}
+
+local STRICT, LENIENT = false, true
+local OPENS_LIST = ("["):byte()
 
 ---What the statement wants, which decides when a bare name matches.
 ---@alias Purpose "member"|"enter"|"copy"|"remove"
@@ -39,7 +41,7 @@ function selection.test_holds(target, node, test, lenient)
   if kind == ":" then
     return name_of(node, lenient) == test.name
   elseif kind == "@" then
-    return calls.predicate(target, node, test.call)
+    return require("qmldiff.engine.calls").predicate(target, node, test.call)
   elseif kind == "!" then
     return node:member(test.name, lenient) ~= nil
   end
@@ -115,7 +117,7 @@ local function required_value(root, test, lenient)
   for index = 1, #texts do
     local text = texts[index]
     -- A filter does not compare lists.
-    if text:sub(1, 1) == "[" then
+    if text:byte() == OPENS_LIST then
       return nil
     elseif not texts[2] or root:count_in_document(test.name, text) ~= 0 then
       if value then
@@ -150,7 +152,7 @@ end
 ---@param lenient boolean
 ---@return Filter
 local function filter_for(root, step, lenient)
-  local filter = { word = step.word, deep = not step.word, lists = lenient }
+  local filter = { word = step.word, deep = not step.word, lists = lenient, member = nil, value = nil }
   local name, fewest
   if not step[1] then
     name = step.word
@@ -184,7 +186,7 @@ end
 ---@param index integer of the step
 ---@return boolean done
 local function visit(search, root, index)
-  local step = search.tree[index]
+  local step, is_last = search.tree[index], not search.tree[index + 1]
   local seen = search.seen and search.seen[index]
   if seen and index > 1 then
     if seen.searched and seen.searched:contains(root) then
@@ -192,13 +194,18 @@ local function visit(search, root, index)
     end
     seen.searched = root
   end
-  local filter = filter_for(root, step, search.lenient)
+  -- A step that is only a word is a filter as it stands.
+  local filter = step --[[@as Filter]]
+  if step[1] or search.lenient then
+    filter = filter_for(root, step, search.lenient)
+  end
   local node = root:first_match(filter)
   while node do
     if not (seen and seen[node]) and step_holds(search, node, step) then
-      if index == #search.tree then
-        search.found[#search.found + 1] = node
-        if #search.found == search.most then
+      if is_last then
+        local count = #search.found + 1
+        search.found[count] = node
+        if count == search.most then
           return true
         end
       elseif visit(search, node, index + 1) then
@@ -213,13 +220,19 @@ local function visit(search, root, index)
   return false
 end
 
----@param search Search
+---@param target Target
 ---@param roots CoreNode[]
+---@param tree Tree
+---@param purpose Purpose
+---@param most? integer
+---@param lenient boolean
 ---@return CoreNode[]
-local function run(search, roots)
+local function run(target, roots, tree, purpose, most, lenient)
+  -- There is room for the one match that is usual.
+  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = { nil } }
   -- A `?` can reach one node from several others.
-  for index = roots[2] and 1 or 2, #search.tree do
-    if not search.tree[index].word then
+  for index = roots[2] and 1 or 2, #tree do
+    if not tree[index].word then
       search.seen = search.seen or {}
       search.seen[index] = {}
     end
@@ -240,7 +253,7 @@ end
 ---@param most? integer
 ---@return CoreNode[]
 function selection.strict(target, roots, tree, purpose, most)
-  return run({ target = target, tree = tree, purpose = purpose, lenient = false, most = most, found = {} }, roots)
+  return run(target, roots, tree, purpose, most, STRICT)
 end
 
 ---@param target Target
@@ -250,7 +263,7 @@ end
 ---@param most? integer
 ---@return CoreNode[]
 function selection.lenient(target, roots, tree, purpose, most)
-  return run({ target = target, tree = tree, purpose = purpose, lenient = true, most = most, found = {} }, roots)
+  return run(target, roots, tree, purpose, most, LENIENT)
 end
 
 ---Strictly first and, only if that selects nothing, leniently.
@@ -261,11 +274,11 @@ end
 ---@param most? integer
 ---@return CoreNode[]
 function selection.select(target, roots, tree, purpose, most)
-  local found = selection.strict(target, roots, tree, purpose, most)
+  local found = run(target, roots, tree, purpose, most, STRICT)
   if found[1] then
     return found
   end
-  return selection.lenient(target, roots, tree, purpose, most)
+  return run(target, roots, tree, purpose, most, LENIENT)
 end
 
 ---The member of `root` through which `node` is reached. An object in a list counts as one.

@@ -31,7 +31,7 @@ local selector = require("qmldiff.syntax.selector")
 ---@field timeline? Timeline set, like the next, for a document that a program owns
 ---@field observers? { fn: function }[]
 ---@field proxies? table<CoreNode, Node>
----@field touched table<CoreNode, Place|false> the parents of this step's edits
+---@field touched table<CoreNode, Place|false> the files, enums and lists that this step has edited
 local Target = {}
 Target.__index = Target
 
@@ -40,8 +40,18 @@ Target.__index = Target
 ---@param source? Source
 ---@return Target
 function Target.new(engine, expansion, source)
-  local self = { origins = {}, history = {}, warnings = {}, touched = {} }
-  self.engine, self.expansion, self.source = engine, expansion, source
+  -- Each nil makes room for what nearly every target gets.
+  local self = {
+    engine = engine,
+    expansion = expansion,
+    source = source,
+    origins = { nil, nil, nil, nil },
+    history = { nil, nil, nil, nil },
+    warnings = {},
+    touched = {},
+    document = nil,
+    statement = nil,
+  }
   expansion.target = expansion.target or self
   return setmetatable(self, Target)
 end
@@ -63,7 +73,9 @@ end
 ---The node that holds the imports and the root object.
 ---@return CoreNode
 function Target:root()
-  if not self.document then
+  if not self.document and self.source.document then
+    self.document = self.source.document
+  elseif not self.document then
     local document, failure = core.parse(self.source.text)
     if not document then
       local notes = { self.statement and diagnostic.note(self.statement, "this diff affects the file") }
@@ -199,7 +211,9 @@ end
 ---@param parent CoreNode
 function Target:before_edit(parent)
   local history, statement = self.history, self.statement
-  self.touched[parent] = statement or false
+  if parent:holds() ~= "members" then
+    self.touched[parent] = statement or false
+  end
   local latest = history[#history]
   if statement and not (latest and latest.statement == statement) then
     history[#history + 1] = { mark = self.document:mark(), statement = statement }
@@ -319,6 +333,9 @@ end
 ---Checks what may be wrong between two edits, but not after the last.
 function Target:settle()
   local touched = self.touched
+  if not next(touched) then
+    return
+  end
   self.touched = {}
   for parent, place in pairs(touched) do
     local holds = parent:is_attached() and parent:holds()

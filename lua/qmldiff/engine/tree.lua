@@ -2,7 +2,6 @@
 local Frame = require("qmldiff.engine.frame")
 local STATEMENTS = require("qmldiff.engine.tree_statements")
 local diagnostic = require("qmldiff.base.diagnostic")
-local rebuild = require("qmldiff.engine.rebuild")
 
 local tree = {}
 
@@ -42,6 +41,7 @@ function tree.run_block(target, block)
   if block.op == "affect" then
     tree.run_in(tree.top_frame(target, block.body), block.body)
   else
+    local rebuild = require("qmldiff.engine.rebuild")
     rebuild.run(rebuild.open_file(target, block), block)
   end
   target:settle()

@@ -2,12 +2,9 @@
 local Frame = require("qmldiff.engine.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
-local calls = require("qmldiff.engine.calls")
 local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local imports = require("qmldiff.engine.imports")
-local rebuild = require("qmldiff.engine.rebuild")
 local selection = require("qmldiff.engine.selection")
 
 ---@class TreeStatement
@@ -19,6 +16,7 @@ local selection = require("qmldiff.engine.selection")
 ---@field is_branch? boolean its body runs in the same frame, if at all
 ---@field narrows_roots? boolean if it fails, so would what follows it
 
+-- What only some statements need is loaded when one of those runs.
 ---@type table<string, TreeStatement>
 local STATEMENTS = {}
 
@@ -78,7 +76,7 @@ STATEMENTS.locate_all = {
     frame.cursor = { parent = root, before = not statement.before }
     -- The imports are not members, so the file's start is just before its root object.
     if statement.before and not root:parent() then
-      local object = imports.root_object(root)
+      local object = require("qmldiff.engine.imports").root_object(root)
       frame.cursor = { parent = root, anchor = object, before = object ~= nil }
     end
   end,
@@ -193,10 +191,10 @@ STATEMENTS.replicate = {
 
 STATEMENTS.import = {
   inspect = function(_, statement)
-    imports.read(statement)
+    require("qmldiff.engine.imports").read(statement)
   end,
   run = function(frame, statement)
-    imports.add(frame.target, statement)
+    require("qmldiff.engine.imports").add(frame.target, statement)
   end,
 }
 
@@ -204,6 +202,7 @@ STATEMENTS.rebuild = {
   run = function(frame, statement)
     local member, cursor = frame:located(statement), frame.cursor
     local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
+    local rebuild = require("qmldiff.engine.rebuild")
     local range = rebuild.run(rebuild.open_member(frame.target, member, statement), statement)
     local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
     if holds_cursor and (cursor_was_after or not range.first) then
@@ -295,10 +294,10 @@ STATEMENTS["else"] = STATEMENTS["if"]
 
 STATEMENTS.run = {
   inspect = function(target, statement)
-    calls.resolve(target.engine, "action", statement.call)
+    require("qmldiff.engine.calls").resolve(target.engine, "action", statement.call)
   end,
   run = function(frame, statement)
-    calls.action(frame.target, frame:live_roots(statement), statement.call)
+    require("qmldiff.engine.calls").action(frame.target, frame:live_roots(statement), statement.call)
   end,
 }
 

@@ -178,8 +178,8 @@ local function offer_all(workspace, document, at, offer)
     offer_statements(probe, offer)
     return typing.rest:match("%S*$")
   elseif typing.last == "END" then
-    for depth = #probe.parser.nesting, 2, -1 do
-      offer("keyword", probe.parser.nesting[depth].form.ends:match("%u+"))
+    for _, block in ipairs(probe.parser.nesting:open_blocks()) do
+      offer("keyword", block.form.ends:match("%u+"))
     end
   elseif probe.frame and PURPOSES[typing.last] then
     diagnostic.catch(offer_selectors, probe.frame, steps or "", PURPOSES[typing.last], offer)

@@ -100,10 +100,10 @@ function Probe.at(workspace, document, at)
   source.mod = engine.mods[#engine.mods]
   local self = setmetatable({ parser = diff.read_start(source, workspace.hashtab), is_open = {} }, Probe)
   local affect
-  for _, block in ipairs(self.parser.nesting) do
-    if block.opener then
-      self.is_open[block.opener] = true
-      affect = block.opener.op:find("^affect") and block.opener or affect
+  for _, block in ipairs(self.parser.nesting:open_blocks()) do
+    self.is_open[block.opener] = true
+    if not affect and block.opener.op:find("^affect") then
+      affect = block.opener
     end
   end
   if affect and workspace.root then

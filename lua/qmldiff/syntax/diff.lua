@@ -4,7 +4,6 @@ local Nesting = require("qmldiff.syntax.nesting")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 local lpeg = require("lpeg")
-local spelling = require("qmldiff.base.spelling")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
@@ -34,7 +33,6 @@ local next_line_in_capitals = tokens.raw_grammar(
 ---@field nesting Nesting
 ---@field problems Diagnostic[]
 ---@field list Body the statements at the top
----@field in_stream? boolean
 ---@field only_versions? boolean
 ---@field file_blocks? Block[] one for each FILE
 
@@ -64,7 +62,7 @@ local function refuse(parser, word, scope)
   end
   table.sort(allowed)
   local message = ("%s cannot start a statement %s"):format(found, WHERE[scope])
-  diagnostic.raise(place, spelling.with_suggestion(message, word, starters), {
+  diagnostic.raise(place, require("qmldiff.base.spelling").with_suggestion(message, word, starters), {
     diagnostic.note(nil, "the statements here are " .. table.concat(allowed, ", ")),
   })
 end
@@ -73,17 +71,16 @@ end
 ---@return true
 local function read_statements(parser)
   local source, nesting = parser.source, parser.nesting
-  local text = source.text
+  local text, size = source.text, #source.text
   local _, word = next_word(text, parser.at)
-  while parser.at <= #text do
+  while parser.at <= size do
     local at, scope = parser.at, nesting.top.scope
     if parser.only_versions and word ~= "VERSION" then
       break
     elseif STARTERS[scope][word] then
-      local statement
-      parser.in_stream = scope == "stream"
-      statement, parser.at, word = statements.read(text, at, parser)
-      statement.source, statement.at = source, at
+      -- Naming the fields that are still to come makes room for them.
+      local statement = { source = source, at = at, op = nil, tree = nil, body = nil, closed_at = nil }
+      _, parser.at, word = statements.read(text, at, parser, statement)
       nesting:add(statement)
     elseif word == "END" then
       local closed, stop, following = statements.read(text, at, parser)
@@ -146,6 +143,7 @@ local function new_parser(source, hashtab, scope)
     hashtab = hashtab,
     at = next_word(source.text),
     nesting = nesting,
+    only_versions = false,
     list = nesting.top.body,
     missing = {},
     problems = problems,

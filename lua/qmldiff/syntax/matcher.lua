@@ -6,10 +6,10 @@ local lpeg = require("lpeg")
 local match = lpeg.match
 
 ---@param pattern Pattern|fun(): Pattern a function is called when the pattern is first needed
----@return fun(text: string, at: integer?, ...): ...
+---@return fun(text: string, at: integer?, first: any, second: any): ... the last two are for lpeg.Carg
 return function(pattern)
   local compiled
-  return function(...)
+  return function(text, at, first, second)
     if not compiled then
       local copy = type(pattern) == "function" and pattern() or pattern * -lpeg.P(false)
       local ok, problem = pcall(match, copy, "")
@@ -18,6 +18,6 @@ return function(pattern)
       end
       compiled = copy
     end
-    return match(compiled, ...)
+    return match(compiled, text, at, first, second)
   end
 end

@@ -4,19 +4,22 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 local statements = require("qmldiff.syntax.statements")
 
+---It holds only while its block is open: the next block at its depth takes it over.
 ---@class OpenBlock
 ---@field scope ScopeName
 ---@field body Body
----@field opener? Statement nil, like the next, for the text as a whole
+---@field opener? Statement nil, like the next two, for the text as a whole
 ---@field form? Form
+---@field outer? OpenBlock
 ---@field outermost OpenBlock the block that set the scope: this one, unless it holds "same"
+---@field depth integer 0 for the statements of an AFFECT
+---@field package inner? OpenBlock
 
 ---@class Nesting
 ---@field top OpenBlock
 ---@field problems Diagnostic[]
 ---@field branches? Statement[] every IF
 ---@field damaged? boolean some text was passed over, and may have had an END
----@field [integer] OpenBlock
 local Nesting = {}
 Nesting.__index = Nesting
 
@@ -31,13 +34,22 @@ Nesting.STARTERS = { file = {}, tree = {}, slot = {}, stream = {} }
 ---@type table<string, ScopeName|"same">
 local CLOSED_SCOPE = {}
 
+---The words that may follow END to close a form's block.
+---@type table<Form, table<string, boolean>>
+local CLOSERS = {}
+
 for _, form in ipairs(statements.FORMS) do
+  local first_word = form.words:match("%u+")
   FORM_OF[form.op] = form
   for scope in form.within:gmatch("%l+") do
-    Nesting.STARTERS[scope][form.words:match("%u+")] = true
+    Nesting.STARTERS[scope][first_word] = true
   end
-  for word in (form.ends or ""):gmatch("%u+") do
-    CLOSED_SCOPE[word] = CLOSED_SCOPE[word] or form.holds
+  if form.ends then
+    CLOSERS[form] = {}
+    for word in form.ends:gmatch("%u+") do
+      CLOSERS[form][word] = true
+      CLOSED_SCOPE[word] = CLOSED_SCOPE[word] or form.holds
+    end
   end
 end
 
@@ -45,9 +57,19 @@ end
 ---@param problems Diagnostic[] receives the blocks that are never closed
 ---@return Nesting
 function Nesting.new(scope, problems)
-  local whole = { scope = scope, body = {} }
+  local whole = { scope = scope, body = {}, depth = scope == "file" and -1 or 0, outermost = nil, inner = nil }
   whole.outermost = whole
-  return setmetatable({ whole, top = whole, problems = problems }, Nesting)
+  return setmetatable({ top = whole, problems = problems }, Nesting)
+end
+
+---@return OpenBlock[] blocks those that a statement has opened, the innermost first
+function Nesting:open_blocks()
+  local blocks, block = {}, self.top
+  while block.outer do
+    table.insert(blocks, block)
+    block = block.outer
+  end
+  return blocks
 end
 
 ---@param place Place
@@ -67,22 +89,27 @@ end
 ---@param form Form
 function Nesting:open(statement, form)
   local outer = self.top
-  statement.body = {}
-  local block = { scope = form.holds, body = statement.body, opener = statement, form = form }
-  if form.holds ~= "same" then
-    block.outermost = block
-  elseif #self - (self[1].scope == "file" and 2 or 1) < limits.statement_nesting then
-    block.scope, block.outermost = outer.scope, outer.outermost
-  else
+  -- There is room for a few statements, so that it need not grow for each.
+  statement.body = { nil, nil, nil, nil }
+  if form.holds == "same" and outer.depth >= limits.statement_nesting then
     self:fault(statement, ("this is deeper than the nesting limit of %d statements"):format(limits.statement_nesting))
     return
   end
-  self[#self + 1], self.top = block, block
+  if not outer.inner then
+    outer.inner = { outer = outer, depth = outer.depth + 1, scope = nil, body = nil, opener = nil, form = nil }
+  end
+  local block = outer.inner
+  block.body, block.opener, block.form = statement.body, statement, form
+  if form.holds == "same" then
+    block.scope, block.outermost = outer.scope, outer.outermost
+  else
+    block.scope, block.outermost = form.holds, block
+  end
+  self.top = block
 end
 
 function Nesting:pop()
-  self[#self] = nil
-  self.top = self[#self]
+  self.top = self.top.outer
 end
 
 ---@return boolean
@@ -92,27 +119,25 @@ end
 
 ---@return boolean
 function Nesting:is_outermost_but_for_branches()
-  local depth = #self
-  while self[depth].form and self[depth].form.is_branch do
-    depth = depth - 1
+  local block = self.top
+  while block.form and block.form.is_branch do
+    block = block.outer
   end
-  return self[depth] == self.top.outermost
+  return block == self.top.outermost
 end
 
 ---Closes the blocks that may stay open, if a branch is what holds them.
 ---@return Branch? branch the one that is open then
 function Nesting:return_to_branch()
-  local depth = #self
-  while self[depth].form and self[depth].form.may_stay_open do
-    depth = depth - 1
+  local block = self.top
+  while block.form and block.form.may_stay_open do
+    block = block.outer
   end
-  if not (self[depth].form and self[depth].form.is_branch) then
+  if not (block.form and block.form.is_branch) then
     return nil
   end
-  while #self > depth do
-    self:pop()
-  end
-  return self.top.opener --[[@as Branch]]
+  self.top = block
+  return block.opener --[[@as Branch]]
 end
 
 ---Starts a chain for an IF. An ELSE ends the branch before it, and joins that chain.
@@ -141,8 +166,8 @@ function Nesting:add(statement)
   if form.is_branch then
     self:chain(statement --[[@as Branch]])
   end
-  local top = self.top
-  top.body[#top.body + 1] = statement
+  local body = self.top.body
+  body[#body + 1] = statement
   if form.holds then
     self:open(statement, form)
   elseif form.outermost and not self:is_outermost_but_for_branches() then
@@ -191,13 +216,6 @@ function Nesting:abandon(place, found)
   self:pop()
 end
 
----@param block OpenBlock
----@param word string
----@return boolean
-local function is_ended_by(block, word)
-  return block.form ~= nil and CLOSED_SCOPE[word] ~= nil and block.form.ends:find(word, 1, true) ~= nil
-end
-
 ---Takes an END.
 ---@param source Source
 ---@param at integer
@@ -208,11 +226,11 @@ function Nesting:close(source, at, word)
     self:return_to_branch()
   end
   local top, outermost = self.top, self.top.outermost
-  if is_ended_by(top, word) then
+  if top.form and CLOSERS[top.form][word] then
     top.opener.closed_at = at
-    self:pop()
+    self.top = top.outer
     return true
-  elseif is_ended_by(outermost, word) then
+  elseif outermost.form and CLOSERS[outermost.form][word] then
     self:close_inner()
     return false
   end

@@ -108,7 +108,6 @@ end
 ---@param value string|Quoted unset without a kind
 ---@return Test ...
 local function id_tests(reading, at, id, kind, value)
-  refuse_comment(reading, at)
   if not kind then
     return value_test("id", "#", id)
   end
@@ -121,12 +120,17 @@ end
 ---@param name string|false
 ---@param kind "="|"~"|false
 ---@param value string|Quoted|false
----@param tests Test[]|false
+---@param tests Test|Test[]|false most steps have one at the most, which then comes without a list
+---@param second_test? Test the other half of a lone `#id.a=1`
 ---@return Step
-local function make_step(reading, at, name, kind, value, tests)
-  local step = { source = reading.source, at = at, word = name or nil }
-  if tests then
-    table.move(tests, 1, #tests, 1, step)
+local function make_step(reading, at, name, kind, value, tests, second_test)
+  local step
+  if not tests then
+    step = { source = reading.source, at = at, word = name or nil }
+  elseif tests.kind then
+    step = { tests, second_test, source = reading.source, at = at, word = name or nil }
+  else
+    step = table.move(tests, 1, #tests, 1, { source = reading.source, at = at, word = name or nil })
   end
   if kind then
     step.word, name = split(step, name, "^(.-[^.])%.([^%u].*)", kind)
@@ -170,8 +174,10 @@ local name = rule("test_name", brackets * (word + expected("a name")) * brackets
 local comparison =
   rule("comparison", C(S("=~")) * skip * brackets * (tokens.word_or_string + expected("a value")) * brackets)
 
+local spaced_id = Carg(1) * Cp() * #(P("#") * S(" \t")) / refuse_comment
+
 local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_test
-  + Carg(1) * Cp() * symbol("#") * name * comparison ^ -1 / id_tests
+  + spaced_id ^ -1 * (Carg(1) * Cp() * symbol("#") * name * comparison ^ -1 / id_tests)
   + C(S(":!")) * skip * name / function(kind, text)
     return { kind = kind, name = text }
   end
@@ -184,16 +190,11 @@ local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_
 
 local head = word * brackets * (comparison + Cc(false, false)) + symbol("?") * brackets * Cc(false, false, false)
 
+local any_test = rule("test", test)
+local tests = any_test * -S(".#:!@") + Ct(any_test ^ 1) + Cc(false)
+
 ---Captures a Step.
-selector.step = rule(
-  "step",
-  Carg(1)
-    * brackets
-    * Cp()
-    * (head + expected("a type, a name or `?`"))
-    * (Ct(rule("test", test) ^ 1) + Cc(false))
-    / make_step
-)
+selector.step = rule("step", Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * tests / make_step)
 
 ---Captures a Tree.
 selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))

@@ -42,7 +42,7 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 ---@field op string
 ---@field words string the keywords that start it
 ---@field within string the names of the scopes in which it may stand
----@field rest Pattern captures the statement's other fields
+---@field rest Pattern captures the statement's other fields, each with `field`
 ---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
 ---@field ends? string the words that may follow END to close the block, the usual one first
 ---@field may_stay_open? boolean the end of the block around it closes it too
@@ -57,20 +57,29 @@ local function must(word)
   return keyword(word) + expected(word)
 end
 
+---@param key string
+---@param value Pattern
+---@return Pattern
+local function field(key, value)
+  return Cg(Cc(key) * value)
+end
+
 local in_backticks = #P("`") * tokens.text
 local name = rule("name", tokens.word + in_backticks + expected("a name"))
-local path = rule("path", Cg(tokens.text + expected("a path"), "path"))
+local path = rule("path", field("path", tokens.text + expected("a path")))
 local block = rule("required_block", tokens.block + expected("a block: `{ ... }` or STREAM"))
-local tree = Cg(selector.tree, "tree")
-local node = Cg(Ct(selector.step), "tree")
+local tree = rule("tree_field", field("tree", selector.tree))
+local node = rule("node_field", field("tree", Ct(selector.step)))
+local named = rule("name_field", field("name", name))
+local version = rule("version", tokens.text + expected("a version"))
 local before = keyword("BEFORE") * Cc(true) + keyword("AFTER") * Cc(false) + expected("BEFORE or AFTER")
-local side = rule("side", Cg(before, "before"))
+local side = rule("side", field("before", before))
 
 local content = rule(
   "content",
-  Cg(tokens.block, "block")
-    + keyword("SLOT") * Cg(name, "slot")
-    + keyword("TEMPLATE") * Cg(name, "template") * Cg(block, "block")
+  field("block", tokens.block)
+    + keyword("SLOT") * field("slot", name)
+    + keyword("TEMPLATE") * field("template", name) * field("block", block)
     + expected("a block, SLOT or TEMPLATE")
 )
 
@@ -81,10 +90,10 @@ local stream_pattern = rule(
     + keyword("QUERY") * (tokens.query + expected("a query in quotes"))
     + expected("a block, LOCATED or QUERY")
 )
-local pattern = Cg(stream_pattern, "pattern")
-local limit = (keyword("UNTIL") * Cg(stream_pattern, "limit")) ^ -1
-local argument = rule("parameter", Cg(name, "name") * must("AT") * Cg(tokens.word + expected("a position"), "index"))
-local new_name = rule("new_name", must("TO") * Cg(name, "new_name"))
+local pattern = rule("pattern_field", field("pattern", stream_pattern))
+local limit = (keyword("UNTIL") * field("limit", stream_pattern)) ^ -1
+local argument = rule("parameter", named * must("AT") * field("index", tokens.word + expected("a position")))
+local new_name = rule("new_name", must("TO") * field("new_name", name))
 local with_content = rule("with_content", must("WITH") * content)
 
 ---@param condition fun(parser: Parser): boolean?
@@ -105,16 +114,16 @@ local after_import = (keyword("RUN") + keyword("SET") + keyword("MOVE") + keywor
 local import_word = rule("import_word", tokens.word_or_string - after_import - "//" - "/*")
 local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
-local template = Cg(name, "name")
-  * (keyword("EXTENDS") * Cg(name, "parent")) ^ -1
-  * (keyword("DEFAULTS") * Cg(block, "defaults")) ^ -1
-  * Cg(block, "block")
+local template = named
+  * (keyword("EXTENDS") * field("parent", name)) ^ -1
+  * (keyword("DEFAULTS") * field("defaults", block)) ^ -1
+  * field("block", block)
 
 -- Starts a stream statement whose words are also those of a tree statement.
 local in_stream = rule(
   "in_stream",
   only_if(function(parser)
-    return parser.in_stream
+    return parser.nesting.top.scope == "stream"
   end)
 )
 
@@ -123,14 +132,14 @@ local in_tree = only_if(function(parser)
 end)
 local test = rule(
   "branch_test",
-  (keyword("NOT") * Cg(Cc(true), "negated")) ^ -1
+  (keyword("NOT") * field("negated", Cc(true))) ^ -1
     * (
-      keyword("VERSION") * Cg(tokens.text + expected("a version"), "version")
+      keyword("VERSION") * field("version", version)
       + keyword("HAS") * (in_stream * pattern + in_tree * tree)
       + expected("VERSION, or inside AFFECT or REBUILD also HAS")
     )
 )
-local test_stop = Cg(lpeg.Cp(), "test_stop")
+local test_stop = field("test_stop", lpeg.Cp())
 
 -- An IF on the next line is a statement of the ELSE, with an END IF of its own.
 local same_line = lpeg.Cmt(#P("IF"), function(text, at)
@@ -190,12 +199,12 @@ statements.FORMS = {
   },
   { op = "rename", words = "RENAME", within = "tree", rest = tree * new_name },
 
-  { op = "import", words = "IMPORT", within = "tree", rest = Cg(import_words, "words"), outermost = true },
+  { op = "import", words = "IMPORT", within = "tree", rest = field("words", import_words), outermost = true },
   { op = "assert", words = "ASSERT", within = "tree", rest = tree },
   { op = "replicate", words = "REPLICATE", within = "tree", rest = tree, holds = "same", ends = "REPLICATE" },
-  { op = "run", words = "RUN", within = "tree", rest = Cg(selector.call + expected("an action's name"), "call") },
+  { op = "run", words = "RUN", within = "tree", rest = field("call", selector.call + expected("an action's name")) },
 
-  { op = "set", words = "SET", within = "tree", rest = Cg(name, "name") * must("TO") * content },
+  { op = "set", words = "SET", within = "tree", rest = named * must("TO") * content },
   { op = "move", words = "MOVE", within = "tree", rest = tree },
   { op = "retype", words = "RETYPE", within = "tree", rest = tree * new_name },
 
@@ -223,45 +232,61 @@ statements.FORMS = {
     op = "slot",
     words = "SLOT",
     within = "file",
-    rest = Cg(name, "name"),
+    rest = named,
     holds = "slot",
     ends = "SLOT AFFECT TEMPLATE",
   },
   { op = "template", words = "TEMPLATE", within = "file", rest = template },
-  { op = "version", words = "VERSION", within = "file", rest = Cg(tokens.text + expected("a version"), "name") },
+  { op = "version", words = "VERSION", within = "file", rest = field("name", version) },
   { op = "external", words = "LOAD EXTERNAL", within = "file", rest = path },
-  { op = "lua", words = "LOAD LUA", within = "file", rest = Cg(tokens.text, "path") },
+  { op = "lua", words = "LOAD LUA", within = "file", rest = field("path", tokens.text) },
   { op = "load", words = "LOAD", within = "file", rest = path },
 }
+
+---All of a form after its first word.
+---@param form Form
+---@return Pattern
+local function after_first_word(form)
+  local fields = Cg(Cc("op", form.op)) * form.rest
+  if not form.words:find(" ", 1, true) then
+    return fields
+  end
+  local later_words = P(true)
+  for word in form.words:gmatch(" (%u+)") do
+    later_words = later_words * keyword(word)
+  end
+  return later_words * fields
+end
 
 ---Builds the choice among all forms.
 ---@return Pattern
 local function any_statement()
   local first_words, alternatives = {}, {}
   for _, form in ipairs(statements.FORMS) do
-    local first, later = form.words:match("^(%u+)(.*)")
-    local start = P(true)
-    for word in later:gmatch("%u+") do
-      start = start * keyword(word)
-    end
-    if not alternatives[first] then
+    local first = form.words:match("%u+")
+    if alternatives[first] then
+      alternatives[first] = alternatives[first] + after_first_word(form)
+    else
+      alternatives[first] = after_first_word(form)
       table.insert(first_words, first)
       tokens.note_keyword(first)
     end
-    alternatives[first] = (alternatives[first] or P(false)) + start * Ct(Cg(Cc(form.op), "op") * form.rest)
   end
   local choice = P(false)
   for index = #first_words, 1, -1 do
     local word = first_words[index]
-    choice = word * rule(word, tokens.skip * alternatives[word]) + choice
+    choice = P(word) * rule(word, tokens.skip * alternatives[word]) + choice
   end
   return choice
 end
 
 local word = lpeg.C(tokens.raw_word + "")
 
----Takes a position where a statement starts, or an END. Returns the Statement, or the word after END,
----and then the position and the first word of what follows.
-statements.read = tokens.grammar(("END" * tokens.skip * word * tokens.skip + any_statement()) * lpeg.Cp() * word)
+-- A table capture would grow field by field, so the caller gives a table that has room.
+local filled_in = lpeg.Cf(lpeg.Carg(2) * any_statement(), rawset)
+
+---Takes a position where a statement starts, or an END; the Parser; and a table for the statement.
+---Returns that Statement, or the word after END, and then the position and the first word of what follows.
+statements.read = tokens.grammar((P("END") * tokens.skip * word * tokens.skip + filled_in) * lpeg.Cp() * word)
 
 return statements

@@ -92,7 +92,7 @@ local function grammar_of(start, sets)
 end
 
 ---@param start Pattern
----@return fun(text: string, at: integer?, reading: Reading?): ...
+---@return fun(text: string, at: integer?, reading: Reading?, statement: table?): ...
 function tokens.grammar(start)
   return grammar_of(start, { lexical, syntactic })
 end
@@ -119,12 +119,14 @@ local blank = S(" \t\r\n\v\f")
 local word_end = lexical_rule("word_end", -(ascii_letter + wide_letter))
 local quote_mark = S("\"'`")
 local digits = R("09") ^ 1
+local escape = P("\\") * 1
 local dotted_digits = digits * ("." * digits) ^ 0
 
 ---@param quote string
 ---@return Pattern
 local function quoted_by(quote)
-  return quote * ((1 - S(quote .. "\\")) ^ 1 + "\\" * P(1)) ^ 0 * quote
+  local mark = P(quote)
+  return mark * ((1 - S(quote .. "\\")) ^ 1 + escape) ^ 0 * mark
 end
 
 -- The raw patterns, which capture nothing and take no layout.
@@ -142,17 +144,19 @@ function tokens.note_keyword(word)
   tokens.KEYWORDS[word] = true
 end
 
+local after_keyword = tokens.rule("after_keyword", word_end * skip)
+
 ---@param word string
 ---@return Pattern
 function tokens.keyword(word)
   tokens.note_keyword(word)
-  return word * word_end * skip
+  return P(word) * after_keyword
 end
 
 ---@param text string
 ---@return Pattern
 function tokens.symbol(text)
-  return text * skip
+  return P(text) * skip
 end
 
 local any_character = P(1) * R("\128\191") ^ 0
@@ -168,11 +172,13 @@ function tokens.describe(text, at)
   return found and diagnostic.code(found) or "the end of the file"
 end
 
+local the_reading = Carg(1)
+
 ---Raises "expected ..." where it is reached.
 ---@param what string
 ---@return Pattern
 function tokens.expected(what)
-  return Cmt(Carg(1), function(text, at, reading)
+  return Cmt(the_reading, function(text, at, reading)
     local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
     if unclosed_string(text, at) then
       message = "this string is never closed"
@@ -240,7 +246,7 @@ end
 ---@param raw string
 ---@return Quoted
 local function quoted(quote, raw)
-  return { quote = quote, raw = raw, text = raw:gsub("\\(.)", "%1") }
+  return { quote = quote, raw = raw, text = (raw:gsub("\\(.)", "%1")) }
 end
 
 -- Only words of capitals can be reserved, and so only they cost a call.
