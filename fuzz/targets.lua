@@ -106,7 +106,7 @@ end
 function targets.hashtab(input)
   local function open(bytes)
     local path = ("/dev/shm/qmldiff-fuzz-%d"):format(core.process_id())
-    assert(core.create({ { path = path, text = bytes } }))
+    assert(core.create({ path = path, text = bytes }))
     local opened, problem = diagnostic.catch(tables.open, path)
     core.remove(path)
     render(problem)

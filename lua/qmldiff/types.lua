@@ -160,8 +160,17 @@
 ---@field braced boolean
 ---@field [integer] { from: integer, to: integer, name_from: integer, name_to: integer }
 
----A file that must be new. It takes the mode of `model`, if that exists.
----@alias NewFile { path: string, text: string, model: string? }
+---A file or, without a text, a folder that must be new. A file takes the mode of `model`, if that exists.
+---@alias NewEntry { path: string, text: string?, model: string?, sync: boolean? }
+
+---A second thread that reads ahead and writes behind: see src/disk/courier.h.
+---@class Courier: userdata
+---@field read_ahead fun(self, paths: string[]) once, with a list that then stays as it is
+---@field take fun(self, path: string): string?, CoreDocument? if it is the next of those; its tree if it is QML
+---@field order fun(self, entry: NewEntry)
+---@field finish fun(self): true?, string, integer waits for the orders; which of them failed
+---@field close fun(self) drops the orders that are left
+
 ---@alias FileKind "file"|"folder"|"link"|"other"
 
 ---@class Core
@@ -202,8 +211,8 @@
 ---@field file_identity fun(path: string): string?, string the same for every name of one file
 ---@field real_path fun(path: string): string?, string
 ---@field list fun(folder: string): string[]?, table<string, boolean>|string which are regular files, or the reason
----@field create fun(files: NewFile[]): true?, string, integer which of them failed
----@field create_and_sync fun(files: NewFile[]): true?, string, integer
+---@field create fun(entry: NewEntry): true?, string
+---@field new_courier fun(): Courier
 ---@field send fun(path: string, text: string): true?, string to a device or a pipe
 ---@field rename fun(from: string, to: string): true?, string
 ---@field link fun(path: string, second_name: string): true?, string

@@ -18,7 +18,7 @@ end
 
 describe("the layers", function()
   it("hold in C", function()
-    local rank = ranks({ "text", "js", "qml hashtab", "stream diff resource", "bind desktop", "host", "preload" })
+    local rank = ranks({ "text", "js", "qml hashtab", "stream diff disk resource", "bind desktop", "host", "preload" })
     for _, path in ipairs(Workspace.glob("src/*/*.[ch]")) do
       for folder in Workspace.slurp(path):gmatch('#include "(%l+)/') do
         assert_downwards(rank, path:match("src/(%l+)"), folder, path)
@@ -90,6 +90,7 @@ describe("types.lua", function()
       CoreStream = core.stream(""),
       Hashtab = core.new_hashtab(),
       CoreRegex = core.regex("a"),
+      Courier = core.new_courier(),
     }
     for name in pairs(core) do
       found.Core[name] = true

@@ -25,22 +25,20 @@ void bind_class(lua_State *L, const char *name, const luaL_Reg *methods, lua_CFu
     lua_pop(L, 2);
 }
 
+/* An object's last bytes are its class's name, which is quicker to compare than its metatable. */
 void *bind_new(lua_State *L, const char *name, size_t size, int user_values) {
-    void *object = memset(lua_newuserdatauv(L, size, user_values), 0, size);
+    char *object = memset(lua_newuserdatauv(L, size + sizeof name, user_values), 0, size);
+    memcpy(object + size, &name, sizeof name);
     lua_rawgetp(L, LUA_REGISTRYINDEX, name);
     lua_setmetatable(L, -2);
     return object;
 }
 
 void *bind_check(lua_State *L, int index, const char *name) {
-    void *object = lua_touserdata(L, index);
-    bool right = object && lua_getmetatable(L, index);
-    if (right) {
-        lua_rawgetp(L, LUA_REGISTRYINDEX, name);
-        right = lua_rawequal(L, -1, -2);
-        lua_pop(L, 2);
-    }
-    if (!right) {
+    char *object = lua_touserdata(L, index);
+    size_t size = (size_t)lua_rawlen(L, index);
+    if (!object || size < sizeof name ||
+        memcmp(object + size - sizeof name, &name, sizeof name) != 0) {
         luaL_typeerror(L, index, name);
         __builtin_unreachable();
     }

@@ -1,10 +1,12 @@
-/* Documents as userdata. User value 1 is the source, and 2 the table of the nodes' handles. */
+/* Documents as userdata. User value 1 is the source, and 2 the list of the nodes' handles. */
 #include "bind/parts.h"
 
 #include "qml/journal.h"
 #include "qml/namesakes.h"
 #include "qml/parser.h"
 #include "text/limits.h"
+
+enum { USUAL_HANDLE_COUNT = 16 };
 
 const char bind_document_class[] = "document";
 
@@ -32,13 +34,18 @@ static int close_document(lua_State *L) {
     return 0;
 }
 
+qml_document *bind_new_document(lua_State *L) {
+    qml_document *document = bind_new(L, bind_document_class, sizeof *document, 2);
+    lua_createtable(L, USUAL_HANDLE_COUNT, 0);
+    lua_setiuservalue(L, -2, 2);
+    return document;
+}
+
 static int open_document(lua_State *L, bool check_scripts) {
     span source = bind_span(L, 1);
-    qml_document *document = bind_new(L, bind_document_class, sizeof *document, 2);
+    qml_document *document = bind_new_document(L);
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);
-    lua_createtable(L, 0, 8);
-    lua_setiuservalue(L, -2, 2);
     qml_error error;
     if (qml_parse(document, source, check_scripts, &error))
         return 1;

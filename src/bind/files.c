@@ -10,9 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "disk/file.h"
 #include "text/limits.h"
-
-enum { READ_STEP = 64 << 10 };
 
 const char *bind_path(lua_State *L, int index) {
     span path = bind_span(L, index);
@@ -20,53 +19,17 @@ const char *bind_path(lua_State *L, int index) {
     return strlen(path.at) == path.size ? path.at : "";
 }
 
-static const char *system_error(void) {
-    return errno == ENOMEM ? OUT_OF_MEMORY : strerror(errno);
-}
-
 int bind_system_outcome(lua_State *L, int status) {
     if (status != 0)
-        return bind_fail(L, system_error());
+        return bind_fail(L, disk_error());
     lua_pushboolean(L, true);
     return 1;
-}
-
-static const char *read_all(int file, bool only_regular, buffer *out) {
-    struct stat status;
-    if (fstat(file, &status) != 0)
-        return system_error();
-    bool regular = S_ISREG(status.st_mode);
-    if (S_ISDIR(status.st_mode) || (only_regular && !regular))
-        return S_ISDIR(status.st_mode) ? "it is a folder" : "it is not a regular file";
-    if (status.st_size > (off_t)LIMIT_FILE_SIZE)
-        return LIMIT_FILE_SIZE_MESSAGE;
-    size_t expected = regular ? (size_t)status.st_size : 0;
-    while (out->size <= LIMIT_FILE_SIZE) {
-        if (!buffer_reserve(out, expected > out->size ? expected - out->size + 1 : READ_STEP))
-            return OUT_OF_MEMORY;
-        ssize_t got = read(file, out->at + out->size, out->capacity - out->size);
-        if (got < 0 && errno != EINTR)
-            return system_error();
-        out->size += got > 0 ? (size_t)got : 0;
-        if (got == 0 || (expected && out->size == expected))
-            return NULL;
-    }
-    return LIMIT_FILE_SIZE_MESSAGE;
-}
-
-const char *bind_read_file(const char *path, bool only_regular, buffer *out) {
-    int file = open(path, O_RDONLY | O_CLOEXEC | (only_regular ? O_NONBLOCK : 0));
-    if (file < 0)
-        return system_error();
-    const char *error = read_all(file, only_regular, out);
-    close(file);
-    return error;
 }
 
 static int push_contents(lua_State *L, bool only_regular) {
     const char *path = bind_path(L, 1);
     buffer *out = bind_scratch(L);
-    const char *error = bind_read_file(path, only_regular, out);
+    const char *error = disk_read(path, only_regular, out);
     return error ? bind_fail(L, error) : bind_push_buffer(L, out);
 }
 
@@ -142,7 +105,7 @@ static int list(lua_State *L) {
             buffer_add(names, (span){entry->d_name, strlen(entry->d_name) + 1});
         }
     }
-    const char *error = names->failed ? OUT_OF_MEMORY : errno ? system_error() : NULL;
+    const char *error = names->failed ? OUT_OF_MEMORY : errno ? disk_error() : NULL;
     closedir(folder);
     if (error)
         return bind_fail(L, error);

@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "bind/threads.h"
+#include "disk/file.h"
 #include "hashtab/words.h"
 #include "text/chars.h"
 #include "text/limits.h"
@@ -51,7 +52,7 @@ static int open_table(lua_State *L) {
     const char *path = bind_path(L, 1);
     bool only_regular = lua_toboolean(L, 2);
     hashtab *self = bind_new(L, hashtab_class, sizeof *self, 0);
-    const char *unreadable = bind_read_file(path, only_regular, &self->records);
+    const char *unreadable = disk_read(path, only_regular, &self->records);
     size_t offset = 0;
     const char *error = unreadable ? unreadable : hashtab_open(self, &offset);
     if (!error)
@@ -125,7 +126,7 @@ static void *scan_files(void *context) {
     const scan_job *job = context;
     buffer bytes = {0};
     for (size_t i; (i = (*job->taken)++) < job->count;) {
-        bool readable = !bind_read_file(job->files[i].path, true, buffer_clear(&bytes));
+        bool readable = !disk_read(job->files[i].path, true, buffer_clear(&bytes));
         span text = buffer_span(&bytes);
         job->files[i].scanned =
             readable && !memchr(text.at, 0, text.size) && text_valid_prefix(text) == text.size;

@@ -28,27 +28,39 @@ qml_node *bind_node_of(lua_State *L, int index, const qml_document *document) {
     return handle.node;
 }
 
+/* Lua may run a program's finalizer at any allocation, and that may close the document. */
+static void expect_open(lua_State *L, const qml_document *document) {
+    if (!document->root)
+        luaL_error(L, "the document has been closed");
+}
+
+/* The document and its list of handles are on top of the stack. */
+static void add_handle(lua_State *L, qml_document *document, qml_node *node) {
+    bind_handle *handle = bind_new(L, bind_node_class, sizeof *handle, 1);
+    *handle = (bind_handle){document, node};
+    lua_pushvalue(L, -3);
+    lua_setiuservalue(L, -2, 1);
+    lua_rawseti(L, -2, ++document->handle_count);
+    expect_open(L, document);
+    if (!node->handle)
+        node->handle = document->handle_count;
+}
+
 int bind_push_node(lua_State *L, qml_node *node) {
     if (!node) {
         lua_pushnil(L);
         return 1;
     }
-    if (lua_getiuservalue(L, 1, 1) != LUA_TUSERDATA) {
-        lua_pop(L, 1);
-        lua_pushvalue(L, 1);
-    }
+    if (lua_getiuservalue(L, 1, 1) != LUA_TUSERDATA)
+        lua_copy(L, 1, -1);
+    qml_document *document = lua_touserdata(L, -1);
+    expect_open(L, document);
     lua_getiuservalue(L, -1, 2);
-    if (lua_rawgetp(L, -1, node) == LUA_TNIL) {
-        lua_pop(L, 1);
-        bind_handle *handle = bind_new(L, bind_node_class, sizeof *handle, 1);
-        *handle = (bind_handle){lua_touserdata(L, -3), node};
-        lua_pushvalue(L, -3);
-        lua_setiuservalue(L, -2, 1);
-        lua_pushvalue(L, -1);
-        lua_rawsetp(L, -3, node);
-    }
-    lua_replace(L, -3);
-    lua_pop(L, 1);
+    if (!node->handle)
+        add_handle(L, document, node);
+    lua_rawgeti(L, -1, node->handle);
+    lua_copy(L, -1, -3);
+    lua_pop(L, 2);
     return 1;
 }
 

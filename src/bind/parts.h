@@ -22,8 +22,6 @@ void bind_text(lua_State *L);
 void bind_writing(lua_State *L);
 
 /* files.c */
-/* Reads a whole file. Returns what went wrong, or NULL. */
-const char *bind_read_file(const char *path, bool only_regular, buffer *out);
 const char *bind_path(lua_State *L, int index);
 /* Pushes true for a status of 0, and otherwise fails with errno's message. */
 int bind_system_outcome(lua_State *L, int status);
@@ -33,6 +31,8 @@ hashtab *bind_hashtab(lua_State *L, int index);
 
 /* document.c */
 extern const char bind_document_class[];
+/* Pushes an empty one. */
+qml_document *bind_new_document(lua_State *L);
 qml_document *bind_document(lua_State *L, int index);
 /* Pushes nil and a Failure. */
 int bind_qml_error(lua_State *L, const qml_error *error);

@@ -1,122 +1,133 @@
-/* Writes files. qmldiff.base.output decides where, and renames them into place. */
+/* Writes files, at once or through a courier, which also reads ahead. qmldiff.base.output decides
+ * where they go, and renames them into place. */
 #include "bind/parts.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "bind/threads.h"
+#include "disk/courier.h"
 #include "text/limits.h"
 
-enum { PERMISSION_BITS = 07777 };
+enum { PATH_LIST = 1 };
+
+static const char courier_class[] = "courier";
 
 typedef struct {
-    const char *path, *model;
-    span text;
-    int error;
-} new_file;
+    courier courier;
+    buffer paths;       /* Their texts belong to the list that is user value PATH_LIST. */
+    courier_file taken; /* Kept here while Lua allocates, which may fail. */
+} owned_courier;
 
-typedef struct {
-    new_file *first, *stop;
-    bool sync;
-} share;
-
-static int write_all(int file, span text) {
-    while (text.size) {
-        ssize_t written = write(file, text.at, text.size);
-        if (written < 0 && errno != EINTR)
-            return -1;
-        text = span_from(text, written > 0 ? (size_t)written : 0);
-    }
-    return 0;
+/* Its texts last as long as the table at `index` holds them. */
+static disk_entry check_entry(lua_State *L, int index) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    lua_getfield(L, index, "path");
+    disk_entry entry = {bind_path(L, -1), bind_span_field(L, index, "text"), "",
+                        bind_flag_field(L, index, "sync")};
+    if (lua_getfield(L, index, "model") == LUA_TSTRING)
+        entry.model = bind_path(L, -1);
+    return entry;
 }
 
-static int copy_ownership(int file, const char *model) {
-    struct stat status;
-    if (!*model || stat(model, &status) != 0 || !S_ISREG(status.st_mode))
-        return 0;
-    /* Only a privileged user can give a file away, so failing to is no error. */
-    if (fchown(file, status.st_uid, status.st_gid) != 0)
-        status.st_mode &= ~(mode_t)(S_ISUID | S_ISGID);
-    return fchmod(file, status.st_mode & PERMISSION_BITS);
-}
-
-/* Returns errno, or 0. */
-static int create_one(const new_file *wanted, bool sync) {
-    int file = open(wanted->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (file < 0)
-        return errno;
-    bool failed = copy_ownership(file, wanted->model) || write_all(file, wanted->text) ||
-                  (sync && fsync(file));
-    int error = failed ? errno : 0;
-    if (close(file) != 0 && !error)
-        error = errno;
-    if (error)
-        unlink(wanted->path);
-    return error;
-}
-
-static void *create_share(void *context) {
-    const share *work = context;
-    for (new_file *file = work->first; file < work->stop; file++)
-        if ((file->error = create_one(file, work->sync)))
-            break;
-    return NULL;
-}
-
-static int create_files(lua_State *L, bool sync) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    buffer *list = bind_new_buffer(L);
-    size_t count = (size_t)lua_rawlen(L, 1);
-    for (size_t i = 0; i < count; i++) {
-        luaL_argexpected(L, lua_rawgeti(L, 1, (lua_Integer)i + 1) == LUA_TTABLE, 1,
-                         "list of files");
-        lua_getfield(L, -1, "path");
-        lua_getfield(L, -2, "text");
-        bool has_model = lua_getfield(L, -3, "model") == LUA_TSTRING;
-        new_file file = {bind_path(L, -3), has_model ? bind_path(L, -1) : "", bind_span(L, -2), 0};
-        BUFFER_PUSH(list, file);
-        lua_pop(L, 4);
-    }
-    if (list->failed)
-        return bind_fail(L, OUT_OF_MEMORY);
-    new_file *files = BUFFER_ITEMS(list, new_file);
-    if (count) {
-        share first = {files, files + count / 2, sync}, second = {first.stop, files + count, sync};
-        run_halves(create_share, &first, &second, count);
-    }
-    for (size_t i = 0; i < count; i++) {
-        if ((errno = files[i].error)) {
-            bind_system_outcome(L, -1);
-            bind_push_size(L, i + 1);
-            return 3;
-        }
-    }
-    return bind_system_outcome(L, 0);
+static int outcome(lua_State *L, int error) {
+    errno = error;
+    return bind_system_outcome(L, error);
 }
 
 static int create(lua_State *L) {
-    return create_files(L, false);
-}
-
-static int create_and_sync(lua_State *L) {
-    return create_files(L, true);
+    disk_entry entry = check_entry(L, 1);
+    return outcome(L, disk_create(&entry));
 }
 
 static int send_to(lua_State *L) {
-    span text = bind_span(L, 2);
-    int file = open(bind_path(L, 1), O_WRONLY | O_CLOEXEC);
-    if (file < 0)
-        return bind_system_outcome(L, -1);
-    int status = write_all(file, text), cause = errno;
-    close(file);
-    errno = cause;
-    return bind_system_outcome(L, status);
+    return outcome(L, disk_send(bind_path(L, 1), bind_span(L, 2)));
+}
+
+static int new_courier(lua_State *L) {
+    owned_courier *self = bind_new(L, courier_class, sizeof *self, 1);
+    courier_open(&self->courier);
+    return 1;
+}
+
+static owned_courier *check_courier(lua_State *L) {
+    owned_courier *self = bind_check(L, 1, courier_class);
+    if (!self->courier.is_open)
+        luaL_error(L, "the courier has been closed");
+    return self;
+}
+
+static void drop_taken(owned_courier *self) {
+    qml_free(&self->taken.document);
+    buffer_free(&self->taken.bytes);
+}
+
+static int close_courier(lua_State *L) {
+    owned_courier *self = bind_check(L, 1, courier_class);
+    courier_close(&self->courier);
+    buffer_free(&self->paths);
+    drop_taken(self);
+    return 0;
+}
+
+static int read_ahead(lua_State *L) {
+    owned_courier *self = check_courier(L);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    luaL_argcheck(L, !self->paths.size, 1, "it is reading already");
+    lua_settop(L, 2);
+    size_t count = (size_t)lua_rawlen(L, 2);
+    for (size_t i = 0; i < count; i++) {
+        lua_rawgeti(L, 2, (lua_Integer)i + 1);
+        const char *path = bind_path(L, -1);
+        BUFFER_PUSH(&self->paths, path);
+        lua_pop(L, 1);
+    }
+    if (self->paths.failed)
+        return bind_fail(L, OUT_OF_MEMORY);
+    lua_setiuservalue(L, 1, PATH_LIST);
+    courier_read_ahead(&self->courier, BUFFER_ITEMS(&self->paths, const char *), count);
+    return 0;
+}
+
+static int take(lua_State *L) {
+    owned_courier *self = check_courier(L);
+    const char *next = courier_next_path(&self->courier);
+    if (!next || strcmp(next, bind_path(L, 2)) != 0)
+        return 0;
+    drop_taken(self);
+    self->taken = courier_take(&self->courier);
+    if (!self->taken.is_readable)
+        return 0;
+    bind_push_span(L, buffer_span(&self->taken.bytes));
+    if (!self->taken.document.root)
+        return 1;
+    qml_document *document = bind_new_document(L);
+    *document = self->taken.document;
+    document->own_source = self->taken.bytes;
+    self->taken = (courier_file){0};
+    return 2;
+}
+
+static int order(lua_State *L) {
+    owned_courier *self = check_courier(L);
+    disk_entry entry = check_entry(L, 2);
+    return courier_order(&self->courier, &entry) ? 0 : bind_fail(L, OUT_OF_MEMORY);
+}
+
+static int finish(lua_State *L) {
+    size_t failed;
+    int error = courier_finish(&check_courier(L)->courier, &failed);
+    if (!error)
+        return outcome(L, 0);
+    outcome(L, error);
+    bind_push_size(L, failed + 1);
+    return 3;
 }
 
 void bind_writing(lua_State *L) {
+    static const luaL_Reg methods[] = {{"read_ahead", read_ahead}, {"take", take},
+                                       {"order", order},           {"finish", finish},
+                                       {"close", close_courier},   {NULL, NULL}};
     static const luaL_Reg functions[] = {
-        {"create", create}, {"create_and_sync", create_and_sync}, {"send", send_to}, {NULL, NULL}};
+        {"create", create}, {"send", send_to}, {"new_courier", new_courier}, {NULL, NULL}};
+    bind_class(L, courier_class, methods, close_courier);
     luaL_setfuncs(L, functions, 0);
 }

@@ -9,6 +9,14 @@ static void mark_edited(qml_node *node) {
         node->edited = true;
 }
 
+static void mark_new_names(qml_node *parent) {
+    for (; parent; parent = parent->parent) {
+        parent->has_new_names = true;
+        if (!qml_is_group(parent))
+            break;
+    }
+}
+
 static void attach(qml_document *document, qml_node *node, qml_node *parent, qml_node *after) {
     node->parent = parent;
     node->previous = after;
@@ -16,6 +24,7 @@ static void attach(qml_document *document, qml_node *node, qml_node *parent, qml
     *(after ? &after->next : &parent->first) = node;
     *(node->next ? &node->next->previous : &parent->last) = node;
     mark_edited(parent);
+    mark_new_names(parent);
     qml_index_tree(document, node, 1);
 }
 
@@ -39,8 +48,12 @@ static void exchange_shape(qml_document *document, qml_node *node, qml_shape *ot
     qml_shape previous = node->shape;
     node->shape = *other;
     *other = previous;
-    if (!same_head)
-        qml_index_node(document, node, 1);
+    if (same_head)
+        return;
+    /* An object may have become a group, or the other way round. */
+    mark_new_names(node);
+    mark_new_names(node->parent);
+    qml_index_node(document, node, 1);
 }
 
 static void play(qml_document *document, const qml_change *change, bool forward) {

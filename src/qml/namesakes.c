@@ -28,12 +28,27 @@ static void add_key(buffer *list, qml_node *node, uint64_t key, bool is_prefix) 
     BUFFER_PUSH(list, item);
 }
 
+/* A quick look, which spares most lists the sorting. */
+static bool may_have_groups(const keyed_node *items, size_t count) {
+    enum { BUCKETS = 1024, HAS_PREFIX = 1, HAS_NAME = 2 };
+    uint8_t buckets[BUCKETS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        uint8_t *bucket = &buckets[items[i].key % BUCKETS];
+        if (*bucket == HAS_NAME || (*bucket == HAS_PREFIX && !items[i].is_prefix))
+            return true;
+        *bucket = items[i].is_prefix ? HAS_PREFIX : HAS_NAME;
+    }
+    return false;
+}
+
 /* Moves the list's sets of equal keys to `groups`, and empties it. */
 static void flush_groups(buffer *list, buffer *groups) {
     keyed_node *items = BUFFER_ITEMS(list, keyed_node);
     size_t count = BUFFER_COUNT(list, keyed_node);
-    if (count > 1)
+    if (count > 1 && may_have_groups(items, count))
         qsort(items, count, sizeof *items, by_key);
+    else
+        count = 0;
     for (size_t first = 0, stop; first < count; first = stop) {
         bool only_prefixes = true;
         for (stop = first; stop < count && items[stop].key == items[first].key; stop++)
@@ -101,7 +116,8 @@ void qml_namesakes_in_objects(qml_node *root, buffer *groups) {
     for (qml_node *node = root; node; node = qml_following(root, node, is_touched(node))) {
         bool has_named_members =
             node->shape.holds == QML_HOLDS_MEMBERS || node->shape.holds == QML_HOLDS_VALUES;
-        if (has_named_members && is_touched(node) && !qml_is_group(node)) {
+        if (has_named_members && (node->has_new_names || node->shape.origin) &&
+            !qml_is_group(node)) {
             add_members(&list, node, 0);
             flush_groups(&list, groups);
         }

@@ -7,9 +7,9 @@
 
 #include "qml/tree.h"
 
-/* Members of one edited object, at or below `root`. A group's members count as the object's. A set
- * has one name, or a name and its change signal's, or a name and dotted ones below it, or is all
- * the default properties. */
+/* Members of one object that is new or has new names, at or below `root`. A group's members count
+ * as the object's. A set has one name, or a name and its change signal's, or a name and dotted ones
+ * below it, or is all the default properties. */
 void qml_namesakes_in_objects(qml_node *root, buffer *groups);
 
 /* `id` bindings with one value, and inline components with one name, if an edit has brought any. */

@@ -7,6 +7,7 @@
 
 void qml_free(qml_document *document) {
     arena_free(&document->memory);
+    buffer_free(&document->own_source);
     buffer_free(&document->journal);
     buffer_free(&document->scratch);
     buffer_free(&document->remarks);

@@ -54,7 +54,9 @@ typedef struct qml_node {
     qml_shape shape;
     text_position position; /* See qml_position. */
     uint32_t source_at;     /* Its offset in the parsed file, if it has no origin. */
-    bool edited;            /* Its text, from head to tail, is no longer one span. */
+    bool edited : 1;        /* Its text, from head to tail, is no longer one span. */
+    bool has_new_names : 1; /* A member has come or changed, here or in a group of it. */
+    unsigned handle : 24;   /* The caller's number for it, or 0. LIMIT_MEMBERS fits. */
 } qml_node;
 
 /* No child of `parent`, up to and including `passed`, has this name or type. The index keeps it
@@ -67,8 +69,10 @@ typedef struct {
 typedef struct {
     arena memory;
     span source, line_ending;
+    buffer own_source; /* The source's memory, if that is to be freed with the document. */
     qml_node *root;
     size_t node_count;
+    unsigned handle_count; /* The caller's. */
     buffer journal;
     size_t mark; /* The journal entry that was applied last, counted from 1. */
     struct qml_index *index;

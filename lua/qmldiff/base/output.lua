@@ -42,7 +42,7 @@ function output.replace(path, text)
   end
   local target = core.real_path(path) or path
   local temporary = temporary_name((files.split(target)))
-  must(path, core.create_and_sync({ { path = temporary, text = text, model = target } }))
+  must(path, core.create({ path = temporary, text = text, model = target, sync = true }))
   local done, reason = core.rename(temporary, target)
   if not done then
     core.remove(temporary)
@@ -65,14 +65,35 @@ end
 
 ---Files and folders that are written but not yet in their place. Closing it removes them.
 ---@class Stage
----@field folders table<string, string> where each of the destination's folders is being written
----@field moves { from: string, to: string }[]
----@field replaces_files? boolean so the new ones must be on the disk before the old ones go
----@field made string[] the folders on the way to the destination that did not exist
+---@field package destination string
+---@field package clean? boolean
+---@field courier Courier it writes the files, and may read others
+---@field package folders? table<string, string> where each of the destination's folders is being written
+---@field package moves { from: string, to: string }[]
+---@field package ordered string[] the path that each of the courier's orders stands for
+---@field package made string[] the folders on the way to the destination that did not exist
+---@field package replaces_all? boolean it is to clean a destination that is not empty
+---@field package problem? Diagnostic
 local Stage = {}
 Stage.__index = Stage
 
+---Nothing on the disk changes before its first file, or its commit.
+---@param destination string
+---@param clean? boolean also delete whatever else the destination holds
+---@return Stage
+function output.new_stage(destination, clean)
+  return setmetatable({
+    destination = destination:match("^(.+[^/])/+$") or destination:gsub("^(.)/+$", "%1"),
+    clean = clean,
+    courier = core.new_courier(),
+    moves = {},
+    ordered = {},
+    made = {},
+  }, Stage)
+end
+
 function Stage:__close()
+  self.courier:close()
   for _, move in ipairs(self.moves) do
     remove_tree(move.from)
   end
@@ -92,60 +113,79 @@ function Stage:make_destination(folder)
   end
 end
 
+function Stage:begin()
+  local destination = self.destination
+  self.folders = { [destination] = destination }
+  self:make_destination(destination)
+  must(destination, core.file_kind(destination) == "folder", "it is not a folder")
+  if self.clean then
+    self.replaces_all = files.list(destination)[1] ~= nil
+    local fresh = temporary_name(destination)
+    must(destination, core.make_folder(fresh))
+    self.folders[destination], self.moves[1] = fresh, { from = fresh }
+  end
+end
+
+---@param path string
+---@param entry NewEntry
+function Stage:order(path, entry)
+  self.courier:order(entry)
+  self.ordered[#self.ordered + 1] = path
+end
+
 ---Where to write `path` for now. Inside a new folder it can have its own name, since that whole
 ---folder arrives in one rename.
 ---@param path string
 ---@return string
+---@return boolean is_beside whether it has a temporary name, beside its place
 function Stage:place(path)
   local parent, name = files.split(path)
-  local folder = self:folder(parent)
+  local folder = self.folders[parent] or self:add_folder(parent)
   if folder ~= parent then
-    return folder .. "/" .. name
+    return folder .. "/" .. name, false
   end
   local temporary = temporary_name(parent)
   table.insert(self.moves, { from = temporary, to = path })
-  return temporary
+  return temporary, true
 end
 
 ---@param path string
----@return string
-function Stage:folder(path)
-  if not self.folders[path] then
-    local parent = files.split(path)
-    local kind
-    if self:folder(parent) == parent then
-      kind = core.file_kind(path)
-    end
-    if kind then
-      must(path, kind == "folder", "it is not a folder")
-      self.folders[path] = path
-    else
-      local place = self:place(path)
-      must(path, core.make_folder(place))
-      self.folders[path] = place
-    end
+---@return string place where it is being written
+function Stage:add_folder(path)
+  local parent = files.split(path)
+  local is_parent_old = (self.folders[parent] or self:add_folder(parent)) == parent
+  local kind = is_parent_old and core.file_kind(path)
+  if kind then
+    must(path, kind == "folder", "it is not a folder")
+    self.folders[path] = path
+  else
+    self.folders[path] = self:place(path)
+    self:order(path, { path = self.folders[path] })
   end
   return self.folders[path]
 end
 
----@param destination string
----@param outputs OutputFile[]
-function Stage:write(destination, outputs)
-  local wanted = {}
-  for index, file in ipairs(outputs) do
-    local path = files.join(destination, file.path)
-    wanted[index] = { path = self:place(path), text = file.text }
-    local latest = self.moves[#self.moves]
-    local existing = latest and latest.to == path and core.entry_kind(path)
-    if existing then
-      must(path, existing ~= "folder", "it is a folder")
-      wanted[index].model, self.replaces_files = path, true
-    end
+---@param path string
+---@param text string
+function Stage:write(path, text)
+  if not self.folders then
+    self:begin()
   end
-  local create = self.replaces_files and core.create_and_sync or core.create
-  local done, reason, index = create(wanted)
-  if not done then
-    must(files.join(destination, outputs[index].path), done, reason)
+  path = files.join(self.destination, path)
+  local place, is_beside = self:place(path)
+  local existing = is_beside and core.entry_kind(path)
+  must(path, existing ~= "folder", "it is a folder")
+  -- A new file must be on the disk before the old one goes.
+  self:order(path, { path = place, text = text, model = existing and path, sync = existing or self.replaces_all })
+end
+
+---What goes wrong is raised by `commit`, since a caller may yet find that it has nothing to write.
+---@param path string from the destination, with a leading `/`
+---@param text string
+function Stage:add(path, text)
+  if not self.problem then
+    local _, problem = diagnostic.catch(Stage.write, self, path, text)
+    self.problem = problem
   end
 end
 
@@ -238,29 +278,32 @@ local function move_into_place(moves)
   end
 end
 
----Writes all of the files or, as far as the system allows, none.
+---Puts all of the files in place or, as far as the system allows, none.
+function Stage:commit()
+  if not self.folders then
+    self:begin()
+  end
+  local done, reason, index = self.courier:finish()
+  must(self.ordered[index], done, reason)
+  if self.problem then
+    error(self.problem, 0)
+  elseif self.clean then
+    exchange_contents(self.destination, self.moves[1].from)
+  else
+    move_into_place(self.moves)
+    self.moves = {}
+  end
+  self.made = {}
+end
+
 ---@param destination string
 ---@param outputs OutputFile[]
----@param clean? boolean also delete whatever else the destination holds
-function output.write_tree(destination, outputs, clean)
-  destination = destination:match("^(.+[^/])/+$") or destination:gsub("^(.)/+$", "%1")
-  local stage <close> = setmetatable({ folders = { [destination] = destination }, moves = {}, made = {} }, Stage)
-  stage:make_destination(destination)
-  must(destination, core.file_kind(destination) == "folder", "it is not a folder")
-  if clean then
-    stage.replaces_files = files.list(destination)[1] ~= nil
-    local fresh = temporary_name(destination)
-    must(destination, core.make_folder(fresh))
-    stage.folders[destination], stage.moves[1] = fresh, { from = fresh }
+function output.write_tree(destination, outputs)
+  local stage <close> = output.new_stage(destination)
+  for _, file in ipairs(outputs) do
+    stage:add(file.path, file.text)
   end
-  stage:write(destination, outputs)
-  if clean then
-    exchange_contents(destination, stage.moves[1].from)
-  else
-    move_into_place(stage.moves)
-    stage.moves = {}
-  end
-  stage.made = {}
+  stage:commit()
 end
 
 return output

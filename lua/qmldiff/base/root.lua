@@ -77,6 +77,29 @@ function Root:read(path, place)
   return name, bytes
 end
 
+---A reader for a batch that will ask for these paths, in this order. It gives their trees too.
+---@param paths string[]
+---@param courier Courier
+---@return fun(path: string, place: Place): string, string, CoreDocument?
+function Root:reader_ahead(paths, courier)
+  if not self.is_folder then
+    return self:reader()
+  end
+  local names = {}
+  for index, path in ipairs(paths) do
+    names[index] = self.prefix .. path
+  end
+  courier:read_ahead(names)
+  return function(path, place)
+    local name = self.prefix .. path
+    local bytes, document = courier:take(name)
+    if bytes then
+      return name, bytes, document
+    end
+    return self:read(path, place)
+  end
+end
+
 ---@return fun(path: string, place: Place): string, string
 function Root:reader()
   return function(path, place)

@@ -9,6 +9,7 @@ local core = require("qmldiff.core")
 ---@field file? Source for the block that FILE makes: the file, which lacks the `{` at the start
 ---@field branches? Statement[] a diff's IF statements, settled or not
 ---@field statements? Statement[] set for a diff that has been read
+---@field document? CoreDocument its tree, if that was parsed ahead for the one target that will patch it
 ---@field package starts? integer[]
 local Source = {}
 Source.__index = Source

@@ -5,12 +5,15 @@ local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local heap = require("qmldiff.base.heap")
 local loader = require("qmldiff.engine.loader")
 local output = require("qmldiff.base.output")
-local tables = require("qmldiff.hashing.tables")
 
 ---@class ApplyDiffsCommand: Command
 local command = { summary = "Apply diffs to a tree of QML files." }
+
+local LOADING_MIB = 256
+local FILES_WORTH_A_THREAD = 32
 
 function command.define(parser)
   parser:description(command.summary .. " Only the affected files are written, and none if a diff fails.")
@@ -30,6 +33,13 @@ function command.define(parser)
   parser:flag("--strict", "Treat warnings as errors.")
   parser:flag("-q --quiet", "Print only warnings and errors.")
   parser:flag("--keep-going", "Drop the diffs that fail, write the rest, and exit with 1.")
+end
+
+function command.read_operands(words)
+  if words[3] then
+    return { root = words[1], dest = words[2], diff = table.move(words, 3, #words, 1, {}), lua = {} }
+  end
+  return nil
 end
 
 ---@param arguments table
@@ -147,17 +157,56 @@ local function print_differences(result, root)
   end
 end
 
+---Whether each file may go to the stage as soon as it is patched, which saves time and memory.
+---@param arguments table
+---@return boolean
+local function may_stage_early(arguments)
+  if arguments.keep_going or arguments.dry_run or arguments.flatten then
+    return false
+  end
+  -- Inside the root, a staged file could be suggested for a path that is missing.
+  local root = files.absolute(arguments.root):match("^(.-)/*$") .. "/"
+  return (files.absolute(arguments.dest) .. "/"):sub(1, #root) ~= root
+end
+
+---@param engine Engine
+---@param root Root
+---@param stage Stage
+---@param arguments table
+---@return Batch
+local function patch_all(engine, root, stage, arguments)
+  local paths, read = engine:catalog().paths, root:reader()
+  local options = { keep_going = arguments.keep_going, strict = arguments.strict, audit = true }
+  if #paths >= FILES_WORTH_A_THREAD then
+    read = root:reader_ahead(paths, stage.courier)
+    if may_stage_early(arguments) then
+      function options.deliver(path, text)
+        stage:add(path, text)
+      end
+    end
+  end
+  function options.read(path, place)
+    heap.before_file()
+    return read(path, place)
+  end
+  return batch.run(engine, options)
+end
+
 ---@param result Batch
+---@param stage Stage
 ---@param arguments table
 ---@param say fun(line: string)
-local function write_outputs(result, arguments, say)
-  if arguments.flatten then
-    for index, file in ipairs(result.outputs) do
+local function write_outputs(result, stage, arguments, say)
+  for index, file in ipairs(result.outputs) do
+    if arguments.flatten then
       local _, name = files.split(file.path)
       file.path = ("/%d_%s"):format(index - 1, name)
     end
+    if file.text then
+      stage:add(file.path, file.text)
+    end
   end
-  output.write_tree(arguments.dest, result.outputs, arguments.clean)
+  stage:commit()
   local prefix = arguments.dest:match("^(.-)/*$")
   for _, file in ipairs(result.outputs) do
     say(("Written file %s%s - %d diff(s) applied."):format(prefix, file.path, file.applied))
@@ -170,14 +219,17 @@ end
 ---@return boolean succeeded
 ---@return Diagnostic? failure one that has been reported, and is no diff's own
 local function apply(arguments, paths, warnings)
+  heap.before_loading(LOADING_MIB)
   local root = common.open_root(arguments.root)
   local function say(line)
     if not (arguments.quiet or arguments.dry_run) then
       console.print(line)
     end
   end
-  local hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab)
-  if hashtab then
+  local hashtab
+  if arguments.hashtab then
+    local tables = require("qmldiff.hashing.tables")
+    hashtab = tables.open_argument(arguments.hashtab)
     warnings[#warnings + 1] = tables.version_warning(arguments.hashtab, hashtab, arguments.environment)
   end
   local strict_failure = report_warnings(warnings, arguments.strict)
@@ -195,12 +247,8 @@ local function apply(arguments, paths, warnings)
   elseif arguments.clean then
     guard_destination(arguments, engine, mods)
   end
-  local result = batch.run(engine, {
-    read = root:reader(),
-    keep_going = arguments.keep_going,
-    strict = arguments.strict,
-    audit = true,
-  })
+  local stage <close> = output.new_stage(arguments.dest, arguments.clean)
+  local result = patch_all(engine, root, stage, arguments)
   console.report_all(result.diagnostics)
   for _, failure in ipairs(result.failures) do
     blame(failure.mod.name, failure.problem)
@@ -210,7 +258,7 @@ local function apply(arguments, paths, warnings)
   elseif arguments.dry_run then
     print_differences(result, root)
   else
-    write_outputs(result, arguments, say)
+    write_outputs(result, stage, arguments, say)
   end
   table.move(result.dropped, 1, #result.dropped, #dropped + 1, dropped)
   for _, mod in ipairs(dropped) do

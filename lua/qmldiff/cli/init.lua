@@ -1,5 +1,4 @@
 -- The command line: it parses the arguments, runs one command, and gives the exit status.
-local argparse = require("argparse")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
 
@@ -11,6 +10,7 @@ local cli = {}
 ---@field summary string
 ---@field define fun(command: table) declares its arguments to argparse
 ---@field run fun(arguments: table, usage_error: UsageError): boolean|integer whether it succeeded, or a status
+---@field read_operands? fun(words: string[]): table? what argparse would make of a call that has no option
 ---@field takes_program? boolean what follows `--` is not parsed, and becomes the argument `program`
 ---@field failure_status? integer if that is not 1
 
@@ -78,6 +78,7 @@ end
 ---@return table parser
 ---@return table<string, table> commands
 local function new_parser(wanted)
+  local argparse = require("argparse")
   local parser =
     argparse("qmldiff", "Patch QML files with .qmd diffs.", "Run `qmldiff <command> --help` for a command's options.")
   with_help(parser):command_target("command"):help_max_width(100):usage_max_width(100)
@@ -108,25 +109,51 @@ local function split_at_dashes(arguments)
   return arguments, {}
 end
 
+---Loading argparse and building a parser are a quarter of a short run, which a plain call is spared.
 ---@param arguments string[]
 ---@param wanted? string
----@return integer? status nil for a failure
-local function run(arguments, wanted)
-  local parser, commands = new_parser(wanted)
-  local function usage_error(message)
-    io.stderr:write((commands[arguments[1]] or parser):get_usage(), "\n\nqmldiff: error: ", message, "\n")
-    os.exit(WRONG_USAGE)
+---@return table? parsed
+local function read_plain_call(arguments, wanted)
+  local read_operands = wanted and command_module(wanted).read_operands
+  if not read_operands then
+    return nil
   end
+  for _, argument in ipairs(arguments) do
+    if argument:sub(1, 1) == "-" then
+      return nil
+    end
+  end
+  return read_operands(table.move(arguments, 2, #arguments, 1, {}))
+end
+
+---@param arguments string[]
+---@param wanted? string
+---@param usage_error UsageError
+---@return table parsed
+local function parse(arguments, wanted, usage_error)
   local own, program = arguments, nil
   if wanted and command_module(wanted).takes_program then
     own, program = split_at_dashes(arguments)
   end
-  local understood, parsed = parser:pparse(own)
+  local understood, parsed = new_parser(wanted):pparse(own)
   if not understood then
     usage_error(parsed)
   end
   parsed.program = program or parsed.program
-  local outcome, problem = diagnostic.catch(command_module(parsed.command).run, parsed, usage_error)
+  return parsed
+end
+
+---@param arguments string[]
+---@param wanted? string
+---@return integer? status nil for a failure
+local function run(arguments, wanted)
+  local function usage_error(message)
+    local parser, commands = new_parser(wanted)
+    io.stderr:write((commands[arguments[1]] or parser):get_usage(), "\n\nqmldiff: error: ", message, "\n")
+    os.exit(WRONG_USAGE)
+  end
+  local parsed = read_plain_call(arguments, wanted) or parse(arguments, wanted, usage_error)
+  local outcome, problem = diagnostic.catch(command_module(wanted or parsed.command).run, parsed, usage_error)
   console.report(problem)
   if not console.finish() or not outcome then
     return nil

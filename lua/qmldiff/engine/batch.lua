@@ -5,14 +5,15 @@ local batch = {}
 
 ---@class BatchOptions
 ---@field paths? string[] the default is every affected file
----@field read fun(path: string, place: Place): string, string gives a file's name and its bytes
+---@field read fun(path: string, place: Place): string, string, CoreDocument? a file's name, bytes and perhaps tree
+---@field deliver? fun(path: string, text: string) takes each text at once, in the outputs' stead; not with `keep_going`
 ---@field keep_going? boolean
 ---@field excluded? table<Mod, any> mods to leave out from the start
 ---@field strict? boolean a warning counts as a failure
 ---@field audit? boolean also report the slots that are never read
 
 ---@class Batch
----@field outputs { path: string, name: string, text: string, applied: integer }[]
+---@field outputs { path: string, name: string, text: string?, applied: integer }[]
 ---@field diagnostics Diagnostic[]
 ---@field dropped Mod[]
 ---@field failures { mod: Mod, problem: Diagnostic }[] those of the dropped mods too
@@ -41,15 +42,19 @@ local function patch_file(engine, options, path, dropped)
   if not first then
     return { applied = 0, warnings = {} }
   end
-  local name, bytes = diagnostic.catch(options.read, path, first)
+  local name, bytes, document <close> = diagnostic.catch(options.read, path, first)
   local patch
   if name then
-    patch = engine:patch(path, name, bytes, dropped)
+    patch = engine:patch(path, name, bytes, dropped, document)
   else
     patch = { applied = 0, problem = bytes, culprit = first.source.mod, warnings = {} }
   end
   if options.strict then
     be_strict(patch, first.source.mod)
+  end
+  if options.deliver and patch.text then
+    options.deliver(path, patch.text)
+    patch.text, patch.is_delivered = nil, true
   end
   return patch
 end
@@ -150,13 +155,15 @@ function batch.run(engine, options)
     end
   until not failure
   for index, patch in ipairs(patches) do
-    table.move(patch.warnings, 1, #patch.warnings, #result.diagnostics + 1, result.diagnostics)
+    if patch.warnings[1] then
+      table.move(patch.warnings, 1, #patch.warnings, #result.diagnostics + 1, result.diagnostics)
+    end
     if patch.problem then
       table.insert(result.diagnostics, patch.problem)
       table.insert(result.failures, { mod = patch.culprit, problem = patch.problem })
       result.failed = true
     end
-    if patch.text then
+    if patch.text or patch.is_delivered then
       table.insert(
         result.outputs,
         { path = paths[index], name = patch.name, text = patch.text, applied = patch.applied }

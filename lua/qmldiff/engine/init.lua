@@ -61,6 +61,9 @@ end
 ---@return Catalog
 function Engine:catalog()
   local catalog = self.current
+  if catalog and #catalog.mods == #self.mods then
+    return catalog
+  end
   self.current = nil
   if catalog then
     for index = #catalog.mods + 1, #self.mods do
@@ -96,6 +99,7 @@ end
 ---@class Patch the outcome for one file
 ---@field name? string
 ---@field text? string
+---@field is_delivered? boolean a batch has handed its text on
 ---@field applied integer how many AFFECT blocks
 ---@field problem? Diagnostic
 ---@field culprit? Mod whose fault the problem is
@@ -105,21 +109,24 @@ end
 ---@param blocks Statement[]
 ---@param name string
 ---@param bytes string
+---@param document? CoreDocument those bytes, if they are parsed already
 ---@return string
-function Engine.run_blocks(target, blocks, name, bytes)
+function Engine.run_blocks(target, blocks, name, bytes, document)
   local source, was_utf16 = encoding.decode(name, bytes)
   if was_utf16 then
     source.text = source.text:sub(4)
     target:warn({ source = source }, "this file is UTF-16, which Qt does not read; the result is UTF-8")
+  else
+    source.document = document
   end
   target.source = source
-  for _, block in ipairs(blocks) do
-    if not target.authorship and block.source.mod ~= blocks[1].source.mod then
+  for index = 2, #blocks do
+    if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
       target.authorship = require("qmldiff.engine.authorship").new(target)
     end
   end
-  for _, block in ipairs(blocks) do
-    tree.run_block(target, block)
+  for index = 1, #blocks do
+    tree.run_block(target, blocks[index])
   end
   conflicts.report(target)
   return target:text()
@@ -129,12 +136,13 @@ end
 ---@param name string the file's name in messages
 ---@param bytes string
 ---@param dropped? table<Mod, any> mods to leave out, with their slots
+---@param document? CoreDocument the bytes, if they are parsed already
 ---@return Patch
-function Engine:patch(path, name, bytes, dropped)
+function Engine:patch(path, name, bytes, dropped, document)
   local catalog = self:catalog()
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
-  local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes)
+  local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes, document)
   local patch = { name = name, text = text, applied = #blocks, problem = problem, warnings = target.warnings }
   if problem then
     patch.culprit = target:blame(problem) or blocks[1].source.mod
