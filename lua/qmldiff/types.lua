@@ -52,6 +52,9 @@
 ---@field word? string the node's name or its type
 ---@field member? string the name of one of its members
 ---@field value? string that member's compact value
+---@field part? string some text that that member's value contains
+---@field ordinal? integer it is the nth of its type in its owner, and any `word` is that type
+---@field origin? integer it is at the top of the code that this edit made
 ---@field deep? boolean look inside objects
 ---@field lists? boolean look inside lists
 
@@ -76,9 +79,10 @@
 ---@field members_named fun(self, name: string): CoreNode[]
 ---@field member_equals fun(self, name: string, compact_value: string, lenient: boolean?): boolean
 ---@field member_contains fun(self, name: string, text: string, lenient: boolean?): boolean
----@field first_match fun(self, filter: Filter): CoreNode?
----@field next_match fun(self, filter: Filter, after: CoreNode): CoreNode?
----@field all_matches fun(self, filter: Filter): CoreNode[]
+---@field first_match fun(self, filter: Filter|string): CoreNode?
+---@field next_match fun(self, filter: Filter|string, after: CoreNode): CoreNode?
+---@field all_matches fun(self, filter: Filter|string): CoreNode[]
+---@field nth_object fun(self, type: string, ordinal: integer): CoreNode? among its members, and those in its lists
 ---@field count_in_document fun(self, name: string, value: string?): integer? at most; nil until there is an index
 ---@field text fun(self): string
 ---@field tokens fun(self): string as `canonical` gives them, with no separators but \1 after each member
@@ -119,6 +123,7 @@
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
 ---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body
+---@field settle fun(self): boolean?, string? makes it as a new one of its final text would be, if that is cheap
 ---@field index_at fun(self, offset: integer): integer
 ---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
 ---@field query fun(self, query: Query, scope: Scope): Matches?, string

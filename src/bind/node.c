@@ -117,9 +117,7 @@ static int parent(lua_State *L) {
 }
 
 static int owner(lua_State *L) {
-    qml_node *above = this_node(L)->parent;
-    return bind_push_node(L, above && above->shape.holds == QML_HOLDS_ELEMENTS ? above->parent
-                                                                               : above);
+    return bind_push_node(L, qml_owner(this_node(L)));
 }
 
 static int list_name(lua_State *L) {

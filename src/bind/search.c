@@ -3,6 +3,7 @@
 
 #include "js/lexer.h"
 #include "qml/index.h"
+#include "qml/ordinals.h"
 #include "qml/search.h"
 #include "text/limits.h"
 
@@ -15,14 +16,34 @@ static qml_node *search(lua_State *L, bind_handle self, const qml_node *after,
     return found;
 }
 
+static void read_filter_field(lua_State *L, const char *key, qml_filter *filter) {
+    if (strcmp(key, "word") == 0)
+        filter->word = bind_span(L, -1);
+    else if (strcmp(key, "deep") == 0)
+        filter->deep = lua_toboolean(L, -1);
+    else if (strcmp(key, "lists") == 0)
+        filter->lists = lua_toboolean(L, -1);
+    else if (strcmp(key, "member") == 0)
+        filter->member = bind_span(L, -1);
+    else if (strcmp(key, "value") == 0)
+        filter->value = bind_span(L, -1);
+    else if (strcmp(key, "part") == 0)
+        filter->part = bind_span(L, -1);
+    else if (strcmp(key, "ordinal") == 0)
+        filter->ordinal = bind_size(L, -1, SIZE_MAX);
+    else if (strcmp(key, "origin") == 0)
+        filter->origin = (uint32_t)bind_size(L, -1, UINT32_MAX);
+}
+
+/* A word alone is a filter too. A table has few of the fields, so it is asked which. */
 static qml_filter check_filter(lua_State *L, int index) {
+    qml_filter filter = {0};
+    if (lua_type(L, index) == LUA_TSTRING)
+        return (qml_filter){.word = bind_span(L, index)};
     luaL_checktype(L, index, LUA_TTABLE);
-    qml_filter filter = {.word = bind_span_field(L, index, "word"),
-                         .member = bind_span_field(L, index, "member"),
-                         .deep = bind_flag_field(L, index, "deep"),
-                         .lists = bind_flag_field(L, index, "lists")};
-    if (filter.member.at)
-        filter.value = bind_span_field(L, index, "value");
+    for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+        read_filter_field(L, bind_span(L, -2).at, &filter);
+    luaL_argcheck(L, !filter.part.at || filter.member.at, index, "a part needs a member");
     return filter;
 }
 
@@ -79,23 +100,15 @@ static int members_named(lua_State *L) {
     return 1;
 }
 
-/* It lasts until `printed` changes. */
-static span value_text(qml_node *node, buffer *printed) {
-    if (!node->shape.holds)
-        return span_from(node->shape.head, node->shape.value_at);
-    qml_print(node, buffer_clear(printed));
-    return printed->failed ? SPAN("") : span_from(buffer_span(printed), node->shape.value_at);
-}
-
 static bool value_equals(qml_document *document, qml_node *node, span text, buffer *printed) {
     if (node->shape.holds != QML_HOLDS_ELEMENTS)
         return span_equal(qml_compact_value(document, node), text);
-    js_compact(value_text(node, printed), buffer_clear(&document->scratch));
+    js_compact(qml_value_text(node, printed), buffer_clear(&document->scratch));
     return span_equal(buffer_span(&document->scratch), text);
 }
 
 static bool value_contains(qml_document *document, qml_node *node, span text, buffer *printed) {
-    return js_contains(value_text(node, printed), text, buffer_clear(&document->scratch));
+    return js_contains(qml_value_text(node, printed), text, buffer_clear(&document->scratch));
 }
 
 static int any_member(lua_State *L, bool (*test)(qml_document *, qml_node *, span, buffer *)) {
@@ -119,6 +132,14 @@ static int member_contains(lua_State *L) {
     return any_member(L, value_contains);
 }
 
+static int nth_object(lua_State *L) {
+    bind_handle self = bind_node(L, 1);
+    self.document->failure = NULL;
+    qml_node *found =
+        qml_nth_object(self.document, self.node, bind_span(L, 2), bind_size(L, 3, SIZE_MAX));
+    return self.document->failure ? bind_fail(L, OUT_OF_MEMORY) : bind_push_node(L, found);
+}
+
 static int count_in_document(lua_State *L) {
     const qml_document *document = bind_node(L, 1).document;
     if (document->index)
@@ -138,6 +159,7 @@ void bind_searches(lua_State *L) {
                                        {"members_named", members_named},
                                        {"member_equals", member_equals},
                                        {"member_contains", member_contains},
+                                       {"nth_object", nth_object},
                                        {"count_in_document", count_in_document},
                                        {NULL, NULL}};
     bind_class(L, bind_node_class, methods, NULL);

@@ -4,6 +4,7 @@
 #include "stream/finish.h"
 #include "stream/intent.h"
 #include "stream/query.h"
+#include "stream/settle.h"
 #include "stream/splice.h"
 #include "text/limits.h"
 
@@ -136,6 +137,12 @@ static int finish(lua_State *L) {
     return 2;
 }
 
+static int settle(lua_State *L) {
+    stream *self = check_stream(L, 1);
+    bool settled = stream_settle(self);
+    return self->failure ? bind_fail(L, self->failure) : bind_push_flag(L, settled);
+}
+
 static int take_doubt(lua_State *L) {
     stream *self = check_stream(L, 1);
     bool may_empty_body = self->doubt == INTENT_MAY_EMPTY_BODY;
@@ -185,7 +192,7 @@ static void mark_names(lua_State *L, int index, stream *pattern) {
 static int match(lua_State *L) {
     span code = bind_span(L, 2);
     buffer *found = bind_new_buffer(L);
-    const stream *self = check_stream(L, 1);
+    stream *self = check_stream(L, 1);
     match_scope scope = check_scope(L, 3, self);
     stream pattern = {0};
     bool passed_over = false;
@@ -345,6 +352,7 @@ void bind_streams(lua_State *L) {
                                        {"token", get_token},
                                        {"significant", significant},
                                        {"finish", finish},
+                                       {"settle", settle},
                                        {"take_doubt", take_doubt},
                                        {"text", text},
                                        {"index_at", index_at},

@@ -1,7 +1,9 @@
 /* Applies, records and takes back changes. */
 #include "qml/journal.h"
 
+#include "qml/clues.h"
 #include "qml/index.h"
+#include "qml/ordinals.h"
 #include "text/limits.h"
 
 static void mark_edited(qml_node *node) {
@@ -26,10 +28,14 @@ static void attach(qml_document *document, qml_node *node, qml_node *parent, qml
     mark_edited(parent);
     mark_new_names(parent);
     qml_index_tree(document, node, 1);
+    qml_ordinals_forget(document, node);
+    for (qml_node *each = node; each && document->clues; each = qml_following(node, each, true))
+        qml_clues_note(document, each);
 }
 
 static void detach(qml_document *document, qml_node *node, qml_node *parent) {
     qml_index_tree(document, node, -1);
+    qml_ordinals_forget(document, node);
     mark_edited(parent);
     *(node->previous ? &node->previous->next : &parent->first) = node->next;
     *(node->next ? &node->next->previous : &parent->last) = node->previous;
@@ -43,13 +49,18 @@ static bool same_span(span a, span b) {
 static void exchange_shape(qml_document *document, qml_node *node, qml_shape *other) {
     bool same_head = same_span(node->shape.head, other->head);
     mark_edited(same_head && same_span(node->shape.tail, other->tail) ? node->parent : node);
-    if (!same_head)
+    if (!same_head) {
         qml_index_node(document, node, -1);
+        qml_ordinals_forget(document, node);
+    }
     qml_shape previous = node->shape;
     node->shape = *other;
     *other = previous;
+    if (!same_head || node->shape.origin != previous.origin)
+        qml_clues_note(document, node);
     if (same_head)
         return;
+    qml_ordinals_forget(document, node);
     /* An object may have become a group, or the other way round. */
     mark_new_names(node);
     mark_new_names(node->parent);
@@ -64,6 +75,7 @@ static void play(qml_document *document, const qml_change *change, bool forward)
     else
         detach(document, change->node, change->parent);
     document->positions_known = false;
+    qml_clues_note_change(document, change->kind == QML_RESHAPED ? change->node : change->parent);
 }
 
 static void record(qml_document *document, qml_change change) {

@@ -1,33 +1,54 @@
 /* Finds nodes by plain facts. */
 #include "qml/search.h"
 
+#include "js/lexer.h"
+#include "qml/clues.h"
 #include "qml/index.h"
+#include "qml/ordinals.h"
 #include "text/limits.h"
 
 /* Building the index costs about as much as this many scans of the document. */
 enum { SCANS_BEFORE_INDEX = 16, WORK_BEFORE_INDEX = 4096 };
 
-static bool is_wanted_member(qml_document *document, const qml_node *node,
-                             const qml_filter *filter) {
+static bool has_part(qml_document *document, qml_node *node, span part) {
+    buffer printed = {0};
+    bool has = js_contains(qml_value_text(node, &printed), part, buffer_clear(&document->scratch));
+    document->scratch.failed |= printed.failed;
+    buffer_free(&printed);
+    return has;
+}
+
+static bool is_wanted_member(qml_document *document, qml_node *node, const qml_filter *filter) {
     if (!span_equal(node->shape.name, filter->member))
         return false;
-    if (!filter->value.at)
+    if (!filter->value.at && !filter->part.at)
         return true;
-    bool equal = span_equal(qml_compact_value(document, node), filter->value);
+    bool is_wanted = filter->value.at ? span_equal(qml_compact_value(document, node), filter->value)
+                                      : has_part(document, node, filter->part);
     if (document->scratch.failed)
         document->failure = OUT_OF_MEMORY;
-    return equal;
+    return is_wanted;
+}
+
+static bool is_nth(qml_document *document, const qml_node *node, size_t ordinal) {
+    return node->shape.type.size &&
+           qml_nth_object(document, qml_owner(node), node->shape.type, ordinal) == node;
 }
 
 static bool passes(qml_document *document, const qml_node *node, const qml_filter *filter) {
     if (node->shape.kind == QML_GAP || (filter->word.at && !qml_is_called(node, filter->word)))
+        return false;
+    if (filter->origin &&
+        (node->shape.origin != filter->origin || node->parent->shape.origin == filter->origin))
+        return false;
+    if (filter->ordinal && !is_nth(document, node, filter->ordinal))
         return false;
     if (!filter->member.at)
         return true;
     qml_lookup found = qml_index_child(document, node, filter->member);
     if (found.known)
         return found.only && is_wanted_member(document, found.only, filter);
-    for (const qml_node *child = node->first; child; child = child->next, document->search_work++)
+    for (qml_node *child = node->first; child; child = child->next, document->search_work++)
         if (is_wanted_member(document, child, filter))
             return true;
     return false;
@@ -79,6 +100,32 @@ static qml_lookup sole_candidate(const qml_document *document, const qml_filter 
     return !found.known && filter->word.at ? qml_index_child(document, NULL, filter->word) : found;
 }
 
+/* The one node below `root` that passes, if the clues can tell. */
+static qml_lookup sole_suspect(qml_document *document, const qml_node *root,
+                               const qml_filter *filter) {
+    qml_suspects suspects;
+    bool has_suspects = false;
+    if (filter->origin)
+        has_suspects = qml_suspects_made_by(document, filter->origin, &suspects);
+    else if (filter->part.at)
+        has_suspects = qml_suspects_containing(document, filter->member, filter->part, &suspects);
+    qml_lookup found = {.known = has_suspects};
+    for (size_t i = 0; found.known && i < suspects.count; i++) {
+        qml_node *node = filter->origin ? suspects.nodes[i] : suspects.nodes[i]->parent;
+        if (node && node != found.only && reaches(root, node, filter) &&
+            passes(document, node, filter))
+            found = (qml_lookup){.known = !found.only, .only = node};
+    }
+    return found;
+}
+
+static qml_lookup nth_candidate(qml_document *document, const qml_node *root,
+                                const qml_filter *filter) {
+    const qml_node *owner = root->shape.holds == QML_HOLDS_ELEMENTS ? root->parent : root;
+    return (qml_lookup){.known = true,
+                        .only = qml_nth_object(document, owner, filter->word, filter->ordinal)};
+}
+
 qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
                      const qml_filter *filter) {
     if (!document->index &&
@@ -88,7 +135,10 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
     }
     /* A node that the caller looked at and passed over is work too. */
     document->search_work += after != NULL;
-    qml_lookup found = sole_candidate(document, filter);
+    qml_lookup found = filter->ordinal && filter->word.at ? nth_candidate(document, root, filter)
+                                                          : sole_candidate(document, filter);
+    if (!found.known && document->index)
+        found = sole_suspect(document, root, filter);
     bool plain = !found.known && is_plain(document, root, filter);
     if (plain)
         found = qml_index_child(document, root, filter->word);

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "qml/clues.h"
+#include "qml/ordinals.h"
 #include "text/limits.h"
 
 void qml_free(qml_document *document) {
@@ -12,6 +14,8 @@ void qml_free(qml_document *document) {
     buffer_free(&document->scratch);
     buffer_free(&document->remarks);
     free(document->index);
+    qml_clues_drop(document);
+    qml_ordinals_free(document);
     *document = (qml_document){0};
 }
 
@@ -124,6 +128,13 @@ void qml_print(qml_node *node, buffer *out) {
         }
         buffer_add(out, second);
     }
+}
+
+span qml_value_text(qml_node *node, buffer *printed) {
+    if (!node->shape.holds)
+        return span_from(node->shape.head, node->shape.value_at);
+    qml_print(node, buffer_clear(printed));
+    return printed->failed ? SPAN("") : span_from(buffer_span(printed), node->shape.value_at);
 }
 
 text_position qml_position(qml_document *document, const qml_node *node) {

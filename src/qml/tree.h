@@ -56,6 +56,7 @@ typedef struct qml_node {
     uint32_t source_at;     /* Its offset in the parsed file, if it has no origin. */
     bool edited : 1;        /* Its text, from head to tail, is no longer one span. */
     bool has_new_names : 1; /* A member has come or changed, here or in a group of it. */
+    bool is_counted : 1;    /* See ordinals.c. */
     unsigned handle : 24;   /* The caller's number for it, or 0. LIMIT_MEMBERS fits. */
 } qml_node;
 
@@ -76,6 +77,8 @@ typedef struct {
     buffer journal;
     size_t mark; /* The journal entry that was applied last, counted from 1. */
     struct qml_index *index;
+    struct qml_clues *clues;
+    struct qml_ordinals *ordinals;
     qml_bookmark bookmark;
     size_t search_work;
     bool positions_known;
@@ -108,6 +111,12 @@ static inline bool qml_has_commas(const qml_node *node) {
     return node->shape.holds >= QML_HOLDS_ELEMENTS;
 }
 
+/* Its parent or, in a list, the list's. */
+static inline qml_node *qml_owner(const qml_node *node) {
+    qml_node *above = node->parent;
+    return above && above->shape.holds == QML_HOLDS_ELEMENTS ? above->parent : above;
+}
+
 /* The first node that is no gap, from `node` onwards or backwards. */
 qml_node *qml_member_from(qml_node *node);
 qml_node *qml_member_back_from(qml_node *node);
@@ -129,6 +138,8 @@ void qml_walker_text(const qml_walker *self, span *first, span *second);
 
 /* Adds the node's text, without its lead and trail. */
 void qml_print(qml_node *node, buffer *out);
+/* Its value as it would print. That of an object or a list lasts until `printed` changes. */
+span qml_value_text(qml_node *node, buffer *printed);
 /* Where the node's head stands in the document as it would print now. */
 text_position qml_position(qml_document *document, const qml_node *node);
 

@@ -56,6 +56,11 @@ void boundaries_of_members(stream *self, qml_node *root, size_t from) {
     buffer_free(&landmarks);
 }
 
+void boundaries_of_text(stream *self, size_t from, const char *text, buffer *landmarks) {
+    if (!self->failure)
+        assign_roles(self, &(bookmark){from, 0}, landmarks, text, 0);
+}
+
 void boundaries_of_new_code(stream *self, size_t from, size_t to) {
     if (self->failure || from == to)
         return;
@@ -64,7 +69,7 @@ void boundaries_of_new_code(stream *self, size_t from, size_t to) {
         span_between(stream_at(self, from)->at, span_end(token_text(stream_at(self, to - 1))));
     buffer landmarks = {0};
     js_read_snippet(code, &landmarks);
-    assign_roles(self, &(bookmark){from, 0}, &landmarks, code.at, 0);
+    boundaries_of_text(self, from, code.at, &landmarks);
     buffer_free(&landmarks);
 }
 
@@ -81,8 +86,7 @@ void stream_open_script(stream *self, span text) {
         js_next(lexer);
     }
     js_statements(&parser);
-    if (!self->failure)
-        assign_roles(self, &(bookmark){0, 0}, &landmarks, text.at, 0);
+    boundaries_of_text(self, 0, text.at, &landmarks);
     buffer_free(&landmarks);
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 /* Adds the two ends of each match to `matches`, as size_t. Layout never counts, and comments only
  * if the pattern has some. Sets `passed_over` if a strict search skipped a match that takes a
  * hidden dotted name, or its start. Returns an error message or NULL. */
-const char *stream_match(const stream *self, const stream *pattern, match_scope scope,
-                         buffer *matches, bool *passed_over);
+const char *stream_match(stream *self, const stream *pattern, match_scope scope, buffer *matches,
+                         bool *passed_over);
 
 #endif

@@ -1,5 +1,6 @@
 -- The predicates that selectors have without any script.
 local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
 
 local built_ins = {}
 
@@ -40,11 +41,54 @@ function built_ins.PREDICATES.template(target, node, call)
   return target:is_instance(node, name)
 end
 
-function built_ins.PREDICATES.nth(target, node, call)
+function built_ins.PREDICATES.nth(_, node, call)
   if math.type(call.arguments[1]) ~= "integer" then
     diagnostic.raise(call, "@nth takes a position counted from 1, as in @nth(2)")
   end
-  return built_ins.position(target, node) == call.arguments[1]
+  return call.arguments[1] > 0 and assert(node:owner()):nth_object(node:type(), call.arguments[1]) == node
+end
+
+---Whether the call means one of these, and not a mod's own predicate of the same name.
+---@param call Call
+---@return boolean
+function built_ins.is_meant_by(call)
+  local mod = call.source.mod
+  return built_ins.PREDICATES[call.name] ~= nil and not (mod and mod.registry.predicate[call.name])
+end
+
+---For each target, the origins of each template's instances, as far as they have been read.
+---@type table<Target, { read: integer, origins: table<string, integer|false> }>
+local known_instances = setmetatable({}, { __mode = "k" })
+
+---@param target Target
+---@param template string
+---@return integer|false|nil origin false if several edits have used the template
+local function sole_origin(target, template)
+  local known = known_instances[target] or { read = 0, origins = {} }
+  known_instances[target] = known
+  for number = known.read + 1, #target.origins do
+    for name in pairs(target.origins[number].templates or {}) do
+      known.origins[name] = known.origins[name] == nil and number
+    end
+    known.read = number
+  end
+  return known.origins[template]
+end
+
+---Adds what the core can search by, of a predicate that every match passes.
+---@param filter Filter
+---@param target Target
+---@param step Step
+---@param call Call
+function built_ins.narrow(filter, target, step, call)
+  local argument = call.arguments[1]
+  if not built_ins.is_meant_by(call) then
+    return
+  elseif call.name == "template" and type(argument) == "string" then
+    filter.origin = sole_origin(target, argument) or nil
+  elseif call.name == "nth" and math.type(argument) == "integer" and argument > 0 then
+    filter.word, filter.ordinal = step.word, math.min(argument, limits.file_size)
+  end
 end
 
 return built_ins

@@ -56,13 +56,6 @@ end
 ---@type table<Call, Registered>
 local compiled = setmetatable({}, { __mode = "k" })
 
----@param call Call
----@return boolean
-local function is_built_in(call)
-  local mod = call.source.mod
-  return built_ins.PREDICATES[call.name] ~= nil and not (mod and mod.registry.predicate[call.name])
-end
-
 ---@param engine Engine
 ---@param kind "predicate"|"action"
 ---@param call Call
@@ -93,7 +86,7 @@ end
 function calls.resolve_all(engine, tree)
   for _, step in ipairs(tree) do
     for _, test in ipairs(step) do
-      if test.call and not is_built_in(test.call) then
+      if test.call and not built_ins.is_meant_by(test.call) then
         calls.resolve(engine, "predicate", test.call)
       end
     end
@@ -129,7 +122,7 @@ local THAW = {
 ---@param call Call
 ---@return boolean
 function calls.predicate(target, node, call)
-  if is_built_in(call) then
+  if built_ins.is_meant_by(call) then
     return built_ins.PREDICATES[call.name](target, node, call)
   end
   local registered = calls.resolve(target.engine, "predicate", call)

@@ -128,6 +128,9 @@ function Engine.run_blocks(target, blocks, name, bytes, document)
   for index = 1, #blocks do
     tree.run_block(target, blocks[index])
   end
+  if target.kept_stream then
+    target.kept_stream:close()
+  end
   conflicts.report(target)
   return target:text()
 end
@@ -142,6 +145,7 @@ function Engine:patch(path, name, bytes, dropped, document)
   local catalog = self:catalog()
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
+  target.may_keep_streams = not self.watcher
   local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes, document)
   local patch = { name = name, text = text, applied = #blocks, problem = problem, warnings = target.warnings }
   if problem then

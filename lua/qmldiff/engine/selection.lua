@@ -129,6 +129,19 @@ local function required_value(root, test, lenient)
   return value or texts[1]
 end
 
+---Some text that the test's member must contain.
+---@param test Test
+---@param lenient boolean
+---@return string?
+local function required_part(test, lenient)
+  local texts = lenient and test.lenient or test.strict
+  if not texts[2] then
+    return texts[1]
+  end
+  -- The forms then differ only in their quotes.
+  return test.value.text == test.value.raw and test.value.text or nil
+end
+
 ---Whether a list has this name, which the objects in it then have too.
 ---@param root CoreNode
 ---@param name string
@@ -147,13 +160,14 @@ local function names_a_list(root, name, deep)
 end
 
 ---The rarest facts that hold for every match of the step, for the core to search by.
+---@param search Search
 ---@param root CoreNode
 ---@param step Step
----@param lenient boolean
 ---@return Filter
-local function filter_for(root, step, lenient)
-  local filter = { word = step.word, deep = not step.word, lists = lenient, member = nil, value = nil }
-  local name, fewest
+local function filter_for(search, root, step)
+  local lenient = search.lenient
+  local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil, member = nil, value = nil }
+  local name, fewest, has_calls
   if not step[1] then
     name = step.word
   end
@@ -161,15 +175,21 @@ local function filter_for(root, step, lenient)
     local test = step[index]
     if test.kind == ":" then
       name = test.name
-    elseif test.kind ~= "@" then
+    elseif test.kind == "@" then
+      has_calls = true
+    else
       local value = required_value(root, test, lenient)
+      local part = test.kind == "~" and required_part(test, lenient) or nil
       -- Without an index, a test with a value is taken to be rarer than one without.
       local count = value and 1 or 2
-      if step[2] then
+      if step[2] and not part then
         count = root:count_in_document(test.name, value) or count
       end
       if not fewest or count < fewest then
         filter.member, filter.value, fewest = test.name, value, count
+        if part or filter.part then
+          filter.part = part
+        end
       end
     end
   end
@@ -177,6 +197,11 @@ local function filter_for(root, step, lenient)
     filter.word = name
   elseif not step[1] then
     filter.word = nil
+  end
+  for index = 1, has_calls and #step or 0 do
+    if step[index].call then
+      require("qmldiff.engine.built_ins").narrow(filter, search.target, step, step[index].call)
+    end
   end
   return filter
 end
@@ -195,9 +220,9 @@ local function visit(search, root, index)
     seen.searched = root
   end
   -- A step that is only a word is a filter as it stands.
-  local filter = step --[[@as Filter]]
+  local filter = step.word
   if step[1] or search.lenient then
-    filter = filter_for(root, step, search.lenient)
+    filter = filter_for(search, root, step)
   end
   local node = root:first_match(filter)
   while node do

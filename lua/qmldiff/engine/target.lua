@@ -26,6 +26,9 @@ local selector = require("qmldiff.syntax.selector")
 ---@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
 ---@field unchecked? string[] while `diff` writes: the hidden names that its statements remove unseen
 ---@field is_stand_in? boolean `check` is trying code, and has no real file
+---@field may_keep_streams? boolean nothing but statements reads the document before the last has run
+---@field kept_stream? KeptStream
+---@field last_rebuilt? { node: CoreNode, mark: integer } a large member that Qt takes, in that state of the document
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
 ---@field timeline? Timeline set, like the next, for a document that a program owns

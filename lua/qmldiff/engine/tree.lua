@@ -8,10 +8,14 @@ local tree = {}
 ---@param frame Frame
 ---@param statements Statement[]
 function tree.run_in(frame, statements)
+  local target = frame.target
   for index = 1, #statements do
     local statement = statements[index]
     local definition = STATEMENTS[statement.op]
-    frame.target.statement = statement
+    target.statement = statement
+    if target.kept_stream and target.kept_stream:would_be_read_by(statement) then
+      target.kept_stream:close()
+    end
     local inner = definition.run(frame, statement)
     if inner then
       tree.run_in(inner, statement.body)
@@ -41,6 +45,9 @@ function tree.run_block(target, block)
   if block.op == "affect" then
     tree.run_in(tree.top_frame(target, block.body), block.body)
   else
+    if target.kept_stream then
+      target.kept_stream:close()
+    end
     local rebuild = require("qmldiff.engine.rebuild")
     rebuild.run(rebuild.open_file(target, block), block)
   end

@@ -202,8 +202,7 @@ STATEMENTS.rebuild = {
   run = function(frame, statement)
     local member, cursor = frame:located(statement), frame.cursor
     local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
-    local rebuild = require("qmldiff.engine.rebuild")
-    local range = rebuild.run(rebuild.open_member(frame.target, member, statement), statement)
+    local range = require("qmldiff.engine.rebuild").run_member(frame.target, member, statement)
     local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
     if holds_cursor and (cursor_was_after or not range.first) then
       frame.cursor = { parent = parent, anchor = range.last }
