@@ -26,6 +26,8 @@ OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)
 # Our modules alone have thousands of strings, and the core names hundreds of fields and results.
 THEIRS += -DMINSTRTABSIZE=4096 -DSTRCACHE_N=127 -DSTRCACHE_M=2
+# With a fixed seed for its strings' hashes, every run does the same work.
+THEIRS += "-Dluai_makeseed(L)=0"
 # Without these, GCC merges the ends of the interpreter's opcodes, each of which should jump by itself.
 $(OUT)/obj/lua/lvm.o: private THEIRS += $(if $(filter 1,$(IS_GCC)),-fno-gcse -fno-crossjumping)
 LIBS := -lm -pthread

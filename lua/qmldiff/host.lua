@@ -37,7 +37,11 @@ heap.before_loading(LOADING_MIB)
 ---@param message string|Diagnostic
 ---@return string
 local function log_lines(message)
-  return (tostring(message):gsub("[^\n]+", "[qmldiff]: %0")) .. "\n"
+  local text = tostring(message)
+  if text ~= "" and not text:find("\n", 1, true) then
+    return "[qmldiff]: " .. text .. "\n"
+  end
+  return (text:gsub("[^\n]+", "[qmldiff]: %0")) .. "\n"
 end
 
 ---@param message string|Diagnostic

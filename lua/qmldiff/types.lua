@@ -34,6 +34,7 @@
 
 ---@class CoreDocument: userdata
 ---@field root fun(self): CoreNode the file: it holds the imports and the root object
+---@field source fun(self): string the text that was parsed
 ---@field mark fun(self): integer a number for its present state
 ---@field seek fun(self, mark: integer) undoes or redoes edits until it is in that state
 ---@field changes fun(self, earlier: integer, later: integer): { kind: string, node: CoreNode, parent: CoreNode }[]
@@ -171,7 +172,7 @@
 ---A second thread that reads ahead and writes behind: see src/disk/courier.h.
 ---@class Courier: userdata
 ---@field read_ahead fun(self, paths: string[]) once, with a list that then stays as it is
----@field take fun(self, path: string): string?, CoreDocument? if it is the next of those; its tree if it is QML
+---@field take fun(self, path: string): string|CoreDocument|nil if it is the next of those: its tree, or else its bytes
 ---@field order fun(self, entry: NewEntry)
 ---@field finish fun(self): true?, string, integer waits for the orders; which of them failed
 ---@field close fun(self) drops the orders that are left
@@ -208,6 +209,7 @@
 ---@field after_ink fun(text: string, ink: integer): integer the position of the ink that follows so much
 ---@field line_starts fun(text: string): integer[]
 ---@field characters fun(text: string, from: integer?, to: integer?): integer
+---@field printable fun(text: string): string with `?` for control codes and, unless it is UTF-8, all that is not ASCII
 ---@field invalid_utf8 fun(text: string, offset: integer?): integer? the position of the first such byte
 ---@field read_file fun(path: string): string?, string
 ---@field read_file_or_pipe fun(path: string): string?, string
@@ -215,7 +217,8 @@
 ---@field entry_kind fun(path: string): FileKind?, string of a link itself
 ---@field file_identity fun(path: string): string?, string the same for every name of one file
 ---@field real_path fun(path: string): string?, string
----@field list fun(folder: string): string[]?, table<string, boolean>|string which are regular files, or the reason
+---@field split_path fun(path: string): string, string the folder, which is empty for a bare name, and the name
+---@field list fun(folder: string): string[]?, table<string, FileKind>|string, string known kinds or the reason; identity
 ---@field create fun(entry: NewEntry): true?, string
 ---@field new_courier fun(): Courier
 ---@field send fun(path: string, text: string): true?, string to a device or a pipe

@@ -83,7 +83,7 @@ static void set_markers(lua_State *L, const reading *self) {
         if (!count)
             lua_newtable(L);
         lua_createtable(L, 0, 4);
-        bind_push_span(L, walker.piece->inner);
+        bind_push_span(L, block_marker_name(walker.piece));
         lua_setfield(L, -2, walker.piece->kind == PIECE_SLOT ? "slot" : "hash");
         bind_set_size(L, "at", position_of(self, walker.piece->whole.at));
         bind_set_size(L, "from", walker.from);
@@ -103,14 +103,15 @@ static int read_block(lua_State *L) {
     reading self = scan(L, (block){0});
     if (self.error)
         return refuse(L, self.error, position_of(&self, self.found.stop));
-    buffer *out = bind_scratch(L);
-    block_resolve(&self.found, out);
-    if (out->size > LIMIT_FILE_SIZE)
+    if (self.found.resolved_size > LIMIT_FILE_SIZE)
         return refuse(L, "with its hashes resolved " LIMIT_FILE_SIZE_MESSAGE,
                       position_of(&self, self.found.contents.at) - 1);
+    buffer *out = bind_scratch(L);
+    block_resolve(&self.found, out);
     bind_push_buffer(L, out);
     lua_setfield(L, 1, "text");
-    set_markers(L, &self);
+    if (self.found.open_markers)
+        set_markers(L, &self);
     bind_push_size(L, position_of(&self, self.found.stop));
     return finish(L, 1);
 }

@@ -65,6 +65,10 @@ static int root(lua_State *L) {
     return bind_push_node(L, bind_document(L, 1)->root);
 }
 
+static int source(lua_State *L) {
+    return bind_push_span(L, bind_document(L, 1)->source);
+}
+
 static int mark(lua_State *L) {
     bind_push_size(L, bind_document(L, 1)->mark);
     return 1;
@@ -131,6 +135,7 @@ static int namesakes_in_file(lua_State *L) {
 
 void bind_documents(lua_State *L) {
     static const luaL_Reg methods[] = {{"root", root},
+                                       {"source", source},
                                        {"mark", mark},
                                        {"seek", seek},
                                        {"changes", changes},

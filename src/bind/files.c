@@ -65,13 +65,28 @@ static int entry_kind(lua_State *L) {
     return push_kind(L, lstat);
 }
 
+static int push_identity(lua_State *L, const struct stat *status) {
+    uint64_t identity[] = {status->st_dev, status->st_ino};
+    lua_pushlstring(L, (const char *)identity, sizeof identity);
+    return 1;
+}
+
 static int file_identity(lua_State *L) {
     struct stat status;
     if (stat(bind_path(L, 1), &status) != 0)
         return bind_system_outcome(L, -1);
-    uint64_t identity[] = {status.st_dev, status.st_ino};
-    lua_pushlstring(L, (const char *)identity, sizeof identity);
-    return 1;
+    return push_identity(L, &status);
+}
+
+static int split_path(lua_State *L) {
+    span path = bind_span(L, 1);
+    size_t name_at = path.size;
+    while (name_at && path.at[name_at - 1] != '/')
+        name_at--;
+    /* The root keeps its `/`. */
+    bind_push_span(L, span_before(path, name_at > 1 ? name_at - 1 : name_at));
+    bind_push_span(L, span_from(path, name_at));
+    return 2;
 }
 
 static int real_path(lua_State *L) {
@@ -82,45 +97,59 @@ static int real_path(lua_State *L) {
     return 1;
 }
 
-/* POSIX does not promise that a listing tells the type, but it saves a `stat` for each file. */
-static bool is_known_regular(const struct dirent *entry) {
+/* POSIX does not promise that a listing tells the type, but it saves a `stat` for each entry. */
+static const char *known_kind(const struct dirent *entry) {
 #ifdef DT_REG
-    return entry->d_type == DT_REG;
-#else
-    (void)entry;
-    return false;
+    if (entry->d_type == DT_REG)
+        return "file";
+    if (entry->d_type == DT_DIR)
+        return "folder";
 #endif
+    (void)entry;
+    return "";
+}
+
+static void add_with_nul(buffer *texts, const char *text) {
+    buffer_add(texts, (span){text, strlen(text) + 1});
+}
+
+/* Adds each entry's name and its known kind. Returns what went wrong, or NULL. */
+static const char *read_folder(const char *path, buffer *texts, struct stat *status) {
+    DIR *folder = opendir(path);
+    if (!folder)
+        return disk_error();
+    for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+            add_with_nul(texts, entry->d_name);
+            add_with_nul(texts, known_kind(entry));
+        }
+    }
+    const char *error = errno || fstat(dirfd(folder), status) != 0 ? disk_error() : NULL;
+    closedir(folder);
+    return texts->failed ? OUT_OF_MEMORY : error;
 }
 
 static int list(lua_State *L) {
     const char *path = bind_path(L, 1);
-    buffer *names = bind_new_buffer(L);
-    DIR *folder = opendir(path);
-    if (!folder)
-        return bind_system_outcome(L, -1);
-    for (const struct dirent *entry; (errno = 0, entry = readdir(folder));) {
-        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
-            bool regular = is_known_regular(entry);
-            BUFFER_PUSH(names, regular);
-            buffer_add(names, (span){entry->d_name, strlen(entry->d_name) + 1});
-        }
-    }
-    const char *error = names->failed ? OUT_OF_MEMORY : errno ? disk_error() : NULL;
-    closedir(folder);
+    buffer *texts = bind_new_buffer(L);
+    struct stat status = {0};
+    const char *error = read_folder(path, texts, &status);
     if (error)
         return bind_fail(L, error);
     lua_newtable(L);
     lua_newtable(L);
     lua_Integer count = 0;
-    for (size_t at = 0; at < names->size; at += strlen(names->at + at + 1) + 2) {
-        lua_pushstring(L, names->at + at + 1);
+    for (size_t at = 0; at < texts->size;) {
+        const char *name = texts->at + at, *kind = name + strlen(name) + 1;
+        at = (size_t)(kind - texts->at) + strlen(kind) + 1;
+        lua_pushstring(L, name);
         lua_pushvalue(L, -1);
         lua_rawseti(L, -4, ++count);
-        lua_pushboolean(L, names->at[at]);
+        lua_pushstring(L, *kind ? kind : NULL);
         lua_rawset(L, -3);
     }
-    buffer_free(names);
-    return 2;
+    buffer_free(texts);
+    return 2 + push_identity(L, &status);
 }
 
 static int rename_path(lua_State *L) {
@@ -156,6 +185,7 @@ void bind_files(lua_State *L) {
                                          {"entry_kind", entry_kind},
                                          {"file_identity", file_identity},
                                          {"real_path", real_path},
+                                         {"split_path", split_path},
                                          {"list", list},
                                          {"rename", rename_path},
                                          {"remove", remove_path},

@@ -5,6 +5,8 @@
 
 #include "bind/threads.h"
 #include "disk/file.h"
+#include "hashtab/keys.h"
+#include "hashtab/sorted.h"
 #include "hashtab/words.h"
 #include "text/chars.h"
 #include "text/limits.h"

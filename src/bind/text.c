@@ -102,7 +102,8 @@ static int after_ink(lua_State *L) {
 static int line_starts(lua_State *L) {
     span text = bind_span(L, 1);
     const char *at = text.at, *end = span_end(text);
-    lua_newtable(L);
+    enum { USUAL_LINE_SIZE = 32 };
+    lua_createtable(L, (int)(text.size / USUAL_LINE_SIZE), 0);
     for (lua_Integer line = 1;; at = text_past_break(at, end)) {
         bind_push_size(L, (size_t)(at - text.at) + 1);
         lua_rawseti(L, -2, line++);
@@ -128,6 +129,18 @@ static int invalid_utf8(lua_State *L) {
         return 0;
     bind_push_size(L, valid + 1);
     return 1;
+}
+
+static int printable(lua_State *L) {
+    enum { DELETE = 0x7F };
+    span text = bind_span(L, 1);
+    bool is_utf8 = text_valid_prefix(text) == text.size;
+    buffer *out = bind_scratch(L);
+    buffer_add(out, text);
+    for (char *at = out->at, *end = at + out->size; at < end; at++)
+        if (((uint8_t)*at < ' ' && *at != '\t') || *at == DELETE || (!is_utf8 && char_is_wide(*at)))
+            *at = '?';
+    return bind_push_buffer(L, out);
 }
 
 static void set_range(lua_State *L, span text, span part, const char *from, const char *to) {
@@ -178,6 +191,7 @@ void bind_text(lua_State *L) {
                                          {"uncomment", uncomment},
                                          {"reindent", reindent},
                                          {"ink", ink},
+                                         {"printable", printable},
                                          {"after_ink", after_ink},
                                          {"line_starts", line_starts},
                                          {"callable", callable},

@@ -96,20 +96,29 @@ static int take(lua_State *L) {
     self->taken = courier_take(&self->courier);
     if (!self->taken.is_readable)
         return 0;
-    bind_push_span(L, buffer_span(&self->taken.bytes));
     if (!self->taken.document.root)
-        return 1;
+        return bind_push_span(L, buffer_span(&self->taken.bytes));
     qml_document *document = bind_new_document(L);
     *document = self->taken.document;
     document->own_source = self->taken.bytes;
     self->taken = (courier_file){0};
-    return 2;
+    return 1;
 }
 
 static int order(lua_State *L) {
     owned_courier *self = check_courier(L);
     disk_entry entry = check_entry(L, 2);
-    return courier_order(&self->courier, &entry) ? 0 : bind_fail(L, OUT_OF_MEMORY);
+    buffer text = {0};
+    bool is_file = entry.text.at != NULL;
+    if (lua_getfield(L, 2, "text") == LUA_TUSERDATA) {
+        qml_print_file(bind_document(L, -1), &text);
+        is_file = true;
+    } else {
+        buffer_add(&text, entry.text);
+    }
+    if (is_file)
+        entry.text = buffer_span(&text);
+    return courier_order(&self->courier, &entry, text) ? 0 : bind_fail(L, OUT_OF_MEMORY);
 }
 
 static int finish(lua_State *L) {

@@ -1,6 +1,7 @@
 /* Scans, resolves and hashes blocks. */
 #include "diff/block.h"
 
+#include "hashtab/keys.h"
 #include "hashtab/words.h"
 #include "js/lexer.h"
 #include "text/flat.h"
@@ -11,29 +12,79 @@ static bool is_slot_character(char c) {
     return char_is(c, CHAR_LETTER | CHAR_DIGIT) || char_is_wide(c) || char_among(c, "-./@");
 }
 
-/* Reads the hash or slot marker at `at`, if there is one. */
-static bool read_marker(const char *at, const char *end, const hashtab *table, block_piece *piece) {
-    if (end - at < 5 || at[0] != '~' || (at[1] != '&' && at[1] != '{'))
-        return false;
-    bool hash = at[1] == '&';
-    const char *first = at + 2;
-    *piece = (block_piece){.kind = hash ? PIECE_HASH : PIECE_SLOT};
-    if (hash && (*first == '"' || *first == '\'' || *first == '`'))
-        piece->quote = *first++;
-    const char *stop = hash ? scan(SCAN_PAST_DIGITS, first, end) : first;
-    while (!hash && stop < end && (is_slot_character(*stop) || *stop == ' '))
+enum { MARKER_EDGE = 2, SHORTEST_MARKER = 5 };
+
+span block_marker_name(const block_piece *piece) {
+    const char *first = piece->whole.at + MARKER_EDGE + (piece->quote != 0);
+    return text_trim(span_between(first, span_end(piece->whole) - MARKER_EDGE));
+}
+
+static bool read_slot(const char *at, const char *end, block_piece *piece) {
+    const char *stop = at + MARKER_EDGE;
+    while (stop < end && (is_slot_character(*stop) || *stop == ' '))
         stop++;
-    piece->inner = hash ? span_between(first, stop) : text_trim(span_between(first, stop));
-    if (!piece->inner.size || end - stop < 2 || stop[0] != (hash ? '&' : '}') || stop[1] != '~')
+    if (!span_starts_with(span_between(stop, end), SPAN("}~")))
         return false;
-    piece->whole = span_between(at, stop + 2);
-    uint64_t key;
-    if (hash && table && hashtab_parse_key(piece->inner, &key))
-        piece->text = hashtab_resolve(table, key);
+    *piece = (block_piece){.kind = PIECE_SLOT, .whole = span_between(at, stop + MARKER_EDGE)};
+    return block_marker_name(piece).size != 0;
+}
+
+static inline bool read_hash(const char *at, const char *end, block_piece *piece) {
+    const char *first = at + MARKER_EDGE;
+    *piece = (block_piece){.kind = PIECE_HASH};
+    if (char_is(*first, CHAR_QUOTE))
+        piece->quote = *first++;
+    const char *stop = scan(SCAN_PAST_DIGITS, first, end);
+    if (stop == first || !span_starts_with(span_between(stop, end), SPAN("&~")))
+        return false;
+    piece->whole = span_between(at, stop + MARKER_EDGE);
+    piece->has_key = hashtab_parse_key(span_between(first, stop), &piece->key);
     return true;
 }
 
-static void add_text(block *self, block_piece_kind kind, const char *from, const char *to) {
+/* Reads the hash or slot marker at `at`, if there is one. Its text is looked up later, when the
+ * table's memory has had time to arrive. */
+static inline bool read_marker(const char *at, const char *end, const hashtab *table,
+                               block_piece *piece) {
+    if (end - at < SHORTEST_MARKER || at[0] != '~')
+        return false;
+    if (at[1] == '{')
+        return read_slot(at, end, piece);
+    if (at[1] != '&' || !read_hash(at, end, piece))
+        return false;
+    if (table)
+        hashtab_expect(table, piece->key);
+    return true;
+}
+
+static span text_of(const block_piece *piece, const hashtab *table) {
+    return table && piece->has_key ? hashtab_resolve(table, piece->key) : (span){0};
+}
+
+/* A hash counts as its word: after a hashed `return`, a `/` starts a regular expression. */
+static span word_of(const block_piece *piece, const js_lexer *lexer, const hashtab *table) {
+    const char *next = span_end(piece->whole);
+    bool cannot_matter = next < lexer->end && (*next == '.' || char_is(*next, CHAR_SEPARATOR));
+    if (cannot_matter || piece->quote || lexer->previous_stop[-1] == '.')
+        return SPAN("");
+    span text = text_of(piece, table);
+    return text.at ? text : SPAN("");
+}
+
+static void look_up_hashes(block *self, const hashtab *table) {
+    block_piece *pieces = BUFFER_ITEMS(self->pieces, block_piece);
+    size_t size = self->contents.size, open_markers = 0;
+    for (size_t i = 0, count = BUFFER_COUNT(self->pieces, block_piece); i < count; i++) {
+        pieces[i].text = text_of(&pieces[i], table);
+        open_markers += !pieces[i].text.at;
+        if (size <= 2 * LIMIT_FILE_SIZE) /* Far enough to be refused, and not to overflow. */
+            size = size + block_resolved_size(&pieces[i]) - pieces[i].whole.size;
+    }
+    self->resolved_size = size;
+    self->open_markers = open_markers;
+}
+
+static inline void add_text(block *self, block_piece_kind kind, const char *from, const char *to) {
     block_piece piece = {.kind = kind, .whole = span_between(from, to)};
     if (self->with_text && from < to)
         BUFFER_PUSH(self->pieces, piece);
@@ -86,9 +137,7 @@ static const char *read_braces(block *self, span text, const hashtab *table, boo
     for (size_t depth = 1; js_walk_far(&walker);) {
         add_text(self, PIECE_COMMENTS, lexer->previous_stop, lexer->at);
         if (lexer->kind == JS_PREFIX && read_marker(lexer->at, lexer->end, table, &piece)) {
-            /* It counts as its word: after a hashed `return`, a `/` starts a regular expression. */
-            bool after_dot = lexer->previous_stop[-1] == '.';
-            walker.word = piece.text.at && !piece.quote && !after_dot ? piece.text : SPAN("");
+            walker.word = word_of(&piece, lexer, table);
             lexer->kind = JS_WORD;
             lexer->stop = span_end(piece.whole);
             BUFFER_PUSH(self->pieces, piece);
@@ -152,6 +201,8 @@ const char *block_read(block *self, span text, bool is_stream, const hashtab *ta
             error = read_braces(self, text, table, false);
         }
     }
+    if (!error)
+        look_up_hashes(self, table);
     return self->pieces->failed ? OUT_OF_MEMORY : error;
 }
 
@@ -159,21 +210,29 @@ size_t block_resolved_size(const block_piece *piece) {
     return piece->text.at ? piece->text.size + (piece->quote ? 2 : 0) : piece->whole.size;
 }
 
+static inline char *copy(char *to, span text) {
+    return (char *)memcpy(to, text.at, text.size) + text.size;
+}
+
 void block_resolve(const block *self, buffer *out) {
+    if (!buffer_reserve(out, self->resolved_size) || !out->at)
+        return;
     const block_piece *pieces = BUFFER_ITEMS(self->pieces, block_piece);
     const char *copied = self->contents.at;
-    for (size_t i = 0; i < BUFFER_COUNT(self->pieces, block_piece) && out->size <= LIMIT_FILE_SIZE;
-         i++) {
-        span quote = {&pieces[i].quote, pieces[i].quote != 0};
+    char *to = out->at + out->size;
+    for (size_t i = 0, count = BUFFER_COUNT(self->pieces, block_piece); i < count; i++) {
         if (!pieces[i].text.at)
             continue;
-        buffer_add(out, span_between(copied, pieces[i].whole.at));
-        buffer_add(out, quote);
-        buffer_add(out, pieces[i].text);
-        buffer_add(out, quote);
+        to = copy(to, span_between(copied, pieces[i].whole.at));
+        if (pieces[i].quote)
+            *to++ = pieces[i].quote;
+        to = copy(to, pieces[i].text);
+        if (pieces[i].quote)
+            *to++ = pieces[i].quote;
         copied = span_end(pieces[i].whole);
     }
-    buffer_add(out, span_between(copied, span_end(self->contents)));
+    copy(to, span_between(copied, span_end(self->contents)));
+    out->size += self->resolved_size;
 }
 
 static void add_hashed(span quote, uint64_t key, buffer *out) {

@@ -8,9 +8,10 @@ typedef enum { PIECE_HASH, PIECE_SLOT, PIECE_STRING, PIECE_COMMENTS } block_piec
 
 typedef struct {
     block_piece_kind kind;
+    char quote;   /* Of a hashed string, or 0. */
+    bool has_key; /* It is a hash, and not too large to be one. */
+    uint64_t key;
     span whole;
-    span inner; /* A hash's digits or a slot's name. */
-    char quote; /* Of a hashed string, or 0. */
     span text;  /* What a hash stands for. Its `at` is NULL if the table lacks it. */
 } block_piece;
 
@@ -18,6 +19,8 @@ typedef struct {
     span contents;
     const char *stop;
     buffer *pieces; /* Receives block_piece, in order. */
+    size_t open_markers; /* How many are slots, or hashes that the table lacks. */
+    size_t resolved_size; /* Of the contents. */
     bool with_text; /* Strings and comments are wanted too, not only markers. */
 } block;
 
@@ -25,7 +28,11 @@ typedef struct {
  * NULL. Returns an error message or NULL. */
 const char *block_read(block *self, span text, bool is_stream, const hashtab *table);
 
-/* Adds the contents with each known hash replaced by its text. */
+/* A hash's digits or a slot's name. */
+span block_marker_name(const block_piece *piece);
+
+/* Adds the contents with each known hash replaced by its text. They must be within the file size
+ * limit then. */
 void block_resolve(const block *self, buffer *out);
 /* How many bytes a hash takes up once resolved. */
 size_t block_resolved_size(const block_piece *piece);

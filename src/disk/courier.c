@@ -15,19 +15,32 @@ enum {
 typedef struct courier_order {
     struct courier_order *next;
     disk_entry entry;
-    char texts[];
+    buffer text;
+    char paths[];
 } order;
+
+static void free_order(order *self) {
+    buffer_free(&self->text);
+    free(self);
+}
 
 static bool has_room_ahead(const courier_reads *reads, size_t most_files, size_t most_bytes) {
     return reads->started < reads->count && reads->started - reads->taken < most_files &&
            reads->bytes_ahead < most_bytes;
 }
 
+/* Anything that could be UTF-16 or binary is left to the owner. */
+static bool is_surely_text(span bytes) {
+    return !memchr(bytes.at, 0, bytes.size) && !span_starts_with(bytes, SPAN("\xFF\xFE")) &&
+           !span_starts_with(bytes, SPAN("\xFE\xFF"));
+}
+
 static courier_file read_and_parse(const char *path) {
     courier_file file = {0};
     qml_error error;
     file.is_readable = !disk_read(path, true, &file.bytes);
-    if (file.is_readable && !qml_parse(&file.document, buffer_span(&file.bytes), false, &error))
+    span text = buffer_span(&file.bytes);
+    if (file.is_readable && is_surely_text(text) && !qml_parse(&file.document, text, false, &error))
         qml_free(&file.document);
     return file;
 }
@@ -59,7 +72,7 @@ static bool write_one(courier *self) {
     writes->running++;
     pthread_mutex_unlock(&self->lock);
     int error = disk_create(&next->entry);
-    free(next);
+    free_order(next);
     pthread_mutex_lock(&self->lock);
     writes->running--;
     if (is_folder)
@@ -124,7 +137,7 @@ void courier_close(courier *self) {
         qml_free(&file->document);
         buffer_free(&file->bytes);
     }
-    for (order *dropped; (dropped = self->writes.first); free(dropped))
+    for (order *dropped; (dropped = self->writes.first); free_order(dropped))
         self->writes.first = dropped->next;
     pthread_cond_destroy(&self->has_work);
     pthread_cond_destroy(&self->has_result);
@@ -161,24 +174,22 @@ courier_file courier_take(courier *self) {
     return file;
 }
 
-static order *new_order(const disk_entry *entry) {
+static order *new_order(const disk_entry *entry, buffer *text) {
     size_t path_size = strlen(entry->path) + 1, model_size = strlen(entry->model) + 1;
-    order *made = malloc(sizeof *made + path_size + model_size + entry->text.size);
-    if (!made)
+    order *made = text->failed ? NULL : malloc(sizeof *made + path_size + model_size);
+    if (!made) {
+        buffer_free(text);
         return NULL;
-    made->next = NULL;
-    made->entry = *entry;
-    made->entry.path = memcpy(made->texts, entry->path, path_size);
-    made->entry.model = memcpy(made->texts + path_size, entry->model, model_size);
-    if (entry->text.at)
-        made->entry.text.at =
-            memcpy(made->texts + path_size + model_size, entry->text.at, entry->text.size);
+    }
+    *made = (order){.entry = *entry, .text = *text};
+    made->entry.path = memcpy(made->paths, entry->path, path_size);
+    made->entry.model = memcpy(made->paths + path_size, entry->model, model_size);
     return made;
 }
 
-bool courier_order(courier *self, const disk_entry *entry) {
+bool courier_order(courier *self, const disk_entry *entry, buffer text) {
     courier_writes *writes = &self->writes;
-    order *made = new_order(entry);
+    order *made = new_order(entry, &text);
     if (!made)
         return false;
     pthread_mutex_lock(&self->lock);

@@ -56,8 +56,9 @@ const char *courier_next_path(const courier *self);
 /* Hands that file over. */
 courier_file courier_take(courier *self);
 
-/* Copies the entry, to create it after those before it. False if memory runs out. */
-bool courier_order(courier *self, const disk_entry *entry);
+/* Creates the entry after those before it. It copies the paths, and takes over the buffer, in which
+ * a file's text must lie. False if memory runs out, or has run out for the buffer. */
+bool courier_order(courier *self, const disk_entry *entry, buffer text);
 /* Waits until all is written. Returns 0; or errno, and which entry met it, counted from 0. */
 int courier_finish(courier *self, size_t *failed);
 

@@ -5,28 +5,18 @@
 
 #include <stdint.h>
 
-#include "text/buffer.h"
+#include "hashtab/records.h"
 
 #define HASHTAB_VERSION_KEY UINT64_C(17607111715072197239)
 
 typedef struct {
-    uint32_t record; /* One more than a record's offset, or 0. */
-    uint32_t tag;    /* The key's fingerprint, so that probing and growing need not read records. */
-} hashtab_slot;
-
-typedef struct {
     buffer records;
-    hashtab_slot *slots;
+    uint32_t *slots;
     size_t count, capacity;
     size_t bare_count; /* Of the file's records: see hashtab_is_bare. */
     buffer collisions; /* Records of the texts that lost their hash to another. */
     const char *failure;
 } hashtab;
-
-typedef struct {
-    uint64_t key;
-    span text;
-} hashtab_entry;
 
 enum { HASHTAB_SEED = 5481 };
 
@@ -47,16 +37,13 @@ static inline bool hashtab_is_bare(hashtab_entry entry) {
     return entry.text.at && !entry.text.size && entry.key != HASHTAB_SEED;
 }
 
-/* Reads a decimal key. False if it is none, or too large. */
-bool hashtab_parse_key(span digits, uint64_t *key);
-/* Adds the key in decimal. */
-void hashtab_print_key(uint64_t key, buffer *out);
-
 /* Indexes the file that a zeroed table has in `records`. Returns what is wrong at `offset`, or
  * NULL. */
 const char *hashtab_open(hashtab *self, size_t *offset);
 void hashtab_free(hashtab *self);
 
+/* Starts to fetch what a look-up of the key will need. */
+void hashtab_expect(const hashtab *self, uint64_t key);
 /* The text's `at` is NULL if there is none. It lasts until the table changes. */
 span hashtab_get(const hashtab *self, uint64_t key);
 /* The same, but a bare entry gives no text. */
@@ -70,12 +57,5 @@ void hashtab_add(hashtab *self, uint64_t key, span text);
 
 /* Adds all that was added to `other`, with its collisions and its failure. */
 void hashtab_add_all(hashtab *self, const hashtab *other);
-
-/* Reads the record at `*offset` and moves past it; false at the end. */
-bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry);
-/* Fills an empty buffer with every entry but the version, as hashtab_entry, sorted by key. */
-void hashtab_sorted(const hashtab *self, buffer *entries);
-/* Adds the table's file. */
-void hashtab_write(const hashtab *self, buffer *out);
 
 #endif

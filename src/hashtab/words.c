@@ -2,6 +2,7 @@
 #include "hashtab/words.h"
 
 #include "text/flat.h"
+#include "text/scan.h"
 
 static inline bool is_keyword(span word) {
 #define IS(literal) span_equal(word, SPAN(literal))
@@ -39,9 +40,9 @@ bool hashtab_is_keyword(span word) {
 /* The identifier at `at`, with its hash; or nothing, if the letter there turns out to be none. */
 static inline hashtab_entry read_identifier(flat_scanner *scanner, const char *at) {
     uint64_t hash = HASHTAB_SEED;
-    const char *stop = at;
-    for (; stop < scanner->end && char_is(*stop, CHAR_LETTER | CHAR_DIGIT); stop++)
-        hash = hashtab_step(hash, (uint8_t)*stop);
+    const char *stop = scan(SCAN_PAST_NAME, at, scanner->end);
+    for (const char *letter = at; letter < stop; letter++)
+        hash = hashtab_step(hash, (uint8_t)*letter);
     if (stop == scanner->end || !char_is_wide(*stop))
         return (hashtab_entry){hash, span_between(at, stop)};
     flat_kind kind;
@@ -103,18 +104,12 @@ static const char *pass_token(flat_scanner *scanner, const char *at) {
 
 void hashtab_add_words(hashtab *self, span source) {
     flat_scanner scanner = {.end = span_end(source)};
-    for (const char *at = source.at, *stop; at < scanner.end; at = stop) {
-        stop = at + 1;
-        if (*at == ' ') {
-            while (scanner.end - stop >= 4 && memcmp(stop, "    ", 4) == 0)
-                stop += 4;
-        } else if (char_is(*at, CHAR_LETTER) ||
-                   (char_is_wide(*at) && char_wide_letter(at, scanner.end))) {
-            stop = add_run(self, &scanner, at);
-        } else if (char_is(*at, CHAR_QUOTE)) {
-            stop = add_string(self, at, scanner.end);
-        } else if (*at == '/' || char_is(*at, CHAR_DIGIT) || char_is_wide(*at)) {
-            stop = pass_token(&scanner, at);
-        }
+    for (const char *at = source.at; (at = scan(SCAN_TO_FLAT_TOKEN, at, scanner.end)) < scanner.end;) {
+        if (char_is(*at, CHAR_LETTER) || (char_is_wide(*at) && char_wide_letter(at, scanner.end)))
+            at = add_run(self, &scanner, at);
+        else if (char_is(*at, CHAR_QUOTE))
+            at = add_string(self, at, scanner.end);
+        else
+            at = pass_token(&scanner, at);
     }
 }

@@ -130,6 +130,12 @@ void qml_print(qml_node *node, buffer *out) {
     }
 }
 
+void qml_print_file(const qml_document *document, buffer *out) {
+    /* Most edits add far less than this. */
+    buffer_reserve(out, document->source.size + document->source.size / 4);
+    qml_print(document->root, out);
+}
+
 span qml_value_text(qml_node *node, buffer *printed) {
     if (!node->shape.holds)
         return span_from(node->shape.head, node->shape.value_at);

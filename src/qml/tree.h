@@ -34,24 +34,26 @@ typedef enum {
 
 /* All of a node that an edit can exchange. It prints as lead, head, children, tail, trail. */
 typedef struct {
+    uint8_t kind, holds;
+    bool has_value;
+    bool open_ended; /* It needs a `;` before another member on its line. */
+    uint32_t origin; /* The caller's number for the edit that made it; 0 if none did. */
+    span name, type;
     span lead;  /* Layout and comments, from the line break that ends the line before. */
     span head;  /* A leaf's text, or a container's up to its bracket and that line's comment. */
     span tail;  /* A container's last layout and its closing bracket. */
     span trail; /* The `;` or `,`, and a comment that ends the line. */
-    span name, type;
     uint32_t name_at, name_stop; /* Offsets in the head. */
     uint32_t declared_at;        /* Past the annotations. */
     uint32_t value_at;           /* An object's type, a list's `[`, a function's `{`, or a value. */
     uint32_t separator_stop;     /* The offset in the trail just past its separator, or 0. */
-    uint32_t origin;             /* The caller's number for the edit that made it; 0 if none did. */
-    uint8_t kind, holds;
-    bool has_value;
-    bool open_ended; /* It needs a `;` before another member on its line. */
 } qml_shape;
 
+/* What a search reads comes first, so that it mostly shares one cache line. */
 typedef struct qml_node {
-    struct qml_node *parent, *previous, *next, *first, *last;
+    struct qml_node *next, *first;
     qml_shape shape;
+    struct qml_node *parent, *previous, *last;
     text_position position; /* See qml_position. */
     uint32_t source_at;     /* Its offset in the parsed file, if it has no origin. */
     bool edited : 1;        /* Its text, from head to tail, is no longer one span. */
@@ -138,6 +140,7 @@ void qml_walker_text(const qml_walker *self, span *first, span *second);
 
 /* Adds the node's text, without its lead and trail. */
 void qml_print(qml_node *node, buffer *out);
+void qml_print_file(const qml_document *document, buffer *out);
 /* Its value as it would print. That of an object or a list lasts until `printed` changes. */
 span qml_value_text(qml_node *node, buffer *printed);
 /* Where the node's head stands in the document as it would print now. */

@@ -5,7 +5,12 @@
 #include <xxhash.h>
 
 uint64_t fingerprint(span text, uint64_t seed) {
-    return text.at ? XXH64(text.at, text.size, seed) : seed;
+    enum { SHORT_TEXT = 16 }; /* XXH3 is quicker for these, and its code for longer ones is large. */
+    if (!text.at)
+        return seed;
+    if (text.size <= SHORT_TEXT)
+        return XXH3_64bits_withSeed(text.at, text.size, seed);
+    return XXH64(text.at, text.size, seed);
 }
 
 uint64_t fingerprint_number(uint64_t number) {

@@ -121,15 +121,7 @@ function diagnostic.reason(self)
 end
 
 ---Users' text may hold anything, and a terminal would obey its control codes.
----@param text string
----@return string
-function diagnostic.printable(text)
-  text = text:gsub("[\0-\8\10-\31\127]", "?")
-  if core.invalid_utf8(text) then
-    text = text:gsub("[\128-\255]", "?")
-  end
-  return text
-end
+diagnostic.printable = core.printable
 
 local printable = diagnostic.printable
 
@@ -146,6 +138,12 @@ end
 
 local COLOURS = { error = "1;31", warning = "1;35", note = "1;36", place = "1", caret = "1;32" }
 
+---@param text string
+---@return string
+local function blanks_for(text)
+  return (" "):rep(core.characters(text))
+end
+
 ---@param lines string[]
 ---@param note Note
 ---@param severity string
@@ -159,7 +157,7 @@ local function add_lines(lines, note, severity, paint)
     local before, after = place.source:excerpt(place.at)
     local number = ("%5d"):format(note.line)
     before = printable(before)
-    local padding = before:gsub("[\128-\191]", ""):gsub("[^\t]", " ")
+    local padding = before:gsub("[^\t]+", blanks_for)
     lines[#lines + 1] = number .. " | " .. before .. printable(after)
     lines[#lines + 1] = (" "):rep(#number) .. " | " .. padding .. paint("caret", "^")
   end

@@ -20,18 +20,7 @@ function files.join(folder, name)
   return folder .. "/" .. name
 end
 
----@param path string
----@return string folder empty for a bare name
----@return string name
-function files.split(path)
-  local folder, name = path:match("^(.*)/(.*)")
-  if not folder then
-    return "", path
-  elseif folder == "" then
-    return "/", name
-  end
-  return folder, name
-end
+files.split = core.split_path
 
 ---A path from the root of a QML tree, with one leading `/` and no `.` or `..`.
 ---@param path string
@@ -109,14 +98,15 @@ end
 
 ---@param folder string
 ---@return string[] names sorted
----@return table<string, boolean> regular true for the names known to be plain files
+---@return table<string, FileKind> kinds of those that are known to be plain files or folders
+---@return string identity
 function files.list(folder)
-  local names, regular = core.list(folder)
+  local names, kinds, identity = core.list(folder)
   if not names then
-    diagnostic.raise(files.place(folder), ("Cannot read folder %s: %s"):format(folder, regular))
+    diagnostic.raise(files.place(folder), ("Cannot read folder %s: %s"):format(folder, kinds))
   end
   table.sort(names)
-  return names, regular
+  return names, kinds, identity
 end
 
 ---@class Visitor
@@ -129,22 +119,24 @@ end
 function files.walk(root, visitor)
   local open = {}
   local function list(folder)
-    local identity = core.file_identity(folder) or ""
+    local names, kinds, identity = files.list(folder)
     if open[identity] then
       diagnostic.raise(files.place(folder), "this symbolic link makes a loop, and is not followed")
     end
-    local names, regular = files.list(folder)
-    return { identity = identity, names = names, regular = regular }
+    return { identity = identity, names = names, kinds = kinds }
   end
   local function visit(folder, prefix)
     open[folder.identity] = true
     for _, name in ipairs(folder.names) do
       local path = prefix .. "/" .. name
-      if folder.regular[name] then
+      local kind, reason = folder.kinds[name], nil
+      if kind == "file" then
         visitor.entry(path, name, "file")
       else
         local full = files.join(root, path)
-        local kind, reason = core.file_kind(full)
+        if not kind then
+          kind, reason = core.file_kind(full)
+        end
         visitor.entry(path, name, kind or "missing")
         if not kind then
           visitor.problem(files.unreadable(full, reason))
@@ -182,14 +174,14 @@ function files.diffs(path)
   local function warn(where, message)
     table.insert(warnings, diagnostic.new("warning", files.place(where), message))
   end
-  local names, regular = files.list(path)
+  local names, kinds = files.list(path)
   for _, name in ipairs(names) do
     local full, is_diff = files.join(path, name), name:sub(-4) == ".qmd"
     local looks_like_diff = is_diff or name:lower():find("%.qmd%s*$") or name:lower():find("%.qmd%.txt$")
     if
       looks_like_diff
       and not files.is_macos_metadata(name)
-      and (regular[name] or core.file_kind(full) ~= "folder")
+      and (kinds[name] or core.file_kind(full)) ~= "folder"
     then
       if is_diff then
         table.insert(found, full)

@@ -166,7 +166,7 @@ function Stage:add_folder(path)
 end
 
 ---@param path string
----@param text string
+---@param text Contents
 function Stage:write(path, text)
   if not self.folders then
     self:begin()
@@ -181,7 +181,7 @@ end
 
 ---What goes wrong is raised by `commit`, since a caller may yet find that it has nothing to write.
 ---@param path string from the destination, with a leading `/`
----@param text string
+---@param text Contents
 function Stage:add(path, text)
   if not self.problem then
     local _, problem = diagnostic.catch(Stage.write, self, path, text)

@@ -3,6 +3,9 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 
+---A file's bytes, or its tree, which serves one patch and closes with it.
+---@alias Contents string|CoreDocument
+
 ---@class Root
 ---@field name string
 ---@field is_folder? boolean programs/resources.lua has the other kind
@@ -77,10 +80,10 @@ function Root:read(path, place)
   return name, bytes
 end
 
----A reader for a batch that will ask for these paths, in this order. It gives their trees too.
+---A reader for a batch that will ask for these paths, in this order. It gives most as trees.
 ---@param paths string[]
 ---@param courier Courier
----@return fun(path: string, place: Place): string, string, CoreDocument?
+---@return fun(path: string, place: Place): string, Contents
 function Root:reader_ahead(paths, courier)
   if not self.is_folder then
     return self:reader()
@@ -92,9 +95,9 @@ function Root:reader_ahead(paths, courier)
   courier:read_ahead(names)
   return function(path, place)
     local name = self.prefix .. path
-    local bytes, document = courier:take(name)
-    if bytes then
-      return name, bytes, document
+    local contents = courier:take(name)
+    if contents then
+      return name, contents
     end
     return self:read(path, place)
   end

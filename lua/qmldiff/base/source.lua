@@ -27,6 +27,24 @@ function Source.new(name, text)
   return setmetatable({ name = name, text = text or "" }, Source)
 end
 
+-- Most files are patched without a message, and then their text is never needed.
+local PARSED = {
+  __index = function(self, key)
+    if key == "text" then
+      self.text = self.document:source()
+      return self.text
+    end
+    return Source[key]
+  end,
+}
+
+---@param name string
+---@param document CoreDocument it must be open when the text is first needed
+---@return Source
+function Source.of_document(name, document)
+  return setmetatable({ name = name, document = document }, PARSED)
+end
+
 ---@return integer[]
 function Source:line_starts()
   if not self.starts then

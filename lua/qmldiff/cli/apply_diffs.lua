@@ -180,8 +180,8 @@ local function patch_all(engine, root, stage, arguments)
   if #paths >= FILES_WORTH_A_THREAD then
     read = root:reader_ahead(paths, stage.courier)
     if may_stage_early(arguments) then
-      function options.deliver(path, text)
-        stage:add(path, text)
+      function options.deliver(path, result)
+        stage:add(path, result)
       end
     end
   end

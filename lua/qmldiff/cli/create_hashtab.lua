@@ -18,6 +18,13 @@ function command.define(parser)
     :argname("<version>")
 end
 
+function command.read_operands(words)
+  if #words == 2 then
+    return { root = words[1], out = words[2] }
+  end
+  return nil
+end
+
 function command.run(arguments)
   local path = arguments.hashrules_name
   local rules = path and tables.parse_rules(path, files.read_argument(path))

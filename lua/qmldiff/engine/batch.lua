@@ -5,8 +5,8 @@ local batch = {}
 
 ---@class BatchOptions
 ---@field paths? string[] the default is every affected file
----@field read fun(path: string, place: Place): string, string, CoreDocument? a file's name, bytes and perhaps tree
----@field deliver? fun(path: string, text: string) takes each text at once, in the outputs' stead; not with `keep_going`
+---@field read fun(path: string, place: Place): string, Contents with the file's name for messages
+---@field deliver? fun(path: string, result: Contents) takes each at once, in the outputs' stead; not with `keep_going`
 ---@field keep_going? boolean
 ---@field excluded? table<Mod, any> mods to leave out from the start
 ---@field strict? boolean a warning counts as a failure
@@ -42,19 +42,15 @@ local function patch_file(engine, options, path, dropped)
   if not first then
     return { applied = 0, warnings = {} }
   end
-  local name, bytes, document <close> = diagnostic.catch(options.read, path, first)
+  local name, contents = diagnostic.catch(options.read, path, first)
   local patch
   if name then
-    patch = engine:patch(path, name, bytes, dropped, document)
+    patch = engine:patch(path, name, contents, dropped, options.deliver)
   else
-    patch = { applied = 0, problem = bytes, culprit = first.source.mod, warnings = {} }
+    patch = { applied = 0, problem = contents, culprit = first.source.mod, warnings = {} }
   end
   if options.strict then
     be_strict(patch, first.source.mod)
-  end
-  if options.deliver and patch.text then
-    options.deliver(path, patch.text)
-    patch.text, patch.is_delivered = nil, true
   end
   return patch
 end

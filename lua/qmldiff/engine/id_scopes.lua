@@ -21,18 +21,12 @@ local CONTAINERS = set_of([[Item Rectangle Row Column Grid Flow RowLayout Column
   SequentialAnimation ParallelAnimation]])
 local PLAIN_LISTS = set_of("children data resources states transitions transform")
 local PARTS_OF_VIEWS = set_of("header footer highlight")
+local REPEATERS = { "Repeater", "Repeater3D", "Instantiator", "DelegateModel", "DelegateChoice", "VisualDataModel" }
 
 ---@param type string
 ---@return boolean
 local function repeats_its_child(type)
-  for _, ending in ipairs({
-    "Repeater",
-    "Repeater3D",
-    "Instantiator",
-    "DelegateModel",
-    "DelegateChoice",
-    "VisualDataModel",
-  }) do
+  for _, ending in ipairs(REPEATERS) do
     if type:sub(-#ending) == ending then
       return true
     end

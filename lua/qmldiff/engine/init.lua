@@ -2,6 +2,7 @@
 -- prints nothing.
 local Catalog = require("qmldiff.engine.catalog")
 local Expansion = require("qmldiff.engine.expansion")
+local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
 local conflicts = require("qmldiff.engine.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -99,7 +100,7 @@ end
 ---@class Patch the outcome for one file
 ---@field name? string
 ---@field text? string
----@field is_delivered? boolean a batch has handed its text on
+---@field is_delivered? boolean its text has been handed on instead
 ---@field applied integer how many AFFECT blocks
 ---@field problem? Diagnostic
 ---@field culprit? Mod whose fault the problem is
@@ -108,18 +109,19 @@ end
 ---@param target Target
 ---@param blocks Statement[]
 ---@param name string
----@param bytes string
----@param document? CoreDocument those bytes, if they are parsed already
----@return string
-function Engine.run_blocks(target, blocks, name, bytes, document)
-  local source, was_utf16 = encoding.decode(name, bytes)
-  if was_utf16 then
-    source.text = source.text:sub(4)
-    target:warn({ source = source }, "this file is UTF-16, which Qt does not read; the result is UTF-8")
+---@param contents Contents
+---@return true
+local function run_blocks(target, blocks, name, contents)
+  if type(contents) == "string" then
+    local source, was_utf16 = encoding.decode(name, contents)
+    if was_utf16 then
+      source.text = source.text:sub(4)
+      target:warn({ source = source }, "this file is UTF-16, which Qt does not read; the result is UTF-8")
+    end
+    target.source = source
   else
-    source.document = document
+    target.source = Source.of_document(name, contents)
   end
-  target.source = source
   for index = 2, #blocks do
     if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
       target.authorship = require("qmldiff.engine.authorship").new(target)
@@ -132,24 +134,40 @@ function Engine.run_blocks(target, blocks, name, bytes, document)
     target.kept_stream:close()
   end
   conflicts.report(target)
+  return true
+end
+
+---@param target Target
+---@param blocks Statement[]
+---@param name string
+---@param bytes string
+---@return string
+function Engine.run_blocks(target, blocks, name, bytes)
+  run_blocks(target, blocks, name, bytes)
   return target:text()
 end
 
 ---@param path string from the root
 ---@param name string the file's name in messages
----@param bytes string
+---@param contents Contents
 ---@param dropped? table<Mod, any> mods to leave out, with their slots
----@param document? CoreDocument the bytes, if they are parsed already
+---@param deliver? fun(path: string, result: Contents)
 ---@return Patch
-function Engine:patch(path, name, bytes, dropped, document)
+function Engine:patch(path, name, contents, dropped, deliver)
+  local _ <close> = type(contents) ~= "string" and contents
   local catalog = self:catalog()
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
   target.may_keep_streams = not self.watcher
-  local text, problem = diagnostic.catch(Engine.run_blocks, target, blocks, name, bytes, document)
-  local patch = { name = name, text = text, applied = #blocks, problem = problem, warnings = target.warnings }
+  local problem = select(2, diagnostic.catch(run_blocks, target, blocks, name, contents))
+  local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings }
   if problem then
     patch.culprit = target:blame(problem) or blocks[1].source.mod
+  elseif deliver then
+    deliver(path, target.document or target.source.text)
+    patch.is_delivered = true
+  else
+    patch.text = target:text()
   end
   return patch
 end
