@@ -209,6 +209,7 @@
 ---@field after_ink fun(text: string, ink: integer): integer the position of the ink that follows so much
 ---@field line_starts fun(text: string): integer[]
 ---@field characters fun(text: string, from: integer?, to: integer?): integer
+---@field line_at fun(text: string, offset: integer): integer, integer its number, and the position of its start
 ---@field printable fun(text: string): string with `?` for control codes and, unless it is UTF-8, all that is not ASCII
 ---@field invalid_utf8 fun(text: string, offset: integer?): integer? the position of the first such byte
 ---@field read_file fun(path: string): string?, string

@@ -112,6 +112,21 @@ static int line_starts(lua_State *L) {
     }
 }
 
+static int line_at(lua_State *L) {
+    span text = bind_span(L, 1);
+    size_t offset = bind_size(L, 2, text.size), line = 1;
+    const char *start = text.at, *place = text.at + offset;
+    for (const char *at; (at = text_line_end(start, place)) < place; line++) {
+        const char *next = text_past_break(at, span_end(text));
+        if (next > place)
+            break;
+        start = next;
+    }
+    bind_push_size(L, line);
+    bind_push_size(L, (size_t)(start - text.at) + 1);
+    return 2;
+}
+
 static int characters(lua_State *L) {
     span text = bind_span(L, 1);
     size_t count = 0, to = lua_isnone(L, 3) ? text.size : bind_size(L, 3, text.size);
@@ -194,6 +209,7 @@ void bind_text(lua_State *L) {
                                          {"printable", printable},
                                          {"after_ink", after_ink},
                                          {"line_starts", line_starts},
+                                         {"line_at", line_at},
                                          {"callable", callable},
                                          {"invalid_utf8", invalid_utf8},
                                          {NULL, NULL}};

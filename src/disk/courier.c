@@ -171,6 +171,9 @@ courier_file courier_take(courier *self) {
     if (has_room_ahead(reads, COURIER_MOST_FILES_AHEAD / 2, MOST_BYTES_AHEAD / 2))
         wake(self);
     pthread_mutex_unlock(&self->lock);
+    /* Another core has written it. Fetching it in order is far quicker than node by node. */
+    arena_prefetch(&file.document.memory);
+    span_prefetch(buffer_span(&file.bytes));
     return file;
 }
 

@@ -40,6 +40,13 @@ void arena_free(arena *self) {
     *self = (arena){0};
 }
 
+void arena_prefetch(const arena *self) {
+    for (const struct arena_chunk *chunk = self->chunks; chunk; chunk = chunk->next) {
+        size_t unused = chunk == self->chunks ? self->free_size : 0;
+        span_prefetch((span){(const char *)chunk, chunk->size - unused});
+    }
+}
+
 span arena_join(arena *self, span first, span second) {
     char *copy = arena_take(self, first.size + second.size);
     if (!copy)

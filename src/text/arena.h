@@ -12,6 +12,8 @@ typedef struct {
 
 bool arena_grow(arena *self, size_t size);
 void arena_free(arena *self);
+/* Starts to bring all of it into this processor's cache. */
+void arena_prefetch(const arena *self);
 
 /* NULL when memory runs out. It takes the next multiple of 8 above the size, so never nothing. */
 static inline void *arena_take(arena *self, size_t size) {

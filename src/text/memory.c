@@ -15,6 +15,7 @@ enum {
     MAPPING_SIZE = REGION_SIZE + HUGE_PAGE,
     STEP_COUNT = REGION_SIZE / MEMORY_STEP,
     LARGEST_BLOCK = 4 << 20, /* malloc gives larger ones back to the system when they are freed. */
+    LONG_RUN = 8, /* In steps. */
 };
 
 enum { FREE, TAKEN };
@@ -23,6 +24,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char *mapping, *region;
 static char map[STEP_COUNT];
 static size_t lowest_free; /* No step before it is free. */
+static size_t lowest_long_run; /* Large blocks need not look at the small holes before it. */
 
 void memory_open_region(void) {
     /* Sanitizers have to see, and tests to fail, every single block. */
@@ -69,11 +71,15 @@ static void *take_from_region(size_t size) {
     size_t count = steps_for(size);
     char *block = NULL;
     pthread_mutex_lock(&lock);
-    size_t first = lowest_free = find_step(FREE, lowest_free, STEP_COUNT);
+    size_t *start = count < LONG_RUN ? &lowest_free : &lowest_long_run;
+    size_t first = *start = find_step(FREE, *start, STEP_COUNT);
     while (!block && first + count <= STEP_COUNT) {
         size_t obstacle = find_step(TAKEN, first, first + count);
         if (obstacle < first + count) {
+            bool is_small_hole = first == lowest_long_run && obstacle - first < LONG_RUN;
             first = find_step(FREE, obstacle, STEP_COUNT);
+            if (is_small_hole)
+                lowest_long_run = first;
         } else {
             memset(map + first, TAKEN, count);
             block = region + first * MEMORY_STEP;
@@ -93,6 +99,8 @@ void memory_free(void *block, size_t size) {
     memset(map + first, FREE, steps_for(size));
     if (first < lowest_free)
         lowest_free = first;
+    if (first < lowest_long_run && steps_for(size) >= LONG_RUN)
+        lowest_long_run = first;
     pthread_mutex_unlock(&lock);
 }
 

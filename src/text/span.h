@@ -37,6 +37,12 @@ static inline bool span_starts_with(span text, span prefix) {
     return text.size >= prefix.size && span_equal(span_before(text, prefix.size), prefix);
 }
 
+static inline void span_prefetch(span text) {
+    enum { CACHE_LINE = 64 };
+    for (size_t offset = 0; offset < text.size; offset += CACHE_LINE)
+        __builtin_prefetch(text.at + offset);
+}
+
 /* Whether `word` is among `words`, in which a space follows each word. */
 static inline bool span_among(span word, const char *words) {
     for (const char *stop; (stop = strchr(words, ' ')); words = stop + 1)

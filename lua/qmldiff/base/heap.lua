@@ -4,6 +4,7 @@
 local heap = {}
 
 local GARBAGE_WORTH_COLLECTING_KIB = 1 << 10
+local GARBAGE_WORTH_MARKING_KIB = 2 << 10
 
 -- In percent of the heap: the bounds of the growth between two minor collections.
 local LEAST_GROWTH, MOST_GROWTH = 1, 20
@@ -25,7 +26,7 @@ function heap.before_file()
   end
   local kib = collectgarbage("count")
   loaded_kib = loaded_kib or kib
-  if kib > loaded_kib + GARBAGE_WORTH_COLLECTING_KIB then
+  if kib > loaded_kib + GARBAGE_WORTH_MARKING_KIB then
     local growth = math.floor(100 * GARBAGE_WORTH_COLLECTING_KIB / loaded_kib)
     collectgarbage("generational", math.min(math.max(growth, LEAST_GROWTH), MOST_GROWTH))
     is_generational = true

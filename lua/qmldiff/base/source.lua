@@ -11,6 +11,7 @@ local core = require("qmldiff.core")
 ---@field statements? Statement[] set for a diff that has been read
 ---@field document? CoreDocument its tree, if that was parsed ahead for the one target that will patch it
 ---@field package starts? integer[]
+---@field package searches? integer how often its lines have been counted
 local Source = {}
 Source.__index = Source
 
@@ -45,20 +46,32 @@ function Source.of_document(name, document)
   return setmetatable({ name = name, document = document }, PARSED)
 end
 
+---@return integer
+function Source:first_line_start()
+  return self.text:sub(1, #BYTE_ORDER_MARK) == BYTE_ORDER_MARK and #BYTE_ORDER_MARK + 1 or 1
+end
+
 ---@return integer[]
 function Source:line_starts()
   if not self.starts then
     local starts = core.line_starts(self.text)
-    starts[1] = self.text:sub(1, 3) == BYTE_ORDER_MARK and 4 or 1
+    starts[1] = self:first_line_start()
     self.starts = starts
   end
   return self.starts
 end
 
+local SEARCHES_BEFORE_LISTING_LINES = 8
+
 ---@param at integer
 ---@return integer line
----@return integer column in characters
-function Source:position(at)
+---@return integer start its position
+function Source:line_at(at)
+  self.searches = (self.searches or 0) + 1
+  if self.searches <= SEARCHES_BEFORE_LISTING_LINES then
+    local line, start = core.line_at(self.text, math.max(math.min(at - 1, #self.text), 0))
+    return line, line == 1 and self:first_line_start() or start
+  end
   local starts = self:line_starts()
   local low, high = 1, #starts
   while low < high do
@@ -69,7 +82,15 @@ function Source:position(at)
       high = middle - 1
     end
   end
-  return low, core.characters(self.text, starts[low], math.max(math.min(at - 1, #self.text), 0)) + 1
+  return low, starts[low]
+end
+
+---@param at integer
+---@return integer line
+---@return integer column in characters
+function Source:position(at)
+  local line, start = self:line_at(at)
+  return line, core.characters(self.text, start, math.max(math.min(at - 1, #self.text), 0)) + 1
 end
 
 ---The place where a line's text begins.
@@ -87,7 +108,7 @@ local MARGIN = 100
 ---@return string before
 ---@return string after
 function Source:excerpt(at)
-  local start = self:line_starts()[self:position(at)]
+  local _, start = self:line_at(at)
   local before = self.text:sub(math.max(start, at - MARGIN), at - 1)
   local after = self.text:sub(at, at + MARGIN):match("^[^\r\n]*")
   if at - start > MARGIN then

@@ -10,7 +10,7 @@ local loader = require("qmldiff.engine.loader")
 local output = require("qmldiff.base.output")
 
 ---@class ApplyDiffsCommand: Command
-local command = { summary = "Apply diffs to a tree of QML files." }
+local command = { summary = "Apply diffs to a tree of QML files.", plain_option = "hashtab" }
 
 local LOADING_MIB = 256
 local FILES_WORTH_A_THREAD = 32

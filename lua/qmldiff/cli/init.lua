@@ -11,6 +11,7 @@ local cli = {}
 ---@field define fun(command: table) declares its arguments to argparse
 ---@field run fun(arguments: table, usage_error: UsageError): boolean|integer whether it succeeded, or a status
 ---@field read_operands? fun(words: string[]): table? what argparse would make of a call that has no option
+---@field plain_option? string such a call may start with this one, as in `--name value`
 ---@field takes_program? boolean what follows `--` is not parsed, and becomes the argument `program`
 ---@field failure_status? integer if that is not 1
 
@@ -114,16 +115,21 @@ end
 ---@param wanted? string
 ---@return table? parsed
 local function read_plain_call(arguments, wanted)
-  local read_operands = wanted and command_module(wanted).read_operands
-  if not read_operands then
+  local command = wanted and command_module(wanted)
+  if not (command and command.read_operands) then
     return nil
   end
-  for _, argument in ipairs(arguments) do
-    if argument:sub(1, 1) == "-" then
+  local has_option = command.plain_option and arguments[2] == "--" .. command.plain_option
+  for index = has_option and 3 or 2, #arguments do
+    if arguments[index]:sub(1, 1) == "-" then
       return nil
     end
   end
-  return read_operands(table.move(arguments, 2, #arguments, 1, {}))
+  local parsed = command.read_operands(table.move(arguments, has_option and 4 or 2, #arguments, 1, {}))
+  if parsed and has_option then
+    parsed[command.plain_option] = arguments[3]
+  end
+  return parsed
 end
 
 ---@param arguments string[]
