@@ -219,7 +219,7 @@
 ---@field file_identity fun(path: string): string?, string the same for every name of one file
 ---@field real_path fun(path: string): string?, string
 ---@field split_path fun(path: string): string, string the folder, which is empty for a bare name, and the name
----@field list fun(folder: string): string[]?, table<string, FileKind>|string, string known kinds or the reason; identity
+---@field list fun(folder: string): string[]?, table<string, FileKind>|string, string kinds or the reason; identity
 ---@field create fun(entry: NewEntry): true?, string
 ---@field new_courier fun(): Courier
 ---@field send fun(path: string, text: string): true?, string to a device or a pipe

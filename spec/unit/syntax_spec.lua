@@ -1,7 +1,7 @@
 local Regex = require("qmldiff.syntax.regex")
 local Source = require("qmldiff.base.source")
 local diff = require("qmldiff.syntax.diff")
-local selector = require("qmldiff.syntax.selector")
+local selector_text = require("qmldiff.syntax.selector_text")
 
 local function statements(text)
   local parser = diff.read_tree_statements(Source.new("d", text))
@@ -18,7 +18,7 @@ describe("selectors", function()
     ["A[@b(1, 'c')][@`d`]"] = 'A[@b(1, "c")][@`d`]',
   }) do
     it("reads " .. written, function()
-      assert.equal(meant, selector.write(statements("ASSERT " .. written)[1].tree))
+      assert.equal(meant, selector_text.write(statements("ASSERT " .. written)[1].tree))
     end)
   end
 

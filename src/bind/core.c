@@ -3,9 +3,11 @@
 
 #include "bind/parts.h"
 
+enum { ROOM_FOR_FUNCTIONS = 64 };
+
 int luaopen_qmldiff_core(lua_State *L) {
     bind_prepare(L);
-    lua_createtable(L, 0, 64);
+    lua_createtable(L, 0, ROOM_FOR_FUNCTIONS);
     bind_blocks(L);
     bind_budget(L);
     bind_documents(L);

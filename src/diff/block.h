@@ -12,16 +12,16 @@ typedef struct {
     bool has_key; /* It is a hash, and not too large to be one. */
     uint64_t key;
     span whole;
-    span text;  /* What a hash stands for. Its `at` is NULL if the table lacks it. */
+    span text; /* What a hash stands for. Its `at` is NULL if the table lacks it. */
 } block_piece;
 
 typedef struct {
     span contents;
     const char *stop;
-    buffer *pieces; /* Receives block_piece, in order. */
-    size_t open_markers; /* How many are slots, or hashes that the table lacks. */
+    buffer *pieces;       /* Receives block_piece, in order. */
+    size_t open_markers;  /* How many are slots, or hashes that the table lacks. */
     size_t resolved_size; /* Of the contents. */
-    bool with_text; /* Strings and comments are wanted too, not only markers. */
+    bool with_text;       /* Strings and comments are wanted too, not only markers. */
 } block;
 
 /* Reads the block at the start of `text`: a `{`, or the delimiter after `STREAM`. The table may be

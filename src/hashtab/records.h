@@ -19,8 +19,8 @@ static inline uint32_t hashtab_read_u32(const char *at) {
 }
 
 static inline void hashtab_write_u32(char *at, uint32_t number) {
-    const uint8_t bytes[] = {(uint8_t)(number >> 24), (uint8_t)(number >> 16), (uint8_t)(number >> 8),
-                             (uint8_t)number};
+    const uint8_t bytes[] = {(uint8_t)(number >> 24), (uint8_t)(number >> 16),
+                             (uint8_t)(number >> 8), (uint8_t)number};
     memcpy(at, bytes, sizeof bytes);
 }
 
@@ -31,7 +31,8 @@ static inline hashtab_entry hashtab_record_at(const buffer *records, size_t offs
 }
 
 /* Reads the record at `*offset` and moves past it; false at the end. */
-static inline bool hashtab_next_record(const buffer *records, size_t *offset, hashtab_entry *entry) {
+static inline bool hashtab_next_record(const buffer *records, size_t *offset,
+                                       hashtab_entry *entry) {
     if (records->size - *offset < HASHTAB_RECORD_HEAD)
         return false;
     *entry = hashtab_record_at(records, *offset);

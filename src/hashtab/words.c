@@ -104,7 +104,8 @@ static const char *pass_token(flat_scanner *scanner, const char *at) {
 
 void hashtab_add_words(hashtab *self, span source) {
     flat_scanner scanner = {.end = span_end(source)};
-    for (const char *at = source.at; (at = scan(SCAN_TO_FLAT_TOKEN, at, scanner.end)) < scanner.end;) {
+    for (const char *at = source.at;
+         (at = scan(SCAN_TO_FLAT_TOKEN, at, scanner.end)) < scanner.end;) {
         if (char_is(*at, CHAR_LETTER) || (char_is_wide(*at) && char_wide_letter(at, scanner.end)))
             at = add_run(self, &scanner, at);
         else if (char_is(*at, CHAR_QUOTE))

@@ -13,7 +13,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { RESERVED_HEAP = 320 << 20, HUGE_PAGE = 2 << 20, USUAL_MAPPINGS = 65536 };
+enum { RESERVED_HEAP = 320 << 20, HUGE_PAGE = 2 << 20, USUAL_TOP_PAD = 128 << 10 };
 
 static void *volatile unused_heap;
 
@@ -23,15 +23,15 @@ static void *volatile unused_heap;
 static void reserve_heap(void) {
     mallopt(M_TRIM_THRESHOLD, 2 * RESERVED_HEAP);
     mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_MAX, 0);
-    char *volatile block = malloc(RESERVED_HEAP + HUGE_PAGE);
+    mallopt(M_TOP_PAD, RESERVED_HEAP + HUGE_PAGE);
+    char *volatile block = malloc(1);
+    mallopt(M_TOP_PAD, USUAL_TOP_PAD);
     if (block) {
         size_t to_boundary = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
         (void)madvise(block + to_boundary, RESERVED_HEAP, MADV_HUGEPAGE);
         /* What lies before the first huge page stays taken, so that even a short run gets one. */
         unused_heap = realloc(block, to_boundary);
     }
-    mallopt(M_MMAP_MAX, USUAL_MAPPINGS);
 }
 #else
 static void reserve_heap(void) {

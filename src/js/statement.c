@@ -1,6 +1,8 @@
 /* JavaScript's statements, and where a line break ends one. */
 #include "js/script_parts.h"
 
+#include "text/scan.h"
+
 static void statement(js_parser *self);
 
 void js_statements(js_parser *self) {
@@ -238,7 +240,34 @@ static bool needs_braces(const js_parser *self) {
            which == DECLARE || JS_IS(&self->lexer, "while");
 }
 
+/* Most values are a number, a string or a dotted name that ends its line, and need no grammar. */
+static bool take_plain_value(js_parser *self) {
+    js_lexer *lexer = &self->lexer;
+    const char *stop = lexer->stop;
+    bool is_name = lexer->kind == JS_WORD;
+    while (is_name && lexer->end - stop >= 2 && *stop == '.' && char_is(stop[1], CHAR_LETTER))
+        stop = scan(SCAN_PAST_WORD, stop + 1, lexer->end);
+    if (stop == lexer->end || !char_is(*stop, CHAR_BREAK))
+        return false;
+    if (is_name ? js_current_keyword(self) != NAME
+                : lexer->kind != JS_NUMBER && lexer->kind != JS_STRING)
+        return false;
+    js_lexer next = *lexer;
+    next.stop = stop;
+    js_next(&next);
+    bool may_go_on = JS_IS(&next, "in") || JS_IS(&next, "instanceof") || JS_IS(&next, "as");
+    if (may_go_on || (next.kind != JS_WORD && next.kind != '}'))
+        return false;
+    js_vet_literal(self);
+    if (!self->error)
+        *lexer = next;
+    self->open_ended = true;
+    return true;
+}
+
 void js_value(js_parser *self) {
+    if (take_plain_value(self))
+        return;
     if (self->check && self->lexer.kind == '{' && at_object_literal(self))
         block(self, js_object_entries);
     else if (self->check && needs_braces(self))

@@ -5,7 +5,9 @@
 #include <xxhash.h>
 
 uint64_t fingerprint(span text, uint64_t seed) {
-    enum { SHORT_TEXT = 16 }; /* XXH3 is quicker for these, and its code for longer ones is large. */
+    enum {
+        SHORT_TEXT = 16
+    }; /* XXH3 is quicker for these, and its code for longer ones is large. */
     if (!text.at)
         return seed;
     if (text.size <= SHORT_TEXT)

@@ -15,7 +15,7 @@ enum {
     MAPPING_SIZE = REGION_SIZE + HUGE_PAGE,
     STEP_COUNT = REGION_SIZE / MEMORY_STEP,
     LARGEST_BLOCK = 4 << 20, /* malloc gives larger ones back to the system when they are freed. */
-    LONG_RUN = 8, /* In steps. */
+    LONG_RUN = 8,            /* In steps. */
 };
 
 enum { FREE, TAKEN };
@@ -23,7 +23,7 @@ enum { FREE, TAKEN };
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char *mapping, *region;
 static char map[STEP_COUNT];
-static size_t lowest_free; /* No step before it is free. */
+static size_t lowest_free;     /* No step before it is free. */
 static size_t lowest_long_run; /* Large blocks need not look at the small holes before it. */
 
 void memory_open_region(void) {

@@ -1,7 +1,7 @@
 -- The hashtabs that programs get.
 local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
-local loader = require("qmldiff.engine.loader")
+local missing_hashes = require("qmldiff.engine.missing_hashes")
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")
@@ -68,7 +68,7 @@ local function rewriting(direction)
     if diagnostic.is(detail) then
       return nil, detail
     elseif detail[1] then
-      return nil, loader.hash_errors(detail, hashtab)[1]
+      return nil, missing_hashes.errors(detail, hashtab)[1]
     end
     return result
   end

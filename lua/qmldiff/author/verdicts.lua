@@ -2,7 +2,7 @@
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local inspection = require("qmldiff.author.inspection")
-local loader = require("qmldiff.engine.loader")
+local missing_hashes = require("qmldiff.engine.missing_hashes")
 local portability = require("qmldiff.author.portability")
 local rehearsal = require("qmldiff.author.rehearsal")
 local requirements = require("qmldiff.engine.requirements")
@@ -65,8 +65,8 @@ function verdicts.of(engine, paths, root, report, portable)
     report(mod.warnings)
     if engine.hashtab then
       -- Applying needs the texts. Otherwise a list of bare hashes will do.
-      local missing = root and mod.missing or loader.unlisted(mod.missing, engine.hashtab)
-      report(loader.hash_errors(missing, engine.hashtab))
+      local missing = root and mod.missing or missing_hashes.unlisted(mod.missing, engine.hashtab)
+      report(missing_hashes.errors(missing, engine.hashtab))
       unresolved[mod] = missing[1] ~= nil
     end
     report(mod.problems)

@@ -123,8 +123,6 @@ end
 ---Users' text may hold anything, and a terminal would obey its control codes.
 diagnostic.printable = core.printable
 
-local printable = diagnostic.printable
-
 ---Code, on one line and in backticks, for a message.
 ---@param code string
 ---@return string
@@ -136,47 +134,12 @@ function diagnostic.code(code)
   return "`" .. line .. "`"
 end
 
-local COLOURS = { error = "1;31", warning = "1;35", note = "1;36", place = "1", caret = "1;32" }
-
----@param text string
----@return string
-local function blanks_for(text)
-  return (" "):rep(core.characters(text))
-end
-
----@param lines string[]
----@param note Note
----@param severity string
----@param paint fun(role: string, text: string): string
-local function add_lines(lines, note, severity, paint)
-  local where = note.line and ("%s:%d:%d"):format(note.file, note.line, note.column) or note.file
-  local label = paint(severity, severity .. ":") .. " " .. printable(note.message)
-  lines[#lines + 1] = where and paint("place", printable(where) .. ":") .. " " .. label or label
-  local place = places[note]
-  if place and place.at then
-    local before, after = place.source:excerpt(place.at)
-    local number = ("%5d"):format(note.line)
-    before = printable(before)
-    local padding = before:gsub("[^\t]+", blanks_for)
-    lines[#lines + 1] = number .. " | " .. before .. printable(after)
-    lines[#lines + 1] = (" "):rep(#number) .. " | " .. padding .. paint("caret", "^")
-  end
-end
-
 ---As a compiler would print it, with no final line break.
 ---@param self Diagnostic
 ---@param colour? boolean
 ---@return string
 function diagnostic.render(self, colour)
-  local function paint(role, text)
-    return colour and ("\27[%sm%s\27[0m"):format(COLOURS[role], text) or text
-  end
-  local lines = {}
-  add_lines(lines, self, self.severity, paint)
-  for _, note in ipairs(self.notes) do
-    add_lines(lines, note, "note", paint)
-  end
-  return table.concat(lines, "\n")
+  return require("qmldiff.base.rendering").render(self, places, colour)
 end
 
 Diagnostic.__tostring = diagnostic.render

@@ -178,11 +178,7 @@ function files.diffs(path)
   for _, name in ipairs(names) do
     local full, is_diff = files.join(path, name), name:sub(-4) == ".qmd"
     local looks_like_diff = is_diff or name:lower():find("%.qmd%s*$") or name:lower():find("%.qmd%.txt$")
-    if
-      looks_like_diff
-      and not files.is_macos_metadata(name)
-      and (kinds[name] or core.file_kind(full)) ~= "folder"
-    then
+    if looks_like_diff and not files.is_macos_metadata(name) and (kinds[name] or core.file_kind(full)) ~= "folder" then
       if is_diff then
         table.insert(found, full)
       else

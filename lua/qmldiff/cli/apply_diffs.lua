@@ -56,45 +56,6 @@ local function read_older_form(arguments, usage_error)
   end
 end
 
----Refuses to empty a folder that holds anything that this run reads.
----@param arguments table
----@param engine Engine
----@param mods Mod[]
-local function guard_destination(arguments, engine, mods)
-  local inside = files.absolute(arguments.dest):match("^(.-)/*$") .. "/"
-  local function protect(path, what)
-    local folder, name = files.split(path)
-    local itself = files.within_root(files.join(files.absolute(folder), name)) or "/"
-    if (files.absolute(path) .. "/"):sub(1, #inside) == inside or (itself .. "/"):sub(1, #inside) == inside then
-      diagnostic.raise(
-        files.place(arguments.dest),
-        ("refusing to clean this folder: it is or contains %s, %s"):format(what, path)
-      )
-    end
-  end
-  protect(arguments.root, "the QML root")
-  protect(".", "the working folder")
-  for what, paths in pairs({
-    ["a diff"] = arguments.diff,
-    ["a script"] = arguments.lua,
-    ["the hashtab"] = { arguments.hashtab },
-  }) do
-    for _, path in ipairs(paths) do
-      protect(path, what)
-    end
-  end
-  for _, mod in ipairs(mods) do
-    for _, source in pairs(mod.files) do
-      protect(source.name, "a diff")
-    end
-  end
-  if core.file_kind(arguments.dest) then
-    for _, path in ipairs(engine:catalog().paths) do
-      protect(files.join(arguments.root, path), "an original file")
-    end
-  end
-end
-
 ---Verifiers ignore the exit status, and search for this phrase with the name that they gave.
 ---@param name string a top-level diff
 ---@param problem Diagnostic one that has been reported
@@ -245,7 +206,7 @@ local function apply(arguments, paths, warnings)
   if dropped[1] and not arguments.keep_going then
     return false
   elseif arguments.clean then
-    guard_destination(arguments, engine, mods)
+    require("qmldiff.cli.cleaning").guard(arguments, engine, mods)
   end
   local stage <close> = output.new_stage(arguments.dest, arguments.clean)
   local result = patch_all(engine, root, stage, arguments)

@@ -1,7 +1,7 @@
 -- qmldiff check-compatibility
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
-local loader = require("qmldiff.engine.loader")
+local missing_hashes = require("qmldiff.engine.missing_hashes")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class CheckCompatibilityCommand: Command
@@ -49,7 +49,7 @@ function command.run(arguments)
   for _, path in ipairs(paths) do
     local mod = engine:read(path)
     table.move(mod.undecided, 1, #mod.undecided, #mod.missing + 1, mod.missing)
-    local unlisted = loader.unlisted(mod.missing, hashtab)
+    local unlisted = missing_hashes.unlisted(mod.missing, hashtab)
     table.move(unlisted, 1, #unlisted, #missing + 1, missing)
     console.report_all(mod.warnings)
     console.report_all(mod.problems)

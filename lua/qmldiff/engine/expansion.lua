@@ -1,7 +1,6 @@
 -- Expands the slots and templates in statements' code, for one file. It bounds the total, because
 -- a few lines can ask for an exponential amount.
 local Catalog = require("qmldiff.engine.catalog")
-local code = require("qmldiff.engine.code")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 
@@ -21,6 +20,11 @@ local Expansion = { measured = 0, size = 0, depth = 0 }
 Expansion.__index = Expansion
 
 local EMPTY = { text = "" }
+
+---It is loaded only for a diff that has slots, templates or captures.
+local function code()
+  return (require("qmldiff.engine.code"))
+end
 
 ---@param catalog Catalog
 ---@param dropped? table<Mod, any>
@@ -127,11 +131,11 @@ function Expansion:slot(name, place)
     for _, block in ipairs(Catalog.without(self.catalog.slots[name], self.dropped)) do
       for _, insert in ipairs(block.body) do
         local inner = self:content(insert)
-        local made = { text = inner.text, parts = { code.part(inner, insert) }, statement = insert }
-        parts[#parts + 1] = code.part(made, insert)
+        local made = { text = inner.text, parts = { code().part(inner, insert) }, statement = insert }
+        parts[#parts + 1] = code().part(made, insert)
       end
     end
-    self.slots[name], self.open[name] = code.join(parts), nil
+    self.slots[name], self.open[name] = code().join(parts), nil
     self:leave()
   end
   return self:charge(self.slots[name], place)
@@ -148,7 +152,7 @@ function Expansion:block(block, captures)
     return block
   end
   local captured = 0
-  return code.fill(block, function(name, place)
+  return code().fill(block, function(name, place)
     if captures and captures[name] then
       captured = captured + #captures[name]
       check_size(captured, place)
@@ -172,7 +176,7 @@ function Expansion:content(statement, captures)
     local slot = self:slot(statement.slot, statement)
     return {
       text = slot.text,
-      parts = { code.part(slot, statement, ("from the slot `%s`, read here"):format(statement.slot)) },
+      parts = { code().part(slot, statement, ("from the slot `%s`, read here"):format(statement.slot)) },
     }
   end
   return self:block(statement.block, captures)

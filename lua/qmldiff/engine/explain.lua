@@ -4,7 +4,7 @@ local causes = require("qmldiff.base.causes")
 local culprits = require("qmldiff.engine.culprits")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selection")
-local selector = require("qmldiff.syntax.selector")
+local selector_text = require("qmldiff.syntax.selector_text")
 local spelling = require("qmldiff.base.spelling")
 
 ---@class Explain
@@ -75,7 +75,7 @@ local function why_not(target, node, step)
   end
   for _, test in ipairs(step) do
     if not selection.test_holds(target, node, test, true) then
-      local reason = ("%s fails `%s`"):format(explain.name(node), selector.write_test(test))
+      local reason = ("%s fails `%s`"):format(explain.name(node), selector_text.write_test(test))
       local member = test.value and node:member(test.name, true)
       if member then
         return ("%s: its %s is %s"):format(reason, test.name, diagnostic.code(member:value() or ""))
@@ -155,7 +155,7 @@ end
 ---@param notes Note[] may get one more
 ---@return string?
 local function likely_cause(target, roots, step, notes)
-  local written = selector.write({ step })
+  local written = selector_text.write({ step })
   local cause = causes.character_in(written) or similar(roots, step)
   local deeper = not cause and deeper_match(target, roots, step)
   if deeper and way_to(roots, deeper) ~= "" then
@@ -182,9 +182,9 @@ function explain.no_match(target, roots, tree, purpose)
     failed, reached = failed + 1, found
   end
   local step, notes = tree[failed], {}
-  local message = "nothing matches " .. diagnostic.code(selector.write({ step }))
+  local message = "nothing matches " .. diagnostic.code(selector_text.write({ step }))
   if #tree > 1 then
-    message = ("%s, step %d of %s"):format(message, failed, diagnostic.code(selector.write(tree)))
+    message = ("%s, step %d of %s"):format(message, failed, diagnostic.code(selector_text.write(tree)))
   end
   if #target.warnings >= MOST_EXPLAINED_WARNINGS and purpose == "remove" then
     return step, message, notes

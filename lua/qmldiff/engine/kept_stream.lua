@@ -12,6 +12,8 @@ local stream = require("qmldiff.engine.stream")
 local KeptStream = {}
 KeptStream.__index = KeptStream
 
+local SIZE_WORTH_KEEPING = 4096
+
 ---@param target Target
 ---@param node CoreNode one that holds no members, and that Qt takes as it is
 ---@param statement Statement
@@ -71,6 +73,40 @@ function KeptStream:would_be_read_by(statement)
     end
   end
   return false
+end
+
+---Whether the stream of the next REBUILD of the same member is worth keeping open.
+---@param state StreamState
+---@param range Range
+---@return boolean
+local function is_worth_keeping(state, range)
+  local is_checked_and_alone = range.first == state.node and range.last == state.node and not range.remarks
+  return is_checked_and_alone and #state.original >= SIZE_WORTH_KEEPING and not state.node:holds()
+end
+
+---Runs a REBUILD or a REDEFINE, in a kept stream if that is worth it.
+---@param target Target
+---@param node CoreNode
+---@param statement Statement
+---@return Range
+function KeptStream.rebuild(target, node, statement)
+  local kept = target.kept_stream
+  if kept and kept.node == node then
+    return kept:run(statement)
+  elseif kept then
+    kept:close()
+  end
+  local last = target.last_rebuilt
+  if last and last.node == node and last.mark == target.document:mark() and statement.op == "rebuild" then
+    return KeptStream.open(target, node, statement):run(statement)
+  end
+  local state, mark = rebuild.open_member(target, node, statement), target.document:mark()
+  local range = rebuild.run(state, statement)
+  -- Other mods' code is traced through the text that each statement left.
+  if target.may_keep_streams and not target.authorship and is_worth_keeping(state, range) then
+    target.last_rebuilt = mark ~= target.document:mark() and { node = node, mark = target.document:mark() } or nil
+  end
+  return range
 end
 
 return KeptStream

@@ -6,8 +6,6 @@ local stream = require("qmldiff.engine.stream")
 
 local rebuild = {}
 
-local SIZE_WORTH_KEEPING = 4096
-
 ---A part of a member's text, in offsets.
 ---@class Extent
 ---@field from integer
@@ -117,40 +115,6 @@ function rebuild.run(state, opener)
   local _ <close> = state.tokens
   stream.run(state, opener.body)
   return rebuild.close(state, opener)
-end
-
----Whether the stream of the next REBUILD of the same member is worth keeping open.
----@param state StreamState
----@param range Range
----@return boolean
-local function is_worth_keeping(state, range)
-  local is_checked_and_alone = range.first == state.node and range.last == state.node and not range.remarks
-  return is_checked_and_alone and #state.original >= SIZE_WORTH_KEEPING and not state.node:holds()
-end
-
----Runs a REBUILD or a REDEFINE.
----@param target Target
----@param node CoreNode
----@param statement Statement
----@return Range
-function rebuild.run_member(target, node, statement)
-  local kept = target.kept_stream
-  if kept and kept.node == node then
-    return kept:run(statement)
-  elseif kept then
-    kept:close()
-  end
-  local last = target.last_rebuilt
-  if last and last.node == node and last.mark == target.document:mark() and statement.op == "rebuild" then
-    return require("qmldiff.engine.kept_stream").open(target, node, statement):run(statement)
-  end
-  local state, mark = rebuild.open_member(target, node, statement), target.document:mark()
-  local range = rebuild.run(state, statement)
-  -- Other mods' code is traced through the text that each statement left.
-  if target.may_keep_streams and not target.authorship and is_worth_keeping(state, range) then
-    target.last_rebuilt = mark ~= target.document:mark() and { node = node, mark = target.document:mark() } or nil
-  end
-  return range
 end
 
 return rebuild

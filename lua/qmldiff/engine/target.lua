@@ -2,11 +2,9 @@
 -- Every edit goes through here, and so gets its origin and its error's place.
 local Expansion = require("qmldiff.engine.expansion")
 local Source = require("qmldiff.base.source")
-local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
-local loader = require("qmldiff.engine.loader")
 local selector = require("qmldiff.syntax.selector")
 
 ---@class Origin
@@ -105,7 +103,7 @@ function Target:read_selector(text)
   local reading = { source = Source.new("(selector)", text), hashtab = self.engine.hashtab, missing = {} }
   local tree = selector.parse(reading)
   if reading.missing[1] then
-    error(loader.hash_errors(reading.missing, reading.hashtab)[1], 0)
+    error(require("qmldiff.engine.missing_hashes").errors(reading.missing, reading.hashtab)[1], 0)
   end
   reading.source.mod = self.statement and self.statement.source.mod
   return tree
@@ -205,7 +203,7 @@ function Target:new_origins(made)
     end
     return #origins
   end
-  return code.origins(made, self.statement, function(statement, templates)
+  return require("qmldiff.engine.code").origins(made, self.statement, function(statement, templates)
     origins[#origins + 1] = { statement = statement, templates = templates }
     return #origins
   end)

@@ -2,7 +2,6 @@
 local Frame = require("qmldiff.engine.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.target")
-local code = require("qmldiff.engine.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selection")
@@ -202,7 +201,7 @@ STATEMENTS.rebuild = {
   run = function(frame, statement)
     local member, cursor = frame:located(statement), frame.cursor
     local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
-    local range = require("qmldiff.engine.rebuild").run_member(frame.target, member, statement)
+    local range = require("qmldiff.engine.kept_stream").rebuild(frame.target, member, statement)
     local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
     if holds_cursor and (cursor_was_after or not range.first) then
       frame.cursor = { parent = parent, anchor = range.last }
@@ -224,6 +223,7 @@ local function binding_of(target, statement)
   elseif not core.uncomment(value.text):find("[^%s;]") then
     diagnostic.raise(statement, "SET needs a value; to take a binding away, use REMOVE")
   end
+  local code = require("qmldiff.engine.code")
   local head = { text = statement.name .. ": " }
   local parts = { code.part(head, statement), code.part(value, statement) }
   return { text = head.text .. value.text, parts = parts }, value.text

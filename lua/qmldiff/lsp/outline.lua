@@ -3,7 +3,7 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diff = require("qmldiff.syntax.diff")
 local positions = require("qmldiff.lsp.positions")
-local selector = require("qmldiff.syntax.selector")
+local selector_text = require("qmldiff.syntax.selector_text")
 
 local outline = {}
 
@@ -44,7 +44,7 @@ local function symbols_in(body, limit)
     if statement.body or statement.op == "template" then
       local source, stop = statement.source, stop_of(statement, limit)
       local keyword = source.text:match("^%u+", statement.at)
-      local subject = statement.tree and selector.write(statement.tree)
+      local subject = statement.tree and selector_text.write(statement.tree)
         or statement.path
         or statement.name
         or statement.version

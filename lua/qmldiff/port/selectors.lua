@@ -3,7 +3,7 @@ local Naming = require("qmldiff.author.naming")
 local Splices = require("qmldiff.port.splices")
 local notation = require("qmldiff.author.notation")
 local selection = require("qmldiff.engine.selection")
-local selector = require("qmldiff.syntax.selector")
+local selector_text = require("qmldiff.syntax.selector_text")
 
 local selectors = {}
 
@@ -23,7 +23,7 @@ local selectors = {}
 ---@return string
 local function mended_test(target, test, node)
   if selection.test_holds(target, node, test, true) then
-    return selector.write_test(test)
+    return selector_text.write_test(test)
   elseif test.kind == ":" then
     return node:name() and ":" .. node:name() or ""
   end

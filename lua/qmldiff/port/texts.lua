@@ -3,7 +3,7 @@ local Source = require("qmldiff.base.source")
 local Splices = require("qmldiff.port.splices")
 local diff = require("qmldiff.syntax.diff")
 local lcs = require("qmldiff.author.lcs")
-local loader = require("qmldiff.engine.loader")
+local missing_hashes = require("qmldiff.engine.missing_hashes")
 local rewrite = require("qmldiff.hashing.rewrite")
 local tables = require("qmldiff.hashing.tables")
 
@@ -61,7 +61,7 @@ function Texts:read(source)
   end
   local text, missing = rewrite.revert(source, self:hashtab("old"))
   if missing[1] then
-    error(loader.hash_errors(missing, self:hashtab("old"))[1], 0)
+    error(missing_hashes.errors(missing, self:hashtab("old"))[1], 0)
   end
   local plain = Source.new(source.name, text)
   self.hashed[plain] = text ~= source.text and source.text or nil

@@ -199,46 +199,6 @@ selector.step = rule("step", Carg(1) * brackets * Cp() * (head + expected("a typ
 ---Captures a Tree.
 selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))
 
----@param test_to_write Test
----@return string
-function selector.write_test(test_to_write)
-  local kind, value, call = test_to_write.kind, test_to_write.value, test_to_write.call
-  if call and call.arguments[1] ~= nil then
-    local written = {}
-    for index, each in ipairs(call.arguments) do
-      written[index] = type(each) == "string" and '"' .. each:gsub('["\\]', "\\%0") .. '"' or tostring(each)
-    end
-    return ("[@%s(%s)]"):format(call.name, table.concat(written, ", "))
-  elseif call then
-    return ("[@%s]"):format(call.name or ("`%s`"):format(call.expression))
-  elseif kind == "!" then
-    return ("[!%s]"):format(test_to_write.name)
-  elseif kind == ":" then
-    return ":" .. test_to_write.name
-  elseif type(value) == "table" then
-    value = value.quote .. value.raw .. value.quote
-  end
-  if kind == "#" then
-    return "#" .. value
-  end
-  return ("[.%s%s%s]"):format(test_to_write.name, kind, value)
-end
-
----The selector as text, with its hashes resolved.
----@param tree Tree
----@return string
-function selector.write(tree)
-  local steps = {}
-  for index, step in ipairs(tree) do
-    local parts = { step.word or "?" }
-    for position, each in ipairs(step) do
-      parts[position + 1] = selector.write_test(each)
-    end
-    steps[index] = table.concat(parts)
-  end
-  return table.concat(steps, " > ")
-end
-
 local whole = tokens.grammar(skip * selector.tree * (-1 + expected("`>` or a test")))
 
 ---Reads a text that is one selector.

@@ -139,6 +139,9 @@ tokens.raw_hash = lexical_rule("raw_hash", "[[" * quote_mark ^ -1 * dotted_digit
 
 local skip = tokens.skip
 
+---Returns the position of the next token, the word there, and the position after that.
+tokens.next_word = tokens.raw_grammar(skip * Cp() * C(tokens.raw_word + "") * Cp())
+
 ---@param word string
 function tokens.note_keyword(word)
   tokens.KEYWORDS[word] = true
