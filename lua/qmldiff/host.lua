@@ -15,6 +15,7 @@ local tables = require("qmldiff.hashing.tables")
 ---@class Request
 ---@field name string
 ---@field text string nil where the C function has none
+---@field call lightuserdata for `library.read_file` and `library.set_result`
 ---@field brought_by? string
 ---@field has_loader boolean
 ---@field keep_going boolean
@@ -320,7 +321,10 @@ function host.process(request)
   local result = batch.run(engine, {
     paths = { files.within_root(name) },
     read = function()
-      return name, request.text
+      return name, library.read_file(request.call)
+    end,
+    deliver = function(_, contents)
+      library.set_result(request.call, contents)
     end,
     keep_going = request.keep_going,
     excluded = mods_without_requirements(),
@@ -339,12 +343,12 @@ function host.process(request)
   for _, mod in ipairs(result.dropped) do
     log(("Left %s out of %s; the other diffs apply."):format(mod.name, name))
   end
-  if not file then
+  if file then
+    log(("Patched %s - %d diff(s) applied."):format(name, file.applied))
+  else
+    library.set_result(request.call, nil)
     log(("Left %s unchanged."):format(name))
-    return nil
   end
-  log(("Patched %s - %d diff(s) applied."):format(name, file.applied))
-  return { text = file.text }
 end
 
 ---The host has processed a file that no diff affects.

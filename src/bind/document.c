@@ -1,6 +1,7 @@
 /* Documents as userdata. User value 1 is the source, and 2 the list of the nodes' handles. */
 #include "bind/parts.h"
 
+#include "bind/core.h"
 #include "qml/journal.h"
 #include "qml/namesakes.h"
 #include "qml/parser.h"
@@ -51,6 +52,22 @@ static int open_document(lua_State *L, bool check_scripts) {
         return 1;
     qml_free(document);
     return bind_qml_error(L, &error);
+}
+
+int core_push_contents(lua_State *L, span bytes) {
+    if (qml_parse_if_plain(bind_new_document(L), bytes))
+        return 1;
+    return bind_push_span(L, bytes);
+}
+
+span core_contents_text(lua_State *L, int index) {
+    if (lua_type(L, index) == LUA_TSTRING)
+        return bind_span(L, index);
+    buffer *out = bind_scratch(L);
+    qml_print_file(bind_document(L, index), out);
+    if (out->failed)
+        bind_fail(L, OUT_OF_MEMORY);
+    return buffer_span(out);
 }
 
 static int parse(lua_State *L) {

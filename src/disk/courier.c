@@ -29,19 +29,11 @@ static bool has_room_ahead(const courier_reads *reads, size_t most_files, size_t
            reads->bytes_ahead < most_bytes;
 }
 
-/* Anything that could be UTF-16 or binary is left to the owner. */
-static bool is_surely_text(span bytes) {
-    return !memchr(bytes.at, 0, bytes.size) && !span_starts_with(bytes, SPAN("\xFF\xFE")) &&
-           !span_starts_with(bytes, SPAN("\xFE\xFF"));
-}
-
 static courier_file read_and_parse(const char *path) {
     courier_file file = {0};
-    qml_error error;
     file.is_readable = !disk_read(path, true, &file.bytes);
-    span text = buffer_span(&file.bytes);
-    if (file.is_readable && is_surely_text(text) && !qml_parse(&file.document, text, false, &error))
-        qml_free(&file.document);
+    if (file.is_readable)
+        qml_parse_if_plain(&file.document, buffer_span(&file.bytes));
     return file;
 }
 

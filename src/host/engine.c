@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "bind/core.h"
 #include "host/names.h"
 #include "host/signals.h"
 #include "host/state.h"
@@ -76,12 +77,38 @@ static int publish_names(lua_State *L) {
     return 0;
 }
 
+/* NULL if memory runs out. */
+static char *copy_of(span text) {
+    char *copy = malloc(text.size + 1);
+    if (copy) {
+        memcpy(copy, text.at, text.size);
+        copy[text.size] = '\0';
+    }
+    return copy;
+}
+
+/* read_file(request.call), which gives Contents that must be closed before the call ends */
+static int read_file(lua_State *L) {
+    const exchange *call = lua_touserdata(L, 1);
+    return core_push_contents(L, call->request.file);
+}
+
+/* set_result(request.call, contents), which sets the reply's text or, with nil, takes it back */
+static int set_result(lua_State *L) {
+    exchange *call = lua_touserdata(L, 1);
+    free(call->reply.text);
+    call->reply.text = NULL;
+    if (!lua_isnil(L, 2) && !(call->reply.text = copy_of(core_contents_text(L, 2))))
+        return luaL_error(L, OUT_OF_MEMORY);
+    return 0;
+}
+
 /* The module `qmldiff.library`: what host.lua needs of the C side. */
 static int open_library(lua_State *L) {
-    static const luaL_Reg functions[] = {{"write_log", write_log},
-                                         {"reserve_names", reserve_names},
-                                         {"publish_names", publish_names},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"write_log", write_log},         {"read_file", read_file},
+        {"set_result", set_result},       {"reserve_names", reserve_names},
+        {"publish_names", publish_names}, {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }
@@ -96,8 +123,11 @@ static void set_flag(lua_State *L, const char *field, bool flag) {
     lua_setfield(L, -2, field);
 }
 
-static void push_request(lua_State *L, const engine_request *request) {
-    lua_createtable(L, 0, 6);
+static void push_request(lua_State *L, exchange *call) {
+    const engine_request *request = &call->request;
+    lua_createtable(L, 0, 8);
+    lua_pushlightuserdata(L, call);
+    lua_setfield(L, -2, "call");
     set_string(L, "name", request->name);
     set_string(L, "brought_by", request->brought_by);
     set_flag(L, "has_loader", request->has_loader);
@@ -118,10 +148,9 @@ static bool get_flag(lua_State *L, const char *field) {
 
 /* Each of the next two copies the value on top of the stack. NULL if memory runs out. */
 static char *copy_text(lua_State *L) {
-    size_t size;
-    const char *text = lua_tolstring(L, -1, &size);
-    char *copy = malloc(size + 1);
-    return copy ? memcpy(copy, text, size + 1) : NULL;
+    span text;
+    text.at = lua_tolstring(L, -1, &text.size);
+    return copy_of(text);
 }
 
 static char **copy_list(lua_State *L) {
@@ -163,7 +192,7 @@ static int dispatch(lua_State *L) {
     state_require(L, "qmldiff.host");
     ready = true;
     lua_getfield(L, -1, call->function);
-    push_request(L, &call->request);
+    push_request(L, call);
     lua_call(L, 1, 1);
     if (lua_istable(L, -1))
         read_reply(L, &call->reply);

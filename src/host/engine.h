@@ -8,6 +8,7 @@
 typedef struct {
     const char *name; /* Of a file, a folder or a diff. */
     span text;
+    span file;              /* Lua reads this through `qmldiff.library`, which spares it a copy. */
     const char *brought_by; /* The path for which the host's loader is running on this thread. */
     bool has_loader, keep_going, slots_disabled;
 } engine_request;

@@ -196,7 +196,7 @@ char *qmldiff_process_file(const char *name, char *contents, size_t length) {
         call("refuse_file", request);
         return NULL;
     }
-    request.text = text;
+    request.file = text;
     return call("process", request).text;
 }
 

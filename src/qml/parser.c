@@ -45,6 +45,17 @@ bool qml_parse(qml_document *document, span source, bool check, qml_error *error
     return succeeded(&self, source, error);
 }
 
+bool qml_parse_if_plain(qml_document *document, span bytes) {
+    if (memchr(bytes.at, 0, bytes.size) || span_starts_with(bytes, SPAN("\xFF\xFE")) ||
+        span_starts_with(bytes, SPAN("\xFE\xFF")))
+        return false;
+    qml_error error;
+    if (qml_parse(document, bytes, false, &error))
+        return true;
+    qml_free(document);
+    return false;
+}
+
 static void keep_remarks(qml_document *document, span code, const buffer *remarks) {
     enum { MOST_REMARKS = 100 };
     buffer_clear(&document->remarks);

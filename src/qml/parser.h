@@ -14,4 +14,8 @@ bool qml_parse(qml_document *document, span source, bool check, qml_error *error
 qml_node *qml_parse_children(qml_document *document, const qml_node *parent, span code,
                              qml_error *error);
 
+/* For a file that nobody has looked at. If it could be UTF-16 or binary, or has any fault, this
+ * returns false and leaves the document zeroed. */
+bool qml_parse_if_plain(qml_document *document, span bytes);
+
 #endif

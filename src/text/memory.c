@@ -15,7 +15,8 @@ enum {
     MAPPING_SIZE = REGION_SIZE + HUGE_PAGE,
     STEP_COUNT = REGION_SIZE / MEMORY_STEP,
     LARGEST_BLOCK = 4 << 20, /* malloc gives larger ones back to the system when they are freed. */
-    LONG_RUN = 8,            /* In steps. */
+    SIZE_CLASSES = 8,
+    LONGEST_HOLE = 1 << SIZE_CLASSES, /* In steps. Any longer one is of the same class. */
 };
 
 enum { FREE, TAKEN };
@@ -23,8 +24,8 @@ enum { FREE, TAKEN };
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char *mapping, *region;
 static char map[STEP_COUNT];
-static size_t lowest_free;     /* No step before it is free. */
-static size_t lowest_long_run; /* Large blocks need not look at the small holes before it. */
+/* For class n: before this step, no hole of 2^n steps is known. */
+static size_t search_starts[SIZE_CLASSES];
 
 void memory_open_region(void) {
     /* Sanitizers have to see, and tests to fail, every single block. */
@@ -66,20 +67,27 @@ static size_t steps_for(size_t size) {
     return (size + MEMORY_STEP - 1) / MEMORY_STEP;
 }
 
+static size_t class_of(size_t count) {
+    size_t size_class = 0;
+    while (size_class + 1 < SIZE_CLASSES && count >> (size_class + 1))
+        size_class++;
+    return size_class;
+}
+
 /* NULL if there is no room. */
 static void *take_from_region(size_t size) {
     size_t count = steps_for(size);
     char *block = NULL;
     pthread_mutex_lock(&lock);
-    size_t *start = count < LONG_RUN ? &lowest_free : &lowest_long_run;
+    size_t size_class = class_of(count), *start = &search_starts[size_class];
     size_t first = *start = find_step(FREE, *start, STEP_COUNT);
     while (!block && first + count <= STEP_COUNT) {
         size_t obstacle = find_step(TAKEN, first, first + count);
         if (obstacle < first + count) {
-            bool is_small_hole = first == lowest_long_run && obstacle - first < LONG_RUN;
+            bool is_too_small_for_all = first == *start && !((obstacle - first) >> size_class);
             first = find_step(FREE, obstacle, STEP_COUNT);
-            if (is_small_hole)
-                lowest_long_run = first;
+            if (is_too_small_for_all)
+                *start = first;
         } else {
             memset(map + first, TAKEN, count);
             block = region + first * MEMORY_STEP;
@@ -97,10 +105,12 @@ void memory_free(void *block, size_t size) {
     size_t first = (size_t)((char *)block - region) / MEMORY_STEP;
     pthread_mutex_lock(&lock);
     memset(map + first, FREE, steps_for(size));
-    if (first < lowest_free)
-        lowest_free = first;
-    if (first < lowest_long_run && steps_for(size) >= LONG_RUN)
-        lowest_long_run = first;
+    /* The hole may have joined others, so larger blocks may fit too. */
+    size_t horizon = first + LONGEST_HOLE < STEP_COUNT ? first + LONGEST_HOLE : STEP_COUNT;
+    size_t hole = find_step(TAKEN, first, horizon) - first;
+    for (size_t size_class = 0; size_class <= class_of(hole); size_class++)
+        if (first < search_starts[size_class])
+            search_starts[size_class] = first;
     pthread_mutex_unlock(&lock);
 }
 

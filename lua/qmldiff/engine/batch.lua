@@ -6,7 +6,7 @@ local batch = {}
 ---@class BatchOptions
 ---@field paths? string[] the default is every affected file
 ---@field read fun(path: string, place: Place): string, Contents with the file's name for messages
----@field deliver? fun(path: string, result: Contents) takes each at once, in the outputs' stead; not with `keep_going`
+---@field deliver? fun(path: string, result: Contents) takes each at once; with `keep_going`, perhaps too soon
 ---@field keep_going? boolean
 ---@field excluded? table<Mod, any> mods to leave out from the start
 ---@field strict? boolean a warning counts as a failure
