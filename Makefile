@@ -35,7 +35,7 @@ PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
 PACKAGES_format := $(PACKAGES_lint)
 PACKAGES_fuzz := clang libclang-rt-dev
-PACKAGES_bench := $(PACKAGES_test)
+PACKAGES_bench := $(PACKAGES_test) valgrind
 GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),test)
 
 deps:

@@ -3,79 +3,13 @@ local core = require("qmldiff.core")
 local json = require("qmldiff.author.json")
 local notation = require("qmldiff.author.notation")
 
-local ROOT, BUILD = assert(core.real_path(arg[1])), assert(core.real_path("build"))
-local QMLDIFF = "'" .. BUILD .. "/qmldiff' "
-local ROUNDS = 9
+local bench <close> = require("bench.tools")
+local cost, heading, measure, row = bench.cost, bench.heading, bench.measure, bench.row
+local shell, write = bench.shell, bench.write
 
-local folder = assert(io.popen("mktemp -d -p /dev/shm")):read("l")
-local _ <close> = setmetatable({}, {
-  __close = function()
-    os.execute("rm -rf " .. folder)
-  end,
-})
-
----@param name string
----@param text string
-local function write(name, text)
-  local file <close> = assert(io.open(folder .. "/" .. name, "wb"))
-  assert(file:write(text))
-end
-
----@param command string
----@return string
-local function shell(command)
-  write("command", command)
-  local pipe = assert(io.popen("cd " .. folder .. " && sh command"))
-  local output = pipe:read("a")
-  assert(pipe:close(), command:sub(1, 200))
-  return output
-end
-
----@param list number[]
----@return number
-local function median(list)
-  table.sort(list)
-  return list[(#list + 1) // 2]
-end
-
----Runs the commands in turn, round after round, after one round of warming up.
----@param rounds integer
----@param ... string
----@return { milliseconds: number, mebibytes: number }[]
-local function measure(rounds, ...)
-  local times, peaks, results = {}, {}, {}
-  for round = 0, rounds do
-    for index, command in ipairs({ ... }) do
-      local timed = shell(("rm -rf out; mkdir out; '%s/bench/timer' %s"):format(BUILD, command))
-      local status, seconds, peak = timed:match("(%d+) (%S+) (%d+)")
-      assert(status == "0" or command:find("^grep"), shell("tail -n 5 log"))
-      times[index], peaks[index] = times[index] or {}, tonumber(peak) / 1024
-      times[index][round] = tonumber(seconds) * 1000
-    end
-  end
-  for index in ipairs(times) do
-    results[index] = { milliseconds = median(times[index]), mebibytes = peaks[index] }
-  end
-  return results
-end
-
----@param ... string|number
-local function row(...)
-  print("| " .. table.concat({ ... }, " | ") .. " |")
-end
-
----@param ... string
-local function heading(...)
-  print()
-  row(...)
-  print("|" .. (" --- |"):rep(#{ ... }))
-end
-
----@param result { milliseconds: number, mebibytes: number }
----@return string
-local function cost(result)
-  return ("%.1f ms, %.0f MiB"):format(result.milliseconds, result.mebibytes)
-end
+local ROOT, BUILD, QMLDIFF = assert(core.real_path(arg[1])), bench.BUILD, bench.QMLDIFF
+local OTHER = arg[2] and assert(core.real_path(arg[2]))
+local ROUNDS = 15
 
 local corpus = require("bench.corpus")(ROOT)
 
@@ -146,28 +80,13 @@ local COPYING = {
   tree = "cp --parents -t out " .. names(ROOT, 1, #corpus),
   hashtab = ("grep -rc '\1' '%s'"):format(ROOT),
   ["one-file"] = "cp --parents -t out " .. names(ROOT, #corpus // 2, #corpus // 2),
+  tablet = "cp --parents -t out " .. names(ROOT, #corpus // 2 + 1, #corpus // 2 + 30),
 }
 
 print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("cat mods1/*.qmd | wc -c") // 1000))
-local other = arg[2] and "'" .. assert(core.real_path(arg[2])) .. "' "
-heading("Workload", "qmldiff", "Copying", other and "The other binary")
-for _, name in ipairs({ "start-up", "tree", "hashtab", "one-file" }) do
-  local theirs = other and other .. once[name]:sub(#QMLDIFF + 1)
-  local results = measure(ROUNDS, once[name], COPYING[name], theirs)
-  row(name, cost(results[1]), ("%.1f ms"):format(results[2].milliseconds), results[3] and cost(results[3]))
-end
-
-local library = ("'%s/bench/library' mods1"):format(BUILD)
-local parsing, copying = shell(("'%s/bench/parser' %s"):format(BUILD, names(ROOT, 1, #corpus))):match("(%d+) (%d+)")
-heading("Part", "Result")
-local started = measure(3 * ROUNDS, library .. " root1 " .. names("/1", 1, 100), once["start-up"])
-local beside = ("%s, beside the command at %.1f ms"):format(cost(started[1]), started[2].milliseconds)
-row("start-up through the library, on one thread", beside)
-row("`qmldiff_is_modified`", shell(library .. " 2>log"):match("%d+") .. " ns")
-row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
-
 ---A real tablet's start: 30 small hashed diffs, and a table of 20,000 entries.
-local function tablet()
+---@return string arguments for the host
+local function prepare_tablet()
   local middle, hashtab, paths = #corpus // 2, core.new_hashtab(), {}
   shell("mkdir tablet")
   for index = middle + 1, middle + 30 do
@@ -185,12 +104,52 @@ local function tablet()
   end
   write("tablet/hashtab", hashtab:bytes())
   shell(QMLDIFF .. "hash-diffs tablet/hashtab tablet 2>log")
-  local command = ("'%s/bench/library' tablet '%s' %s"):format(BUILD, ROOT, names("", middle + 1, middle + 30))
-  row(
-    "a tablet's start through the library: 30 small hashed diffs, 20,000 entries",
-    cost(measure(3 * ROUNDS, command)[1])
-  )
+  return ("tablet '%s' %s"):format(ROOT, names("", middle + 1, middle + 30))
 end
+
+---Each library gets a copy of the small host, which loads the one that lies beside it.
+---@param name string
+---@param build string
+---@return string? host nil if that folder has no library
+local function host_for(name, build)
+  if not core.file_kind(build .. "/libqmldiff.so.1") then
+    return nil
+  end
+  shell(("mkdir %s && cp '%s/bench/library' '%s/libqmldiff.so.1' %s"):format(name, BUILD, build, name))
+  return name .. "/library "
+end
+
+---@param name string
+---@param ours string
+---@param theirs? string
+---@param copying string
+local function compare(name, ours, theirs, copying)
+  local results = measure(ROUNDS, ours, copying, theirs)
+  local cells = { name, cost(results[1]), bench.instructions(ours), ("%.1f ms"):format(results[2].milliseconds) }
+  if theirs then
+    local speed = ("%.2f"):format(results[3].times_the_first)
+    table.move({ cost(results[3]), bench.instructions(theirs), speed }, 1, 3, #cells + 1, cells)
+  end
+  row(table.unpack(cells))
+end
+
+if OTHER then
+  heading("Workload", "qmldiff", "Instructions", "Copying", "The other", "Instructions", "Times its speed")
+else
+  heading("Workload", "qmldiff", "Instructions", "Copying")
+end
+for _, name in ipairs({ "start-up", "tree", "hashtab", "one-file" }) do
+  compare(name, once[name], OTHER and "'" .. OTHER .. "' " .. once[name]:sub(#QMLDIFF + 1), COPYING[name])
+end
+local host, other_host = host_for("ours", BUILD), OTHER and host_for("theirs", (core.split_path(OTHER)))
+local start_up, tablet = "mods1 root1 " .. names("/1", 1, 100), prepare_tablet()
+compare("library", host .. start_up, other_host and other_host .. start_up, COPYING["start-up"])
+compare("tablet", host .. tablet, other_host and other_host .. tablet, COPYING.tablet)
+
+local parsing, copying = shell(("'%s/bench/parser' %s"):format(BUILD, names(ROOT, 1, #corpus))):match("(%d+) (%d+)")
+heading("Part", "Result")
+row("`qmldiff_is_modified`", shell(host .. "mods1 2>log"):match("%d+") .. " ns")
+row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
 
 ---The server's time for each change to a diff of 2,000 lines, with the tree as its root.
 local function language_server()
@@ -221,7 +180,7 @@ end
 ---What `run` adds to the start of a program that leaves at once.
 local function run_overhead()
   write("leave.qml", "import QtQuick\nWindow {\n    Timer { interval: 1; running: true; onTriggered: Qt.quit() }\n}\n")
-  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Window SET x TO { 2 } END AFFECT"):format(folder))
+  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Window SET x TO { 2 } END AFFECT"):format(bench.folder))
   local program = "/usr/lib/qt6/bin/qml -platform offscreen leave.qml"
   local results = measure(3 * ROUNDS, ("%s run leave.qmd -- %s"):format(QMLDIFF, program), program)
   row(
@@ -230,64 +189,7 @@ local function run_overhead()
   )
 end
 
-tablet()
 language_server()
 run_overhead()
 
----@param format string
----@param count integer
----@return string
-local function numbered(format, count)
-  local lines = {}
-  for index = 1, count do
-    lines[index] = format:gsub("#", index)
-  end
-  return table.concat(lines, "\n")
-end
-
----@param name string
----@param members string
----@param statements string
----@return string command
-local function one_object(name, members, statements)
-  write(name .. ".qml", "Item {\n" .. members .. "\n}\n")
-  write(name .. ".qmd", ("AFFECT /%s.qml TRAVERSE Item\n%s\nEND AFFECT"):format(name, statements))
-  return ("%s apply-diffs . out %s.qmd"):format(QMLDIFF, name)
-end
-
-local GROWTH = {
-  {
-    "20,000 members in one object",
-    function(scale)
-      return one_object("members" .. scale, numbered("    property int p#: #", 20000 * scale), "REMOVE p20000")
-    end,
-  },
-  {
-    "2,000 statements on one object",
-    function(scale)
-      return one_object(
-        "statements" .. scale,
-        numbered("    p#: #", 2000 * scale),
-        numbered("REPLACE p# WITH { q#: 0 }", 2000 * scale)
-      )
-    end,
-  },
-  {
-    "a 1 MB function under `REPLACE`",
-    function(scale)
-      local body = ("        total = total + view.get(index);\n"):rep(24400 * scale)
-      local replace = "REBUILD f LOCATE BEFORE ALL REPLACE { view } WITH { root.view } END REBUILD"
-      return one_object("function" .. scale, "    function f() {\n" .. body .. "    }", replace)
-    end,
-  },
-}
-
-heading("Growth", "Once", "Ten times the size")
-for _, name in ipairs({ "start-up", "tree", "hashtab" }) do
-  local results = measure(3, once[name], tenfold[name])
-  row(name, cost(results[1]), cost(results[2]))
-end
-for _, case in ipairs(GROWTH) do
-  local results = measure(3, case[2](1), case[2](10))
-  row(case[1], cost(results[1]), cost(results[2]))
-end
+require("bench.growth")(once, tenfold)

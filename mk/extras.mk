@@ -36,8 +36,10 @@ $(OUT)/bench/timer: $(call objects,bench/timer.c)
 	$(call link,$^)
 $(OUT)/bench/parser: $(call objects,bench/parser.c $(wildcard src/text/*.c src/js/*.c src/qml/*.c))
 	$(call link,$^)
-$(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.a
-	$(call link,$^ $(LIBS))
+# It loads whichever library is copied beside it.
+BESIDE_ITSELF := -Wl,-rpath,'$$ORIGIN'
+$(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.so
+	$(call link,$^ $(BESIDE_ITSELF))
 
 for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library)
 
