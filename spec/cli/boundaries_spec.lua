@@ -63,7 +63,8 @@ local LIMITS = {
     function(n)
       return {
         qml = "Item { x: " .. quoted_value(21 * MIB) .. " }",
-        diff = in_item(("REBUILD x LOCATE AFTER ALL INSERT { + 1 } END REBUILD "):rep(n)),
+        -- Without a statement between them, the REBUILDs would share one copy.
+        diff = in_item(("REBUILD x LOCATE AFTER ALL INSERT { + 1 } END REBUILD LOCATE AFTER x "):rep(n)),
       }
     end,
   },
