@@ -87,7 +87,7 @@ print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("c
 ---A real tablet's start: 30 small hashed diffs, and a table of 20,000 entries.
 ---@return string arguments for the host
 local function prepare_tablet()
-  local middle, hashtab, paths = #corpus // 2, core.new_hashtab(), {}
+  local middle, hashtab = #corpus // 2, core.new_hashtab()
   shell("mkdir tablet")
   for index = middle + 1, middle + 30 do
     local file = corpus[index]
@@ -95,10 +95,9 @@ local function prepare_tablet()
       ("tablet/%d.qmd"):format(index),
       ("AFFECT %s\n%sEND AFFECT\n"):format(notation.path(file.path), file.statements)
     )
-    table.insert(paths, ROOT .. file.path)
+    hashtab:add_words(core.read_file(ROOT .. file.path))
     hashtab:add(file.path)
   end
-  hashtab:add_files(paths)
   for index = hashtab:count() + 1, 20000 do
     hashtab:add("someProperty" .. index * 7919)
   end

@@ -143,13 +143,17 @@
 ---@field set_version fun(self, version: string): true?, string
 ---@field add fun(self, text: string): true?, string
 ---@field add_words fun(self, source: string): true?, string
----@field add_files fun(self, paths: string[]): string[]?, string those left out: unreadable, or not plain UTF-8
 ---@field count fun(self): integer
 ---@field common fun(self, other: Hashtab): Hashtab a bare key fits any text
 ---@field merge fun(self, other: Hashtab): true?, string
 ---@field entries fun(self): string[], string[] the texts and their hashes, sorted by hash
 ---@field collisions fun(self): string[], string[] the texts that lost their hash, and those hashes
 ---@field bytes fun(self): string its file
+
+---Gathers the words of files, on two threads: see src/disk/harvest.h.
+---@class Harvest: userdata
+---@field add fun(self, path: string): true?, string
+---@field finish fun(self, into: Hashtab): string[]?, string the paths left out: unreadable, or not plain UTF-8
 
 ---@class CoreRegex: userdata
 ---@field test fun(self, text: string): boolean
@@ -167,7 +171,7 @@
 ---@field [integer] { from: integer, to: integer, name_from: integer, name_to: integer }
 
 ---A file or, without a text, a folder that must be new. A file takes the mode of `model`, if that exists.
----@alias NewEntry { path: string, text: string?, model: string?, sync: boolean? }
+---@alias NewEntry { path: string, text: Contents?, model: string?, sync: boolean? }
 
 ---A second thread that reads ahead and writes behind: see src/disk/courier.h.
 ---@class Courier: userdata
@@ -192,6 +196,7 @@
 ---@field hash_block fun(block: Block, words: Hashtab, reserved: Hashtab): string its contents, hashed
 ---@field hash fun(text: string): string
 ---@field is_keyword fun(word: string): boolean of QML, and so never hashed
+---@field new_harvest fun(): Harvest
 ---@field new_hashtab fun(): Hashtab
 ---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
 ---@field regex fun(pattern: string, any_case: boolean?): CoreRegex?, string

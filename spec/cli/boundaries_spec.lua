@@ -59,7 +59,7 @@ local LIMITS = {
   },
   {
     "limit of 640 MiB #plain",
-    29,
+    30,
     function(n)
       return {
         qml = "Item { x: " .. quoted_value(21 * MIB) .. " }",

@@ -1,14 +1,10 @@
 /* Hashtabs as userdata. Hashes cross as decimal strings, because Lua's integers are signed. */
 #include "bind/parts.h"
 
-#include <stdatomic.h>
-
-#include "bind/threads.h"
 #include "disk/file.h"
 #include "hashtab/keys.h"
 #include "hashtab/sorted.h"
 #include "hashtab/words.h"
-#include "text/chars.h"
 #include "text/limits.h"
 
 static const char hashtab_class[] = "hashtab";
@@ -28,8 +24,7 @@ static int push_key(lua_State *L, uint64_t key) {
     return bind_push_buffer(L, out);
 }
 
-/* Returns true, or the failure that the last change met. */
-static int outcome(lua_State *L, hashtab *self) {
+int bind_hashtab_outcome(lua_State *L, hashtab *self) {
     const char *failure = self->failure;
     self->failure = NULL;
     lua_pushboolean(L, true);
@@ -98,77 +93,18 @@ static int version(lua_State *L) {
 
 static int set_version(lua_State *L) {
     hashtab_set(bind_hashtab(L, 1), HASHTAB_VERSION_KEY, bind_span(L, 2));
-    return outcome(L, bind_hashtab(L, 1));
+    return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
 static int add(lua_State *L) {
     span text = bind_span(L, 2);
     hashtab_add(bind_hashtab(L, 1), hashtab_hash(text), text);
-    return outcome(L, bind_hashtab(L, 1));
+    return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
 static int add_words(lua_State *L) {
     hashtab_add_words(bind_hashtab(L, 1), bind_span(L, 2));
-    return outcome(L, bind_hashtab(L, 1));
-}
-
-typedef struct {
-    const char *path;
-    bool scanned;
-} listed_file;
-
-typedef struct {
-    listed_file *files;
-    size_t count;
-    atomic_size_t *taken;
-    hashtab *words;
-} scan_job;
-
-static void *scan_files(void *context) {
-    const scan_job *job = context;
-    buffer bytes = {0};
-    for (size_t i; (i = (*job->taken)++) < job->count;) {
-        bool readable = !disk_read(job->files[i].path, true, buffer_clear(&bytes));
-        span text = buffer_span(&bytes);
-        job->files[i].scanned =
-            readable && !memchr(text.at, 0, text.size) && text_valid_prefix(text) == text.size;
-        if (job->files[i].scanned)
-            hashtab_add_words(job->words, text);
-    }
-    buffer_free(&bytes);
-    return NULL;
-}
-
-static int add_files(lua_State *L) {
-    luaL_checktype(L, 2, LUA_TTABLE);
-    buffer *list = bind_new_buffer(L);
-    size_t total = (size_t)lua_rawlen(L, 2);
-    for (size_t i = 0; i < total; i++) {
-        lua_rawgeti(L, 2, (lua_Integer)i + 1);
-        listed_file file = {bind_path(L, -1), false};
-        BUFFER_PUSH(list, file);
-        lua_pop(L, 1);
-    }
-    /* The second test only shows the analyser what the first implies. */
-    if (list->failed || (total && !list->at))
-        return bind_fail(L, OUT_OF_MEMORY);
-    hashtab *self = bind_hashtab(L, 1), helpers = {0};
-    atomic_size_t taken = 0;
-    scan_job first = {BUFFER_ITEMS(list, listed_file), total, &taken, self}, second = first;
-    second.words = &helpers;
-    run_halves(scan_files, &first, &second, total);
-    hashtab_add_all(self, &helpers);
-    hashtab_free(&helpers);
-    if (self->failure)
-        return outcome(L, self);
-    lua_newtable(L);
-    for (size_t i = 0, left = 0; i < total; i++) {
-        if (!first.files[i].scanned) {
-            lua_rawgeti(L, 2, (lua_Integer)i + 1);
-            lua_rawseti(L, -2, (lua_Integer)++left);
-        }
-    }
-    return 1;
+    return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
 static int count(lua_State *L) {
@@ -203,7 +139,7 @@ static int merge(lua_State *L) {
         if (!present.at || (!hashtab_is_bare(entry) && !span_equal(present, entry.text)))
             hashtab_set(self, entry.key, entry.text);
     }
-    return outcome(L, self);
+    return bind_hashtab_outcome(L, self);
 }
 
 static void append_entry(lua_State *L, hashtab_entry entry, lua_Integer index) {
@@ -249,7 +185,6 @@ void bind_hashtabs(lua_State *L) {
                                        {"hash_of", hash_of},
                                        {"version", version},
                                        {"add", add},
-                                       {"add_files", add_files},
                                        {"add_words", add_words},
                                        {"count", count},
                                        {"common", common},

@@ -13,6 +13,7 @@ void bind_budget(lua_State *L);
 void bind_documents(lua_State *L);
 void bind_edits(lua_State *L);
 void bind_files(lua_State *L);
+void bind_harvests(lua_State *L);
 void bind_hashtabs(lua_State *L);
 void bind_nodes(lua_State *L);
 void bind_regex(lua_State *L);
@@ -28,6 +29,8 @@ int bind_system_outcome(lua_State *L, int status);
 
 /* hashtab.c */
 hashtab *bind_hashtab(lua_State *L, int index);
+/* Returns true, or the failure that the last change met. */
+int bind_hashtab_outcome(lua_State *L, hashtab *self);
 
 /* document.c */
 extern const char bind_document_class[];

@@ -113,7 +113,7 @@ static int order(lua_State *L) {
     if (lua_getfield(L, 2, "text") == LUA_TUSERDATA) {
         qml_print_file(bind_document(L, -1), &text);
         is_file = true;
-    } else {
+    } else if (is_file) {
         buffer_add(&text, entry.text);
     }
     if (is_file)

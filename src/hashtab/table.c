@@ -121,7 +121,7 @@ void hashtab_expect(const hashtab *self, uint64_t key) {
 }
 
 static inline span text_under(const hashtab *self, uint64_t key) {
-    uint32_t slot = self->capacity ? *find_slot(self, key) : 0;
+    uint32_t slot = self->capacity && self->records.at ? *find_slot(self, key) : 0;
     return slot ? entry_in(self, slot).text : (span){0};
 }
 

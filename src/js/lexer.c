@@ -227,7 +227,9 @@ void js_next(js_lexer *self) {
     self->at = at;
     if (end - at < 2) {
         take_any_token(self, at);
-    } else if (char_is(*at, CHAR_LETTER)) {
+        return;
+    }
+    if (char_is(*at, CHAR_LETTER)) {
         self->stop = take(self, scan(SCAN_PAST_WORD, at + 1, end), JS_WORD);
         if (self->stop < end && (*self->stop == '\\' || char_is_wide(*self->stop)))
             take_any_token(self, at);

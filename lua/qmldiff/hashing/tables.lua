@@ -94,7 +94,8 @@ end
 ---@param warn fun(warning: Diagnostic)
 ---@return Hashtab
 function tables.build(root, warn)
-  local hashtab, prefix, sources = core.new_hashtab(), root:match("^(.-)/*$"), {}
+  local hashtab, prefix = core.new_hashtab(), root:match("^(.-)/*$")
+  local harvest <close> = core.new_harvest()
   local function problem(found)
     found.severity = "warning"
     warn(found)
@@ -110,11 +111,11 @@ function tables.build(root, warn)
       diagnostic.raise_unless(nil, hashtab:add(kind == "folder" and name or path))
     end
     if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" and not files.is_macos_metadata(name) then
-      sources[#sources + 1] = prefix .. path
+      diagnostic.raise_unless(nil, harvest:add(prefix .. path))
     end
   end
   files.walk(root, { entry = entry, problem = problem })
-  local unusual = diagnostic.raise_unless(files.place(root), hashtab:add_files(sources))
+  local unusual = diagnostic.raise_unless(files.place(root), harvest:finish(hashtab))
   for _, path in ipairs(unusual) do
     local _, found = diagnostic.catch(add_file, path)
     if found then
