@@ -84,6 +84,25 @@ local COPYING = {
 }
 
 print(("%d files; start-up has %d KB of hashed diffs."):format(#corpus, shell("cat mods1/*.qmd | wc -c") // 1000))
+
+---The original writes a table's header, and then its records in no order.
+---@param bytes string
+---@return string
+local function unsorted(bytes)
+  local records, at = {}, 1
+  while at <= #bytes do
+    local _, _, stop = (">c8s4"):unpack(bytes, at)
+    table.insert(records, bytes:sub(at, stop - 1))
+    at = stop
+  end
+  math.randomseed(1)
+  for index = #records, 3, -1 do
+    local other = math.random(2, index)
+    records[index], records[other] = records[other], records[index]
+  end
+  return table.concat(records)
+end
+
 ---A real tablet's start: 30 small hashed diffs, and a table of 20,000 entries.
 ---@return string arguments for the host
 local function prepare_tablet()
@@ -101,7 +120,7 @@ local function prepare_tablet()
   for index = hashtab:count() + 1, 20000 do
     hashtab:add("someProperty" .. index * 7919)
   end
-  write("tablet/hashtab", hashtab:bytes())
+  write("tablet/hashtab", unsorted(hashtab:bytes()))
   shell(QMLDIFF .. "hash-diffs tablet/hashtab tablet 2>log")
   return ("tablet '%s' %s"):format(ROOT, names("", middle + 1, middle + 30))
 end

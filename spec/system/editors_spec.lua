@@ -1,7 +1,6 @@
 -- The files under editors/, and the language server through a real client.
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
-local tokens = require("qmldiff.syntax.tokens")
 
 local project, quote = Workspace.project, Workspace.quote
 
@@ -59,8 +58,7 @@ describe("the TextMate grammar", function()
   end)
 
   it("has every keyword, as Vim's has", function()
-    require("qmldiff.syntax.statements")
-    for word in pairs(tokens.KEYWORDS) do
+    for word in pairs(require("qmldiff.syntax.statements").keywords()) do
       assert.matches("%f[%u]" .. word .. "%f[%U]", Workspace.slurp("editors/vscode/qmldiff.tmLanguage.json"))
       assert.matches("%f[%u]" .. word .. "%f[%U]", Workspace.slurp("editors/vim/syntax/qmldiff.vim"))
     end

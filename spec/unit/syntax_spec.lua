@@ -9,6 +9,23 @@ local function statements(text)
   return parser.list
 end
 
+describe("the forms of statements", function()
+  local forms = require("qmldiff.syntax.statements")
+
+  it("are all rare or all usual, if they share a first word", function()
+    local kind_of = {}
+    for _, form in ipairs(forms.FORMS) do
+      local first_word = form.words:match("%u+")
+      kind_of[first_word] = kind_of[first_word] or type(form.rest)
+      assert.equal(kind_of[first_word], type(form.rest), form.op)
+    end
+  end)
+
+  it("give the keywords of rare statements too", function()
+    assert.same({ true, true }, { forms.keywords().EXTENDS, forms.keywords().RETYPE })
+  end)
+end)
+
 describe("selectors", function()
   for written, meant in pairs({
     ["Ui.Button [ .text = 'a' ] # b:c!d>?.e~f"] = "Ui.Button[.text='a']#b:c[!d] > ?[.e~f]",

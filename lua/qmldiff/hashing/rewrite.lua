@@ -3,10 +3,10 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lpeg = require("lpeg")
+local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
--- Loading the statements' grammar fills tokens.KEYWORDS.
-require("qmldiff.syntax.statements")
+local KEYWORDS = statements.keywords()
 
 local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
 
@@ -140,7 +140,7 @@ end
 ---@return string?
 local function hash_of_word(words, word)
   -- A hash in a keyword's place would not be read as one.
-  if tokens.RESERVED[word] or tokens.KEYWORDS[word] or core.is_keyword(word) then
+  if tokens.RESERVED[word] or KEYWORDS[word] or core.is_keyword(word) then
     return nil
   end
   return words:hash_of(word)

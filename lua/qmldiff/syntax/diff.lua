@@ -7,7 +7,7 @@ local tokens = require("qmldiff.syntax.tokens")
 
 local diff = {}
 
-local STARTERS, next_word = Nesting.STARTERS, tokens.next_word
+local READERS, STARTERS, next_word = statements.READERS, Nesting.STARTERS, tokens.next_word
 
 ---@class Parser: Reading
 ---@field at integer
@@ -36,10 +36,10 @@ local function read_statements(parser)
     elseif STARTERS[scope][word] then
       -- Naming the fields that are still to come makes room for them.
       local statement = { source = source, at = at, op = nil, tree = nil, body = nil, closed_at = nil }
-      _, parser.at, word = statements.read(text, at, parser, statement)
+      _, parser.at, word = READERS[word](text, at, parser, statement)
       nesting:add(statement)
     elseif word == "END" then
-      local closed, stop, following = statements.read(text, at, parser)
+      local closed, stop, following = READERS.END(text, at, parser)
       if nesting:close(source, at, closed) then
         parser.at, word = stop, following
       end

@@ -199,7 +199,9 @@ selector.step = rule("step", Carg(1) * brackets * Cp() * (head + expected("a typ
 ---Captures a Tree.
 selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))
 
-local whole = tokens.grammar(skip * selector.tree * (-1 + expected("`>` or a test")))
+local whole = tokens.grammar(function()
+  return skip * selector.tree * (-1 + expected("`>` or a test"))
+end)
 
 ---Reads a text that is one selector.
 ---@param reading Reading

@@ -42,7 +42,8 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 ---@field op string
 ---@field words string the keywords that start it
 ---@field within string the names of the scopes in which it may stand
----@field rest Pattern captures the statement's other fields, each with `field`
+---@field rest Pattern|fun(): Pattern captures the statement's other fields, each with `field`. A rare
+---statement gives a function, which only a diff that has one pays for. It shares no first word with others.
 ---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
 ---@field ends? string the words that may follow END to close the block, the usual one first
 ---@field may_stay_open? boolean the end of the block around it closes it too
@@ -114,11 +115,6 @@ local after_import = (keyword("RUN") + keyword("SET") + keyword("MOVE") + keywor
 local import_word = rule("import_word", tokens.word_or_string - after_import - "//" - "/*")
 local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
 
-local template = named
-  * (keyword("EXTENDS") * field("parent", name)) ^ -1
-  * (keyword("DEFAULTS") * field("defaults", block)) ^ -1
-  * field("block", block)
-
 -- Starts a stream statement whose words are also those of a tree statement.
 local in_stream = rule(
   "in_stream",
@@ -127,24 +123,58 @@ local in_stream = rule(
   end)
 )
 
-local in_tree = only_if(function(parser)
-  return parser.nesting.top.scope == "tree"
-end)
-local test = rule(
-  "branch_test",
-  (keyword("NOT") * field("negated", Cc(true))) ^ -1
-    * (
-      keyword("VERSION") * field("version", version)
-      + keyword("HAS") * (in_stream * pattern + in_tree * tree)
-      + expected("VERSION, or inside AFFECT or REBUILD also HAS")
-    )
-)
-local test_stop = field("test_stop", lpeg.Cp())
+---@return Pattern
+local function after_template()
+  local parent = keyword("EXTENDS") * field("parent", name)
+  local defaults = keyword("DEFAULTS") * field("defaults", block)
+  return named * parent ^ -1 * defaults ^ -1 * field("block", block)
+end
 
--- An IF on the next line is a statement of the ELSE, with an END IF of its own.
-local same_line = lpeg.Cmt(#P("IF"), function(text, at)
-  return text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$") ~= nil
-end)
+---@return Pattern
+local function branch_test()
+  local in_tree = only_if(function(parser)
+    return parser.nesting.top.scope == "tree"
+  end)
+  local question = keyword("VERSION") * field("version", version)
+    + keyword("HAS") * (in_stream * pattern + in_tree * tree)
+    + expected("VERSION, or inside AFFECT or REBUILD also HAS")
+  return (keyword("NOT") * field("negated", Cc(true))) ^ -1 * question
+end
+
+---@return Pattern
+local function after_if()
+  return branch_test() * field("test_stop", lpeg.Cp())
+end
+
+---@return Pattern
+local function after_else()
+  -- An IF on the next line is a statement of the ELSE, with an END IF of its own.
+  local same_line = lpeg.Cmt(#P("IF"), function(text, at)
+    return text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$") ~= nil
+  end)
+  return (same_line * keyword("IF") * branch_test()) ^ -1 * field("test_stop", lpeg.Cp())
+end
+
+---@return Pattern
+local function after_run()
+  return field("call", selector.call + expected("an action's name"))
+end
+
+---@return Pattern
+local function after_set()
+  return named * must("TO") * content
+end
+
+---@return Pattern
+local function after_move()
+  return tree
+end
+
+---@return Pattern
+local function after_retype()
+  return tree * new_name
+end
+
 local ANYWHERE = "file tree stream slot"
 
 local ENDS_OF_AFFECT, ENDS_OF_STREAM = "AFFECT SLOT TEMPLATE", "REBUILD REDEFINE"
@@ -202,30 +232,13 @@ statements.FORMS = {
   { op = "import", words = "IMPORT", within = "tree", rest = field("words", import_words), outermost = true },
   { op = "assert", words = "ASSERT", within = "tree", rest = tree },
   { op = "replicate", words = "REPLICATE", within = "tree", rest = tree, holds = "same", ends = "REPLICATE" },
-  { op = "run", words = "RUN", within = "tree", rest = field("call", selector.call + expected("an action's name")) },
 
-  { op = "set", words = "SET", within = "tree", rest = named * must("TO") * content },
-  { op = "move", words = "MOVE", within = "tree", rest = tree },
-  { op = "retype", words = "RETYPE", within = "tree", rest = tree * new_name },
-
-  {
-    op = "if",
-    words = "IF",
-    within = ANYWHERE,
-    rest = test * test_stop,
-    holds = "same",
-    ends = "IF",
-    is_branch = true,
-  },
-  {
-    op = "else",
-    words = "ELSE",
-    within = ANYWHERE,
-    rest = (same_line * keyword("IF") * test) ^ -1 * test_stop,
-    holds = "same",
-    ends = "IF",
-    is_branch = true,
-  },
+  { op = "run", words = "RUN", within = "tree", rest = after_run },
+  { op = "set", words = "SET", within = "tree", rest = after_set },
+  { op = "move", words = "MOVE", within = "tree", rest = after_move },
+  { op = "retype", words = "RETYPE", within = "tree", rest = after_retype },
+  { op = "if", words = "IF", within = ANYWHERE, rest = after_if, holds = "same", ends = "IF", is_branch = true },
+  { op = "else", words = "ELSE", within = ANYWHERE, rest = after_else, holds = "same", ends = "IF", is_branch = true },
 
   { op = "require", words = "REQUIRE", within = "file", rest = path },
   {
@@ -236,7 +249,7 @@ statements.FORMS = {
     holds = "slot",
     ends = "SLOT AFFECT TEMPLATE",
   },
-  { op = "template", words = "TEMPLATE", within = "file", rest = template },
+  { op = "template", words = "TEMPLATE", within = "file", rest = after_template },
   { op = "version", words = "VERSION", within = "file", rest = field("name", version) },
   { op = "external", words = "LOAD EXTERNAL", within = "file", rest = path },
   { op = "lua", words = "LOAD LUA", within = "file", rest = field("path", tokens.text) },
@@ -247,7 +260,8 @@ statements.FORMS = {
 ---@param form Form
 ---@return Pattern
 local function after_first_word(form)
-  local fields = Cg(Cc("op", form.op)) * form.rest
+  local rest = type(form.rest) == "function" and form.rest() or form.rest
+  local fields = Cg(Cc("op", form.op)) * rest
   if not form.words:find(" ", 1, true) then
     return fields
   end
@@ -258,11 +272,11 @@ local function after_first_word(form)
   return later_words * fields
 end
 
----Builds the choice among all forms.
+---@param forms Form[]
 ---@return Pattern
-local function any_statement()
+local function choice_among(forms)
   local first_words, alternatives = {}, {}
-  for _, form in ipairs(statements.FORMS) do
+  for _, form in ipairs(forms) do
     local first = form.words:match("%u+")
     if alternatives[first] then
       alternatives[first] = alternatives[first] + after_first_word(form)
@@ -280,13 +294,39 @@ local function any_statement()
   return choice
 end
 
-local word = lpeg.C(tokens.raw_word + "")
-
--- A table capture would grow field by field, so the caller gives a table that has room.
-local filled_in = lpeg.Cf(lpeg.Carg(2) * any_statement(), rawset)
-
 ---Takes a position where a statement starts, or an END; the Parser; and a table for the statement.
 ---Returns that Statement, or the word after END, and then the position and the first word of what follows.
-statements.read = tokens.grammar((P("END") * tokens.skip * word * tokens.skip + filled_in) * lpeg.Cp() * word)
+---@alias StatementReader fun(text: string, at: integer, parser: Parser, statement: table?): any, integer, string
+
+---@param forms Form[]
+---@return StatementReader
+local function reader_of(forms)
+  return tokens.grammar(function()
+    local word = lpeg.C(tokens.raw_word + "")
+    -- A table capture would grow field by field, so the caller gives a table that has room.
+    local filled_in = lpeg.Cf(lpeg.Carg(2) * choice_among(forms), rawset)
+    return (P("END") * tokens.skip * word * tokens.skip + filled_in) * lpeg.Cp() * word
+  end)
+end
+
+local usual_forms, rare_forms = {}, {}
+local read_usual, read_rare = reader_of(usual_forms), reader_of(rare_forms)
+
+---By the first word.
+---@type table<string, StatementReader>
+statements.READERS = { END = read_usual }
+
+for _, form in ipairs(statements.FORMS) do
+  local is_rare = type(form.rest) == "function"
+  table.insert(is_rare and rare_forms or usual_forms, form)
+  statements.READERS[form.words:match("%u+")] = is_rare and read_rare or read_usual
+end
+
+---Every word that the grammar takes as a keyword somewhere, reserved or not.
+---@return table<string, boolean>
+function statements.keywords()
+  choice_among(statements.FORMS)
+  return tokens.KEYWORDS
+end
 
 return statements

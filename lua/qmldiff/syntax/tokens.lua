@@ -45,7 +45,7 @@ local V = lpeg.V
 
 local tokens = {}
 
----Every word that the grammar takes as a keyword somewhere, reserved or not.
+---The keywords of the patterns that have been made so far.
 ---@type table<string, boolean>
 tokens.KEYWORDS = {}
 
@@ -76,12 +76,12 @@ function tokens.rule(name, pattern)
   return V(name)
 end
 
----@param start Pattern
+---@param start Pattern|fun(): Pattern a function is called when the grammar is first needed
 ---@param sets table<string, Pattern>[]
 ---@return fun(text: string, at: integer?, reading: Reading?): ...
 local function grammar_of(start, sets)
   return matcher(function()
-    local rules = { start }
+    local rules = { type(start) == "function" and start() or start }
     for _, set in ipairs(sets) do
       for name, pattern in pairs(set) do
         rules[name] = pattern
@@ -91,14 +91,14 @@ local function grammar_of(start, sets)
   end)
 end
 
----@param start Pattern
+---@param start Pattern|fun(): Pattern
 ---@return fun(text: string, at: integer?, reading: Reading?, statement: table?): ...
 function tokens.grammar(start)
   return grammar_of(start, { lexical, syntactic })
 end
 
 ---The same for a pattern that uses none but the raw ones, which is quicker to make.
----@param start Pattern
+---@param start Pattern|fun(): Pattern
 ---@return fun(text: string, at: integer?): ...
 function tokens.raw_grammar(start)
   return grammar_of(start, { lexical })
@@ -140,7 +140,9 @@ tokens.raw_hash = lexical_rule("raw_hash", "[[" * quote_mark ^ -1 * dotted_digit
 local skip = tokens.skip
 
 ---Returns the position of the next token, the word there, and the position after that.
-tokens.next_word = tokens.raw_grammar(skip * Cp() * C(tokens.raw_word + "") * Cp())
+tokens.next_word = grammar_of(skip * Cp() * C(tokens.raw_word + "") * Cp(), {
+  { skip = lexical.skip, raw_path = lexical.raw_path, wide_space = lexical.wide_space },
+})
 
 ---@param word string
 function tokens.note_keyword(word)
@@ -162,9 +164,13 @@ function tokens.symbol(text)
   return P(text) * skip
 end
 
-local any_character = P(1) * R("\128\191") ^ 0
-local any_token = tokens.raw_grammar(C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + any_character))
-local unclosed_string = tokens.raw_grammar(#quote_mark * -tokens.raw_string)
+local any_token = tokens.raw_grammar(function()
+  local any_character = P(1) * R("\128\191") ^ 0
+  return C(tokens.raw_hash + tokens.raw_word + tokens.raw_string + any_character)
+end)
+local unclosed_string = tokens.raw_grammar(function()
+  return #quote_mark * -tokens.raw_string
+end)
 
 ---What stands at a position, for a message.
 ---@param text string
