@@ -83,7 +83,7 @@ $(OUT)/obj/embedded_%.o: $(OUT)/embedded_%.c $(OUT)/flags
 $(OUT)/obj/lua/%.o: $(LUA_DIR)/%.c $(OUT)/flags
 	$(call compile,$(THEIRS))
 $(OUT)/obj/lpeg/%.o: $(LPEG_SRC)/%.c $(OUT)/flags
-	$(call compile,$(THEIRS))
+	$(call compile,$(THEIRS) -I$(LPEG_SRC) -include src/host/lpeg_settings.h)
 
 # The bytecode comes from the very Lua that will run it, built for this machine.
 HOST_LUA := build/host/lua

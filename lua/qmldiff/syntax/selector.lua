@@ -188,7 +188,8 @@ local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_
       return { kind = "@", call = call }
     end
 
-local head = word * brackets * (comparison + Cc(false, false)) + symbol("?") * brackets * Cc(false, false, false)
+local no_comparison = Cc(false) * Cc(false)
+local head = word * brackets * (comparison + no_comparison) + symbol("?") * brackets * Cc(false) * no_comparison
 
 local any_test = rule("test", test)
 local tests = any_test * -S(".#:!@") + Ct(any_test ^ 1) + Cc(false)

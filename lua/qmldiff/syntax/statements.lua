@@ -261,7 +261,7 @@ statements.FORMS = {
 ---@return Pattern
 local function after_first_word(form)
   local rest = type(form.rest) == "function" and form.rest() or form.rest
-  local fields = Cg(Cc("op", form.op)) * rest
+  local fields = field("op", Cc(form.op)) * rest
   if not form.words:find(" ", 1, true) then
     return fields
   end
