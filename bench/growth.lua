@@ -97,13 +97,15 @@ end
 ---@param large string
 local function compare(name, small, large)
   local results = bench.measure(ROUNDS, small, large)
-  bench.row(name, bench.cost(results[1]), bench.cost(results[2]), ("%.1f"):format(results[2].times_the_first))
+  local time = ("%.1f"):format(results[2].times_the_first)
+  local work = ("%.1f"):format(bench.instructions(large) / bench.instructions(small))
+  bench.row(name, bench.cost(results[1]), bench.cost(results[2]), time, work)
 end
 
 ---@param once table<string, string> the workloads' commands
 ---@param tenfold table<string, string>
 return function(once, tenfold)
-  bench.heading("Growth", "Once", "Ten times the size", "Times as long")
+  bench.heading("Growth", "Once", "Ten times the size", "Times as long", "Times the instructions")
   for _, name in ipairs({ "start-up", "tree", "hashtab" }) do
     compare(name, once[name], tenfold[name])
   end

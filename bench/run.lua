@@ -137,16 +137,22 @@ local function host_for(name, build)
   return name .. "/library "
 end
 
+---@param command string
+---@return string
+local function instructions(command)
+  return ("%.1fM"):format(bench.instructions(command))
+end
+
 ---@param name string
 ---@param ours string
 ---@param theirs? string
 ---@param copying string
 local function compare(name, ours, theirs, copying)
   local results = measure(ROUNDS, ours, copying, theirs)
-  local cells = { name, cost(results[1]), bench.instructions(ours), ("%.1f ms"):format(results[2].milliseconds) }
+  local cells = { name, cost(results[1]), instructions(ours), ("%.1f ms"):format(results[2].milliseconds) }
   if theirs then
     local speed = ("%.2f"):format(results[3].times_the_first)
-    table.move({ cost(results[3]), bench.instructions(theirs), speed }, 1, 3, #cells + 1, cells)
+    table.move({ cost(results[3]), instructions(theirs), speed }, 1, 3, #cells + 1, cells)
   end
   row(table.unpack(cells))
 end

@@ -79,11 +79,11 @@ end
 
 ---As callgrind counts them, in all threads.
 ---@param command string
----@return string
+---@return number millions
 function bench.instructions(command)
   local counting = "rm -rf out; mkdir out; valgrind --tool=callgrind --callgrind-out-file=counts %s >log 2>&1"
   local count = bench.shell(counting:format(command) .. " && cat counts"):match("\nsummary: (%d+)")
-  return ("%.1fM"):format(count / 1e6)
+  return count / 1e6
 end
 
 return setmetatable(bench, {

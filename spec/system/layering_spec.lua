@@ -91,6 +91,7 @@ describe("types.lua", function()
       Hashtab = core.new_hashtab(),
       CoreRegex = core.regex("a"),
       Courier = core.new_courier(),
+      Harvest = core.new_harvest(),
     }
     for name in pairs(core) do
       found.Core[name] = true
