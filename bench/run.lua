@@ -3,6 +3,11 @@ local core = require("qmldiff.core")
 local json = require("qmldiff.author.json")
 local notation = require("qmldiff.author.notation")
 
+if arg[2] and core.file_kind(arg[2]) ~= "file" then
+  io.stderr:write(("bench: OTHER is to be a qmldiff binary, and %s is no file\n"):format(arg[2]))
+  os.exit(2)
+end
+
 local bench <close> = require("bench.tools")
 local cost, heading, measure, row = bench.cost, bench.heading, bench.measure, bench.row
 local shell, write = bench.shell, bench.write
