@@ -188,6 +188,7 @@ local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_
       return { kind = "@", call = call }
     end
 
+-- Cc(false, false) would be a group, which takes twice the captures.
 local no_comparison = Cc(false) * Cc(false)
 local head = word * brackets * (comparison + no_comparison) + symbol("?") * brackets * Cc(false) * no_comparison
 

@@ -139,10 +139,11 @@ tokens.raw_hash = lexical_rule("raw_hash", "[[" * quote_mark ^ -1 * dotted_digit
 
 local skip = tokens.skip
 
+-- Every run compiles this grammar, so it gets no rule that it does not use.
+local word_rules = { skip = lexical.skip, raw_path = lexical.raw_path, wide_space = lexical.wide_space }
+
 ---Returns the position of the next token, the word there, and the position after that.
-tokens.next_word = grammar_of(skip * Cp() * C(tokens.raw_word + "") * Cp(), {
-  { skip = lexical.skip, raw_path = lexical.raw_path, wide_space = lexical.wide_space },
-})
+tokens.next_word = grammar_of(skip * Cp() * C(tokens.raw_word + "") * Cp(), { word_rules })
 
 ---@param word string
 function tokens.note_keyword(word)
