@@ -141,8 +141,8 @@
 ---@field hash_of fun(self, text: string): string? if the table has the text
 ---@field version fun(self): string?
 ---@field set_version fun(self, version: string): true?, string
----@field add fun(self, text: string): true?, string
----@field add_words fun(self, source: string): true?, string
+---@field add fun(self, text: string, turn: integer?): true?, string see src/hashtab/table.h
+---@field add_words fun(self, source: string, turn: integer?): true?, string
 ---@field count fun(self): integer
 ---@field common fun(self, other: Hashtab): Hashtab a bare key fits any text
 ---@field merge fun(self, other: Hashtab): true?, string
@@ -152,7 +152,7 @@
 
 ---Gathers the words of files, on two threads: see src/disk/harvest.h.
 ---@class Harvest: userdata
----@field add fun(self, path: string): true?, string
+---@field add fun(self, path: string, turn: integer): true?, string
 ---@field finish fun(self, into: Hashtab): string[]?, string the paths left out: unreadable, or not plain UTF-8
 
 ---@class CoreRegex: userdata

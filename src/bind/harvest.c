@@ -23,7 +23,7 @@ static harvest *check_harvest(lua_State *L) {
 }
 
 static int add(lua_State *L) {
-    if (!harvest_add(check_harvest(L), bind_path(L, 2)))
+    if (!harvest_add(check_harvest(L), bind_path(L, 2), (uint32_t)bind_size(L, 3, UINT32_MAX)))
         return bind_fail(L, OUT_OF_MEMORY);
     lua_pushboolean(L, true);
     return 1;

@@ -96,14 +96,20 @@ static int set_version(lua_State *L) {
     return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
+static hashtab *table_at_turn(lua_State *L) {
+    hashtab *self = bind_hashtab(L, 1);
+    self->turn = lua_isnoneornil(L, 3) ? 0 : (uint32_t)bind_size(L, 3, UINT32_MAX);
+    return self;
+}
+
 static int add(lua_State *L) {
     span text = bind_span(L, 2);
-    hashtab_add(bind_hashtab(L, 1), hashtab_hash(text), text);
+    hashtab_add(table_at_turn(L), hashtab_hash(text), text);
     return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
 static int add_words(lua_State *L) {
-    hashtab_add_words(bind_hashtab(L, 1), bind_span(L, 2));
+    hashtab_add_words(table_at_turn(L), bind_span(L, 2));
     return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 

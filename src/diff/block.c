@@ -248,9 +248,12 @@ void block_hash(const block *self, const hashtab *words, const hashtab *reserved
     const block_piece *pieces = BUFFER_ITEMS(self->pieces, block_piece);
     size_t next = 0, count = BUFFER_COUNT(self->pieces, block_piece);
     flat_scanner scanner = {.end = span_end(self->contents)};
-    flat_kind kind;
+    flat_kind kind = FLAT_SPACE;
     uint64_t key;
     for (const char *at = self->contents.at, *stop; at < scanner.end; at = stop) {
+        /* Versions of the original part a number such as `0x1F` differently. */
+        bool is_in_number = kind == FLAT_NUMBER;
+        kind = FLAT_PUNCTUATION;
         while (next < count && span_end(pieces[next].whole) <= at)
             next++;
         const block_piece *piece =
@@ -258,7 +261,7 @@ void block_hash(const block *self, const hashtab *words, const hashtab *reserved
         bool marker = piece && piece->kind <= PIECE_SLOT;
         stop = marker ? span_end(piece->whole) : flat_token(&scanner, at, &kind);
         span text = span_between(at, stop);
-        if (!piece && kind == FLAT_IDENTIFIER && !hashtab_is_keyword(text) &&
+        if (!piece && kind == FLAT_IDENTIFIER && !is_in_number && !hashtab_is_keyword(text) &&
             !hashtab_has(reserved, text, &key) && hashtab_has(words, text, &key))
             add_hashed(SPAN(""), key, out);
         else if (piece && piece->kind == PIECE_STRING && piece->whole.at == at &&

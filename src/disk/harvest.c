@@ -28,6 +28,7 @@ static void scan_files(harvest *self, hashtab *words) {
         span text = buffer_span(&bytes);
         file->is_scanned =
             is_readable && !memchr(text.at, 0, text.size) && text_valid_prefix(text) == text.size;
+        words->turn = file->turn;
         if (file->is_scanned)
             hashtab_add_words(words, text);
     }
@@ -77,11 +78,12 @@ void harvest_close(harvest *self) {
     self->is_open = false;
 }
 
-bool harvest_add(harvest *self, const char *path) {
+bool harvest_add(harvest *self, const char *path, uint32_t turn) {
     size_t path_size = strlen(path) + 1;
     harvest_file *file = calloc(1, sizeof *file + path_size);
     if (!file)
         return false;
+    file->turn = turn;
     memcpy(file->path, path, path_size);
     pthread_mutex_lock(&self->lock);
     *(self->first ? &self->last->next : &self->first) = file;

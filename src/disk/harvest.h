@@ -9,6 +9,7 @@
 
 typedef struct harvest_file {
     struct harvest_file *next;
+    uint32_t turn;   /* See hashtab.turn. */
     bool is_scanned; /* Not if it is unreadable, or not plain UTF-8. */
     char path[];
 } harvest_file;
@@ -30,7 +31,7 @@ void harvest_open(harvest *self);
 void harvest_close(harvest *self);
 
 /* It copies the path. False if memory runs out. */
-bool harvest_add(harvest *self, const char *path);
+bool harvest_add(harvest *self, const char *path, uint32_t turn);
 /* Scans what is left, and adds all the words. No file may be added afterwards. */
 void harvest_finish(harvest *self, hashtab *words);
 

@@ -111,6 +111,7 @@ const char *hashtab_open(hashtab *self, size_t *offset) {
 void hashtab_free(hashtab *self) {
     buffer_free(&self->records);
     buffer_free(&self->collisions);
+    buffer_free(&self->turns);
     free_slots(self);
     *self = (hashtab){0};
 }
@@ -158,32 +159,64 @@ void hashtab_set(hashtab *self, uint64_t key, span text) {
     self->bare_count += lacks_its_text(hashtab_record_at(&self->records, offset));
 }
 
-static bool is_less(span a, span b) {
-    int order = memcmp(a.at, b.at, a.size < b.size ? a.size : b.size);
-    return order ? order < 0 : a.size < b.size;
+/* No two records start within one head's length, so that numbers them. */
+static inline size_t record_number(const hashtab *self, span stored) {
+    return (size_t)(stored.at - self->records.at) / HASHTAB_RECORD_HEAD;
+}
+
+static inline uint32_t turn_of(const hashtab *self, span stored) {
+    size_t number = record_number(self, stored);
+    if (number >= BUFFER_COUNT(&self->turns, uint32_t))
+        return 0;
+    return BUFFER_ITEMS(&self->turns, uint32_t)[number];
+}
+
+static void set_turn(hashtab *self, span stored) {
+    const uint32_t none = 0;
+    size_t number = record_number(self, stored);
+    while (number >= BUFFER_COUNT(&self->turns, uint32_t) && !self->turns.failed)
+        BUFFER_PUSH(&self->turns, none);
+    if (self->turns.failed)
+        self->failure = OUT_OF_MEMORY;
+    else
+        BUFFER_ITEMS(&self->turns, uint32_t)[number] = self->turn;
 }
 
 /* Not inlined, so that the many texts that are there already cost little. */
 __attribute__((noinline)) static void add_new(hashtab *self, uint64_t key, span text) {
     enum { MOST_COLLISION_BYTES = 1 << 20 };
     span stored = hashtab_get(self, key);
-    bool wins = !stored.at || is_less(text, stored);
+    bool wins = !stored.at || !self->turn || self->turn >= turn_of(self, stored);
     if (stored.at && self->collisions.size < MOST_COLLISION_BYTES)
         hashtab_add_record(&self->collisions, key, wins ? stored : text);
-    if (wins)
+    if (!wins)
+        return;
+    /* Two texts that keep taking turns must not make the table grow. */
+    if (stored.at && stored.size == text.size)
+        memcpy(self->records.at + (stored.at - self->records.at), text.at, text.size);
+    else
         hashtab_set(self, key, text);
+    stored = hashtab_get(self, key);
+    if (self->turn && stored.at)
+        set_turn(self, stored);
 }
 
 void hashtab_add(hashtab *self, uint64_t key, span text) {
     span stored = text_under(self, key);
-    if (!(stored.at && span_equal(stored, text)) && key != HASHTAB_VERSION_KEY)
+    if (stored.at && span_equal(stored, text)) {
+        if (self->turn > turn_of(self, stored))
+            set_turn(self, stored);
+    } else if (key != HASHTAB_VERSION_KEY) {
         add_new(self, key, text);
+    }
 }
 
 void hashtab_add_all(hashtab *self, const hashtab *other) {
     hashtab_entry entry;
-    for (size_t at = 0; hashtab_next_record(&other->records, &at, &entry);)
+    for (size_t at = 0; hashtab_next_record(&other->records, &at, &entry);) {
+        self->turn = turn_of(other, entry.text);
         hashtab_add(self, entry.key, entry.text);
+    }
     buffer_add(&self->collisions, buffer_span(&other->collisions));
     self->failure = self->failure ? self->failure : other->failure;
 }

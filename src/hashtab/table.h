@@ -15,6 +15,10 @@ typedef struct {
     size_t count, capacity;
     size_t bare_count; /* Of the file's records: see hashtab_is_bare. */
     buffer collisions; /* Records of the texts that lost their hash to another. */
+    /* Threads may add texts out of order. `turn` then says where in the input the next ones stand,
+     * and `turns` has each record's latest. While it is 0, the next text is the latest of all. */
+    uint32_t turn;
+    buffer turns;
     const char *failure;
 } hashtab;
 
@@ -52,7 +56,7 @@ span hashtab_resolve(const hashtab *self, uint64_t key);
 bool hashtab_has(const hashtab *self, span text, uint64_t *key);
 /* The text must lie outside the table. */
 void hashtab_set(hashtab *self, uint64_t key, span text);
-/* Of two texts with one hash the lesser stays, whichever came first. `key` is the hash. */
+/* Of two texts with one hash the later stays, as in the original. `key` is the hash. */
 void hashtab_add(hashtab *self, uint64_t key, span text);
 
 /* Adds all that was added to `other`, with its collisions and its failure. */

@@ -96,9 +96,20 @@ static const char *add_string(hashtab *self, const char *at, const char *end) {
     return stop;
 }
 
-static const char *pass_token(flat_scanner *scanner, const char *at) {
+/* The original of 2025 reads `0x1F` as `0` and `x1F`, and that of 2026 as `0x1` and `F`. This adds
+ * the later one's word. `at` is after the `0x`. */
+static void add_hex_tail(hashtab *self, flat_scanner *scanner, const char *at) {
+    while (at < scanner->end && char_is(*at, CHAR_DIGIT))
+        at++;
+    if (at < scanner->end && char_is(*at, CHAR_LETTER))
+        add_run(self, scanner, at);
+}
+
+static const char *pass_token(hashtab *self, flat_scanner *scanner, const char *at) {
     flat_kind kind;
     const char *stop = flat_token(scanner, at, &kind);
+    if (*at == '0' && stop == at + 1 && stop < scanner->end && *stop == 'x')
+        add_hex_tail(self, scanner, stop + 1);
     return scanner->no_comment_end ? scanner->end : stop;
 }
 
@@ -111,6 +122,6 @@ void hashtab_add_words(hashtab *self, span source) {
         else if (char_is(*at, CHAR_QUOTE))
             at = add_string(self, at, scanner.end);
         else
-            at = pass_token(&scanner, at);
+            at = pass_token(self, &scanner, at);
     }
 }

@@ -33,6 +33,7 @@ function command.define(parser)
   parser:flag("--strict", "Treat warnings as errors.")
   parser:flag("-q --quiet", "Print only warnings and errors.")
   parser:flag("--keep-going", "Drop the diffs that fail, write the rest, and exit with 1.")
+  parser:flag("--collect-hash-errors", "Changes nothing: older verifiers pass it.")
 end
 
 function command.read_operands(words)

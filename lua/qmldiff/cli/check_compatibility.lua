@@ -19,8 +19,7 @@ end
 ---@param missing MissingHash[]
 local function print_missing(missing)
   local hashes, users, seen = {}, {}, {}
-  for _, place in ipairs(missing) do
-    local hash, name = place.hash, place.source.name
+  local function add_user(hash, name)
     if not users[hash] then
       hashes[#hashes + 1], users[hash] = hash, {}
     end
@@ -28,6 +27,11 @@ local function print_missing(missing)
       seen[hash .. " " .. name] = true
       table.insert(users[hash], name)
     end
+  end
+  for _, place in ipairs(missing) do
+    add_user(place.hash, place.source.name)
+    -- The top-level diff is the only one that a verifier is sure to know.
+    add_user(place.hash, place.source.mod.name)
   end
   table.sort(hashes, function(a, b)
     return #a < #b or #a == #b and a < b

@@ -150,6 +150,9 @@ end
 ---@param word string
 ---@return string?
 local function hashed_word(words, word)
+  if word:find("^%-?%d[%d.]*$") or word:find("^%-?%d") and tonumber(word) then
+    return nil
+  end
   local parts = {}
   for part in (word .. "."):gmatch("(.-)%.") do
     local hash = part ~= "" and hash_of_word(words, part)

@@ -50,7 +50,8 @@ end
 ---@param name string
 ---@param bytes string
 ---@param warn fun(warning: Diagnostic)
-function tables.add_source(hashtab, name, bytes, warn)
+---@param turn? integer its place among the files, if they are not added in order
+function tables.add_source(hashtab, name, bytes, warn, turn)
   local source = encoding.decode(name, bytes)
   local at = core.invalid_utf8(source.text)
   if at then
@@ -62,7 +63,7 @@ function tables.add_source(hashtab, name, bytes, warn)
       )
     )
   end
-  diagnostic.raise_unless({ source = source }, hashtab:add_words(source.text))
+  diagnostic.raise_unless({ source = source }, hashtab:add_words(source.text, turn))
 end
 
 ---@param hashtab Hashtab
@@ -76,15 +77,11 @@ function tables.report_collisions(hashtab, warn)
   -- Which thread met a text first is chance, and the report should not be.
   table.sort(texts)
   for index, text in ipairs(texts) do
-    if text ~= texts[index - 1] then
-      local message = "%s and %s have the same hash, %s; the table keeps the first"
-      warn(
-        diagnostic.new(
-          "warning",
-          nil,
-          message:format(diagnostic.code(assert(hashtab:get(hash_of[text]))), diagnostic.code(text), hash_of[text])
-        )
-      )
+    local kept = assert(hashtab:get(hash_of[text]))
+    if text ~= texts[index - 1] and text ~= kept then
+      local message = "%s and %s have the same hash, %s; the table keeps the one met last, %s"
+      local shown = diagnostic.code(kept)
+      warn(diagnostic.new("warning", nil, message:format(diagnostic.code(text), shown, hash_of[text], shown)))
     end
   end
 end
@@ -100,18 +97,23 @@ function tables.build(root, warn)
     found.severity = "warning"
     warn(found)
   end
+  local turn, turn_of = 0, {}
   local function add_file(path)
-    tables.add_source(hashtab, path, files.read(path), warn)
+    tables.add_source(hashtab, path, files.read(path), warn, turn_of[path])
   end
   local function entry(path, name, kind)
+    turn = turn + 1
     if core.invalid_utf8(path) then
       warn(diagnostic.new("warning", files.place(prefix .. path), "this name is not UTF-8, and is left out"))
     else
-      diagnostic.raise_unless(nil, hashtab:add(name))
-      diagnostic.raise_unless(nil, hashtab:add(kind == "folder" and name or path))
+      diagnostic.raise_unless(nil, hashtab:add(name, turn))
+      diagnostic.raise_unless(nil, hashtab:add(kind == "folder" and name or path, turn))
     end
     if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" and not files.is_macos_metadata(name) then
-      diagnostic.raise_unless(nil, harvest:add(prefix .. path))
+      local full = prefix .. path
+      turn = turn + 1
+      turn_of[full] = turn
+      diagnostic.raise_unless(nil, harvest:add(full, turn))
     end
   end
   files.walk(root, { entry = entry, problem = problem })
