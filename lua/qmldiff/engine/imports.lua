@@ -66,25 +66,74 @@ local function write(import)
   return text
 end
 
+---@param node CoreNode an import
+---@return string? version
+---@return string? alias
+function imports.version_and_alias(node)
+  local rest = core.compact(node:value() or "")
+  return rest:match("^[%d.]+"), rest:match("as(.+)")
+end
+
+---@param version string
+---@return number? major
+---@return number minor without one, Qt takes the latest
+local function numbers_of(version)
+  local major, minor = version:match("^(%d*)%.?(%d*)")
+  return tonumber(major), tonumber(minor) or math.huge
+end
+
+---@param target Target
+---@param node CoreNode an import
+---@param version string
+local function set_version(target, node, version)
+  local text, at = node:text(), node:value_offset()
+  local old = imports.version_and_alias(node)
+  if old then
+    local from = text:find("%d", at + 1)
+    target:rewrite(node, text:sub(1, from - 1) .. version .. text:sub(from + #old))
+  else
+    target:rewrite(node, text:sub(1, at) .. " " .. version .. text:sub(at + 1))
+  end
+end
+
+---Qt calls a module that has a script ambiguous if it is imported twice, so two imports become one.
+---@param target Target
+---@param statement Statement
+---@param import Import
+---@return boolean done
+local function merge(target, statement, import)
+  local major, minor = numbers_of(import.version or "")
+  local unversioned, lower, other_major
+  for _, node in ipairs(target:root():members_named(import.module)) do
+    local its_version, its_alias = imports.version_and_alias(node)
+    local its_major, its_minor = numbers_of(its_version or "")
+    if node:kind() == "import" and its_alias == import.alias then
+      if not import.version or its_major == major and its_minor >= minor then
+        return true
+      elseif not its_version then
+        unversioned = unversioned or node
+      elseif its_major == major then
+        lower = node
+      else
+        other_major = node
+      end
+    end
+  end
+  local outdated = lower or unversioned
+  if outdated then
+    set_version(target, outdated, import.version)
+  elseif other_major then
+    local message = "the file also imports another major version of %s, and Qt may call the two ambiguous"
+    target:warn(statement, message:format(import.module), { target:note(other_major, "that import is here") })
+  end
+  return outdated ~= nil
+end
+
 ---@param target Target
 ---@param statement Statement
 function imports.add(target, statement)
   local root, import = target:root(), imports.read(statement)
-  local unversioned
-  for _, node in ipairs(root:members_named(import.module)) do
-    local rest = core.compact(node:value() or "")
-    local its_version = rest:match("^[%d.]+")
-    if node:kind() == "import" and rest:match("as(.+)") == import.alias then
-      if its_version == import.version or not import.version then
-        return
-      elseif not its_version and not unversioned then
-        unversioned = node
-      end
-    end
-  end
-  if unversioned then
-    local text, at = unversioned:text(), unversioned:value_offset()
-    target:rewrite(unversioned, text:sub(1, at) .. " " .. import.version .. text:sub(at + 1))
+  if merge(target, statement, import) then
     return
   end
   local object, last_header = imports.root_object(root)
