@@ -7,7 +7,7 @@
  * is_modified for each resource, and process_file for those that are.
  *
  * The environment is read once, at the first call:
- *   QMLDIFF_KEEP_GOING=1       a failing diff is left out of a file, and the others still apply
+ *   QMLDIFF_KEEP_GOING=0       a file in which any diff fails gets none, and nothing is remembered
  *   QMLDIFF_HASHTAB_CREATE     a file to collect a hashtab into; no diffs load meanwhile
  *   QMLDIFF_HASHTAB_INTERVAL   the seconds between saves while collecting; 60 by default */
 #ifndef QMLDIFF_H
@@ -58,8 +58,9 @@ void qmldiff_set_external_loader(void (*load)(const char *path));
 char qmldiff_is_modified(const char *name);
 
 /* Returns the patched file, NUL-terminated and from malloc, for the caller to free. Returns NULL
- * if no diff affects it, on error, and while collecting. `contents` need not end in NUL, and is not
- * changed. */
+ * if no diff changes it, and while collecting. A diff that fails is left out of this file and of
+ * all later ones, with those that require it, until this file is processed again. `contents` need
+ * not end in NUL, and is not changed. */
 char *qmldiff_process_file(const char *name, char *contents, size_t length);
 
 /* Between these two calls, files are processed as if every slot were empty. Such files do not make

@@ -2,6 +2,7 @@
 -- original's lines, so each of those comes once, at a line's start, and our detail follows it.
 local Catalog = require("qmldiff.engine.catalog")
 local Engine = require("qmldiff.engine")
+local Failures = require("qmldiff.engine.failures")
 local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -10,6 +11,7 @@ local heap = require("qmldiff.base.heap")
 local library = require("qmldiff.library")
 local loader = require("qmldiff.engine.loader")
 local tables = require("qmldiff.hashing.tables")
+local unlisted_paths = require("qmldiff.engine.unlisted_paths")
 
 ---src/host/engine.h has the C side of these two.
 ---@class Request
@@ -18,6 +20,7 @@ local tables = require("qmldiff.hashing.tables")
 ---@field call lightuserdata for `library.read_file` and `library.set_result`
 ---@field brought_by? string
 ---@field has_loader boolean
+---@field expects_hashtab boolean its absence from a folder is a failure
 ---@field keep_going boolean
 ---@field slots_disabled boolean
 
@@ -73,6 +76,7 @@ local engine = Engine.new({
     return require("qmldiff.api.scripting")
   end,
 })
+local failures = Failures.new()
 local collected, rules
 local known_to_lack = setmetatable({}, { __mode = "k" })
 local has_processed, has_audited = false, false
@@ -120,7 +124,8 @@ end
 function host.open_folder(request)
   local table_path = files.join(request.name, "hashtab")
   local _, problem = diagnostic.catch(load_hashtab, table_path)
-  if problem and (not engine.hashtab or core.entry_kind(table_path)) then
+  local needs_table = request.expects_hashtab and not engine.hashtab
+  if problem and (needs_table or core.entry_kind(table_path)) then
     log("Failed to load hashtab: " .. diagnostic.reason(problem))
     log(("Hashed diffs will not load until you rebuild the hashtab %s."):format(table_path))
   end
@@ -201,6 +206,9 @@ local function commit(mod, lines, modified, change)
     table.insert(lines, ("Warning: All changes from '%s' have been blocked due to version mismatch!"):format(name))
   end
   for _, warning in ipairs(mod.warnings) do
+    table.insert(lines, tostring(warning))
+  end
+  for _, warning in ipairs(unlisted_paths.warnings(mod, engine.hashtab)) do
     table.insert(lines, tostring(warning))
   end
   local text = lines[1] and log_lines(table.concat(lines, "\n")) or ""
@@ -295,12 +303,16 @@ end
 ---The request's text is the reason.
 function host.refuse_file(request)
   log(("Processing file %s...\nError while processing file tree: %s"):format(request.name, request.text))
+  local path = assert(files.within_root(request.name))
+  if request.keep_going then
+    failures:presume(path, engine:catalog():blocks(path, failures:before(path)))
+  end
 end
 
----A mod that lacks what it requires is left out whole, as one that cannot be loaded is.
----@return table<Mod, boolean>
-local function mods_without_requirements()
-  local catalog, excluded = engine:catalog(), {}
+---Adds the mods that lack what they require, which are left out whole, as those that cannot be loaded are.
+---@param excluded table<Mod, boolean>
+local function exclude_unmet(excluded)
+  local catalog = engine:catalog()
   if catalog.has_requirements then
     require("qmldiff.engine.requirements").drop_unmet(catalog.mods, excluded, function(mod, problem)
       if not known_to_lack[mod] then
@@ -310,30 +322,12 @@ local function mods_without_requirements()
       end
     end)
   end
-  return excluded
 end
 
-function host.process(request)
-  local name = request.name
-  heap.before_file()
-  log(("Processing file %s..."):format(name))
-  engine.slots_disabled = request.slots_disabled
-  local result = batch.run(engine, {
-    paths = { files.within_root(name) },
-    read = function()
-      return name, library.read_file(request.call)
-    end,
-    deliver = function(_, contents)
-      library.set_result(request.call, contents)
-    end,
-    keep_going = request.keep_going,
-    excluded = mods_without_requirements(),
-    audit = not (has_audited or request.slots_disabled),
-  })
-  -- An extension patches its own files without slots, while other diffs are still to come.
-  if not request.slots_disabled then
-    has_processed, has_audited = true, true
-  end
+---@param name string
+---@param path string
+---@param result Batch
+local function log_outcome(name, path, result)
   local failure, file = result.failures[1], result.outputs[1]
   if failure then
     local message = "Error while processing file tree: (On behalf of '%s'): %s"
@@ -341,13 +335,52 @@ function host.process(request)
   end
   log_all(result.diagnostics)
   for _, mod in ipairs(result.dropped) do
-    log(("Left %s out of %s; the other diffs apply."):format(mod.name, name))
+    known_to_lack[mod] = true
+    log(("Left %s out of %s and of all later files; the other diffs apply."):format(mod.name, name))
+    local served = failures:served_with(engine:catalog(), mod, path)
+    if served[1] then
+      log(("warning: earlier files have been served with %s: %s"):format(mod.name, table.concat(served, ", ")))
+    end
   end
   if file then
     log(("Patched %s - %d diff(s) applied."):format(name, file.applied))
   else
-    library.set_result(request.call, nil)
     log(("Left %s unchanged."):format(name))
+  end
+end
+
+function host.process(request)
+  local name, path = request.name, assert(files.within_root(request.name))
+  heap.before_file()
+  log(("Processing file %s..."):format(name))
+  engine.slots_disabled = request.slots_disabled
+  local excluded = failures:before(path)
+  exclude_unmet(excluded)
+  if request.keep_going then
+    failures:presume(path, engine:catalog():blocks(path, excluded))
+  end
+  local result = batch.run(engine, {
+    paths = { path },
+    read = function()
+      return name, library.read_file(request.call)
+    end,
+    deliver = function(_, contents)
+      library.set_result(request.call, contents)
+    end,
+    keep_going = request.keep_going,
+    excluded = excluded,
+    audit = not (has_audited or request.slots_disabled),
+  })
+  -- An extension patches its own files without slots, while other diffs are still to come.
+  if not request.slots_disabled then
+    has_processed, has_audited = true, true
+  end
+  if not result.outputs[1] then
+    library.set_result(request.call, nil)
+  end
+  log_outcome(name, path, result)
+  if request.keep_going then
+    failures:after(path, result, #engine.mods)
   end
 end
 

@@ -68,16 +68,16 @@ describe("the C library", function()
     assert_has(log, "it is for version 3.1 and this is 3.2")
   end)
 
-  it("gives NULL when a diff fails, unless it may keep going", function()
+  it("leaves a failing diff out, or gives NULL if it may not keep going", function()
     local space <close> = workspace({
       ["mods/1.qmd"] = insert("a: 1 ~{s}~"),
       ["mods/2.qmd"] = "SLOT s INSERT { lost: 1 } END SLOT " .. insert("lost2: 1") .. BAD,
       ["mods/3.qmd"] = insert("c: 3"),
     })
-    local out, log = host(space, "build mods" .. PROCESS)
+    local out, log = host(space, "build mods" .. PROCESS, "QMLDIFF_KEEP_GOING=0")
     assert.equal("built 3\nresult NULL\n", out)
     assert_has(log, "(On behalf of 'mods/2.qmd'): nothing matches `Missing`")
-    out, log = host(space, "build mods" .. PROCESS, "QMLDIFF_KEEP_GOING=1")
+    out, log = host(space, "build mods" .. PROCESS)
     assert.equal("built 3\nresult " .. patched("a: 1", "c: 3") .. "\n", out)
     assert_has(log, "Left mods/2.qmd out of /main.qml")
   end)
@@ -113,10 +113,10 @@ describe("the C library", function()
 
   it("keeps a sure clash from Qt, and only warns of a possible one", function()
     local space <close> = workspace({ ["mods/a.qmd"] = insert("z: 1"), ["mods/b.qmd"] = insert("z: 2") })
-    local out, log = host(space, "build mods" .. PROCESS)
+    local out, log = host(space, "build mods" .. PROCESS, "QMLDIFF_KEEP_GOING=0")
     assert.equal("built 2\nresult NULL\n", out)
     assert.matches("mods/b.qmd:1:%d+: error: [^\n]*`z` twice.*mods/a.qmd:1:%d+: note", log)
-    assert_has(host(space, "build mods" .. PROCESS, "QMLDIFF_KEEP_GOING=1"), patched("z: 1"))
+    assert_has(host(space, "build mods" .. PROCESS), patched("z: 1"))
     assert.matches("a.qmd +applies\nmods/b.qmd +fails", select(2, space:fail("qmldiff check --root . mods")))
     space:write("mods/b.qmd", insert("z.part: 2"))
     out, log = host(space, "build mods" .. PROCESS)
@@ -160,7 +160,7 @@ describe("the C library", function()
       ["mods/6.qmd"] = script('local function f() return node:select("?[@\\`true\\`]"), pcall(f) end f() return true'),
     })
     local commands = "small-stack build mods process /deep.qml deep.qml process /deep.qml deeper.qml" .. PROCESS
-    local out, log = host(space, commands, "QMLDIFF_KEEP_GOING=1")
+    local out, log = host(space, commands)
     assert.matches("^built 6\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
     assert_has(log, "nesting limit")
     assert_has(log, "stack overflow")
@@ -191,9 +191,7 @@ describe("the C library", function()
   it("keeps its memory flat over 10,000 files, failing ones too", function()
     local rebuild = "AFFECT /main.qml TRAVERSE Item REBUILD x LOCATE AFTER ALL INSERT { + 1 } END REBUILD END AFFECT"
     local space <close> = workspace({ ["mods/a.qmd"] = insert("a: 1") .. rebuild, ["mods/b.qmd"] = BAD })
-    local early, late = host(space, "no-mappings build mods memory /main.qml main.qml", "QMLDIFF_KEEP_GOING=1"):match(
-      "memory (%d+) (%d+)"
-    )
+    local early, late = host(space, "no-mappings build mods memory /main.qml main.qml"):match("memory (%d+) (%d+)")
     assert.is_true(tonumber(late) < tonumber(early) * 1.25, early .. " then " .. late)
   end)
 
@@ -231,6 +229,9 @@ describe("the C library", function()
     local defined = 'readelf -sW %s | awk \'$5 != "LOCAL" && $7 != "UND" && $4 ~ /FUNC|OBJECT/ { print $8 }\' | sort -u'
     for _, library in ipairs({ "/libqmldiff.a", "/libqmldiff.so" }) do
       local names = space:run(defined:format(build .. library))
+      if library == "/libqmldiff.a" then
+        names = names:gsub("qmldiff_private_[%l_]+\n", "")
+      end
       assert.same({ "", 16 }, { names:gsub("qmldiff_[%l_]+\n", "") })
     end
     local dynamic = space:run("readelf -d " .. build .. "/libhost.so " .. build .. "/libqmldiff.so")

@@ -131,6 +131,7 @@ static void push_request(lua_State *L, exchange *call) {
     set_string(L, "name", request->name);
     set_string(L, "brought_by", request->brought_by);
     set_flag(L, "has_loader", request->has_loader);
+    set_flag(L, "expects_hashtab", request->expects_hashtab);
     set_flag(L, "keep_going", request->keep_going);
     set_flag(L, "slots_disabled", request->slots_disabled);
     if (request->text.at) {

@@ -1,5 +1,6 @@
 /* The C ABI. Each function hands over to lua/qmldiff/host.lua. */
 #include "qmldiff.h"
+#include "qmldiff_private.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -34,7 +35,7 @@ static void read_environment(void) {
     const char *path = getenv("QMLDIFF_HASHTAB_CREATE"), *keep_going = getenv("QMLDIFF_KEEP_GOING");
     if (path)
         memcpy(settings.table_path, path, strnlen(path, PATH_MAX));
-    settings.keep_going = keep_going && *keep_going && strcmp(keep_going, "0") != 0;
+    settings.keep_going = !keep_going || strcmp(keep_going, "0") != 0;
     settings.process = getpid();
 }
 
@@ -97,10 +98,8 @@ void qmldiff_set_version(const char *version) {
     call("set_version", (engine_request){.text = text_of(version)});
 }
 
-int qmldiff_build_change_files(const char *dir) {
-    if (is_collecting() || !is_given(dir, __func__))
-        return 0;
-    char **paths = call("open_folder", (engine_request){.name = dir}).paths;
+static int load_folder(engine_request folder) {
+    char **paths = call("open_folder", folder).paths;
     int loaded = 0;
     for (char **path = paths; path && *path; path++) {
         engine_reply reply = load_diff("load_file", *path, NULL);
@@ -108,6 +107,17 @@ int qmldiff_build_change_files(const char *dir) {
     }
     free(paths);
     return loaded;
+}
+
+int qmldiff_build_change_files(const char *dir) {
+    if (is_collecting() || !is_given(dir, __func__))
+        return 0;
+    return load_folder((engine_request){.name = dir, .expects_hashtab = true});
+}
+
+void qmldiff_private_load_folder(const char *dir) {
+    if (!is_collecting())
+        load_folder((engine_request){.name = dir});
 }
 
 char qmldiff_load_hashtab(const char *path) {
@@ -192,7 +202,8 @@ char *qmldiff_process_file(const char *name, char *contents, size_t length) {
         return NULL;
     }
     if (too_large || !contents) {
-        request.text = text_of(too_large ? LIMIT_FILE_SIZE_MESSAGE : "its contents are NULL");
+        request.text =
+            text_of(too_large ? LIMIT_FILE_SIZE_MESSAGE : "the host has given no text for it");
         call("refuse_file", request);
         return NULL;
     }

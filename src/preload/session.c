@@ -8,6 +8,7 @@
 
 #include "preload/whole_file.h"
 #include "qmldiff.h"
+#include "qmldiff_private.h"
 
 static _Thread_local bool is_entered;
 
@@ -34,9 +35,10 @@ static void for_each_path(const char *variable, char (*load)(const char *path)) 
 
 static char load_mods(const char *path) {
     struct stat status;
-    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
-        return (char)(qmldiff_build_change_files(path) > 0);
-    return qmldiff_load_diff(path);
+    if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
+        return qmldiff_load_diff(path);
+    qmldiff_private_load_folder(path);
+    return true;
 }
 
 static void start(void) {
@@ -50,7 +52,6 @@ static void start(void) {
     /* Qt checks its cache by time, not by content. It would hide a mod, keep it for later plain
      * runs, or crash on a file whose dependency has changed. */
     (void)setenv("QML_DISK_CACHE_PATH", "/dev/null", true);
-    (void)setenv("QMLDIFF_KEEP_GOING", "1", false);
     if (version && *version)
         qmldiff_set_version(version);
     for_each_path("QMLDIFF_RUN_HASHTAB", qmldiff_load_hashtab);

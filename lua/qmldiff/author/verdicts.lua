@@ -6,6 +6,7 @@ local missing_hashes = require("qmldiff.engine.missing_hashes")
 local portability = require("qmldiff.author.portability")
 local rehearsal = require("qmldiff.author.rehearsal")
 local requirements = require("qmldiff.engine.requirements")
+local unlisted_paths = require("qmldiff.engine.unlisted_paths")
 
 local verdicts = {}
 
@@ -70,6 +71,9 @@ function verdicts.of(engine, paths, root, report, portable)
       unresolved[mod] = missing[1] ~= nil
     end
     report(mod.problems)
+    if not root then
+      report(unlisted_paths.warnings(mod, engine.hashtab))
+    end
     -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
     engine:add(mod)
     mods[index], failed[mod], all_resolved = mod, mod.problems[1] ~= nil, all_resolved and not mod.missing[1]

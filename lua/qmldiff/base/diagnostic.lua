@@ -11,6 +11,7 @@ local core = require("qmldiff.core")
 ---@class Diagnostic: Note
 ---@field severity "error"|"warning"
 ---@field notes Note[]
+---@field kind? string names a sort of mistake that some tool treats specially
 local Diagnostic = { __metatable = false }
 
 local diagnostic = {}
@@ -53,6 +54,16 @@ end
 ---@param notes? Note[]
 function diagnostic.raise(place, message, notes)
   error(diagnostic.new("error", place, message, notes), 0)
+end
+
+---@param kind string
+---@param place? Place
+---@param message string
+---@param notes? Note[]
+function diagnostic.raise_as(kind, place, message, notes)
+  local found = diagnostic.new("error", place, message, notes)
+  found.kind = kind
+  error(found, 0)
 end
 
 ---For the results of a core function that gives a message when it fails.

@@ -13,7 +13,8 @@ local explain = {}
 local VERBS = { rename = "renamed", remove = "removed" }
 local MOST_NOTES = 5
 local MOST_NAMES = 2000
-local MOST_EXPLAINED_WARNINGS = 20
+-- For one file. Each explanation reads much of it.
+local MOST_EXPLAINED = 20
 
 ---A node as a message names it, such as `Button#ok`.
 ---@param node CoreNode
@@ -186,7 +187,8 @@ function explain.no_match(target, roots, tree, purpose)
   if #tree > 1 then
     message = ("%s, step %d of %s"):format(message, failed, diagnostic.code(selector_text.write(tree)))
   end
-  if #target.warnings >= MOST_EXPLAINED_WARNINGS and purpose == "remove" then
+  target.misses = (target.misses or 0) + 1
+  if target.misses > MOST_EXPLAINED then
     return step, message, notes
   end
   local culprit = culprits.of_selector(target, roots, tree, purpose)

@@ -69,7 +69,7 @@ end
 function Frame:matches(statement, purpose, most)
   local found = selection.select(self.target, self.roots, statement.tree, purpose, most)
   if not found[1] then
-    diagnostic.raise(Frame.explain().no_match(self.target, self.roots, statement.tree, purpose))
+    diagnostic.raise_as("not_found", Frame.explain().no_match(self.target, self.roots, statement.tree, purpose))
   end
   self:report(statement, purpose, found)
   return found

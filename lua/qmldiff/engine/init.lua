@@ -122,6 +122,7 @@ local function run_blocks(target, blocks, name, contents)
   else
     target.source = Source.of_document(name, contents)
   end
+  target.original = target.source
   for index = 2, #blocks do
     if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
       target.authorship = require("qmldiff.engine.authorship").new(target)
@@ -159,10 +160,20 @@ function Engine:patch(path, name, contents, dropped, deliver)
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
   target.may_keep_streams = not self.watcher
-  local problem = select(2, diagnostic.catch(run_blocks, target, blocks, name, contents))
+  local _, problem = diagnostic.catch(run_blocks, target, blocks, name, contents)
   local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings }
   if problem then
     patch.culprit = target:blame(problem) or blocks[1].source.mod
+    if problem.kind == "not_found" then
+      local failing = {
+        target = target,
+        source = target.original,
+        blocks = blocks,
+        mod = patch.culprit,
+        place = diagnostic.place(problem),
+      }
+      require("qmldiff.engine.load_order").explain(failing, problem)
+    end
   elseif deliver then
     deliver(path, target.document or target.source.text)
     patch.is_delivered = true

@@ -41,7 +41,10 @@ function requirements.first_unmet(mods, dropped)
     for _, statement in ipairs(not dropped[mod] and mod.requirements or {}) do
       local fault = fault_of(mods, statement, dropped)
       if fault then
-        return mod, diagnostic.new("error", statement, ("this mod requires %s, which %s"):format(statement.path, fault))
+        local problem =
+          diagnostic.new("error", statement, ("this mod requires %s, which %s"):format(statement.path, fault))
+        problem.kind = "unmet_requirement"
+        return mod, problem
       end
     end
   end

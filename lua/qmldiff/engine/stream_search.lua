@@ -116,7 +116,8 @@ local function refuse(state, statement, finder, scope)
     table.insert(notes, diagnostic.note(culprit, "it was changed here"))
   end
   local causes = require("qmldiff.base.causes")
-  diagnostic.raise(
+  diagnostic.raise_as(
+    "not_found",
     statement,
     causes.explained(message, not finder.query and causes.character_in(finder.text) or nil),
     notes

@@ -15,6 +15,7 @@ local selector = require("qmldiff.syntax.selector")
 ---@field engine Engine
 ---@field expansion Expansion
 ---@field source Source
+---@field original Source what `source` was before any block ran
 ---@field document CoreDocument unset until `root` is first called
 ---@field statement? Statement the one that is running
 ---@field origins Origin[]
@@ -27,6 +28,7 @@ local selector = require("qmldiff.syntax.selector")
 ---@field may_keep_streams? boolean nothing but statements reads the document before the last has run
 ---@field kept_stream? KeptStream
 ---@field last_rebuilt? { node: CoreNode, mark: integer } a large member that Qt takes, in that state of the document
+---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
 ---@field timeline? Timeline set, like the next, for a document that a program owns

@@ -59,7 +59,7 @@ STATEMENTS.assert = {
       kept = roots_that_pass(selection.lenient)
     end
     if not kept[1] then
-      diagnostic.raise(Frame.explain().no_match(frame.target, frame.roots, statement.tree, "member"))
+      diagnostic.raise_as("not_found", Frame.explain().no_match(frame.target, frame.roots, statement.tree, "member"))
     end
     if frame.target.engine.watcher then
       frame:report(statement, "member", selection.select(frame.target, kept, statement.tree, "member"))
