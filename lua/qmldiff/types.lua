@@ -156,7 +156,6 @@
 ---@field finish fun(self, into: Hashtab): string[]?, string the paths left out: unreadable, or not plain UTF-8
 
 ---@class CoreRegex: userdata
----@field test fun(self, text: string): boolean
 ---@field match fun(self, text: string): string[]? the groups, with the whole match at 0
 
 ---Offsets in a text, with an item for each parameter.
@@ -199,7 +198,7 @@
 ---@field new_harvest fun(): Harvest
 ---@field new_hashtab fun(): Hashtab
 ---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
----@field regex fun(pattern: string, any_case: boolean?): CoreRegex?, string
+---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
 ---@field compact fun(code: string): string without comments, and without layout outside strings
 ---@field canonical fun(code: string): string each token and a NUL, with the line breaks that matter
 ---@field uncomment fun(code: string): string a comment that held a line break leaves one
@@ -235,6 +234,8 @@
 ---@field process_id fun(): integer
 ---@field is_terminal fun(descriptor: integer): boolean
 ---@field with_budget fun(headroom: number, fn: function, ...): boolean, any, string?, integer? as pcall; chunk, line
+---@field budgeted fun(name: "find"|"match"|"gmatch"|"gsub", original: function): function one that the budget can stop
+---@field less_than fun(a: any, b: any): boolean as a call, which the budget sees
 ---@field spend fun(instructions: number) charges the running script for work that the hook cannot see
 local core = {}
 

@@ -89,7 +89,7 @@ describe("types.lua", function()
       CoreNode = document:root(),
       CoreStream = core.stream(""),
       Hashtab = core.new_hashtab(),
-      CoreRegex = core.regex("a"),
+      CoreRegex = require("qmldiff.syntax.regex").new("a").compiled,
       Courier = core.new_courier(),
       Harvest = core.new_harvest(),
     }

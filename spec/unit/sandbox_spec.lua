@@ -53,6 +53,79 @@ describe("a diff's script", function()
     end)
   end
 
+  for name, script in pairs({
+    ["find"] = 'text:find(".*a.*b.*c")',
+    ["match under pcall"] = 'pcall(string.match, text, "(.-)a(.-)b.-%1c")',
+    ["gmatch"] = 'for _ in text:gmatch(".*a.*b.*c") do end',
+    ["gsub"] = '("c" .. text):gsub("[ab]*[ab]*[ab]*c", "")',
+    ["a plain find"] = '("a"):rep(2e7):find(("a"):rep(1e7) .. "b", 1, true)',
+    ["sort"] = 'local list, big = {}, { ("a"):rep(2e7), ("a"):rep(2e7) } for i = 1, 1e5 do list[i] = big[i % 2 + 1] end table.sort(list)',
+    ["a loop around a slow function"] = 'local big = ("é"):rep(1.5e7) while true do utf8.len(big) end',
+    ["a regular expression"] = 'qmldiff.tokens(text:rep(500)):find("{/(a|b)*a[ab]{900}c/}")',
+  }) do
+    it("is stopped after three seconds in " .. name .. " #slow", function()
+      assert.matches(
+        "^p.qmd:1:1: error: .*over its budget of 3 seconds",
+        run('local text = ("ab"):rep(1e4); ' .. script)
+      )
+    end)
+  end
+
+  it("has pattern functions that give what Lua's give, errors too", function()
+    local budgeted = require("qmldiff.script.environment").string
+    local pieces = {
+      "a",
+      "b",
+      ".",
+      "%a",
+      "%S",
+      "[ab]",
+      "[^a]",
+      "[%]",
+      "*",
+      "+",
+      "-",
+      "?",
+      "(",
+      ")",
+      "()",
+      "%1",
+      "%b()",
+      "%f[a]",
+      "^",
+      "$",
+      "%",
+      "[",
+    }
+    local function all(library, text, pattern, start)
+      local function matches()
+        local found = {}
+        for first in library.gmatch(text, pattern, start) do
+          table.insert(found, first)
+        end
+        return found
+      end
+      local function outcome(ok, ...)
+        return ok and { ... } or tostring(...):gsub("^.-:%d+: ", "")
+      end
+      return {
+        outcome(pcall(library.find, text, pattern, start)),
+        outcome(pcall(library.match, text, pattern, start)),
+        outcome(pcall(library.gsub, text, pattern, "<%0>")),
+        (outcome(pcall(matches))),
+      }
+    end
+    math.randomseed(1)
+    for _ = 1, 1000 do
+      local pattern = ""
+      for _ = 1, math.random(6) do
+        pattern = pattern .. pieces[math.random(#pieces)]
+      end
+      local start = math.random(-12, 12)
+      assert.same(all(string, "ab(a b)aab", pattern, start), all(budgeted, "ab(a b)aab", pattern, start), pattern)
+    end
+  end)
+
   it("cannot leave a finalizer behind", function()
     assert_has(run("setmetatable({}, { __gc = print })"), "cannot have __gc")
   end)

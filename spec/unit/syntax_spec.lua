@@ -76,6 +76,13 @@ describe("regular expressions", function()
     assert.same({ "éé1ž", "é", "é1", "ž" }, { table.unpack(found, 0, 3) })
   end)
 
+  it("take the longest of the leftmost matches, and the last of a repeated group", function()
+    assert.same({ "abcd", "a", "bcd" }, { table.unpack(Regex.new("(a|ab)(c|bcd)"):match("xabcdabcd"), 0, 2) })
+    assert.same({ "a1b2", "b2", "" }, { table.unpack(Regex.new("([[:lower:]][0-9]){1,2}(x)?"):match("a1b2c3"), 0, 2) })
+    assert.is_true(Regex.new("^[^a]B(c*)*$", true):test("xb"))
+    assert.is_false(Regex.new("^[^a]", true):test("A"))
+  end)
+
   it("know \\w, \\s and escaped punctuation", function()
     assert.is_true(Regex.new("^\\w+\\s\\.\\/\\<$"):test("a_é1 ./<"))
     assert.is_false(Regex.new("^\\.$"):test("a"))

@@ -1,14 +1,14 @@
 /* Calls a script under a budget of instructions, memory and time. Lua's hook checks it between
- * instructions, so it cannot stop one long call of a library function. */
+ * instructions and at each call. A library function that can take long checks it by itself. */
 #include "bind/parts.h"
 
 #include <time.h>
 
 enum {
-    INSTRUCTIONS_PER_CHECK = 1000,
+    INSTRUCTIONS_PER_CHECK = 100,
     MOST_INSTRUCTIONS = 50000000,
     BYTES_PER_INSTRUCTION = 32, /* Copying long strings is work too. */
-    MOST_SECONDS = 3,           /* Of this thread's CPU, for loops around slow library calls. */
+    MOST_SECONDS = 3,           /* Of this thread's CPU. */
     MOST_GROWTH = 64 << 20,
 };
 
@@ -16,7 +16,8 @@ typedef struct {
     lua_Alloc allocate;
     void *allocator;
     int64_t instructions, growth, most_growth;
-    double started;
+    double deadline;      /* By the thread's CPU clock. */
+    double wall_deadline; /* It cannot come sooner than this, which is cheaper to read. */
     const char *exhausted;
     char chunk[256]; /* Where the script was when it failed. */
     int line;
@@ -39,17 +40,16 @@ static budget *current_budget(lua_State *L) {
     return lua_getallocf(L, &context) == allocate_within ? context : NULL;
 }
 
-static double cpu_seconds(void) {
+static double seconds_by(clockid_t clock) {
     struct timespec now = {0};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
 static void spend(lua_State *L, int64_t instructions);
 
 static void check_budget(lua_State *L, lua_Debug *event) {
-    (void)event;
-    spend(L, INSTRUCTIONS_PER_CHECK);
+    spend(L, event->event == LUA_HOOKCOUNT ? INSTRUCTIONS_PER_CHECK : 0);
 }
 
 static void spend(lua_State *L, int64_t instructions) {
@@ -57,13 +57,10 @@ static void spend(lua_State *L, int64_t instructions) {
     if (!self)
         return;
     self->instructions += instructions;
-    if (instructions < INSTRUCTIONS_PER_CHECK)
-        return;
-    if (self->started == 0)
-        self->started = cpu_seconds();
-    if (self->instructions > MOST_INSTRUCTIONS)
+    if (self->instructions > MOST_INSTRUCTIONS && !self->exhausted)
         self->exhausted = "the script is over its budget of 50,000,000 instructions";
-    else if (cpu_seconds() - self->started > MOST_SECONDS)
+    else if (seconds_by(CLOCK_MONOTONIC) > self->wall_deadline &&
+             seconds_by(CLOCK_THREAD_CPUTIME_ID) > self->deadline && !self->exhausted)
         self->exhausted = "the script is over its budget of 3 seconds";
     if (self->exhausted) {
         /* From now on every instruction fails, so catching the error gains nothing. */
@@ -71,6 +68,21 @@ static void spend(lua_State *L, int64_t instructions) {
         lua_pushstring(L, self->exhausted);
         lua_error(L);
     }
+}
+
+void bind_check_time(lua_State *L) {
+    spend(L, 0);
+}
+
+void bind_check_time_twice(lua_State *L, double *since) {
+    budget *self = current_budget(L);
+    if (!self)
+        return;
+    double now = seconds_by(CLOCK_THREAD_CPUTIME_ID), passed = *since > 0 ? now - *since : 0;
+    *since = now;
+    self->deadline -= passed;
+    self->wall_deadline -= passed;
+    spend(L, 0);
 }
 
 /* The message handler. Scripts are the chunks whose names start with `=`. */
@@ -110,9 +122,11 @@ static int with_budget(lua_State *L) {
     } else {
         lua_Hook hook = lua_gethook(L);
         int mask = lua_gethookmask(L), count = lua_gethookcount(L);
+        own.deadline = seconds_by(CLOCK_THREAD_CPUTIME_ID) + MOST_SECONDS;
+        own.wall_deadline = seconds_by(CLOCK_MONOTONIC) + MOST_SECONDS;
         own.allocate = lua_getallocf(L, &own.allocator);
         lua_setallocf(L, allocate_within, self = &own);
-        lua_sethook(L, check_budget, LUA_MASKCOUNT, INSTRUCTIONS_PER_CHECK);
+        lua_sethook(L, check_budget, LUA_MASKCOUNT | LUA_MASKCALL, INSTRUCTIONS_PER_CHECK);
         status = protected_call(L, self);
         lua_sethook(L, hook, mask, count);
         lua_setallocf(L, own.allocate, own.allocator);
@@ -137,8 +151,14 @@ static int spend_ahead(lua_State *L) {
     return 0;
 }
 
+static int less_than(lua_State *L) {
+    return bind_push_flag(L, lua_compare(L, 1, 2, LUA_OPLT));
+}
+
 void bind_budget(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"with_budget", with_budget}, {"spend", spend_ahead}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"with_budget", with_budget},
+                                         {"less_than", less_than},
+                                         {"spend", spend_ahead},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

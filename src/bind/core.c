@@ -16,6 +16,7 @@ int luaopen_qmldiff_core(lua_State *L) {
     bind_harvests(L);
     bind_hashtabs(L);
     bind_nodes(L);
+    bind_patterns(L);
     bind_regex(L);
     bind_searches(L);
     bind_streams(L);

@@ -16,11 +16,17 @@ void bind_files(lua_State *L);
 void bind_harvests(lua_State *L);
 void bind_hashtabs(lua_State *L);
 void bind_nodes(lua_State *L);
+void bind_patterns(lua_State *L);
 void bind_regex(lua_State *L);
 void bind_searches(lua_State *L);
 void bind_streams(lua_State *L);
 void bind_text(lua_State *L);
 void bind_writing(lua_State *L);
+
+/* budget.c. Each raises an error if a script is running, and is out of time. */
+void bind_check_time(lua_State *L);
+/* For work that is about to be done a second time, unseen. `*since` starts at 0. */
+void bind_check_time_twice(lua_State *L, double *since);
 
 /* files.c */
 const char *bind_path(lua_State *L, int index);

@@ -13,4 +13,5 @@ return {
   query_captures = 32,
   regex_size = 1000, -- atoms, with counted repeats multiplied out
   regex_nesting = 20,
+  regex_groups = 127,
 }

@@ -17,9 +17,12 @@ end
 ---What strings' methods are while a script runs.
 environment.string = copy(string)
 environment.string.dump = nil
+for _, name in ipairs({ "find", "match", "gmatch", "gsub" }) do
+  environment.string[name] = core.budgeted(name, string[name])
+end
 
 function environment.string.rep(text, count, separator)
-  if text == "" then
+  if text == "" and (separator or "") == "" then
     core.spend(tonumber(count) or 0)
   end
   return string.rep(text, count, separator)
@@ -40,6 +43,12 @@ for _, name in ipairs({ "insert", "remove", "sort", "concat" }) do
     end
     return table[name](list, ...)
   end
+end
+
+local sort = paid_table.sort
+
+function paid_table.sort(list, order)
+  return sort(list, order or core.less_than)
 end
 
 ---The instruction budget keeps failing by itself; the memory budget must be kept from being caught.

@@ -1,226 +1,264 @@
--- Vets a regular expression and translates it for libc: POSIX extended, plus `\d`, `\w` and `\s`.
--- libc works on bytes here, so a step over one character becomes a group that takes all its bytes.
+-- Regular expressions: POSIX extended, plus `\d`, `\w` and `\s`. This reads one into a tree, and compiles
+-- that for the machine of src/text/regex.h.
 local core = require("qmldiff.core")
 local limits = require("qmldiff.base.limits")
+local lpeg = require("lpeg")
+local matcher = require("qmldiff.syntax.matcher")
+
+local C, Carg, Cc, Cmt, Cp, Ct = lpeg.C, lpeg.Carg, lpeg.Cc, lpeg.Cmt, lpeg.Cp, lpeg.Ct
+local P, R, S, V = lpeg.P, lpeg.R, lpeg.S, lpeg.V
 
 ---@class Regex
----@field groups integer[] libc's number for each group of the expression
----@field compiled CoreRegex
+---@field group_count integer
+---@field package compiled CoreRegex
 local Regex = {}
 Regex.__index = Regex
 
-local CLASSES = { d = "0-9", w = "A-Za-z0-9_\128-\255", s = " \t\r\n\v\f" }
-local LATER_BYTES = "[\128-\191]*"
+---@class RegexNode
+---@field kind string
+---@field text string the characters that it takes
+---@field negated? boolean
+---@field number integer of a group
+---@field least integer
+---@field most number
+---@field [integer] RegexNode
 
----@class Translation
----@field text string
----@field at integer
----@field out string[]
----@field groups integer[]
----@field group_count integer libc's count, which includes those that we add
+-- Stands for every character beyond ASCII.
+local WIDE = "\128"
 
----@param self Translation
+---@param class string one of Lua's patterns
+---@return string
+local function ascii_in(class)
+  local found = {}
+  for code = 0, 127 do
+    table.insert(found, string.char(code):match(class))
+  end
+  return table.concat(found)
+end
+
+local ESCAPED_CLASSES = { d = ascii_in("%d"), w = ascii_in("[%w_]") .. WIDE, s = ascii_in("%s") }
+local NAMED_CLASSES = {
+  alnum = "%w",
+  alpha = "%a",
+  blank = "[ \t]",
+  cntrl = "%c",
+  digit = "%d",
+  graph = "%g",
+  lower = "%l",
+  print = "[%g ]",
+  punct = "%p",
+  space = "%s",
+  upper = "%u",
+  xdigit = "%x",
+}
+
+---@param at integer
 ---@param message string
-local function refuse(self, message)
-  error({ at = self.at, message = message })
+local function refuse(at, message)
+  error({ at = at, message = message }, 0)
 end
 
----@param self Translation
----@return string class for inside brackets
----@return boolean is_class rather than one character
-local function escape(self)
-  local character = self.text:match("^\\(.?)", self.at)
-  if not CLASSES[character] and not character:find("^%p") then
-    refuse(self, ("`\\%s` is not supported: the escapes are \\d, \\w, \\s and punctuation"):format(character))
-  end
-  self.at = self.at + 2
-  return CLASSES[character] or character, CLASSES[character] ~= nil
+---Raises the message, with the text filled in, where the pattern matches.
+---@param pattern Pattern
+---@param message string
+---@return Pattern
+local function mistake(pattern, message)
+  return Cmt(Cp() * C(pattern), function(_, _, at, text)
+    refuse(at, message:format(text))
+  end)
 end
 
----One character inside brackets, or else a class of them as libc writes it.
----@param self Translation
----@return string
----@return boolean is_class
-local function bracket_item(self)
-  if self.text:find("^\\", self.at) then
-    return escape(self)
+local wide = R("\128\255") * R("\128\191") ^ 0
+local class_escape = "\\" * (S("dws") / ESCAPED_CLASSES)
+local plain_escape = "\\" * C(R("!/", ":@", "[`", "{~"))
+  + mistake("\\" * (wide + 1) ^ -1, "`%s` is not supported: the escapes are \\d, \\w, \\s and punctuation")
+
+local named_class = Cmt(Cp() * "[:" * C(R("az", "AZ") ^ 1) * ":]", function(_, stop, at, name)
+  if not NAMED_CLASSES[name] then
+    refuse(at, ("there is no class `%s`"):format(name))
   end
-  local class = self.text:match("^%[:%a+:%]", self.at)
-  local wrapped, inner = self.text:match("^(%[[.=](.)[.=]%])", self.at)
-  local written = class or wrapped or self.text:sub(self.at, self.at)
-  if written:find("[\128-\255]") then
-    refuse(self, "only ASCII may stand in brackets: write `(é|è)` instead")
+  return stop, ascii_in(NAMED_CLASSES[name])
+end)
+local in_brackets = plain_escape
+  + "[" * S(".=") * C(R("\0\127")) * S(".=") * "]"
+  + mistake(wide, "only ASCII may stand in brackets: write `(é|è)` instead")
+  + C(1)
+local range_end = (class_escape + named_class) / "" + in_brackets
+local range = Cmt(in_brackets * "-" * -P("]") * range_end, function(_, stop, first, last)
+  if last == "" or last:byte() < first:byte() then
+    refuse(stop, "this range must go up from one character to another")
   end
-  self.at = self.at + #written
-  return inner or written, class ~= nil
+  return stop, ascii_in("."):sub(first:byte() + 1, last:byte() + 1)
+end)
+local bracket_item = class_escape + named_class + range + in_brackets
+local brackets = "["
+  * ("^" * Cc(true) + Cc(false))
+  * Ct(bracket_item * (bracket_item - "]") ^ 0)
+  * "]"
+  / function(negated, parts)
+    return { kind = "among", text = table.concat(parts), negated = negated }
+  end
+
+---@param kind string
+---@return fun(text: string): RegexNode
+local function leaf(kind)
+  return function(text)
+    return { kind = kind, text = text }
+  end
 end
 
----POSIX brackets have no escapes, and musl has no `[.-.]`, so each special character has its place.
----@param negated boolean
----@param characters table<string, boolean>
----@param classes string
----@return string
-local function write_bracket(negated, characters, classes)
-  local function if_present(character)
-    return characters[character] and character or ""
+---@param kind string
+---@return fun(nodes: RegexNode): RegexNode
+local function branch(kind)
+  return function(nodes)
+    nodes.kind = kind
+    return nodes
   end
-  local ordinary = {}
-  for character in pairs(characters) do
-    if not character:find("[][^-]") then
-      table.insert(ordinary, character)
+end
+
+local number = R("09") ^ 1 / tonumber
+local count = number * "," * (number + Cc(math.huge)) + number / function(times)
+  return times, times
+end
+local quantifier = "*" * Cc(0, math.huge) + "+" * Cc(1, math.huge) + "?" * Cc(0, 1) + "{" * count * "}"
+local repeats = quantifier * mistake(S("*+?{"), "a repeat cannot be repeated, or made lazy") ^ -1
+  + mistake(P("{"), "expected a count, as in `{2,5}`")
+
+local open_group = Cmt(Cp() * "(" * Carg(1), function(_, stop, at, state)
+  state.depth, state.groups = state.depth + 1, state.groups + 1
+  if state.depth > limits.regex_nesting then
+    refuse(at, ("this is deeper than the nesting limit of %d groups"):format(limits.regex_nesting))
+  elseif state.groups > limits.regex_groups then
+    refuse(at, "it has too many groups")
+  end
+  return stop, at, state.groups
+end)
+local group = Cmt(
+  open_group * V("choice") * C(P(")") ^ -1) * Carg(1),
+  function(_, stop, at, its_number, inner, closer, state)
+    if closer == "" then
+      refuse(at, "this `(` is never closed")
     end
+    state.depth = state.depth - 1
+    return stop, { kind = "group", number = its_number, inner }
   end
-  table.sort(ordinary)
-  local start = if_present("]") .. table.concat(ordinary) .. classes .. if_present("[")
-  if start == "" and characters["^"] and not negated then
-    return characters["-"] and "[-^]" or "\\^"
+)
+
+local atom = mistake(P("(?"), "`%s` is not POSIX: there are only plain groups")
+  + group
+  + brackets
+  + mistake(P("["), "this `%s` is never closed")
+  + mistake(S("*+?{"), "`%s` has nothing to repeat")
+  + "." * Cc({ kind = "among", text = "", negated = true })
+  + wide / leaf("exact")
+  + (class_escape + plain_escape + C(1 - S("|)"))) / leaf("among")
+
+local repeated = Cmt(atom * Cp() * repeats ^ -1, function(_, stop, node, at, least, most)
+  if not least then
+    return stop, node
+  elseif least > most then
+    refuse(at, "this count runs backwards")
   end
-  return (negated and "[^" or "[") .. start .. if_present("^") .. if_present("-") .. "]"
+  return stop, { kind = "repeat", least = least, most = most, node }
+end)
+local anchor = P("^") / leaf("at_start") + P("$") / leaf("at_end")
+local sequence = Ct((anchor + repeated) ^ 0) / branch("sequence")
+
+local parse = matcher(P({
+  V("choice") * (-1 + mistake(P(")"), "this `%s` closes nothing")),
+  choice = Ct(sequence * ("|" * sequence) ^ 0) / branch("choice"),
+}))
+
+---@class RegexCompiler
+---@field instructions { operation: string, next: integer, other: integer, text: string? }[] from address 0
+---@field any_case? boolean
+---@field atoms integer
+
+---@param self RegexCompiler
+---@param operation string
+---@param next integer
+---@param other? integer
+---@param text? string
+---@return integer address
+local function emit(self, operation, next, other, text)
+  table.insert(self.instructions, { operation = operation, next = next, other = other or 0, text = text })
+  return #self.instructions
 end
 
----@param self Translation
+---@param node RegexNode
+---@param any_case? boolean
 ---@return string
----@return boolean wide it may match a byte of a longer character
-local function bracket(self)
-  local start, characters, classes = self.at, {}, ""
-  local negated = self.text:find("^%[%^", start) ~= nil
-  self.at = start + (negated and 2 or 1)
-  repeat
-    if self.at > #self.text then
-      self.at = start
-      refuse(self, "this `[` is never closed")
+local function characters_of(node, any_case)
+  local listed = node.text
+  if any_case then
+    listed = listed:lower() .. listed:upper()
+  end
+  if #listed <= 2 and not node.negated then
+    return listed
+  end
+  return (
+    (ascii_in(".") .. WIDE):gsub(".", function(character)
+      local is_listed = listed:find(character, 1, true) ~= nil
+      return is_listed == (node.negated == true) and ""
+    end)
+  )
+end
+
+---Compiles a node that goes on at `next`.
+---@param self RegexCompiler
+---@param node RegexNode
+---@param next integer
+---@return integer address
+local function compile(self, node, next)
+  local kind = node.kind
+  if kind == "sequence" then
+    for index = #node, 1, -1 do
+      next = compile(self, node[index], next)
     end
-    local first, is_class = bracket_item(self)
-    if is_class then
-      classes = classes .. first
+    return next
+  elseif kind == "repeat" then
+    local rest = next
+    if node.most == math.huge then
+      local loop = emit(self, "choice", 0, next)
+      self.instructions[loop].next = compile(self, node[1], loop)
+      rest = loop
     else
-      local last = first
-      if self.text:find("^%-[^]]", self.at) then
-        self.at = self.at + 1
-        last = bracket_item(self)
-      end
-      if #last > 1 or last:byte() < first:byte() then
-        refuse(self, "this range must go up from one character to another")
-      end
-      for code = first:byte(), last:byte() do
-        characters[string.char(code)] = true
+      for _ = node.least + 1, node.most do
+        rest = emit(self, "choice", compile(self, node[1], rest), next)
       end
     end
-  until self.text:find("^%]", self.at)
-  self.at = self.at + 1
-  return write_bracket(negated, characters, classes), negated ~= (classes:find("\128") ~= nil)
-end
-
----@param self Translation
----@return string
----@return boolean? wide
-local function single(self)
-  local character = self.text:match("^.[\128-\191]*", self.at)
-  if character == "[" then
-    return bracket(self)
-  elseif character == "\\" then
-    local class, is_class = escape(self)
-    if is_class then
-      return "[" .. class .. "]", class == CLASSES.w
+    for _ = 1, node.least do
+      rest = compile(self, node[1], rest)
     end
-    return (class:find("[][.^$|()*+?{}\\]") and "\\" or "") .. class
-  elseif character:find("^[*+?{]") then
-    refuse(self, ("`%s` has nothing to repeat"):format(character))
+    return rest
   end
-  self.at = self.at + #character
-  return character, character == "."
-end
-
----@param self Translation
----@return string quantifier
----@return number copies how many times libc writes the atom out
----@return boolean optional
-local function quantifier(self)
-  local text = self.text:match("^[*+?]", self.at) or self.text:match("^{%d+,?%d*}", self.at) or ""
-  self.at = self.at + #text
-  if self.text:find("^[*+?{]", self.at) then
-    refuse(self, text == "" and "expected a count, as in `{2,5}`" or "a repeat cannot be repeated, or made lazy")
-  end
-  local least, most = text:match("(%d+),?(%d*)")
-  if least then
-    return text, math.max(tonumber(least) + 1, tonumber(most) or 0), tonumber(least) == 0
-  elseif text == "+" then
-    return text, 2, false
-  end
-  return text, 1, text ~= ""
-end
-
-local alternatives
-
----@param self Translation
----@param depth integer
----@return number size
----@return boolean can_be_empty
-local function group(self, depth)
-  local start = self.at
-  if self.text:find("^%(%?", start) then
-    refuse(self, "`(?` is not POSIX: there are only plain groups")
-  elseif depth >= limits.regex_nesting then
-    refuse(self, ("this is deeper than the nesting limit of %d groups"):format(limits.regex_nesting))
-  end
-  self.at, self.group_count = start + 1, self.group_count + 1
-  table.insert(self.groups, self.group_count)
-  table.insert(self.out, "(")
-  local size, can_be_empty = alternatives(self, depth + 1)
-  if not self.text:find("^%)", self.at) then
-    self.at = start
-    refuse(self, "this `(` is never closed")
-  end
-  self.at = self.at + 1
-  table.insert(self.out, ")")
-  return size + 1, can_be_empty
-end
-
----@param self Translation
----@param depth integer
----@return number size
----@return boolean can_be_empty
-local function repeated(self, depth)
-  local size, can_be_empty, atom, wide = 1, self.text:find("^[$^]", self.at) ~= nil, "", false
-  if self.text:find("^%(", self.at) then
-    size, can_be_empty = group(self, depth)
-  else
-    atom, wide = single(self)
-  end
-  local suffix, copies, optional = quantifier(self)
-  -- libc takes exponential time over such loops, and they say nothing that a plainer one could not.
-  if can_be_empty and suffix ~= "" and (suffix ~= "?" or atom ~= "") then
-    refuse(self, "what is repeated here can be empty")
-  end
-  if wide and suffix ~= "*" and suffix ~= "+" then
-    atom, size = ("(%s%s)"):format(atom == "." and "[^\128-\191]" or atom, LATER_BYTES), 3
-    self.group_count = self.group_count + 1
-  elseif suffix ~= "" and atom:find("^[\128-\255]") then
-    atom, size, self.group_count = "(" .. atom .. ")", 5, self.group_count + 1
-  end
-  table.insert(self.out, atom .. suffix)
-  return (size + 0.0) * copies, can_be_empty or optional
-end
-
----@param self Translation
----@param depth integer
----@return number size
----@return boolean can_be_empty
-function alternatives(self, depth)
-  local size, any_empty, this_empty = 0, false, true
-  while self.text:find("^[^)]", self.at) do
-    if self.text:find("^|", self.at) then
-      self.at, size, any_empty, this_empty = self.at + 1, size + 1, any_empty or this_empty, true
-      table.insert(self.out, "|")
-    else
-      local part, can_be_empty = repeated(self, depth)
-      size, this_empty = size + part, this_empty and can_be_empty
+  self.atoms = self.atoms + (kind == "choice" and #node - 1 or 1)
+  if self.atoms > limits.regex_size then
+    refuse(1, ("it is over the size limit of %d atoms"):format(limits.regex_size))
+  elseif kind == "choice" then
+    local others = compile(self, node[#node], next)
+    for index = #node - 1, 1, -1 do
+      others = emit(self, "choice", compile(self, node[index], next), others)
     end
-    if size > limits.regex_size then
-      refuse(self, ("it is over the size limit of %d atoms"):format(limits.regex_size))
-    end
+    return others
+  elseif kind == "group" then
+    local close = emit(self, "save", next, 2 * node.number + 1)
+    return emit(self, "save", compile(self, node[1], close), 2 * node.number)
   end
-  return size, any_empty or this_empty
+  return emit(self, kind, next, nil, kind == "among" and characters_of(node, self.any_case) or node.text)
+end
+
+---@param text string
+---@param any_case? boolean
+---@return Regex
+local function new(text, any_case)
+  local state = { depth = 0, groups = 0 }
+  local whole = { kind = "group", number = 0, parse(text, 1, state) }
+  local compiler =
+    { instructions = { [0] = { operation = "match", next = 0, other = 0 } }, any_case = any_case, atoms = -1 }
+  local start = compile(compiler, whole, 0)
+  local compiled = core.regex(compiler.instructions, start, 2 * state.groups + 2)
+  return setmetatable({ compiled = compiled, group_count = state.groups }, Regex)
 end
 
 ---@param text string
@@ -229,40 +267,26 @@ end
 ---@return string? problem
 ---@return integer? at where in the text
 function Regex.new(text, any_case)
-  local translation = { text = text, at = 1, out = {}, groups = { [0] = 0 }, group_count = 0 }
-  local ok, failure = pcall(alternatives, translation, 0)
-  ---@cast failure { at: integer, message: string }
-  if not ok and type(failure) ~= "table" then
-    error(failure, 0)
-  elseif not ok then
-    return nil, failure.message, failure.at
-  elseif translation.at <= #text then
-    return nil, "this `)` closes nothing", translation.at
+  local ok, result = pcall(new, text, any_case)
+  if ok then
+    return result
+  elseif type(result) ~= "table" then
+    error(result, 0)
   end
-  local compiled, problem = core.regex(table.concat(translation.out), any_case)
-  if not compiled then
-    return nil, problem, 1
-  end
-  return setmetatable({ compiled = compiled, groups = translation.groups }, Regex)
-end
-
----@param text string
----@return boolean
-function Regex:test(text)
-  return self.compiled:test(text)
+  local failure = result --[[@as { at: integer, message: string }]]
+  return nil, failure.message, failure.at
 end
 
 ---@param text string
 ---@return string[]? groups with the whole match at 0
 function Regex:match(text)
-  local found = self.compiled:match(text)
-  if not found then
-    return nil
-  end
-  for index = 1, #self.groups do
-    found[index] = found[self.groups[index]]
-  end
-  return found
+  return self.compiled:match(text)
+end
+
+---@param text string
+---@return boolean
+function Regex:test(text)
+  return self.compiled:match(text) ~= nil
 end
 
 return Regex

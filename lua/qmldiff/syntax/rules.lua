@@ -61,7 +61,7 @@ end
 local function read_output(rule, place)
   local parts = output(place.text)
   for _, part in ipairs(parts) do
-    if part.group and not (rule.regex and rule.regex.groups[part.group]) then
+    if part.group and not (rule.regex and part.group <= rule.regex.group_count) then
       diagnostic.raise(place, ("this rule has no group $%d"):format(part.group))
     end
   end
@@ -79,11 +79,11 @@ function rules.parse(source)
       if place.text:find("%S") then
         rule = read_head(place)
         table.insert(parsed, rule)
-        wanted = rule.regex and #rule.regex.groups + 1 or 0
+        wanted = rule.regex and rule.regex.group_count + 1 or 0
       end
     elseif wanted > 0 then
       wanted = wanted - 1
-      rule.conditions[#rule.regex.groups - wanted] = read_condition(place)
+      rule.conditions[rule.regex.group_count - wanted] = read_condition(place)
     elseif place.text:find("^#%s*$") then
       rule = nil
     elseif place.text ~= "" then
