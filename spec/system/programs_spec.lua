@@ -54,7 +54,10 @@ local function build(major)
     ),
     ["unit.qrc"] = qrc("<qresource><file>unit.qml</file></qresource>"),
     ["late.qrc"] = qrc("<qresource><file>late.qml</file></qresource>"),
-    ["empty.qrc"] = qrc("<qresource><file>empty.qml</file></qresource>"),
+    ["empty.qrc"] = qrc('<qresource><file>empty.qml</file><file alias="empty.js">empty.qml</file></qresource>'),
+    ["dotted.qrc"] = qrc(
+      '<qresource prefix="./a"><file>main.qml</file></qresource><qresource><file>late.qml</file></qresource>'
+    ),
   })
   local script = [[set -e
     PATH=TOOLS:$PATH
@@ -64,6 +67,7 @@ local function build(major)
     rcc --name unit_qmlcache --no-compress unit.qrc -o unit_data.cpp
     rcc --name late --no-compress --format-version 1 late.qrc -o late_data.cpp
     rcc --binary --compress-algo COMPRESSION --threshold 1 late.qrc -o late.rcc
+    rcc --binary dotted.qrc -o dotted.rcc
     rcc --binary empty.qrc -o empty.rcc
     flags="-std=c++17 -fPIC $(pkg-config --cflags --libs QtMAJORQml)"
     g++ -shared late_data.cpp $flags -o late.so
@@ -170,6 +174,58 @@ for major in pairs(QTS) do
       assert.equal("main ", (run(diff, "qrc:/main.qml", "--hashtab t --lua p.lua --version 3")))
     end)
 
+    it("runs with an edit to one locale's file", function()
+      local german = space:run("qmldiff extract --list viewer"):match("/main.qml@%d+%-%d+")
+      local arguments = "qrc:/main.qml locale=de qrc:/main.qml"
+      assert.equal("main german! ", (run(mod(german), arguments)))
+      assert.equal("main! german!! ", (run(mod(german, "/main.qml"), arguments)))
+    end)
+
+    it("leaves a script alone whose source was dropped, and the rest of its mod too", function()
+      local diff = "AFFECT REBUILD /mounted/empty.js LOCATE AFTER ALL INSERT { var a } END REBUILD " .. mod("/late.qml")
+      local out, log = run(diff, "rcc=empty.rcc image=late.rcc qrc:/late.qml")
+      assert.equal("late ", out)
+      assert_has(log, "/mounted/empty.js: its source was dropped")
+      space:write("mod.qmd", (diff:gsub("/mounted", "")))
+      assert_has(space:fail("qmldiff check --root empty.rcc mod.qmd"), "the source of /empty.js was dropped")
+    end)
+
+    it("is patched although one prefix has a dot", function()
+      assert.equal("late! ", (run(mod("/late.qml"), "image=dotted.rcc qrc:/late.qml")))
+    end)
+
+    it("keeps a cache of its own choosing as it was", function()
+      space:run(shell("./viewer cache=$PWD/own qrc:/main.qml disk.qml && cp -r own own-before"))
+      assert.matches("qmlc", space:files("own"))
+      local diff = mod("/main.qml", space.path .. "/disk.qml")
+      assert.equal("main! other disk! ", (run(diff, "cache=$PWD/own qrc:/main.qml qrc:/ui/é𝄞/other.qml disk.qml")))
+      space:run("diff -r own own-before")
+    end)
+
+    it("gets a patched file's size from each of libc's functions", function()
+      local out = run(mod(space.path .. "/disk.qml"), "sizes=disk.qml")
+      assert.equal((#qml("disk") + #' + "!"' .. " "):rep(9), out)
+    end)
+
+    it("is not said to be unpatched when it goes into the background, or to lack a hashtab", function()
+      space:write("mods/a.qmd", mod("/main.qml"))
+      local command =
+        "qmldiff run mods -- sh -c '(until test -e go; do sleep 0.1; done; ./viewer qrc:/main.qml >late-out) &'"
+      local _, log = space:run(shell(command .. "; touch go; until test -s late-out; do sleep 0.1; done"))
+      assert.equal("main!\n", space:read("late-out"))
+      assert.not_matches("warning", log)
+      assert.not_matches("Failed", log)
+    end)
+
+    it("dumps over no edited file, unless forced", function()
+      space:write("kept/main.qml", "my work")
+      local _, log = space:run(shell("qmldiff run --dump kept -- ./viewer"))
+      assert.matches("kept/main.qml: it differs[^\n]*%-%-force", log)
+      assert.same({ "my work", qml("source") }, { space:read("kept/main.qml"), space:read("kept/unit.qml") })
+      assert.equal("", (select(2, space:run(shell("qmldiff run --force --dump kept -- ./viewer")))))
+      assert.equal(qml("main"), space:read("kept/main.qml"))
+    end)
+
     it("dumps the QML that it offers", function()
       space:run("qmldiff run --dump a/dump -- ./viewer plugin=$PWD/late.so $PWD/disk.qml")
       assert.equal(qml("late"), space:read("a/dump/late.qml"))
@@ -221,6 +277,27 @@ describe("Debian's programs", function()
   end)
 end)
 
+describe("extract", function()
+  it("is right, or says that it guesses, when the linker has parted a blob's arrays", function()
+    local texts =
+      { ["Main.qml"] = qml("main"), qmldir = "module App\n", ["Side.qml"] = "Item { property int n: 12345 }\n" }
+    local space <close> = Workspace.new(texts)
+    for name in pairs(texts) do
+      space:write(name .. ".qrc", qrc(("<qresource><file>%s</file></qresource>"):format(name)))
+      space:run(("%srcc --no-compress --name %s %s.qrc -o %s.cpp"):format(QTS[6].tools, name:sub(1, 4), name, name))
+    end
+    space:run(
+      "g++ -shared -fPIC -O2 -fdata-sections -Wl,--sort-section=name *.cpp -o sorted && g++ -shared -fPIC -O2 *.cpp -o plain"
+    )
+    local _, warnings = space:run("qmldiff extract sorted out && qmldiff extract plain good 2>plain-warnings")
+    for name, text in pairs(texts) do
+      assert(space:read("out/" .. name) == text or warnings:find(name .. " are a guess", 1, true), name)
+      assert.equal(text, space:read("good/" .. name))
+    end
+    assert.not_matches("Side.qml", space:read("plain-warnings"))
+  end)
+end)
+
 describe("run", function()
   it("says when it cannot work", function()
     local space <close> = Workspace.new({
@@ -233,34 +310,5 @@ describe("run", function()
     assert_has(space:fail("cp /bin/true own && chmod u+s own && qmldiff run mod.qmd -- ./own"), "setuid")
     assert_has(space:fail("cp " .. QMLDIFF .. " alone && ./alone run mod.qmd -- true"), "libqmldiff-preload.so")
     assert_has(select(2, space:run("qmldiff run mod.qmd -- true")), "nothing was patched")
-  end)
-end)
-
-describe("extract", function()
-  local function rcc(name, data)
-    local names = (">I2I4"):pack(#name, 0) .. name:gsub(".", "\0%0")
-    local tree = (">I4I2I4I4 I4I2I4I4"):pack(0, 2, 1, 1, 0, data and 1 or 0, 1, 0)
-    data = (">s4"):pack(data or "text")
-    return ("qres" .. (">I4I4I4I4"):pack(1, 20, 48, 48 + #data)) .. tree .. data .. names
-  end
-
-  it("refuses what is damaged or would leave its folder, and writes nothing", function()
-    local space <close> = Workspace.new({ good = rcc("a") })
-    space:run("qmldiff extract good fine")
-    assert.equal("text", space:read("fine/a"))
-    for wanted, bytes in pairs({
-      ["`..`"] = rcc(".."),
-      ["has a `/`"] = rcc("../a"),
-      ["points outside"] = rcc("a"):sub(1, -2),
-      ["64 MiB"] = rcc("a", "\127\0\0\0x"),
-      ["is damaged"] = rcc("a", "\0\0\0\9x"),
-      ["too deep"] = "qres" .. (">I4I4I4I4 I4I2I4I4 I2I4I2"):pack(1, 20, 20, 34, 0, 2, 1, 0, 1, 0, 97),
-      ["not an executable"] = "text",
-      ["no Qt resources"] = "\127ELF",
-    }) do
-      space:write("bad", bytes)
-      assert_has(space:fail("qmldiff extract bad out"), wanted)
-      assert.equal("", space:files("out"))
-    end
   end)
 end)

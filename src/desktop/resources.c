@@ -21,6 +21,8 @@ static int append_file(lua_State *L) {
     lua_createtable(L, 0, 6);
     lua_pushstring(L, self->file->path);
     lua_setfield(L, -2, "path");
+    lua_pushboolean(L, self->file->is_unreachable);
+    lua_setfield(L, -2, "is_unreachable");
     set_number(L, "flags", self->file->flags);
     set_number(L, "territory", self->file->territory);
     set_number(L, "language", self->file->language);

@@ -42,8 +42,10 @@ static const char *text_of(const char *path, const struct stat *status) {
     memcpy(file->path, path, strlen(path) + 1);
     known_files = file;
     buffer original = {0};
-    if (session_offer(path) && whole_file_read(path, &original))
+    if (session_offer(path) && whole_file_read(path, &original)) {
+        session_dump(path, buffer_span(&original));
         file->patched = session_patch(path, buffer_span(&original));
+    }
     buffer_free(&original);
     return file->patched;
 }
@@ -74,6 +76,22 @@ bool disk_is_stale_twin(const char *path) {
     memcpy(source, path, size - 1);
     source[size - 1] = '\0';
     return disk_patched_text(source).at != NULL;
+}
+
+bool disk_is_cache_entry(const char *path) {
+    enum { SHA1_DIGITS = 40 };
+    const char *name = path ? strrchr(path, '/') : NULL;
+    if (!name || strspn(name + 1, "0123456789abcdef") != SHA1_DIGITS)
+        return false;
+    const char *suffix = name + 1 + SHA1_DIGITS;
+    if (!span_among((span){suffix, strlen(suffix)}, ".qmlc .jsc .mjsc "))
+        return false;
+    int saved = errno;
+    bool is_ours = !session_is_entered() && qt_has_qml() && session_enter();
+    if (is_ours)
+        session_leave();
+    errno = saved;
+    return is_ours;
 }
 
 int64_t disk_time_of(span text) {

@@ -11,6 +11,10 @@
 span disk_patched_text(const char *path);
 /* Whether this is the compiled twin, such as `A.qmlc`, of a patched file. */
 bool disk_is_stale_twin(const char *path);
+/* Whether this is a file of Qt's disk cache, wherever the program has put that. Qt checks an entry
+ * by time, not by content, so it would hide a mod, keep it for later plain runs, or crash on a file
+ * whose dependency has changed. */
+bool disk_is_cache_entry(const char *path);
 /* A time in seconds that follows from the text, since Qt tells versions of a file by their times.
  */
 int64_t disk_time_of(span text);

@@ -7,7 +7,7 @@
 #include "preload/session.h"
 #include "resource/unpack.h"
 
-enum { HEADER_SIZE = 20 };
+enum { HEADER_SIZE = 20, DEFAULT_LANGUAGE = 1 };
 
 /* An overlay holds every locale variant of its path, since it would hide any that it lacked. */
 typedef struct {
@@ -16,6 +16,8 @@ typedef struct {
     char path[PATH_MAX];
     bool is_wanted, is_patched;
     uint32_t variants;
+    size_t own_name; /* The offset of the path's last part among the names. */
+    buffer waiting;  /* Each variant so far, until it is known whether any is wanted. */
     buffer folders, files, names, data;
 } builder;
 
@@ -77,6 +79,13 @@ static void finish_path(builder *self) {
     *self = (builder){.root = self->root, .done = self->done};
 }
 
+/* As `extract` names a file for another locale. False for the default one. */
+static bool variant_name(const char *path, const resource_file *file, char name[PATH_MAX]) {
+    if (file->language <= DEFAULT_LANGUAGE && !file->territory)
+        return false;
+    return snprintf(name, PATH_MAX, "%s@%u-%u", path, file->language, file->territory) < PATH_MAX;
+}
+
 static void add_folders(builder *self, const resource_file *file) {
     size_t name = 0;
     for (size_t depth = 0; depth < file->depth; depth++) {
@@ -85,6 +94,22 @@ static void add_folders(builder *self, const resource_file *file) {
         name = self->names.size;
         buffer_add(&self->names, file->names[depth]);
     }
+    self->own_name = name;
+}
+
+static char *patched_variant(const char *path, const resource_file *file, span text) {
+    char variant[PATH_MAX];
+    if (!variant_name(path, file, variant)) {
+        session_dump(path, text);
+        return session_patch_resource(path, text);
+    }
+    session_dump(variant, text);
+    char *general = session_patch_resource(path, text);
+    char *own = session_patch_resource(variant, general ? (span){general, strlen(general)} : text);
+    if (!own)
+        return general;
+    free(general);
+    return own;
 }
 
 static char *patched_text(const char *path, const resource_file *file) {
@@ -96,7 +121,7 @@ static char *patched_text(const char *path, const resource_file *file) {
     if (problem)
         session_warn(path, problem);
     else if (text)
-        patched = session_patch(path, (span){text, size});
+        patched = patched_variant(path, file, (span){text, size});
     free(text);
     return patched;
 }
@@ -104,7 +129,7 @@ static char *patched_text(const char *path, const resource_file *file) {
 static void add_variant(builder *self, const resource_file *file) {
     char *patched = patched_text(self->path, file);
     span contents = patched ? (span){patched, strlen(patched)} : file->stored;
-    add_node(&self->files, (node){.name = self->names.size - file->names[file->depth - 1].size,
+    add_node(&self->files, (node){.name = self->own_name,
                                   .flags = patched ? 0 : file->flags,
                                   .count_or_locale = file->territory << 16 | file->language,
                                   .child_or_data = self->data.size});
@@ -115,20 +140,30 @@ static void add_variant(builder *self, const resource_file *file) {
     free(patched);
 }
 
+static void end_path(builder *self) {
+    resource_file *variants = BUFFER_ITEMS(&self->waiting, resource_file);
+    size_t count = self->is_wanted ? BUFFER_COUNT(&self->waiting, resource_file) : 0;
+    for (size_t i = 0; i < count; i++)
+        add_variant(self, &variants[i]);
+    buffer_free(&self->waiting);
+    finish_path(self);
+}
+
 static void visit(const resource_file *file, void *context) {
     builder *self = context;
-    char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX)
+    char path[PATH_MAX], variant[PATH_MAX];
+    if (file->is_unreachable ||
+        snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX)
         return;
     if (strcmp(path, self->path) != 0) {
-        finish_path(self);
+        end_path(self);
         memcpy(self->path, path, strlen(path) + 1);
         self->is_wanted = session_offer(path);
-        if (self->is_wanted)
-            add_folders(self, file);
+        add_folders(self, file);
     }
-    if (self->is_wanted)
-        add_variant(self, file);
+    if (variant_name(path, file, variant))
+        self->is_wanted |= session_offer(variant);
+    BUFFER_PUSH(&self->waiting, *file);
 }
 
 overlay *overlays_for(const resource_blob *blob, const char *root) {
@@ -136,6 +171,6 @@ overlay *overlays_for(const resource_blob *blob, const char *root) {
     const char *problem = resource_walk(blob, visit, &self);
     if (problem)
         session_warn("some resources cannot be read", problem);
-    finish_path(&self);
+    end_path(&self);
     return self.done;
 }

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "preload/whole_file.h"
 #include "qmldiff.h"
@@ -13,7 +14,7 @@
 static _Thread_local bool is_entered;
 
 static struct {
-    bool is_active, is_collecting;
+    bool is_active, is_collecting, may_replace_dumped;
     char *dump_folder, *seen_path;
 } session;
 
@@ -48,9 +49,10 @@ static void start(void) {
     if (!session.is_active)
         return;
     session.dump_folder = setting("QMLDIFF_RUN_DUMP");
+    const char *force = getenv("QMLDIFF_RUN_FORCE");
+    session.may_replace_dumped = force && *force;
     session.seen_path = setting("QMLDIFF_RUN_SEEN");
-    /* Qt checks its cache by time, not by content. It would hide a mod, keep it for later plain
-     * runs, or crash on a file whose dependency has changed. */
+    /* The cache is hidden from Qt anyway. This spares the user an empty folder. */
     (void)setenv("QML_DISK_CACHE_PATH", "/dev/null", true);
     if (version && *version)
         qmldiff_set_version(version);
@@ -103,16 +105,43 @@ void session_warn(const char *path, const char *problem) {
     (void)fprintf(stderr, "[qmldiff]: warning: %s: %s\n", path, problem);
 }
 
-char *session_patch(const char *path, span text) {
-    if (session.dump_folder && session_is_source(path) &&
-        !whole_file_save_below(session.dump_folder, path, text))
+/* Less any locale, as in `a.qml@94-0`. */
+static bool is_source_in_any_locale(const char *path) {
+    char plain[PATH_MAX];
+    const char *locale = strrchr(path, '@');
+    (void)snprintf(plain, sizeof plain, "%.*s", locale ? (int)(locale - path) : 0, path);
+    return session_is_source(path) || session_is_source(plain);
+}
+
+void session_dump(const char *path, span text) {
+    if (!session.dump_folder || !is_source_in_any_locale(path))
+        return;
+    char saved_path[2 * PATH_MAX];
+    (void)snprintf(saved_path, sizeof saved_path, "%s%s", session.dump_folder, path);
+    buffer saved = {0};
+    bool exists = access(saved_path, F_OK) == 0;
+    bool is_same =
+        exists && whole_file_read(saved_path, &saved) && span_equal(buffer_span(&saved), text);
+    buffer_free(&saved);
+    if (is_same)
+        return;
+    if (exists && !session.may_replace_dumped)
+        session_warn(saved_path, "it differs from the program's, so it stays; --force replaces it");
+    else if (!whole_file_save_below(session.dump_folder, path, text))
         session_warn(path, "it cannot be saved in the folder of --dump");
-    if (!is_affected(path))
-        return NULL;
-    if (!text.size && session_has_suffix(path, ".qml")) {
+}
+
+char *session_patch(const char *path, span text) {
+    return is_affected(path) ? qmldiff_process_file(path, (char *)text.at, text.size) : NULL;
+}
+
+char *session_patch_resource(const char *path, span text) {
+    if (!text.size && is_source_in_any_locale(path) && !session_has_suffix(path, "/qmldir") &&
+        is_affected(path)) {
         session_warn(path,
                      "its source was dropped when the program was built, so it cannot be patched");
-        return NULL;
+        /* Without a text, the file's mods fail. */
+        text.at = NULL;
     }
-    return qmldiff_process_file(path, (char *)text.at, text.size);
+    return session_patch(path, text);
 }

@@ -7,7 +7,8 @@
  * The rest are private to `qmldiff run`:
  *   QMLDIFF_RUN_HASHTAB   a list of tables      QMLDIFF_RUN_VERSION   the version
  *   QMLDIFF_RUN_SCRIPTS   a list of scripts     QMLDIFF_RUN_DUMP      a folder for the sources
- *   QMLDIFF_RUN_SEEN      a file that gets a line for each path that the program offers */
+ *   QMLDIFF_RUN_SEEN      a file that gets a line for each path that the program offers
+ *   QMLDIFF_RUN_FORCE     not empty if a dumped file may replace one that differs */
 #ifndef PRELOAD_SESSION_H
 #define PRELOAD_SESSION_H
 
@@ -26,8 +27,11 @@ bool session_has_suffix(const char *path, const char *suffix);
 bool session_is_source(const char *path);
 /* Notes that the program has the file, and says whether its text is wanted. */
 bool session_offer(const char *path);
-/* Returns the patched text, from malloc, or NULL. */
+/* Saves a source for `run --dump`. */
+void session_dump(const char *path, span text);
+/* These return the patched text, from malloc, or NULL. */
 char *session_patch(const char *path, span text);
+char *session_patch_resource(const char *path, span text);
 void session_warn(const char *path, const char *problem);
 
 #endif

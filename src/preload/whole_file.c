@@ -47,17 +47,18 @@ void whole_file_append_line(const char *path, const char *line) {
     close(file);
 }
 
-static bool save_in(int folder, const char *name, span text) {
+/* The temporary file lies at the top, where `run` looks for any that is left. */
+static bool save_in(int top, int folder, const char *name, span text) {
     static atomic_uint saves;
     char temporary[TEMPORARY_NAME_SIZE];
-    (void)snprintf(temporary, sizeof temporary, ".qmldiff-%d-%u.tmp", (int)getpid(), saves++);
-    int file = openat(folder, temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    (void)snprintf(temporary, sizeof temporary, ".qmldiff-dump-%d-%u.tmp", (int)getpid(), saves++);
+    int file = openat(top, temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0)
         return false;
     bool is_written = whole_file_write(file, text);
-    if (close(file) == 0 && is_written && renameat(folder, temporary, folder, name) == 0)
+    if (close(file) == 0 && is_written && renameat(top, temporary, folder, name) == 0)
         return true;
-    (void)unlinkat(folder, temporary, 0);
+    (void)unlinkat(top, temporary, 0);
     return false;
 }
 
@@ -65,7 +66,10 @@ bool whole_file_save_below(const char *folder, const char *path, span text) {
     char parts[PATH_MAX];
     if (snprintf(parts, sizeof parts, "%s", path + 1) >= PATH_MAX)
         return false;
-    int current = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int top = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (top < 0)
+        return false;
+    int current = fcntl(top, F_DUPFD_CLOEXEC, 0);
     char *name = parts;
     for (char *slash; current >= 0 && (slash = strchr(name, '/')); name = slash + 1) {
         *slash = '\0';
@@ -74,9 +78,9 @@ bool whole_file_save_below(const char *folder, const char *path, span text) {
         close(current);
         current = inner;
     }
-    if (current < 0)
-        return false;
-    bool is_saved = save_in(current, name, text);
-    close(current);
+    bool is_saved = current >= 0 && save_in(top, current, name, text);
+    if (current >= 0)
+        close(current);
+    close(top);
     return is_saved;
 }

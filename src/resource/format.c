@@ -10,6 +10,7 @@ typedef struct {
     buffer path;
     span names[RESOURCE_DEEPEST];
     size_t nodes_seen;
+    bool is_unreachable;
 } walk;
 
 static const char CUT_SHORT[] = "an offset points outside it";
@@ -74,8 +75,7 @@ static const char *add_name(walk *self, uint32_t offset, size_t depth) {
         return "there is not enough memory";
     self->path.at[self->path.size] = '\0';
     span name = span_from(buffer_span(&self->path), start);
-    if (!name.size || span_among(name, ". .. "))
-        return "a name is empty, `.` or `..`";
+    self->is_unreachable |= !name.size || span_among(name, ". .. ");
     return self->path.size > RESOURCE_LONGEST_PATH ? "a path is too long" : NULL;
 }
 
@@ -88,6 +88,7 @@ static const char *visit_file(walk *self, const char *node, size_t depth) {
     resource_file file = {.path = self->path.at,
                           .names = self->names,
                           .depth = depth,
+                          .is_unreachable = self->is_unreachable,
                           .flags = resource_u16(node + 4),
                           .territory = resource_u16(node + 6),
                           .language = resource_u16(node + 8),
@@ -109,9 +110,11 @@ static const char *walk_node(walk *self, uint64_t index, size_t depth) {
     if (!(resource_u16(node + 4) & RESOURCE_FOLDER))
         return depth ? visit_file(self, node, depth) : "its root is no folder";
     size_t path_size = self->path.size;
+    bool is_unreachable = self->is_unreachable;
     uint64_t count = resource_u32(node + 6), first = resource_u32(node + 10);
     for (uint64_t child = first; child < first + count && !problem; child++) {
         self->path.size = path_size;
+        self->is_unreachable = is_unreachable;
         problem = walk_node(self, child, depth + 1);
     }
     return problem;

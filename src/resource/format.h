@@ -24,6 +24,7 @@ typedef struct {
     size_t depth;
     unsigned flags, territory, language;
     span stored;
+    bool is_unreachable; /* A part of its path is empty, `.` or `..`, so Qt cannot open it. */
 } resource_file;
 
 static inline unsigned resource_u16(const char *at) {
@@ -47,7 +48,7 @@ bool resource_open_rcc(span image, resource_blob *blob);
 void resource_add_unit(buffer *out, unsigned unit, unsigned *high);
 
 /* Visits each file; the locale variants of a path follow each other. Returns what is wrong with the
- * blob, or NULL. No path has a part that is empty, `.` or `..`. */
+ * blob, or NULL. */
 const char *resource_walk(const resource_blob *blob,
                           void (*visit)(const resource_file *file, void *context), void *context);
 
