@@ -180,6 +180,10 @@
 ---@field finish fun(self): true?, string, integer waits for the orders; which of them failed
 ---@field close fun(self) drops the orders that are left
 
+---While it is open, Ctrl-C and its like wait.
+---@class Hold: userdata
+---@field is_interrupted fun(self): boolean
+
 ---@alias FileKind "file"|"folder"|"link"|"other"
 
 ---@class Core
@@ -231,6 +235,7 @@
 ---@field link fun(path: string, second_name: string): true?, string
 ---@field remove fun(path: string): true?, string a file, a link or an empty folder
 ---@field make_folder fun(path: string): true?, string
+---@field hold_interrupts fun(): Hold
 ---@field process_id fun(): integer
 ---@field is_terminal fun(descriptor: integer): boolean
 ---@field with_budget fun(headroom: number, fn: function, ...): boolean, any, string?, integer? as pcall; chunk, line

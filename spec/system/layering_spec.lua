@@ -90,9 +90,11 @@ describe("types.lua", function()
       CoreStream = core.stream(""),
       Hashtab = core.new_hashtab(),
       CoreRegex = require("qmldiff.syntax.regex").new("a").compiled,
+      Hold = core.hold_interrupts(),
       Courier = core.new_courier(),
       Harvest = core.new_harvest(),
     }
+    local _ <close> = objects.Hold
     for name in pairs(core) do
       found.Core[name] = true
     end

@@ -15,6 +15,7 @@ int luaopen_qmldiff_core(lua_State *L) {
     bind_files(L);
     bind_harvests(L);
     bind_hashtabs(L);
+    bind_interrupts(L);
     bind_nodes(L);
     bind_patterns(L);
     bind_regex(L);

@@ -15,6 +15,7 @@ void bind_edits(lua_State *L);
 void bind_files(lua_State *L);
 void bind_harvests(lua_State *L);
 void bind_hashtabs(lua_State *L);
+void bind_interrupts(lua_State *L);
 void bind_nodes(lua_State *L);
 void bind_patterns(lua_State *L);
 void bind_regex(lua_State *L);

@@ -10,17 +10,29 @@
 #include <time.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
 enum { CANNOT_START = 127, ENDED_BY_SIGNAL = 128, PAUSE_IN_NANOSECONDS = 100000000 };
 
 static volatile sig_atomic_t child, interrupted_by;
+static volatile sig_atomic_t group; /* The program's own, if it has one. It outlasts the child. */
+static bool was_ignoring_children;
+
+static void send_signal(int number) {
+    /* A child that has only just begun has no group yet. */
+    if ((!group || kill(-group, number) != 0) && child)
+        (void)kill(child, number);
+}
 
 static void pass_on(int number, siginfo_t *details, void *context) {
     (void)context;
     int saved = errno;
     interrupted_by = number;
-    /* A terminal sends its signals to the program too. */
-    if (child && (details->si_code == SI_USER || number == SIGHUP))
-        (void)kill(child, number);
+    /* A terminal sends its signals to the program too, if that is in our group. */
+    if (group || details->si_code == SI_USER || number == SIGHUP)
+        send_signal(number);
     errno = saved;
 }
 
@@ -30,12 +42,23 @@ static void catch_signals(void) {
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
         if (sigaction(numbers[i], NULL, &present) == 0 && present.sa_handler != SIG_IGN)
             (void)sigaction(numbers[i], &action, NULL);
+    /* While this is ignored, the system throws a child's status away. */
+    was_ignoring_children |= signal(SIGCHLD, SIG_DFL) == SIG_IGN;
+#ifdef PR_SET_CHILD_SUBREAPER
+    /* What the program leaves running becomes our child, so that we know of it. */
+    (void)prctl(PR_SET_CHILD_SUBREAPER, 1);
+#endif
 }
 
 static _Noreturn void become(lua_State *L, const char *path, char **arguments) {
     for (lua_pushnil(L); lua_next(L, 3); lua_pop(L, 1))
         (void)setenv(lua_tostring(L, -2), lua_tostring(L, -1), true);
     (void)signal(SIGXFSZ, SIG_DFL);
+    if (was_ignoring_children)
+        (void)signal(SIGCHLD, SIG_IGN);
+    /* In a mere group of its own, it would be stopped for reading the terminal. */
+    if (lua_toboolean(L, 4))
+        (void)setsid();
     execvp(path, arguments);
     (void)fprintf(stderr, "qmldiff: error: cannot start %s: %s\n", path, strerror(errno));
     _exit(CANNOT_START);
@@ -44,6 +67,7 @@ static _Noreturn void become(lua_State *L, const char *path, char **arguments) {
 static int start(lua_State *L) {
     const char *path = luaL_checkstring(L, 1);
     luaL_checktype(L, 3, LUA_TTABLE);
+    lua_settop(L, 4);
     size_t count = (size_t)luaL_len(L, 2);
     char **arguments = lua_newuserdatauv(L, (count + 1) * sizeof *arguments, 0);
     for (size_t i = 0; i <= count; i++) {
@@ -59,8 +83,9 @@ static int start(lua_State *L) {
     if (started == 0)
         become(L, path, arguments);
     child = started;
+    group = lua_toboolean(L, 4) ? started : 0;
     if (interrupted_by)
-        (void)kill(started, interrupted_by);
+        send_signal(interrupted_by);
     lua_pushboolean(L, true);
     return 1;
 }
@@ -68,8 +93,9 @@ static int start(lua_State *L) {
 static int push_status(lua_State *L, int options) {
     int status = 0;
     pid_t ended = 0;
-    while (child && (ended = waitpid(child, &status, options)) < 0 && errno == EINTR)
-        continue;
+    do
+        ended = child ? waitpid(-1, &status, options) : 0;
+    while ((ended > 0 && ended != child) || (ended < 0 && errno == EINTR));
     if (!ended)
         return 0;
     child = 0;
@@ -86,16 +112,25 @@ static int status_if_ended(lua_State *L) {
     return push_status(L, WNOHANG);
 }
 
+/* Only once the program's own status has been taken. */
+static int has_descendants(lua_State *L) {
+    pid_t ended;
+    while ((ended = waitpid(-1, NULL, WNOHANG)) > 0)
+        continue;
+    if (ended < 0)
+        group = 0;
+    lua_pushboolean(L, ended == 0);
+    return 1;
+}
+
 static int ask_to_end(lua_State *L) {
     (void)L;
-    if (child)
-        (void)kill(child, SIGTERM);
+    send_signal(SIGTERM);
     return 0;
 }
 
 static int force_to_end(lua_State *L) {
-    if (child)
-        (void)kill(child, SIGKILL);
+    send_signal(SIGKILL);
     return wait_for_end(L);
 }
 
@@ -143,6 +178,7 @@ static int symbolic_link(lua_State *L) {
 const luaL_Reg desktop_processes[] = {{"start", start},
                                       {"wait_for_end", wait_for_end},
                                       {"status_if_ended", status_if_ended},
+                                      {"has_descendants", has_descendants},
                                       {"ask_to_end", ask_to_end},
                                       {"force_to_end", force_to_end},
                                       {"pause_briefly", pause_briefly},

@@ -1,6 +1,7 @@
 /* The thread and its owner share two queues under one lock, which neither holds while it works. */
 #include "disk/courier.h"
 
+#include <signal.h>
 #include <stdlib.h>
 
 #include "qml/parser.h"
@@ -98,8 +99,13 @@ static void wake(courier *self) {
         self->is_asleep = false;
         pthread_cond_signal(&self->has_work);
     } else if (!self->has_thread && pthread_attr_init(&attributes) == 0) {
+        /* The thread takes no signal, so that its owner can make one wait. */
+        sigset_t all, owners;
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, &owners);
         self->has_thread = pthread_attr_setstacksize(&attributes, STACK_SIZE) == 0 &&
                            pthread_create(&self->thread, &attributes, work, self) == 0;
+        pthread_sigmask(SIG_SETMASK, &owners, NULL);
         pthread_attr_destroy(&attributes);
     }
 }

@@ -103,7 +103,7 @@ end
 function files.list(folder)
   local names, kinds, identity = core.list(folder)
   if not names then
-    diagnostic.raise(files.place(folder), ("Cannot read folder %s: %s"):format(folder, kinds))
+    diagnostic.raise_as("unreadable_folder", files.place(folder), ("Cannot read folder %s: %s"):format(folder, kinds))
   end
   table.sort(names)
   return names, kinds, identity

@@ -40,6 +40,7 @@ function output.replace(path, text)
   if core.file_kind(path) == "other" then
     return must(path, core.send(path, text))
   end
+  local _ <close> = core.hold_interrupts()
   local target = core.real_path(path) or path
   local temporary = temporary_name((files.split(target)))
   must(path, core.create({ path = temporary, text = text, model = target, sync = true }))
@@ -74,6 +75,7 @@ end
 ---@field package made string[] the folders on the way to the destination that did not exist
 ---@field package replaces_all? boolean it is to clean a destination that is not empty
 ---@field package problem? Diagnostic
+---@field package hold? Hold from its first change to the disk
 local Stage = {}
 Stage.__index = Stage
 
@@ -93,6 +95,7 @@ function output.new_stage(destination, clean)
 end
 
 function Stage:__close()
+  local _ <close> = self.hold
   self.courier:close()
   for _, move in ipairs(self.moves) do
     remove_tree(move.from)
@@ -115,6 +118,7 @@ end
 
 function Stage:begin()
   local destination = self.destination
+  self.hold = core.hold_interrupts()
   self.folders = { [destination] = destination }
   self:make_destination(destination)
   must(destination, core.file_kind(destination) == "folder", "it is not a folder")
@@ -179,10 +183,18 @@ function Stage:write(path, text)
   self:order(path, { path = place, text = text, model = existing and path, sync = existing or self.replaces_all })
 end
 
+---The signal ends the process once the stage has closed.
+function Stage:stop_if_interrupted()
+  if self.hold and self.hold:is_interrupted() then
+    diagnostic.raise(files.place(self.destination), "interrupted, so nothing is written")
+  end
+end
+
 ---What goes wrong is raised by `commit`, since a caller may yet find that it has nothing to write.
 ---@param path string from the destination, with a leading `/`
 ---@param text Contents
 function Stage:add(path, text)
+  self:stop_if_interrupted()
   if not self.problem then
     local _, problem = diagnostic.catch(Stage.write, self, path, text)
     self.problem = problem
@@ -284,6 +296,7 @@ function Stage:commit()
     self:begin()
   end
   local done, reason, index = self.courier:finish()
+  self:stop_if_interrupted()
   must(self.ordered[index], done, reason)
   if self.problem then
     error(self.problem, 0)

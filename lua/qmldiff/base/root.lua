@@ -37,15 +37,16 @@ end
 ---@return string[] paths of all its files, sorted
 function Root:paths(on_problem)
   if not self.listed then
-    self.listed = {}
-    diagnostic.catch(files.walk, self.name, {
+    local listed = {}
+    files.walk(self.name, {
       entry = function(path, _, kind)
         if kind == "file" then
-          table.insert(self.listed, path)
+          table.insert(listed, path)
         end
       end,
       problem = on_problem or function() end,
     })
+    self.listed = listed
   end
   return self.listed
 end
@@ -73,7 +74,7 @@ function Root:read(path, place)
   if not bytes then
     local problem = files.unreadable(name, reason, place)
     if place and not self:has(path) then
-      require("qmldiff.base.near_paths").explain(problem, place, path, self:paths())
+      require("qmldiff.base.near_paths").explain(problem, place, path, diagnostic.catch(self.paths, self) or {})
     end
     error(problem, 0)
   end

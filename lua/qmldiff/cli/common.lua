@@ -44,9 +44,20 @@ function common.diff_paths(arguments)
   return paths, warnings
 end
 
+---A name that is no file here may be that of a program on the PATH.
+---@param path string
+---@return string
+function common.root_path(path)
+  if core.entry_kind(path) then
+    return path
+  end
+  return require("qmldiff.programs.binary").find_program(path) or path
+end
+
 ---@param path string
 ---@return boolean
 function common.is_root(path)
+  path = common.root_path(path)
   local kind = core.file_kind(path)
   return kind == "folder" or kind == "file" and require("qmldiff.programs.binary").is_one(path)
 end
@@ -54,6 +65,7 @@ end
 ---@param path string a folder, or a file with resources
 ---@return Root
 function common.open_root(path)
+  path = common.root_path(path)
   if core.file_kind(path) == "folder" or not common.is_root(path) then
     return Root.open(path)
   end

@@ -55,6 +55,10 @@ end
 local function files_of(root)
   local paths, present =
     root:paths(function(problem)
+      -- A folder that cannot be read may hold edits.
+      if problem.kind == "unreadable_folder" then
+        error(problem, 0)
+      end
       problem.severity = "warning"
       console.report(problem)
     end), {}
@@ -138,6 +142,7 @@ local function diff_of(pair, hashtab)
 end
 
 function command.run(arguments, usage_error)
+  arguments.old, arguments.new = common.root_path(arguments.old), common.root_path(arguments.new)
   for _, path in ipairs({ arguments.old, arguments.new }) do
     local kind, reason = core.file_kind(path)
     if not kind then

@@ -16,6 +16,7 @@ function command.define(parser)
   parser:argument("program", "An executable, a library or a .rcc file, for any processor. It is not run.")
   parser:argument("dest", "The folder for its files."):args("?")
   parser:flag("--list", "Print the paths, and write nothing.")
+  parser:flag("--force", "Replace files that differ, and lose their edits.")
 end
 
 ---A link in DEST could lead the program's names anywhere.
@@ -33,10 +34,32 @@ local function refuse_links(dest, path)
   end
 end
 
+local MOST_FILES_NAMED = 20
+
+---@param dest string
+---@param outputs OutputFile[]
+local function refuse_to_lose_edits(dest, outputs)
+  local notes, count = {}, 0
+  for _, file in ipairs(outputs) do
+    local path = files.join(dest, file.path)
+    if core.entry_kind(path) == "file" and core.read_file(path) ~= file.text then
+      count = count + 1
+      if count <= MOST_FILES_NAMED then
+        notes[count] = diagnostic.note(files.place(path), "this differs")
+      end
+    end
+  end
+  if count > 0 then
+    local message = "%d file(s) here differ from the program's, so nothing is written; --force replaces them"
+    diagnostic.raise(files.place(dest), message:format(count), notes)
+  end
+end
+
 ---@param root Resources
 ---@param dest string
+---@param force? boolean
 ---@return boolean complete
-local function write_all(root, dest)
+local function write_all(root, dest, force)
   local outputs, size = {}, 0
   for _, path in ipairs(root:paths()) do
     refuse_links(dest, path)
@@ -51,6 +74,9 @@ local function write_all(root, dest)
       diagnostic.raise(files.place(root.name), "its resources are over the limit of 1 GiB, so none is written")
     end
   end
+  if not force then
+    refuse_to_lose_edits(dest, outputs)
+  end
   output.write_tree(dest, outputs)
   console.print(("Extracted %d file(s) to %s"):format(#outputs, dest))
   return #outputs == #root:paths()
@@ -60,6 +86,7 @@ function command.run(arguments, usage_error)
   if not (arguments.dest or arguments.list) then
     usage_error("give <dest>, or --list")
   end
+  arguments.program = common.root_path(arguments.program)
   local kind, reason = core.file_kind(arguments.program)
   if not kind then
     error(files.unreadable(arguments.program, reason), 0)
@@ -70,7 +97,7 @@ function command.run(arguments, usage_error)
   if not root:paths()[1] then
     diagnostic.raise(files.place(arguments.program), "no Qt resources are found in this file")
   elseif not arguments.list then
-    return write_all(root, arguments.dest)
+    return write_all(root, arguments.dest, arguments.force)
   end
   for _, path in ipairs(root:paths()) do
     console.print(diagnostic.printable(path))

@@ -30,12 +30,14 @@ end
 ---@param paths string[]
 ---@param root Root
 ---@return Diagnostic[] errors
+---@return Diagnostic[] warnings from loading them
 local function try(engine, paths, root)
-  local errors = {}
+  local errors, warnings = {}, {}
   for _, path in ipairs(paths) do
     local mod = engine:read(path)
     local its_errors = loader.errors(mod)
     table.move(its_errors, 1, #its_errors, #errors + 1, errors)
+    table.move(mod.warnings, 1, #mod.warnings, #warnings + 1, warnings)
     if mod.requirements and not paths[2] then
       mod.requirements = nil
     end
@@ -46,7 +48,7 @@ local function try(engine, paths, root)
   for _, failure in ipairs(errors[1] and {} or batch.run(engine, { read = root:reader() }).failures) do
     table.insert(errors, failure.problem)
   end
-  return errors
+  return errors, warnings
 end
 
 ---@param port Port
@@ -76,8 +78,9 @@ end
 ---@param folder string
 ---@param mods Mod[]
 ---@param final table<string, string>
-local function write_folder(folder, mods, final)
-  local outputs, top = {}, nil
+---@param has_failed boolean
+local function write_folder(folder, mods, final, has_failed)
+  local outputs, top, inputs = {}, nil, {}
   local function add(name, text)
     local its_folder, base = files.split(name)
     local path = assert(core.real_path(its_folder == "" and "." or its_folder)):gsub("/$", "") .. "/" .. base
@@ -85,6 +88,7 @@ local function write_folder(folder, mods, final)
     while path:sub(1, #top) ~= top do
       top = top:match("^(.*/).")
     end
+    inputs[core.file_identity(name) or name] = true
     table.insert(outputs, { path = path, text = text })
   end
   for _, mod in ipairs(mods) do
@@ -99,6 +103,10 @@ local function write_folder(folder, mods, final)
   end
   for _, file in ipairs(outputs) do
     file.path = file.path:sub(#top)
+    if has_failed and inputs[core.file_identity(files.join(folder, file.path))] then
+      local message = "nothing is written, since a port that fails may not replace its own inputs"
+      return console.report(diagnostic.new("warning", files.place(folder), message))
+    end
   end
   output.write_tree(folder, outputs)
 end
@@ -126,7 +134,8 @@ local function report(errors)
 end
 
 function command.run(arguments, usage_error)
-  local paths = common.diff_paths(arguments.diffs)
+  local paths, path_warnings = common.diff_paths(arguments.diffs)
+  console.report_all(path_warnings)
   if not paths[1] or paths[2] and not arguments.output then
     usage_error("give one diff, or several with --output")
   end
@@ -138,7 +147,9 @@ function command.run(arguments, usage_error)
       return texts:read(source)
     end,
   }, arguments.lua)
-  if not report(try(engine, paths, old)) then
+  local errors, warnings = try(engine, paths, old)
+  console.report_all(warnings)
+  if not report(errors) then
     diagnostic.raise(files.place(old.name), "a diff must apply to the old version before it can be ported")
   end
   local port = { engine = engine, old = old, new = new, moved = MovedFiles.between(old, new) }
@@ -159,7 +170,7 @@ function command.run(arguments, usage_error)
     port.conflicts = try(proof, paths, new)
   end
   if arguments.output then
-    write_folder(arguments.output, engine.mods, final)
+    write_folder(arguments.output, engine.mods, final, port.conflicts[1] ~= nil)
   else
     print_diff(port, final)
   end

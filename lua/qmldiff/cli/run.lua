@@ -23,6 +23,7 @@ function command.define(parser)
   parser:option("--version", "The version that VERSION is checked against."):target("environment"):argname("<version>")
   parser:flag("--watch", "Start the program again whenever a diff changes, until interrupted.")
   parser:option("--dump", "Save the QML that the program offers, as it was, in this folder."):argname("<folder>")
+  parser:flag("--force", "Let --dump replace files that differ, and lose their edits.")
   common.lua_option(parser)
 end
 
@@ -55,6 +56,7 @@ local function variables_for(arguments)
     QMLDIFF_RUN_HASHTAB = list_of({ arguments.hashtab }),
     QMLDIFF_RUN_SCRIPTS = list_of(arguments.lua),
     QMLDIFF_RUN_VERSION = arguments.environment or "",
+    QMLDIFF_RUN_FORCE = arguments.force and "1" or "",
     QMLDIFF_RUN_DUMP = list_of({ arguments.dump }):sub(1, -2),
   }
 end
@@ -88,6 +90,10 @@ end
 ---@param launch Launch
 ---@param engine Engine
 local function report_unmet(launch, engine)
+  -- A program that has gone into the background may yet load anything.
+  if desktop.has_descendants() then
+    return
+  end
   local seen, offered = launch:seen(), {}
   if not seen then
     local message = "this program showed no resources or QML, so nothing was patched; "
@@ -119,10 +125,13 @@ local function state_of(arguments, inputs)
   return table.concat(parts, "\0")
 end
 
-local function end_program()
+---Ends the program, and all of its process group.
+---@param has_ended boolean its first process has
+local function end_program(has_ended)
   desktop.ask_to_end()
   for _ = 1, PAUSES_BEFORE_FORCE do
-    if desktop.status_if_ended() then
+    has_ended = has_ended or desktop.status_if_ended() ~= nil
+    if has_ended and not desktop.has_descendants() then
       return
     end
     desktop.pause_briefly()
@@ -136,7 +145,7 @@ end
 local function watch(launch, arguments)
   local engine, inputs = load_quietly(arguments)
   local state, status = state_of(arguments, inputs), nil
-  launch:start()
+  launch:start(true)
   while not desktop.interruption() and state_of(arguments, inputs) == state do
     desktop.pause_briefly()
     local ended = desktop.status_if_ended()
@@ -146,8 +155,8 @@ local function watch(launch, arguments)
       console.remark(("The program has ended with status %d. Waiting for a diff to change."):format(status))
     end
   end
+  end_program(status ~= nil)
   if not status then
-    end_program()
     report_unmet(launch, engine)
   end
 end

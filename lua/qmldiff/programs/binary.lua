@@ -1,5 +1,6 @@
 -- Knows a program, a library or a .rcc file by its first bytes, and reads it.
 local core = require("qmldiff.core")
+local desktop = require("qmldiff.desktop")
 local files = require("qmldiff.base.files")
 
 local binary = {}
@@ -21,6 +22,67 @@ function binary.is_one(path)
   end
   return false
 end
+
+---Looks where a shell would.
+---@param name string
+---@return string?
+function binary.find_program(name)
+  local candidates = { name }
+  if not name:find("/") then
+    candidates = {}
+    for folder in ((os.getenv("PATH") or "/usr/bin:/bin") .. ":"):gmatch("(.-):") do
+      table.insert(candidates, (folder == "" and "." or folder) .. "/" .. name)
+    end
+  end
+  for _, path in ipairs(candidates) do
+    if core.file_kind(path) == "file" and desktop.is_executable(path) then
+      return path
+    end
+  end
+  return nil
+end
+
+-- By an ELF file's class: the fields of its header from `e_phoff` on, where they start, and a
+-- segment's offset and size.
+local ELF_LAYOUTS = {
+  { header = "I4I4I4I2I2I2I2I2", at = 29, segment = "xxxxI4xxxxxxxxI4" },
+  { header = "I8I8I4I2I2I2I2I2", at = 33, segment = "xxxxxxxxI8xxxxxxxxxxxxxxxxI8" },
+}
+
+---Whether an ELF file ends before something that its header lists.
+---@param bytes string
+---@return boolean
+function binary.is_cut_short(bytes)
+  local layout = ELF_LAYOUTS[bytes:byte(5)]
+  if bytes:sub(1, 4) ~= "\127ELF" or not layout then
+    return false
+  end
+  local order = bytes:byte(6) == 2 and ">" or "<"
+  local function holds(offset, size)
+    return offset >= 0 and size >= 0 and size <= #bytes - offset
+  end
+  if not holds(layout.at - 1, layout.header:packsize()) then
+    return true
+  end
+  local segments, sections, _, _, segment_size, segment_count, section_size, section_count = (order .. layout.header):unpack(
+    bytes,
+    layout.at
+  )
+  if not (holds(segments, segment_size * segment_count) and holds(sections, section_size * section_count)) then
+    return true
+  elseif segment_size < layout.segment:packsize() then
+    return false
+  end
+  for index = 0, segment_count - 1 do
+    local offset, size = (order .. layout.segment):unpack(bytes, segments + index * segment_size + 1)
+    if size ~= 0 and not holds(offset, size) then
+      return true
+    end
+  end
+  return false
+end
+
+binary.CUT_SHORT = "this file is cut short, as by a copy or a download that did not finish"
 
 ---@param path string of a regular file
 ---@return string

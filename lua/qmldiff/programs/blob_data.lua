@@ -98,7 +98,7 @@ local function take_best(search, fits)
   end)
   for _, fit in ipairs(fits) do
     if not fit.blob.data and blobs.is_free(search, fit.from, fit.stop) and unpacks(search, fit.blob, fit.from) then
-      fit.blob.data = fit.from
+      fit.blob.data, fit.blob.data_stop = fit.from, fit.stop
       blobs.claim(search, fit.from, fit.stop)
     end
   end
@@ -152,7 +152,47 @@ local function place_beside_names(search, blob)
     end
   end
   take_best(search, fits)
-  blob.is_guess = filled > 1
+  -- Any padding reads as an empty file.
+  blob.is_guess = filled > 1 or blob.data ~= nil and blob.data_stop == blob.data + last.data + 4
+end
+
+---Whether only zeros lie between the three arrays, as when nothing has sorted them.
+---@param search Search
+---@param blob Blob
+---@return boolean
+local function lies_together(search, blob)
+  local arrays = { { blob.tree, blob.tree_stop }, { blob.names, blob.names_stop }, { blob.data, blob.data_stop } }
+  table.sort(arrays, function(a, b)
+    return a[1] < b[1]
+  end)
+  for index = 2, #arrays do
+    local from, stop = arrays[index - 1][2], arrays[index][1]
+    if stop - from > MOST_PADDING or search.bytes:sub(from + 1, stop):find("[^\0]") then
+      return false
+    end
+  end
+  return true
+end
+
+---Whether only its place speaks for a blob's data: a lone file has no length to check, and two blobs
+---whose lengths agree fit each other's data.
+---@param blob Blob
+---@param found Blob[]
+---@return boolean
+local function rests_on_place(blob, found)
+  local function shape_of(each)
+    local offsets = {}
+    for index, file in ipairs(each.files) do
+      offsets[index] = file.data .. ":" .. file.flags
+    end
+    return table.concat(offsets, " ")
+  end
+  for _, other in ipairs(found) do
+    if other ~= blob and #other.files == #blob.files and shape_of(other) == shape_of(blob) then
+      return true
+    end
+  end
+  return not blob.files[2]
 end
 
 ---Sets `data` in each blob for which it can be found.
@@ -171,6 +211,9 @@ function blob_data.find(search, found)
   for _, blob in ipairs(found) do
     if not clues(blob)[1] then
       place_beside_names(search, blob)
+    end
+    if blob.data and not lies_together(search, blob) and rests_on_place(blob, found) then
+      blob.is_guess = true
     end
   end
 end

@@ -12,6 +12,7 @@ local blobs = {}
 ---@field names integer
 ---@field names_stop integer
 ---@field data? integer
+---@field data_stop? integer
 ---@field is_guess? boolean its data fits in several ways
 ---@field name_offsets integer[] sorted, each once
 ---@field folders { first: integer, count: integer }[]

@@ -33,30 +33,15 @@ local function find_library()
   return diagnostic.raise_unless(nil, found, message:format(LIBRARY, reason))
 end
 
----@param name string
----@return string
-local function find_program(name)
-  local candidates = { name }
-  if not name:find("/") then
-    candidates = {}
-    for folder in ((os.getenv("PATH") or "/usr/bin:/bin") .. ":"):gmatch("(.-):") do
-      table.insert(candidates, (folder == "" and "." or folder) .. "/" .. name)
-    end
-  end
-  for _, path in ipairs(candidates) do
-    if core.file_kind(path) == "file" and desktop.is_executable(path) then
-      return path
-    end
-  end
-  error(diagnostic.new("error", files.place(name), "there is no such program, or it is not executable"), 0)
-end
-
 ---@param path string
 local function refuse_hopeless(path)
   if desktop.sets_id(path) then
     diagnostic.raise(files.place(path), "this program is setuid or setgid, so the system will not preload into it")
   end
   local bytes = binary.is_one(path) and binary.read(path) or ""
+  if binary.is_cut_short(bytes) then
+    diagnostic.raise(files.place(path), binary.CUT_SHORT)
+  end
   local function has(text)
     return desktop.find_all(bytes, text, 0, #bytes)[1] ~= nil
   end
@@ -75,7 +60,10 @@ end
 ---@param variables table<string, string>
 ---@return Launch
 function Launch.new(arguments, variables)
-  local library, path = find_library(), find_program(arguments[1])
+  local library, path = find_library(), binary.find_program(arguments[1])
+  if not path then
+    error(diagnostic.new("error", files.place(arguments[1]), "there is no such program, or it is not executable"), 0)
+  end
   refuse_hopeless(path)
   local above = os.getenv("TMPDIR") or ""
   -- LD_PRELOAD cannot hold a path with a space or a colon, so such a library gets a link in this folder.
@@ -91,14 +79,22 @@ function Launch.new(arguments, variables)
 end
 
 function Launch:__close()
+  -- A program that is ended while it saves a file leaves the temporary one: see src/preload/whole_file.c.
+  local dump = self.variables.QMLDIFF_RUN_DUMP
+  for _, name in ipairs(dump ~= "" and core.list(dump) or {}) do
+    if name:find("^%.qmldiff%-dump%-") then
+      core.remove(files.join(dump, name))
+    end
+  end
   core.remove(self.folder .. "/" .. LIBRARY)
   core.remove(self.variables.QMLDIFF_RUN_SEEN)
   core.remove(self.folder)
 end
 
-function Launch:start()
+---@param is_apart? boolean in a process group of its own, which can be ended as one
+function Launch:start(is_apart)
   core.remove(self.variables.QMLDIFF_RUN_SEEN)
-  diagnostic.raise_unless(files.place(self.path), desktop.start(self.path, self.arguments, self.variables))
+  diagnostic.raise_unless(files.place(self.path), desktop.start(self.path, self.arguments, self.variables, is_apart))
 end
 
 ---@return table<string, boolean>? paths what the program has offered since its start; nil if Qt never showed

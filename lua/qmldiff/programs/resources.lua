@@ -1,5 +1,6 @@
 -- The resources of a program, a library or a .rcc file, as a Root.
 local Root = require("qmldiff.base.root")
+local binary = require("qmldiff.programs.binary")
 local blob_data = require("qmldiff.programs.blob_data")
 local blobs = require("qmldiff.programs.blobs")
 local desktop = require("qmldiff.desktop")
@@ -38,7 +39,9 @@ function Resources:add(list, is_guess)
       path = ("%s@%d-%d"):format(path, file.language, file.territory)
     end
     local earlier = self.stored[path]
-    if not earlier then
+    if file.is_unreachable then
+      self:warn(("%s is left out: Qt cannot open a path with a part that is empty, `.` or `..`"):format(path))
+    elseif not earlier then
       self.stored[path], self.guessed[path] = file, is_guess
       table.insert(self.listed, path)
     elseif earlier.size ~= file.size or self:stored_bytes(earlier) ~= self:stored_bytes(file) then
@@ -75,17 +78,24 @@ function Resources:add_blobs()
   end
 end
 
+---Qt's compiler can empty the sources that it has compiled.
+---@param path string
+---@return boolean
+function Resources:has_dropped(path)
+  local is_source = path:find("%.qml$") or path:find("%.m?js$")
+  return is_source ~= nil and self.stored[path] ~= nil and self.stored[path].size == 0
+end
+
 function Resources:explain_missing_qml()
   local has_qml, emptied = false, {}
   for _, path in ipairs(self.listed) do
-    if path:sub(-4) == ".qml" then
-      has_qml = true
-      table.insert(emptied, self.stored[path].size == 0 and path or nil)
+    has_qml = has_qml or path:sub(-4) == ".qml"
+    if self:has_dropped(path) then
+      table.insert(emptied, path)
     end
   end
   if emptied[1] then
-    local message =
-      "the source of %d QML file(s), such as %s, was dropped when this was built, so they cannot be patched"
+    local message = "the source of %d file(s), such as %s, was dropped when this was built, so they cannot be patched"
     self:warn(message:format(#emptied, emptied[1]))
   elseif not has_qml and desktop.find_all(self.bytes, "qv4cdata", 0, #self.bytes)[1] then
     self:warn(
@@ -109,7 +119,13 @@ function Resources.of(name, bytes)
     self:add_blobs()
   end
   table.sort(self.listed)
-  self:explain_missing_qml()
+  if not binary.is_cut_short(bytes) then
+    self:explain_missing_qml()
+  elseif self.listed[1] then
+    self:warn(binary.CUT_SHORT .. ", so resources may be missing")
+  else
+    diagnostic.raise(files.place(name), binary.CUT_SHORT)
+  end
   return self
 end
 
@@ -129,6 +145,20 @@ function Resources:contents(path)
     return name, nil, "there is no such resource"
   end
   return name, desktop.unpack(self:stored_bytes(file), file.flags)
+end
+
+---@param path string
+---@param place? Place the statement that names it
+---@return string name
+---@return string bytes
+function Resources:read(path, place)
+  if place and self:has_dropped(path) then
+    diagnostic.raise(
+      place,
+      ("the source of %s was dropped when the program was built, so it cannot be patched"):format(path)
+    )
+  end
+  return Root.read(self, path, place)
 end
 
 return Resources

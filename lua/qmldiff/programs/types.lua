@@ -4,6 +4,7 @@
 ---A file as a blob stores it. Offsets count bytes from 0.
 ---@class StoredFile
 ---@field path string
+---@field is_unreachable boolean a part of its path is empty, `.` or `..`
 ---@field flags integer its compression
 ---@field territory integer
 ---@field language integer
@@ -18,9 +19,10 @@
 ---@field list_blob fun(bytes: string, blob: Blob): StoredFile[]?, string
 ---@field list_rcc fun(bytes: string): StoredFile[]?, string
 ---@field unpack fun(stored: string, flags: integer): string?, string
----@field start fun(path: string, arguments: string[], variables: table<string, string>): true?, string
+---@field start fun(path: string, arguments: string[], variables: table<string, string>, is_apart: boolean?): true?, string
 ---@field wait_for_end fun(): integer? its status, as a shell gives it; nil if none was running
 ---@field status_if_ended fun(): integer? only once
+---@field has_descendants fun(): boolean whether it has left processes running
 ---@field ask_to_end fun()
 ---@field force_to_end fun(): integer?
 ---@field pause_briefly fun() for a tenth of a second

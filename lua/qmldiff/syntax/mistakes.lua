@@ -66,7 +66,7 @@ function mistakes.recover(parser, place, problem)
   local failed_at = math.max(diagnostic.place(problem).at, parser.at + 1)
   local _, word_there = next_word(text, failed_at)
   local starts_line = text:sub(parser.at, failed_at - 1):find("[\r\n][ \t]*$")
-  if problem.message:find("never closed") or #parser.problems >= limits.problems then
+  if problem.kind == "unclosed" or #parser.problems >= limits.problems then
     parser.at = #text + 1
   elseif tokens.RESERVED[word_there] and starts_line then
     parser.at = failed_at

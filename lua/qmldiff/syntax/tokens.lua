@@ -190,13 +190,11 @@ local the_reading = Carg(1)
 function tokens.expected(what)
   return Cmt(the_reading, function(text, at, reading)
     local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
+    local place, causes = { source = reading.source, at = at }, require("qmldiff.base.causes")
     if unclosed_string(text, at) then
-      message = "this string is never closed"
-    else
-      local causes = require("qmldiff.base.causes")
-      message = causes.explained(message, causes.in_diff(text, at))
+      diagnostic.raise_as("unclosed", place, "this string is never closed")
     end
-    diagnostic.raise({ source = reading.source, at = at }, message)
+    diagnostic.raise(place, causes.explained(message, causes.in_diff(text, at)))
   end)
 end
 
@@ -240,7 +238,7 @@ function tokens.read_block(reading, at, is_stream)
   local stop, failure = core.read_block(block)
   if not stop then
     local causes, place = require("qmldiff.base.causes"), { source = reading.source, at = failure.offset + 1 }
-    error(diagnostic.new("error", place, causes.explained(failure.message, causes.in_block(place))), 0)
+    diagnostic.raise_as("unclosed", place, causes.explained(failure.message, causes.in_block(place)))
   end
   if block.markers then
     for _, marker in ipairs(block.markers) do
