@@ -1,11 +1,11 @@
 -- Reads the real files, and writes a seeded diff of two or three edits for each.
-local Draft = require("qmldiff.author.draft")
+local Draft = require("qmldiff.diff.draft")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
-local Target = require("qmldiff.engine.target")
+local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local Naming = require("qmldiff.author.naming")
+local Naming = require("qmldiff.compare.naming")
 
 ---@class CorpusFile
 ---@field path string

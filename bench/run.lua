@@ -1,7 +1,7 @@
 -- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS [OTHER_QMLDIFF]
 local core = require("qmldiff.core")
-local json = require("qmldiff.author.json")
-local notation = require("qmldiff.author.notation")
+local json = require("qmldiff.base.json")
+local notation = require("qmldiff.syntax.printer")
 
 if arg[2] and core.file_kind(arg[2]) ~= "file" then
   io.stderr:write(("bench: OTHER is to be a qmldiff binary, and %s is no file\n"):format(arg[2]))

@@ -1,11 +1,11 @@
 -- What the fuzzers check. Each takes any bytes, and raises an error only for a bug of ours.
 local Engine = require("qmldiff.engine")
-local Query = require("qmldiff.engine.query")
+local Query = require("qmldiff.engine.selecting.query")
 local Resources = require("qmldiff.programs.resources")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local loader = require("qmldiff.engine.loader")
+local loader = require("qmldiff.engine.loading.loader")
 local rewrite = require("qmldiff.hashing.rewrite")
 local scripting = require("qmldiff.api.scripting")
 local tables = require("qmldiff.hashing.tables")

@@ -50,8 +50,9 @@ LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(
 COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 
-MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua)))
-CLI_MODULES := $(filter $(foreach folder,cli author bundle lsp port programs,lua/qmldiff/$(folder)/%),$(MODULES)) lua/qmldiff/hashing/rewrite.lua
+MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua)))
+CLI_MODULES := $(filter $(foreach folder,cli bundle check compare diff lsp port programs,lua/qmldiff/$(folder)/%),$(MODULES)) \
+	$(addprefix lua/qmldiff/,hashing/rewrite.lua base/json.lua)
 ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
 ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES),$(MODULES))
 

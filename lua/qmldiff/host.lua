@@ -1,6 +1,6 @@
 -- The Lua side of the C library: one engine, and the log. Installers search the log for the
 -- original's lines, so each of those comes once, at a line's start, and our detail follows it.
-local Catalog = require("qmldiff.engine.catalog")
+local Catalog = require("qmldiff.engine.loading.catalog")
 local Engine = require("qmldiff.engine")
 local Failures = require("qmldiff.engine.failures")
 local batch = require("qmldiff.engine.batch")
@@ -9,9 +9,9 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
 local library = require("qmldiff.library")
-local loader = require("qmldiff.engine.loader")
+local loader = require("qmldiff.engine.loading.loader")
 local tables = require("qmldiff.hashing.tables")
-local unlisted_paths = require("qmldiff.engine.unlisted_paths")
+local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
 
 ---src/host/engine.h has the C side of these two.
 ---@class Request
@@ -314,7 +314,7 @@ end
 local function exclude_unmet(excluded)
   local catalog = engine:catalog()
   if catalog.has_requirements then
-    require("qmldiff.engine.requirements").drop_unmet(catalog.mods, excluded, function(mod, problem)
+    require("qmldiff.engine.loading.requirements").drop_unmet(catalog.mods, excluded, function(mod, problem)
       if not known_to_lack[mod] then
         known_to_lack[mod] = true
         log(("Failed to load file %s: %s"):format(mod.name, diagnostic.reason(problem)))

@@ -11,7 +11,7 @@
 ---@operator unm: Pattern
 ---@operator len: Pattern
 
----Why a text was refused. "Ink" is explained in engine/code.lua.
+---Why a text was refused. "Ink" is explained in engine/expanding/code.lua.
 ---@class Failure
 ---@field message string
 ---@field offset? integer where in that text, if it has a place
@@ -120,11 +120,11 @@
 ---@class CoreStream: userdata
 ---@field count fun(self): integer
 ---@field token fun(self, index: integer): string, string the text and the kind of the token after the place
----@field significant fun(self): Units all tokens but layout, comments and each hidden `;`
+---@field significant fun(self): TokenList all tokens but layout, comments and each hidden `;`
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
 ---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body
----@field settle fun(self): boolean?, string? makes it as a new one of its final text would be, if that is cheap
+---@field recheck_edits fun(self): boolean?, string? makes it as a new one of its final text would be, if that is cheap
 ---@field index_at fun(self, offset: integer): integer
 ---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
 ---@field query fun(self, query: Query, scope: Scope): Matches?, string
@@ -150,8 +150,8 @@
 ---@field collisions fun(self): string[], string[] the texts that lost their hash, and those hashes
 ---@field bytes fun(self): string its file
 
----Gathers the words of files, on two threads: see src/disk/harvest.h.
----@class Harvest: userdata
+---Gathers the words of files, on two threads: see src/disk/word_collector.h.
+---@class WordCollector: userdata
 ---@field add fun(self, path: string, turn: integer): true?, string
 ---@field finish fun(self, into: Hashtab): string[]?, string the paths left out: unreadable, or not plain UTF-8
 
@@ -172,8 +172,8 @@
 ---A file or, without a text, a folder that must be new. A file takes the mode of `model`, if that exists.
 ---@alias NewEntry { path: string, text: Contents?, model: string?, sync: boolean? }
 
----A second thread that reads ahead and writes behind: see src/disk/courier.h.
----@class Courier: userdata
+---A second thread that reads ahead and writes behind: see src/disk/io_thread.h.
+---@class IoThread: userdata
 ---@field read_ahead fun(self, paths: string[]) once, with a list that then stays as it is
 ---@field take fun(self, path: string): string|CoreDocument|nil if it is the next of those: its tree, or else its bytes
 ---@field order fun(self, entry: NewEntry)
@@ -199,7 +199,7 @@
 ---@field hash_block fun(block: Block, words: Hashtab, reserved: Hashtab): string its contents, hashed
 ---@field hash fun(text: string): string
 ---@field is_keyword fun(word: string): boolean of QML, and so never hashed
----@field new_harvest fun(): Harvest
+---@field new_word_collector fun(): WordCollector
 ---@field new_hashtab fun(): Hashtab
 ---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
 ---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
@@ -229,7 +229,7 @@
 ---@field split_path fun(path: string): string, string the folder, which is empty for a bare name, and the name
 ---@field list fun(folder: string): string[]?, table<string, FileKind>|string, string kinds or the reason; identity
 ---@field create fun(entry: NewEntry): true?, string
----@field new_courier fun(): Courier
+---@field new_io_thread fun(): IoThread
 ---@field send fun(path: string, text: string): true?, string to a device or a pipe
 ---@field rename fun(from: string, to: string): true?, string
 ---@field link fun(path: string, second_name: string): true?, string

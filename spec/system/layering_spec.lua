@@ -27,7 +27,7 @@ describe("the layers", function()
   end)
 
   local uses = {}
-  for _, path in ipairs(Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua")) do
+  for _, path in ipairs(Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua")) do
     local name = path:match("^lua/qmldiff/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
     uses[name] = {}
     for used in Workspace.slurp(path):gmatch('require%("qmldiff%.([%l_.]*%l)"%)') do
@@ -42,7 +42,9 @@ describe("the layers", function()
       "syntax",
       "engine",
       "script hashing",
-      "api author",
+      "compare names",
+      "api check",
+      "diff",
       "bundle lsp port programs",
       "cli host init",
     })
@@ -91,8 +93,8 @@ describe("types.lua", function()
       Hashtab = core.new_hashtab(),
       CoreRegex = require("qmldiff.syntax.regex").new("a").compiled,
       Hold = core.hold_interrupts(),
-      Courier = core.new_courier(),
-      Harvest = core.new_harvest(),
+      IoThread = core.new_io_thread(),
+      WordCollector = core.new_word_collector(),
     }
     local _ <close> = objects.Hold
     for name in pairs(core) do

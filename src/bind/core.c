@@ -13,7 +13,7 @@ int luaopen_qmldiff_core(lua_State *L) {
     bind_documents(L);
     bind_edits(L);
     bind_files(L);
-    bind_harvests(L);
+    bind_word_collectors(L);
     bind_hashtabs(L);
     bind_interrupts(L);
     bind_nodes(L);

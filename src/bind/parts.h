@@ -13,7 +13,7 @@ void bind_budget(lua_State *L);
 void bind_documents(lua_State *L);
 void bind_edits(lua_State *L);
 void bind_files(lua_State *L);
-void bind_harvests(lua_State *L);
+void bind_word_collectors(lua_State *L);
 void bind_hashtabs(lua_State *L);
 void bind_interrupts(lua_State *L);
 void bind_nodes(lua_State *L);

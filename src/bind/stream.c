@@ -4,7 +4,7 @@
 #include "stream/finish.h"
 #include "stream/intent.h"
 #include "stream/query.h"
-#include "stream/settle.h"
+#include "stream/recheck.h"
 #include "stream/splice.h"
 #include "text/limits.h"
 
@@ -137,9 +137,9 @@ static int finish(lua_State *L) {
     return 2;
 }
 
-static int settle(lua_State *L) {
+static int recheck_edits(lua_State *L) {
     stream *self = check_stream(L, 1);
-    bool settled = stream_settle(self);
+    bool settled = stream_recheck_edits(self);
     return self->failure ? bind_fail(L, self->failure) : bind_push_flag(L, settled);
 }
 
@@ -352,7 +352,7 @@ void bind_streams(lua_State *L) {
                                        {"token", get_token},
                                        {"significant", significant},
                                        {"finish", finish},
-                                       {"settle", settle},
+                                       {"recheck_edits", recheck_edits},
                                        {"take_doubt", take_doubt},
                                        {"text", text},
                                        {"index_at", index_at},

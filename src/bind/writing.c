@@ -1,21 +1,21 @@
-/* Writes files, at once or through a courier, which also reads ahead. qmldiff.base.output decides
- * where they go, and renames them into place. */
+/* Writes files, at once or through an I/O thread, which also reads ahead. qmldiff.base.output
+ * decides where they go, and renames them into place. */
 #include "bind/parts.h"
 
 #include <errno.h>
 
-#include "disk/courier.h"
+#include "disk/io_thread.h"
 #include "text/limits.h"
 
 enum { PATH_LIST = 1 };
 
-static const char courier_class[] = "courier";
+static const char io_thread_class[] = "io_thread";
 
 typedef struct {
-    courier courier;
-    buffer paths;       /* Their texts belong to the list that is user value PATH_LIST. */
-    courier_file taken; /* Kept here while Lua allocates, which may fail. */
-} owned_courier;
+    io_thread io_thread;
+    buffer paths;         /* Their texts belong to the list that is user value PATH_LIST. */
+    io_thread_file taken; /* Kept here while Lua allocates, which may fail. */
+} owned_io_thread;
 
 /* Its texts last as long as the table at `index` holds them. */
 static disk_entry check_entry(lua_State *L, int index) {
@@ -42,34 +42,34 @@ static int send_to(lua_State *L) {
     return outcome(L, disk_send(bind_path(L, 1), bind_span(L, 2)));
 }
 
-static int new_courier(lua_State *L) {
-    owned_courier *self = bind_new(L, courier_class, sizeof *self, 1);
-    courier_open(&self->courier);
+static int new_io_thread(lua_State *L) {
+    owned_io_thread *self = bind_new(L, io_thread_class, sizeof *self, 1);
+    io_thread_open(&self->io_thread);
     return 1;
 }
 
-static owned_courier *check_courier(lua_State *L) {
-    owned_courier *self = bind_check(L, 1, courier_class);
-    if (!self->courier.is_open)
-        luaL_error(L, "the courier has been closed");
+static owned_io_thread *check_io_thread(lua_State *L) {
+    owned_io_thread *self = bind_check(L, 1, io_thread_class);
+    if (!self->io_thread.is_open)
+        luaL_error(L, "the I/O thread has been closed");
     return self;
 }
 
-static void drop_taken(owned_courier *self) {
+static void drop_taken(owned_io_thread *self) {
     qml_free(&self->taken.document);
     buffer_free(&self->taken.bytes);
 }
 
-static int close_courier(lua_State *L) {
-    owned_courier *self = bind_check(L, 1, courier_class);
-    courier_close(&self->courier);
+static int close_io_thread(lua_State *L) {
+    owned_io_thread *self = bind_check(L, 1, io_thread_class);
+    io_thread_close(&self->io_thread);
     buffer_free(&self->paths);
     drop_taken(self);
     return 0;
 }
 
 static int read_ahead(lua_State *L) {
-    owned_courier *self = check_courier(L);
+    owned_io_thread *self = check_io_thread(L);
     luaL_checktype(L, 2, LUA_TTABLE);
     luaL_argcheck(L, !self->paths.size, 1, "it is reading already");
     lua_settop(L, 2);
@@ -83,17 +83,17 @@ static int read_ahead(lua_State *L) {
     if (self->paths.failed)
         return bind_fail(L, OUT_OF_MEMORY);
     lua_setiuservalue(L, 1, PATH_LIST);
-    courier_read_ahead(&self->courier, BUFFER_ITEMS(&self->paths, const char *), count);
+    io_thread_read_ahead(&self->io_thread, BUFFER_ITEMS(&self->paths, const char *), count);
     return 0;
 }
 
 static int take(lua_State *L) {
-    owned_courier *self = check_courier(L);
-    const char *next = courier_next_path(&self->courier);
+    owned_io_thread *self = check_io_thread(L);
+    const char *next = io_thread_next_path(&self->io_thread);
     if (!next || strcmp(next, bind_path(L, 2)) != 0)
         return 0;
     drop_taken(self);
-    self->taken = courier_take(&self->courier);
+    self->taken = io_thread_take(&self->io_thread);
     if (!self->taken.is_readable)
         return 0;
     if (!self->taken.document.root)
@@ -101,12 +101,12 @@ static int take(lua_State *L) {
     qml_document *document = bind_new_document(L);
     *document = self->taken.document;
     document->own_source = self->taken.bytes;
-    self->taken = (courier_file){0};
+    self->taken = (io_thread_file){0};
     return 1;
 }
 
 static int order(lua_State *L) {
-    owned_courier *self = check_courier(L);
+    owned_io_thread *self = check_io_thread(L);
     disk_entry entry = check_entry(L, 2);
     buffer text = {0};
     bool is_file = entry.text.at != NULL;
@@ -118,12 +118,12 @@ static int order(lua_State *L) {
     }
     if (is_file)
         entry.text = buffer_span(&text);
-    return courier_order(&self->courier, &entry, text) ? 0 : bind_fail(L, OUT_OF_MEMORY);
+    return io_thread_order(&self->io_thread, &entry, text) ? 0 : bind_fail(L, OUT_OF_MEMORY);
 }
 
 static int finish(lua_State *L) {
     size_t failed;
-    int error = courier_finish(&check_courier(L)->courier, &failed);
+    int error = io_thread_finish(&check_io_thread(L)->io_thread, &failed);
     if (!error)
         return outcome(L, 0);
     outcome(L, error);
@@ -134,9 +134,9 @@ static int finish(lua_State *L) {
 void bind_writing(lua_State *L) {
     static const luaL_Reg methods[] = {{"read_ahead", read_ahead}, {"take", take},
                                        {"order", order},           {"finish", finish},
-                                       {"close", close_courier},   {NULL, NULL}};
+                                       {"close", close_io_thread}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
-        {"create", create}, {"send", send_to}, {"new_courier", new_courier}, {NULL, NULL}};
-    bind_class(L, courier_class, methods, close_courier);
+        {"create", create}, {"send", send_to}, {"new_io_thread", new_io_thread}, {NULL, NULL}};
+    bind_class(L, io_thread_class, methods, close_io_thread);
     luaL_setfuncs(L, functions, 0);
 }

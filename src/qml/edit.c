@@ -107,7 +107,7 @@ static void set_separator(qml_document *document, qml_shape *shape, span separat
 }
 
 /* Gives an item of a list or an enum its comma if, and only if, another follows. */
-static void settle_comma(qml_document *document, qml_node *from) {
+static void mend_comma(qml_document *document, qml_node *from) {
     qml_node *node = qml_member_back_from(from);
     if (document->failure || !node || !qml_has_commas(node->parent))
         return;
@@ -212,8 +212,8 @@ static void place(spot here, qml_code code, qml_node *moved, qml_range *result, 
         add_gap(&here, document->line_ending);
     if (!in_line)
         break_line(here);
-    settle_comma(document, start.after);
-    settle_comma(document, here.after);
+    mend_comma(document, start.after);
+    mend_comma(document, here.after);
     *result = (qml_range){next_node(start), here.after};
 }
 
@@ -232,7 +232,7 @@ static qml_node *take_out(qml_document *document, qml_node *node) {
         set_following(here, span_between(text_past_break(rest.at, span_end(rest)), span_end(rest)));
     else if (lines.has_break)
         break_line(here);
-    settle_comma(document, here.after);
+    mend_comma(document, here.after);
     return here.after;
 }
 
@@ -303,7 +303,7 @@ static void rewrite_member(qml_document *document, qml_node *node, qml_node *hol
     link_all(&here, first->next, holder->shape.tail);
     if (ends_line)
         break_line(here);
-    settle_comma(document, here.after);
+    mend_comma(document, here.after);
     *result = (qml_range){node, here.after};
 }
 

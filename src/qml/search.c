@@ -2,9 +2,9 @@
 #include "qml/search.h"
 
 #include "js/lexer.h"
-#include "qml/clues.h"
 #include "qml/index.h"
 #include "qml/ordinals.h"
+#include "qml/substring_index.h"
 #include "text/limits.h"
 
 /* Building the index costs about as much as this many scans of the document. */
@@ -100,18 +100,19 @@ static qml_lookup sole_candidate(const qml_document *document, const qml_filter 
     return !found.known && filter->word.at ? qml_index_child(document, NULL, filter->word) : found;
 }
 
-/* The one node below `root` that passes, if the clues can tell. */
-static qml_lookup sole_suspect(qml_document *document, const qml_node *root,
-                               const qml_filter *filter) {
-    qml_suspects suspects;
-    bool has_suspects = false;
+/* The one node below `root` that passes, if the substrings can tell. */
+static qml_lookup sole_by_substring(qml_document *document, const qml_node *root,
+                                    const qml_filter *filter) {
+    qml_candidates candidates;
+    bool has_candidates = false;
     if (filter->origin)
-        has_suspects = qml_suspects_made_by(document, filter->origin, &suspects);
+        has_candidates = qml_candidates_made_by(document, filter->origin, &candidates);
     else if (filter->part.at)
-        has_suspects = qml_suspects_containing(document, filter->member, filter->part, &suspects);
-    qml_lookup found = {.known = has_suspects};
-    for (size_t i = 0; found.known && i < suspects.count; i++) {
-        qml_node *node = filter->origin ? suspects.nodes[i] : suspects.nodes[i]->parent;
+        has_candidates =
+            qml_candidates_containing(document, filter->member, filter->part, &candidates);
+    qml_lookup found = {.known = has_candidates};
+    for (size_t i = 0; found.known && i < candidates.count; i++) {
+        qml_node *node = filter->origin ? candidates.nodes[i] : candidates.nodes[i]->parent;
         if (node && node != found.only && reaches(root, node, filter) &&
             passes(document, node, filter))
             found = (qml_lookup){.known = !found.only, .only = node};
@@ -138,7 +139,7 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
     qml_lookup found = filter->ordinal && filter->word.at ? nth_candidate(document, root, filter)
                                                           : sole_candidate(document, filter);
     if (!found.known && document->index)
-        found = sole_suspect(document, root, filter);
+        found = sole_by_substring(document, root, filter);
     bool plain = !found.known && is_plain(document, root, filter);
     if (plain)
         found = qml_index_child(document, root, filter->word);

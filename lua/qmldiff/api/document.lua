@@ -1,15 +1,15 @@
 -- The documents that programs get: a file's nodes, with statements, undo and observers.
-local Expansion = require("qmldiff.engine.expansion")
-local conflicts = require("qmldiff.engine.conflicts")
+local Expansion = require("qmldiff.engine.expanding.expansion")
+local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
-local imports = require("qmldiff.engine.imports")
-local loader = require("qmldiff.engine.loader")
+local imports = require("qmldiff.engine.running.imports")
+local loader = require("qmldiff.engine.loading.loader")
 local nodes = require("qmldiff.api.node")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
-local tree = require("qmldiff.engine.tree")
+local tree = require("qmldiff.engine.running.interpreter")
 
 local unwrap = nodes.unwrap
 

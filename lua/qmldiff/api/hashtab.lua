@@ -1,7 +1,7 @@
 -- The hashtabs that programs get.
 local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
-local missing_hashes = require("qmldiff.engine.missing_hashes")
+local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")

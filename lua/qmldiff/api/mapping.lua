@@ -1,5 +1,5 @@
 -- A rewrite that is declared as two shapes, and runs in either direction.
-local conflicts = require("qmldiff.engine.conflicts")
+local conflicts = require("qmldiff.engine.explaining.conflicts")
 local core = require("qmldiff.core")
 local nodes = require("qmldiff.api.node")
 local shapes = require("qmldiff.api.shapes")

@@ -1,7 +1,7 @@
 -- The nodes that scripts see. Each is an empty, sealed table that stands for one of the core's.
-local bindings = require("qmldiff.engine.bindings")
+local bindings = require("qmldiff.engine.running.bindings")
 local diagnostic = require("qmldiff.base.diagnostic")
-local selection = require("qmldiff.engine.selection")
+local selection = require("qmldiff.engine.selecting.selection")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
 

@@ -44,7 +44,7 @@ local function attempt(target, fn, ...)
   end
   local results = table.pack(fn(...))
   if timeline and timeline.depth == 1 then
-    target:settle()
+    target:finish_step()
   end
   step.kept = true
   return results

@@ -1,5 +1,5 @@
 -- The token streams that scripts see: a text that queries can search. They never change.
-local Query = require("qmldiff.engine.query")
+local Query = require("qmldiff.engine.selecting.query")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local steps = require("qmldiff.api.steps")

@@ -68,10 +68,10 @@ end
 ---@class Stage
 ---@field package destination string
 ---@field package clean? boolean
----@field courier Courier it writes the files, and may read others
+---@field io_thread IoThread it writes the files, and may read others
 ---@field package folders? table<string, string> where each of the destination's folders is being written
 ---@field package moves { from: string, to: string }[]
----@field package ordered string[] the path that each of the courier's orders stands for
+---@field package ordered string[] the path that each of the I/O thread's orders stands for
 ---@field package made string[] the folders on the way to the destination that did not exist
 ---@field package replaces_all? boolean it is to clean a destination that is not empty
 ---@field package problem? Diagnostic
@@ -87,7 +87,7 @@ function output.new_stage(destination, clean)
   return setmetatable({
     destination = destination:match("^(.+[^/])/+$") or destination:gsub("^(.)/+$", "%1"),
     clean = clean,
-    courier = core.new_courier(),
+    io_thread = core.new_io_thread(),
     moves = {},
     ordered = {},
     made = {},
@@ -96,7 +96,7 @@ end
 
 function Stage:__close()
   local _ <close> = self.hold
-  self.courier:close()
+  self.io_thread:close()
   for _, move in ipairs(self.moves) do
     remove_tree(move.from)
   end
@@ -133,7 +133,7 @@ end
 ---@param path string
 ---@param entry NewEntry
 function Stage:order(path, entry)
-  self.courier:order(entry)
+  self.io_thread:order(entry)
   self.ordered[#self.ordered + 1] = path
 end
 
@@ -295,7 +295,7 @@ function Stage:commit()
   if not self.folders then
     self:begin()
   end
-  local done, reason, index = self.courier:finish()
+  local done, reason, index = self.io_thread:finish()
   self:stop_if_interrupted()
   must(self.ordered[index], done, reason)
   if self.problem then

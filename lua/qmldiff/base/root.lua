@@ -83,9 +83,9 @@ end
 
 ---A reader for a batch that will ask for these paths, in this order. It gives most as trees.
 ---@param paths string[]
----@param courier Courier
+---@param io_thread IoThread
 ---@return fun(path: string, place: Place): string, Contents
-function Root:reader_ahead(paths, courier)
+function Root:reader_ahead(paths, io_thread)
   if not self.is_folder then
     return self:reader()
   end
@@ -93,10 +93,10 @@ function Root:reader_ahead(paths, courier)
   for index, path in ipairs(paths) do
     names[index] = self.prefix .. path
   end
-  courier:read_ahead(names)
+  io_thread:read_ahead(names)
   return function(path, place)
     local name = self.prefix .. path
-    local contents = courier:take(name)
+    local contents = io_thread:take(name)
     if contents then
       return name, contents
     end

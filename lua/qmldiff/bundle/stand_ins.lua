@@ -1,6 +1,6 @@
 -- Slots must stay slots in a bundle. So while a mod is run to see what it does, each read of a slot gives
 -- a stand-in that QML accepts there, and afterwards the stand-ins become reads again.
-local Expansion = require("qmldiff.engine.expansion")
+local Expansion = require("qmldiff.engine.expanding.expansion")
 
 ---@class StandIns
 ---@field as_objects? boolean for a mod that reads slots in lists

@@ -1,18 +1,18 @@
 -- Writes mods as one diff for the original. A file's blocks stay as their author wrote them if the original
 -- can run them all. Otherwise they are run, and what they did is written as `diff` would write it.
-local Catalog = require("qmldiff.engine.catalog")
+local Catalog = require("qmldiff.engine.loading.catalog")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local StandIns = require("qmldiff.bundle.stand_ins")
-local Target = require("qmldiff.engine.target")
+local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local differ = require("qmldiff.author.differ")
+local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local loader = require("qmldiff.engine.loader")
-local notation = require("qmldiff.author.notation")
-local portability = require("qmldiff.author.portability")
+local loader = require("qmldiff.engine.loading.loader")
+local notation = require("qmldiff.syntax.printer")
+local portability = require("qmldiff.check.portability")
 
 local writer = {}
 

@@ -6,7 +6,7 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
-local loader = require("qmldiff.engine.loader")
+local loader = require("qmldiff.engine.loading.loader")
 local output = require("qmldiff.base.output")
 
 ---@class ApplyDiffsCommand: Command
@@ -112,7 +112,7 @@ end
 ---@param result Batch
 ---@param root Root
 local function print_differences(result, root)
-  local unified = require("qmldiff.author.unified")
+  local unified = require("qmldiff.compare.unified")
   for _, file in ipairs(result.outputs) do
     local _, original = root:read(file.path)
     console.write(unified.write(file.path, original, file.text))
@@ -140,7 +140,7 @@ local function patch_all(engine, root, stage, arguments)
   local paths, read = engine:catalog().paths, root:reader()
   local options = { keep_going = arguments.keep_going, strict = arguments.strict, audit = true }
   if #paths >= FILES_WORTH_A_THREAD then
-    read = root:reader_ahead(paths, stage.courier)
+    read = root:reader_ahead(paths, stage.io_thread)
     if may_stage_early(arguments) then
       function options.deliver(path, result)
         stage:add(path, result)

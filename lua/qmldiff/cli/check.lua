@@ -3,9 +3,9 @@ local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local json = require("qmldiff.author.json")
+local json = require("qmldiff.base.json")
 local tables = require("qmldiff.hashing.tables")
-local verdicts = require("qmldiff.author.verdicts")
+local verdicts = require("qmldiff.check.verdicts")
 
 ---@class CheckCommand: Command
 local command = { summary = "Report every problem in diffs, and on which firmware they apply." }

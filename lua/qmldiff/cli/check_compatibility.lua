@@ -1,7 +1,7 @@
 -- qmldiff check-compatibility
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
-local missing_hashes = require("qmldiff.engine.missing_hashes")
+local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class CheckCompatibilityCommand: Command

@@ -1,12 +1,12 @@
 -- qmldiff outline
-local Target = require("qmldiff.engine.target")
+local Target = require("qmldiff.engine.running.target")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local Naming = require("qmldiff.author.naming")
+local Naming = require("qmldiff.compare.naming")
 
 ---@class OutlineCommand: Command
 local command = { summary = "Draw a file's objects, each with its line and a selector." }

@@ -10,7 +10,7 @@ local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local loader = require("qmldiff.engine.loader")
+local loader = require("qmldiff.engine.loading.loader")
 local output = require("qmldiff.base.output")
 
 ---@class PortCommand: Command

@@ -7,7 +7,7 @@ local core = require("qmldiff.core")
 local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local loader = require("qmldiff.engine.loader")
+local loader = require("qmldiff.engine.loading.loader")
 local near_paths = require("qmldiff.base.near_paths")
 local tables = require("qmldiff.hashing.tables")
 

@@ -1,13 +1,13 @@
 -- qmldiff select
 local Source = require("qmldiff.base.source")
-local Target = require("qmldiff.engine.target")
-local calls = require("qmldiff.engine.calls")
+local Target = require("qmldiff.engine.running.target")
+local calls = require("qmldiff.engine.selecting.calls")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local selection = require("qmldiff.engine.selection")
+local selection = require("qmldiff.engine.selecting.selection")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class SelectCommand: Command

@@ -83,7 +83,8 @@ end
 local function check_requirements(engine, dropped)
   local patch = { applied = 0, warnings = {} }
   if engine:catalog().has_requirements then
-    patch.culprit, patch.problem = require("qmldiff.engine.requirements").first_unmet(engine:catalog().mods, dropped)
+    patch.culprit, patch.problem =
+      require("qmldiff.engine.loading.requirements").first_unmet(engine:catalog().mods, dropped)
   end
   return patch
 end

@@ -1,6 +1,6 @@
 -- A host offers files one by one. This remembers the mods that have failed in one, so that they stay out
 -- of the later ones, and the files that have been served.
-local Catalog = require("qmldiff.engine.catalog")
+local Catalog = require("qmldiff.engine.loading.catalog")
 
 ---@class Failures
 ---@field package failed_in table<Mod, string> the path

@@ -1,14 +1,14 @@
 -- The engine behind all three doors. It loads diffs and patches texts, returns diagnostics, and
 -- prints nothing.
-local Catalog = require("qmldiff.engine.catalog")
-local Expansion = require("qmldiff.engine.expansion")
+local Catalog = require("qmldiff.engine.loading.catalog")
+local Expansion = require("qmldiff.engine.expanding.expansion")
 local Source = require("qmldiff.base.source")
-local Target = require("qmldiff.engine.target")
-local conflicts = require("qmldiff.engine.conflicts")
+local Target = require("qmldiff.engine.running.target")
+local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
-local loader = require("qmldiff.engine.loader")
-local tree = require("qmldiff.engine.tree")
+local loader = require("qmldiff.engine.loading.loader")
+local tree = require("qmldiff.engine.running.interpreter")
 
 ---What the engine needs to run a diff's scripts. api/scripting.lua is one.
 ---@class Scripting
@@ -125,7 +125,7 @@ local function run_blocks(target, blocks, name, contents)
   target.original = target.source
   for index = 2, #blocks do
     if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
-      target.authorship = require("qmldiff.engine.authorship").new(target)
+      target.authorship = require("qmldiff.engine.explaining.authorship").new(target)
     end
   end
   for index = 1, #blocks do
@@ -172,7 +172,7 @@ function Engine:patch(path, name, contents, dropped, deliver)
         mod = patch.culprit,
         place = diagnostic.place(problem),
       }
-      require("qmldiff.engine.load_order").explain(failing, problem)
+      require("qmldiff.engine.explaining.load_order").explain(failing, problem)
     end
   elseif deliver then
     deliver(path, target.document or target.source.text)

@@ -92,7 +92,7 @@ end
 ---@return Hashtab
 function tables.build(root, warn)
   local hashtab, prefix = core.new_hashtab(), root:match("^(.-)/*$")
-  local harvest <close> = core.new_harvest()
+  local word_collector <close> = core.new_word_collector()
   local function problem(found)
     found.severity = "warning"
     warn(found)
@@ -113,11 +113,11 @@ function tables.build(root, warn)
       local full = prefix .. path
       turn = turn + 1
       turn_of[full] = turn
-      diagnostic.raise_unless(nil, harvest:add(full, turn))
+      diagnostic.raise_unless(nil, word_collector:add(full, turn))
     end
   end
   files.walk(root, { entry = entry, problem = problem })
-  local unusual = diagnostic.raise_unless(files.place(root), harvest:finish(hashtab))
+  local unusual = diagnostic.raise_unless(files.place(root), word_collector:finish(hashtab))
   for _, path in ipairs(unusual) do
     local _, found = diagnostic.catch(add_file, path)
     if found then

@@ -1,14 +1,14 @@
 -- What may be typed at a place: keywords, paths, slots, templates, and the selectors that the QML has.
-local Catalog = require("qmldiff.engine.catalog")
-local Naming = require("qmldiff.author.naming")
+local Catalog = require("qmldiff.engine.loading.catalog")
+local Naming = require("qmldiff.compare.naming")
 local Nesting = require("qmldiff.syntax.nesting")
 local Probe = require("qmldiff.lsp.probe")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local notation = require("qmldiff.author.notation")
+local notation = require("qmldiff.syntax.printer")
 local positions = require("qmldiff.lsp.positions")
-local selection = require("qmldiff.engine.selection")
+local selection = require("qmldiff.engine.selecting.selection")
 local statements = require("qmldiff.syntax.statements")
 
 local completion = {}

@@ -1,5 +1,5 @@
 -- Hover and go to definition: what the text at a place stands for.
-local Catalog = require("qmldiff.engine.catalog")
+local Catalog = require("qmldiff.engine.loading.catalog")
 local Probe = require("qmldiff.lsp.probe")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
@@ -8,8 +8,8 @@ local diagnostics = require("qmldiff.lsp.diagnostics")
 local files = require("qmldiff.base.files")
 local outline = require("qmldiff.lsp.outline")
 local positions = require("qmldiff.lsp.positions")
-local searching = require("qmldiff.engine.stream_search")
-local selection = require("qmldiff.engine.selection")
+local searching = require("qmldiff.engine.selecting.stream_search")
+local selection = require("qmldiff.engine.selecting.selection")
 
 local navigation = {}
 

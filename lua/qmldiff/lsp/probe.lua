@@ -1,15 +1,15 @@
 -- Runs a diff up to a place in it, to see what a statement there would work on. It reads only the text
 -- before that place and goes on past failures, so the diff may be half written.
-local Frame = require("qmldiff.engine.frame")
-local STATEMENTS = require("qmldiff.engine.tree_statements")
+local Frame = require("qmldiff.engine.running.frame")
+local STATEMENTS = require("qmldiff.engine.running.tree_statements")
 local Source = require("qmldiff.base.source")
-local Target = require("qmldiff.engine.target")
+local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local rebuild = require("qmldiff.engine.rebuild")
-local stream = require("qmldiff.engine.stream")
+local rebuild = require("qmldiff.engine.running.rebuild")
+local stream = require("qmldiff.engine.running.stream_statements")
 
 ---@class Probe
 ---@field parser Parser its nesting has the blocks that are open at the place
@@ -80,7 +80,7 @@ function Probe:enter(engine, root, block)
     if earlier.source.name == block.source.name and earlier.at >= block.at then
       break
     end
-    diagnostic.catch(require("qmldiff.engine.tree").run_block, self.target, earlier)
+    diagnostic.catch(require("qmldiff.engine.running.interpreter").run_block, self.target, earlier)
   end
   if block.op == "affect" then
     self.frame = self:run_tree(Frame.new(self.target, { self.target:root() }), block.body)

@@ -1,5 +1,5 @@
 -- Messages on standard input and output: a header with the length, and then JSON.
-local json = require("qmldiff.author.json")
+local json = require("qmldiff.base.json")
 local limits = require("qmldiff.base.limits")
 
 local transport = {}

@@ -4,7 +4,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local positions = require("qmldiff.lsp.positions")
 local tables = require("qmldiff.hashing.tables")
-local verdicts = require("qmldiff.author.verdicts")
+local verdicts = require("qmldiff.check.verdicts")
 
 ---@class Settings
 ---@field root? string

@@ -1,15 +1,15 @@
 -- Ports all the blocks that affect one file.
-local Counterparts = require("qmldiff.port.counterparts")
+local Counterparts = require("qmldiff.compare.counterparts")
 local Splices = require("qmldiff.port.splices")
-local Target = require("qmldiff.engine.target")
+local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
-local notation = require("qmldiff.author.notation")
-local rebuild = require("qmldiff.engine.rebuild")
+local notation = require("qmldiff.syntax.printer")
+local rebuild = require("qmldiff.engine.running.rebuild")
 local renaming = require("qmldiff.port.renaming")
 local stream_port = require("qmldiff.port.stream_port")
-local tree = require("qmldiff.engine.tree")
+local tree = require("qmldiff.engine.running.interpreter")
 local tree_port = require("qmldiff.port.tree_port")
 
 ---@class Port

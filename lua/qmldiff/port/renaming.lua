@@ -1,7 +1,7 @@
 -- Follows renamed ids into a mod's code: its blocks, and the slots and templates that they use.
 local Source = require("qmldiff.base.source")
 local Splices = require("qmldiff.port.splices")
-local Units = require("qmldiff.author.units")
+local TokenList = require("qmldiff.compare.token_list")
 local diagnostic = require("qmldiff.base.diagnostic")
 local tokens = require("qmldiff.syntax.tokens")
 
@@ -21,7 +21,7 @@ function renaming.block_of(text, beside)
 end
 
 ---Whether the word is read as an object's id there, and not as a member's or a slot's name.
----@param units Units
+---@param units TokenList
 ---@param index integer
 ---@return boolean
 local function is_reference(units, index)
@@ -38,7 +38,7 @@ function renaming.code(code, ids)
   if not next(ids) then
     return code
   end
-  local units, own, parts, copied = Units.of_text(code), {}, {}, 1
+  local units, own, parts, copied = TokenList.of_text(code), {}, {}, 1
   for index, word in ipairs(units) do
     own[word] = own[word] or DECLARERS[units[index - 1]] or units[index - 1] == ":" and units[index - 2] == "id"
   end

@@ -1,9 +1,9 @@
 -- Rewrites a stream's REPLACE for code that has changed around it. What the author changed is kept, and
 -- the rest of the pattern and of the new code is taken from the update.
-local Units = require("qmldiff.author.units")
+local TokenList = require("qmldiff.compare.token_list")
 local core = require("qmldiff.core")
-local lcs = require("qmldiff.author.lcs")
-local notation = require("qmldiff.author.notation")
+local lcs = require("qmldiff.compare.lcs")
+local notation = require("qmldiff.syntax.printer")
 local renaming = require("qmldiff.port.renaming")
 
 local replacements = {}
@@ -29,7 +29,7 @@ end
 ---The author's changes, as hunks from the update's units to those of the author's new code.
 ---@param streams Streams
 ---@param match { from: integer, to: integer }
----@param code Units
+---@param code TokenList
 ---@return Hunk[]?
 local function changes(streams, match, code)
   local quoted = {}
@@ -48,8 +48,8 @@ local function changes(streams, match, code)
   return hunks
 end
 
----@param new Units
----@param code Units
+---@param new TokenList
+---@param code TokenList
 ---@param hunks Hunk[]
 ---@param from integer
 ---@param to integer
@@ -89,7 +89,7 @@ function replacements.rewrite(streams, statement, ported, match)
     return false
   end
   local from, closer = core.block_extent(ported.block)
-  local code = Units.of_text(ported.block.source.text:sub(from, closer - 1))
+  local code = TokenList.of_text(ported.block.source.text:sub(from, closer - 1))
   local hunks = changes(streams, match, code)
   if not hunks then
     return false

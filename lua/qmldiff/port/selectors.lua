@@ -1,8 +1,8 @@
 -- Rewrites a selector so that it finds a node of the new file, and keeps as much of it as still fits.
-local Naming = require("qmldiff.author.naming")
+local Naming = require("qmldiff.compare.naming")
 local Splices = require("qmldiff.port.splices")
-local notation = require("qmldiff.author.notation")
-local selection = require("qmldiff.engine.selection")
+local notation = require("qmldiff.syntax.printer")
+local selection = require("qmldiff.engine.selecting.selection")
 local selector_text = require("qmldiff.syntax.selector_text")
 
 local selectors = {}

@@ -1,11 +1,11 @@
 -- Runs stream statements on the old and the new code side by side, and repairs their patterns.
-local Units = require("qmldiff.author.units")
+local TokenList = require("qmldiff.compare.token_list")
 local diagnostic = require("qmldiff.base.diagnostic")
-local lcs = require("qmldiff.author.lcs")
+local lcs = require("qmldiff.compare.lcs")
 local renaming = require("qmldiff.port.renaming")
 local replacements = require("qmldiff.port.replacements")
-local searching = require("qmldiff.engine.stream_search")
-local stream = require("qmldiff.engine.stream")
+local searching = require("qmldiff.engine.selecting.stream_search")
+local stream = require("qmldiff.engine.running.stream_statements")
 
 local stream_port = {}
 
@@ -14,8 +14,8 @@ local stream_port = {}
 ---@field file FilePort
 ---@field old_state StreamState
 ---@field new_state StreamState
----@field old Units
----@field new Units
+---@field old TokenList
+---@field new TokenList
 ---@field map table<integer, integer> for each old unit that is still there, its new index
 
 local LONGEST_LOCATOR = 24
@@ -25,7 +25,7 @@ local LONGEST_LOCATOR = 24
 ---@param new_state StreamState
 ---@return Streams
 local function compare(file, old_state, new_state)
-  local old, new = Units.of(old_state.tokens), Units.of(new_state.tokens)
+  local old, new = TokenList.of(old_state.tokens), TokenList.of(new_state.tokens)
   local keys = old:keys()
   for index, key in ipairs(keys) do
     keys[index] = old[index - 1] ~= "." and file.ids[key] or key
@@ -37,7 +37,7 @@ end
 
 ---The units that a statement's pattern finds.
 ---@param state StreamState
----@param units Units
+---@param units TokenList
 ---@param statement Statement
 ---@return { from: integer, to: integer }[]
 local function matches(state, units, statement)
@@ -111,7 +111,7 @@ end
 
 ---The units that a REMOVE of any kind takes.
 ---@param state StreamState
----@param units Units
+---@param units TokenList
 ---@param statement Statement
 ---@return { from: integer, to: integer }?
 local function removed(state, units, statement)

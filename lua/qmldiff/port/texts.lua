@@ -2,8 +2,8 @@
 local Source = require("qmldiff.base.source")
 local Splices = require("qmldiff.port.splices")
 local diff = require("qmldiff.syntax.diff")
-local lcs = require("qmldiff.author.lcs")
-local missing_hashes = require("qmldiff.engine.missing_hashes")
+local lcs = require("qmldiff.compare.lcs")
+local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local rewrite = require("qmldiff.hashing.rewrite")
 local tables = require("qmldiff.hashing.tables")
 

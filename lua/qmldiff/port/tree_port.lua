@@ -1,14 +1,14 @@
 -- Runs tree statements on the old and the new file side by side, and repairs those that would not do
 -- to the new one what they do to the old.
-local STATEMENTS = require("qmldiff.engine.tree_statements")
-local bindings = require("qmldiff.engine.bindings")
+local STATEMENTS = require("qmldiff.engine.running.tree_statements")
+local bindings = require("qmldiff.engine.running.bindings")
 local diagnostic = require("qmldiff.base.diagnostic")
-local rebuild = require("qmldiff.engine.rebuild")
+local rebuild = require("qmldiff.engine.running.rebuild")
 local renaming = require("qmldiff.port.renaming")
-local selection = require("qmldiff.engine.selection")
+local selection = require("qmldiff.engine.selecting.selection")
 local selectors = require("qmldiff.port.selectors")
 local stream_port = require("qmldiff.port.stream_port")
-local tree = require("qmldiff.engine.tree")
+local tree = require("qmldiff.engine.running.interpreter")
 
 local tree_port = {}
 

@@ -51,7 +51,7 @@ end
 ---@param blob Blob
 ---@return string[] texts one of which is in the data
 ---@return integer offset where
-local function clues(blob)
+local function search_texts(blob)
   for index, file in ipairs(blob.files) do
     local following = blob.files[index + 1]
     if following and following.data - file.data > 4 then
@@ -72,7 +72,7 @@ end
 ---@param reach integer how far from the names to look
 ---@param fits Fit[]
 local function add_fits_by_chain(search, blob, reach, fits)
-  local texts, offset = clues(blob)
+  local texts, offset = search_texts(blob)
   for _, text in ipairs(texts) do
     blobs.spend(search, math.min(reach, #search.bytes) // 1000)
     for _, at in ipairs(desktop.find_all(search.bytes, text, blob.names - reach, blob.names_stop + reach)) do
@@ -209,7 +209,7 @@ function blob_data.find(search, found)
     take_best(search, fits)
   end
   for _, blob in ipairs(found) do
-    if not clues(blob)[1] then
+    if not search_texts(blob)[1] then
       place_beside_names(search, blob)
     end
     if blob.data and not lies_together(search, blob) and rests_on_place(blob, found) then

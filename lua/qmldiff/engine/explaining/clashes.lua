@@ -1,0 +1,145 @@
+-- Which namesakes clash, as Qt sees it. spec/system/clashes_spec.lua puts these rules to Qt.
+local id_scopes = require("qmldiff.engine.explaining.id_scopes")
+
+local clashes = {}
+
+---@class Clash
+---@field first CoreNode in the order of the text
+---@field second CoreNode
+---@field what string
+---@field certain boolean Qt will refuse the file; otherwise it may
+---@field unlikely? boolean
+
+---@param node CoreNode
+---@return string what stands before its name
+local function modifiers(node)
+  return node:text():sub(node:annotations_size() + 1, (node:name_range()))
+end
+
+---A member's name as its object knows it, with those of the groups that it is in.
+---@param node CoreNode
+---@return string
+local function full_name(node)
+  local name, parent = node:name() or assert(node:type()), assert(node:parent())
+  while parent:is_group() do
+    name, parent = parent:type() .. "." .. name, assert(parent:parent())
+  end
+  return name
+end
+
+---What a member takes for itself in its object, each worded for a message.
+---@param node CoreNode
+---@return string[]
+local function claims_of(node)
+  local kind, name = node:kind(), full_name(node)
+  if kind == "binding" then
+    return { ("the binding `%s`"):format(name) }
+  elseif kind == "function" or kind == "signal" then
+    return { ("the function or signal `%s`"):format(name) }
+  elseif kind == "enum" or kind == "value" then
+    return { ("the %s `%s`"):format(kind, name) }
+  elseif kind ~= "property" then
+    return {}
+  end
+  local claims = { ("the property `%s`"):format(name), ("the function or signal `%sChanged`"):format(name) }
+  -- An alias's "value" is what it stands for.
+  if node:has_value() and not modifiers(node):find("%salias%s+$") then
+    table.insert(claims, ("the binding `%s`"):format(name))
+  end
+  if modifiers(node):find("%f[%w]default%s") then
+    table.insert(claims, "a default property")
+  end
+  return claims
+end
+
+---Qt puts `a.b: 1` into the group `a { }` if one comes before it, and otherwise into a group of its own.
+---Only two bindings in one group are refused.
+---@param first CoreNode
+---@param second CoreNode
+---@return boolean
+local function are_in_one_group(first, second)
+  local group, object = assert(first:parent()), assert(second:parent())
+  if group == object then
+    -- A group between the two would take the second.
+    local prefix = assert(first:name()):match("^(.+)%.")
+    return not (prefix and object:first_match({ word = prefix }))
+  end
+  return group:parent() == object and not object:all_matches({ word = group:type() })[2]
+end
+
+---@param group CoreNode[]
+---@param found Clash[]
+local function find_in_object(group, found)
+  local claimed, whole, part = {}, nil, nil
+  for _, node in ipairs(group) do
+    local clash
+    for _, claim in ipairs(claims_of(node)) do
+      local first = claimed[claim]
+      if first and first ~= node and not clash then
+        local certain = node:kind() ~= "value" and (not claim:find("^the binding") or are_in_one_group(first, node))
+        clash = { first = first, second = node, what = ("one object has %s twice"):format(claim), certain = certain }
+      end
+      claimed[claim] = first or node
+    end
+    found[#found + 1] = clash
+    if node:kind() == "binding" and not node:holds() and not (whole and #full_name(whole) <= #full_name(node)) then
+      whole = node
+    end
+  end
+  for _, node in ipairs(group) do
+    local is_binding = node:kind() == "binding" or node:is_group()
+    if whole and not part and is_binding and (node:is_group() or full_name(node) ~= full_name(whole)) then
+      part = node
+    end
+  end
+  local prefix = whole and full_name(whole) .. "."
+  if whole and part and (full_name(part) .. "."):sub(1, #prefix) == prefix then
+    local what = ("one object sets both `%s` and a part of it"):format(full_name(whole))
+    table.insert(found, { first = whole, second = part, what = what, certain = false })
+  end
+end
+
+---@param group CoreNode[]
+---@param found Clash[]
+local function find_among_ids(group, found)
+  local firsts = {}
+  for _, node in ipairs(group) do
+    local component = id_scopes.component_of(node)
+    local first = firsts[component]
+    if first and first:parent() ~= node:parent() then
+      local tie = id_scopes.tie_between(first, node)
+      local what = ("one component %s the id `%s` twice"):format(
+        tie == "same" and "has" or "may have",
+        node:compact_value()
+      )
+      table.insert(
+        found,
+        { first = first, second = node, what = what, certain = tie == "same", unlikely = tie == "perhaps" }
+      )
+    end
+    firsts[component] = first or node
+  end
+end
+
+---@param in_objects CoreNode[][]
+---@param in_file CoreNode[][]
+---@return Clash[]
+function clashes.among(in_objects, in_file)
+  local found = {}
+  for _, group in ipairs(in_objects) do
+    find_in_object(group, found)
+  end
+  for _, group in ipairs(in_file) do
+    if group[1]:kind() == "component" then
+      local what = ("the file has the inline component `%s` twice"):format(group[1]:name())
+      for index = 2, #group do
+        table.insert(found, { first = group[1], second = group[index], what = what, certain = true })
+      end
+    else
+      find_among_ids(group, found)
+    end
+  end
+  return found
+end
+
+return clashes

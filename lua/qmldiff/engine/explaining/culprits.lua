@@ -1,0 +1,110 @@
+-- Finds the other mod that took away what a statement looks for, by taking the edits back and then
+-- restoring them.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local selection = require("qmldiff.engine.selecting.selection")
+
+local culprits = {}
+
+---The statement of another mod after which `is_there` stopped holding.
+---@param target Target
+---@param history { statement: Statement }[]
+---@param was_there fun(index: integer): boolean before that entry of the history
+---@return Statement?
+local function search(target, history, was_there)
+  local own_mod, last = target.statement and target.statement.source.mod, #history
+  for first = #history, 1, -1 do
+    local mod = history[first].statement.source.mod
+    if first == 1 or history[first - 1].statement.source.mod ~= mod then
+      -- Within one mod's run of edits, halving finds a statement that made the difference.
+      if mod ~= own_mod and (was_there(last) or was_there(first)) then
+        while first < last do
+          local middle = (first + last + 1) // 2
+          if was_there(middle) then
+            first = middle
+          else
+            last = middle - 1
+          end
+        end
+        return history[first].statement
+      end
+      last = first - 1
+    end
+  end
+  return nil
+end
+
+---@param target Target
+---@param is_there fun(): boolean in the document as it then is
+---@return Statement?
+local function search_document(target, is_there)
+  local document = target.document
+  local present = document:mark()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      document:seek(present)
+    end,
+  })
+  return search(target, target.history, function(index)
+    document:seek(target.history[index].mark)
+    return is_there()
+  end)
+end
+
+---@param target Target
+---@param roots CoreNode[]
+---@param tree Tree
+---@param purpose Purpose
+---@return Statement?
+function culprits.of_selector(target, roots, tree, purpose)
+  return search_document(target, function()
+    local live = {}
+    for _, root in ipairs(roots) do
+      if root:is_attached() then
+        table.insert(live, root)
+      end
+    end
+    return selection.select(target, live, tree, purpose, 1)[1] ~= nil
+  end)
+end
+
+---@param finder Finder
+---@param text string
+---@return integer
+local function count_matches(finder, text)
+  local tokens <close> = assert(core.stream(text))
+  local scope = { from = 0, to = tokens:count(), all = true, lenient = true }
+  if finder.query then
+    return #(diagnostic.catch(finder.query.run, finder.query, tokens, scope) or {})
+  end
+  return #(tokens:match(finder.text, scope) or {})
+end
+
+---@param state StreamState
+---@param finder Finder
+---@return Statement?
+function culprits.of_pattern(state, finder)
+  local target, node = state.target, state.node
+  if not target.authorship then
+    return nil
+  end
+  local now = count_matches(finder, node and node:text() or target:text())
+  if not target.document then
+    local history = target.earlier_texts or {}
+    return search(target, history, function(index)
+      return count_matches(finder, history[index].text) > now
+    end)
+  end
+  node = node or target:root()
+  local parent, word = node:parent(), node:name() or node:type()
+  return search_document(target, function()
+    -- The other mod may have replaced the whole member.
+    local subject = node:is_attached() and node
+    if not subject and parent and parent:is_attached() then
+      subject = parent:first_match({ word = word })
+    end
+    return subject and count_matches(finder, subject:text()) > now or false
+  end)
+end
+
+return culprits

@@ -1,0 +1,120 @@
+-- REBUILD, REDEFINE and AFFECT REBUILD: which text becomes the stream, and how it goes back.
+local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local stream = require("qmldiff.engine.running.stream_statements")
+
+local rebuild = {}
+
+---A part of a member's text, in offsets.
+---@class Extent
+---@field from integer
+---@field to integer
+---@field is_body? boolean it is what stands between a function's braces
+---@field is_file? boolean so no token is hidden
+---@field parameters_outside? boolean
+
+---The part that REBUILD opens.
+---@param node CoreNode one that has a value
+---@param text string the node's
+---@return Extent
+function rebuild.extent(node, text)
+  local kind, value_at = node:kind(), node:value_offset()
+  if kind == "function" then
+    return { from = value_at + 1, to = #text - 1, is_body = true, parameters_outside = true }
+  end
+  local callable = kind == "property" and core.callable(text:sub(value_at + 1))
+  if callable and callable.arrow then
+    local from, to = value_at + callable.body_from, value_at + callable.body_to
+    return { from = from, to = to, is_body = callable.braced, parameters_outside = true }
+  end
+  return { from = value_at, to = #text }
+end
+
+---@param target Target
+---@param node CoreNode
+---@param statement Statement
+---@return StreamState
+function rebuild.open_member(target, node, statement)
+  local text, whole_member = node:text(), statement.op == "redefine"
+  local extent
+  if whole_member then
+    extent = { from = 0, to = #text }
+  elseif node:has_value() then
+    extent = rebuild.extent(node, text)
+  else
+    diagnostic.raise(statement, "this member has no value to REBUILD; REDEFINE works on a whole member", {
+      target:note(node, "it is here"),
+    })
+  end
+  return {
+    target = target,
+    tokens = diagnostic.raise_unless(statement, core.node_stream(node, extent)),
+    node = node,
+    original = text,
+    prefix = text:sub(1, extent.from),
+    suffix = text:sub(extent.to + 1),
+    parameters_outside = extent.parameters_outside,
+    whole_member = whole_member,
+  }
+end
+
+---@param target Target
+---@param block Statement
+---@return StreamState
+function rebuild.open_file(target, block)
+  local is_qml = block.path:sub(-4) == ".qml"
+  local root
+  -- With a tree, the edit keeps the origins that conflicts are found by.
+  if is_qml or target.document then
+    root = diagnostic.catch(target.root, target)
+  end
+  local text = target:text()
+  local prefix = text:match("^\u{FEFF}") or ""
+  if root then
+    prefix = text:match("^" .. prefix .. "#![^\r\n]*\r?\n?") or prefix
+  end
+  local opened, problem
+  if root then
+    opened, problem = core.node_stream(root, { from = #prefix, to = #text, is_file = true })
+  elseif block.path:find("%.m?js$") then
+    opened, problem = core.script_stream(text:sub(#prefix + 1))
+  else
+    opened, problem = core.stream(text:sub(#prefix + 1))
+  end
+  local tokens = diagnostic.raise_unless(block, opened, problem)
+  return { target = target, tokens = tokens, root = root, original = text, prefix = prefix, suffix = "" }
+end
+
+---Puts the stream's text back.
+---@param state StreamState
+---@param opener Statement
+---@return Range
+function rebuild.close(state, opener)
+  local target, node, result = state.target, state.node or state.root, stream.finish(state, opener)
+  if node and result ~= state.original then
+    return target:rewrite(node, result)
+  elseif node then
+    return { first = node, last = node }
+  end
+  if target.authorship then
+    target.earlier_texts = target.earlier_texts or {}
+    table.insert(target.earlier_texts, { text = state.original, statement = opener })
+  end
+  target.source = Source.new(target.source.name, result)
+  if opener.path:sub(-4) == ".qml" then
+    target:root()
+  end
+  return {}
+end
+
+---@param state StreamState
+---@param opener Statement
+---@return Range
+function rebuild.run(state, opener)
+  local _ <close> = state.tokens
+  stream.run(state, opener.body)
+  return rebuild.close(state, opener)
+end
+
+return rebuild

@@ -1,0 +1,239 @@
+-- What each stream statement does, and the loop that runs them. `check` reads the same definitions.
+local diagnostic = require("qmldiff.base.diagnostic")
+local limits = require("qmldiff.base.limits")
+local searching = require("qmldiff.engine.selecting.stream_search")
+
+local stream = {}
+
+---@class StreamStatement
+---@field run fun(state: StreamState, statement: Statement)
+---@field needs_cursor? boolean
+---@field sets_cursor? boolean
+---@field is_branch? boolean
+
+-- Asking whether another mod wrote a match reads the whole stream.
+local MOST_MATCHES_VETTED = 50
+
+---@type table<string, StreamStatement>
+local STATEMENTS = {}
+stream.STATEMENTS = STATEMENTS
+
+local edited = diagnostic.raise_unless
+
+---Comes before each edit that takes tokens away.
+---@param state StreamState
+---@param from integer
+---@param to integer
+local function before_removal(state, from, to)
+  if state.target.authorship then
+    state.target.authorship:before_stream_removal(state, from, to)
+  end
+end
+
+---@param state StreamState
+---@param text string
+local function note_addition(state, text)
+  if state.target.authorship then
+    state.target.authorship:note_in_stream(state.node, text)
+  end
+end
+
+---Finds the statement's pattern, which becomes LOCATED.
+---@param state StreamState
+---@param statement Statement
+---@return integer from
+---@return integer to
+local function locate(state, statement)
+  local finder = searching.prepare(state, statement, statement.pattern)
+  local found = searching.find(state, statement, finder, searching.ahead(state))
+  state.located, state.captures = finder, nil
+  if finder.query then
+    state.captures = finder.query:captures(state.tokens, found, 1)
+  end
+  return found[1], found[2]
+end
+
+STATEMENTS.locate_all = {
+  sets_cursor = true,
+  run = function(state, statement)
+    state.cursor = statement.before and 0 or state.tokens:count()
+    state.located, state.captures = nil, nil
+  end,
+}
+
+STATEMENTS.locate = {
+  sets_cursor = true,
+  run = function(state, statement)
+    local from, to = locate(state, statement)
+    state.cursor = statement.before and from or to
+  end,
+}
+
+STATEMENTS.insert = {
+  needs_cursor = true,
+  run = function(state, statement)
+    local made = state.target.expansion:content(statement, state.captures)
+    state.cursor = edited(statement, state.tokens:insert(state.cursor, made.text))
+    note_addition(state, made.text)
+  end,
+}
+
+STATEMENTS.remove = {
+  needs_cursor = true,
+  run = function(state, statement)
+    local scope = searching.ahead(state)
+    scope.anchored = true
+    local found = searching.find(state, statement, searching.prepare(state, statement, statement.pattern), scope)
+    before_removal(state, found[1], found[2])
+    state.cursor = edited(statement, state.tokens:replace(found[1], found[2]))
+  end,
+}
+
+STATEMENTS.remove_until = {
+  needs_cursor = true,
+  run = function(state, statement)
+    local to = locate(state, statement)
+    before_removal(state, state.cursor, to)
+    state.cursor = edited(statement, state.tokens:remove_until(state.cursor, to))
+  end,
+}
+
+STATEMENTS.remove_rest = {
+  needs_cursor = true,
+  run = function(state, statement)
+    before_removal(state, state.cursor, state.tokens:count())
+    state.cursor = edited(statement, state.tokens:remove_until(state.cursor, state.tokens:count()))
+  end,
+}
+
+---From the cursor to the statement's UNTIL, if it has one.
+---@param state StreamState
+---@param statement Statement
+---@return Scope
+local function replace_scope(state, statement)
+  local scope = searching.ahead(state)
+  scope.all = true
+  if statement.limit then
+    local finder = searching.prepare(state, statement, statement.limit)
+    local found = searching.search(state, statement, finder, searching.ahead(state))
+    if found[1] then
+      scope.to = found[1]
+    else
+      state.target:warn(statement, diagnostic.code(finder.text) .. " is not found, so REPLACE runs to the end")
+    end
+  end
+  return scope
+end
+
+---The new code for each of a query's matches, by the match's index in `found`. All captures are read
+---before the first change, since they may reach outside their match.
+---@param state StreamState
+---@param statement Statement
+---@param query Query
+---@param found Matches
+---@return table<integer, string>
+local function code_for_each(state, statement, query, found)
+  local texts, size = {}, 0
+  for index = 1, #found, query.slot_count do
+    texts[index] = state.target.expansion:content(statement, query:captures(state.tokens, found, index)).text
+    size = size + #texts[index]
+    if size > limits.file_size then
+      diagnostic.raise(statement, "the new code is over the file size limit of 64 MiB")
+    end
+  end
+  return texts
+end
+
+STATEMENTS.replace = {
+  needs_cursor = true,
+  run = function(state, statement)
+    local tokens, finder = state.tokens, searching.prepare(state, statement, statement.pattern)
+    local found = searching.find(state, statement, finder, replace_scope(state, statement))
+    local texts, stride
+    if finder.query then
+      texts, stride = code_for_each(state, statement, finder.query, found), finder.query.slot_count
+    else
+      texts, stride = { state.target.expansion:content(statement, state.captures).text }, 2
+    end
+    for index = 1, math.min(#found, MOST_MATCHES_VETTED * stride), stride do
+      before_removal(state, found[index], found[index + 1])
+    end
+    note_addition(state, texts[1])
+    local count_before = tokens:count()
+    for index = 1, #found, stride do
+      local shift = tokens:count() - count_before
+      edited(statement, tokens:replace(found[index] + shift, found[index + 1] + shift, texts[index] or texts[1]))
+    end
+  end,
+}
+
+---HAS looks where LOCATE would: from the cursor on.
+---@param state StreamState
+---@param statement Statement
+---@return boolean
+function stream.takes_branch(state, statement)
+  return require("qmldiff.engine.loading.branches").is_taken(state, statement, function(branch)
+    local finder = searching.prepare(state, branch, branch.pattern)
+    return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
+  end)
+end
+
+STATEMENTS["if"] = {
+  is_branch = true,
+  run = function(state, statement)
+    if stream.takes_branch(state, statement) then
+      stream.run(state, statement.body)
+    end
+  end,
+}
+
+STATEMENTS["else"] = STATEMENTS["if"]
+
+STATEMENTS.insert_argument = {
+  run = function(state, statement)
+    require("qmldiff.engine.running.arguments").run(state, statement)
+  end,
+}
+
+STATEMENTS.remove_argument = STATEMENTS.insert_argument
+STATEMENTS.rename_argument = STATEMENTS.insert_argument
+
+---@param state StreamState
+---@param statement Statement
+function stream.step(state, statement)
+  local definition = STATEMENTS[statement.op]
+  state.target.statement = statement
+  if definition.needs_cursor and not state.cursor then
+    diagnostic.raise(statement, "there is no cursor: use LOCATE first, as in LOCATE BEFORE ALL")
+  end
+  definition.run(state, statement)
+  local doubt, may_empty_body = state.tokens:take_doubt()
+  if doubt then
+    state.target:warn(statement, doubt)
+  elseif may_empty_body then
+    state.body_remover = statement
+  end
+end
+
+---@param state StreamState
+---@param statements Statement[]
+function stream.run(state, statements)
+  for index = 1, #statements do
+    stream.step(state, statements[index])
+  end
+end
+
+---@param state StreamState
+---@param opener Statement
+---@return string text the stream with what stands around it
+function stream.finish(state, opener)
+  state.target.statement = opener
+  local text, emptied_body = state.tokens:finish()
+  if emptied_body then
+    local message = "this removes the whole body of an `if` or a loop, which now has an empty `;`; remove its head too"
+    state.target:warn(state.body_remover or opener, message)
+  end
+  return state.prefix .. text .. state.suffix
+end
+
+return stream

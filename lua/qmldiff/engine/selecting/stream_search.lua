@@ -1,0 +1,142 @@
+-- Finds the patterns of stream statements. The core matches tokens; the order of passes is decided here.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+
+local stream_search = {}
+
+---What stream statements work on.
+---@class StreamState
+---@field target Target
+---@field tokens CoreStream
+---@field node? CoreNode nil for a whole file
+---@field prefix string the text before the stream
+---@field suffix string and that after it
+---@field original string all of the text, as it was
+---@field root? CoreNode for a whole file that has a tree
+---@field body_remover? Statement the latest that may have emptied an `if` or a loop
+---@field parameters_outside? boolean a function's parameters are in the prefix
+---@field whole_member? boolean
+---@field cursor? integer
+---@field taken? table<Branch[], boolean> the chains of which a branch has run
+---@field located? Finder
+---@field captures? table<string, string> of the query that was located last
+
+---A pattern that is ready for searching.
+---@class Finder
+---@field text string
+---@field query? Query
+---@field dotted_hashes? integer[]
+
+local TOKENS_SHOWN = 40
+
+---@param engine Engine
+---@param pattern QueryText
+---@return Query
+function stream_search.compile(engine, pattern)
+  return require("qmldiff.engine.selecting.query").compile(pattern.text, engine, pattern.source.mod, pattern)
+end
+
+---@param state StreamState
+---@param statement Statement
+---@param pattern? StreamPattern
+---@return Finder
+function stream_search.prepare(state, statement, pattern)
+  if type(pattern) ~= "table" then
+    return diagnostic.raise_unless(statement, state.located, "nothing is LOCATED: use LOCATE with a pattern first")
+  elseif pattern.quote then
+    return {
+      text = pattern.text,
+      query = stream_search.compile(state.target.engine, pattern --[[@as QueryText]]),
+    }
+  end
+  ---@cast pattern Block
+  local finder = { text = state.target.expansion:block(pattern, state.captures).text }
+  if pattern.hashtab and not pattern.markers then
+    finder.dotted_hashes = core.block_dotted_hashes(pattern)
+  end
+  return finder
+end
+
+---@param state StreamState
+---@return Note
+local function stream_note(state)
+  local target = state.target
+  local place = state.node and target:place(state.node) or { source = target.source, at = 1 }
+  return diagnostic.note(place, "the stream is here")
+end
+
+---From the cursor to the end.
+---@param state StreamState
+---@return Scope
+function stream_search.ahead(state)
+  return { from = state.cursor or 0, to = state.tokens:count() }
+end
+
+---Strictly first and, only if that finds nothing, leniently. The scope says afterwards which it was.
+---@param state StreamState
+---@param statement Statement
+---@param finder Finder
+---@param scope Scope
+---@return Matches
+function stream_search.search(state, statement, finder, scope)
+  if finder.query then
+    return finder.query:run(state.tokens, scope, statement)
+  end
+  local found = diagnostic.raise_unless(statement, state.tokens:match(finder.text, scope, finder.dotted_hashes))
+  if not found[1] then
+    scope.lenient = true
+    return diagnostic.raise_unless(statement, state.tokens:match(finder.text, scope))
+  elseif found.passed_over then
+    local message = "%s passes over a dotted name that starts a member or a value, and takes a later match"
+    state.target:warn(statement, message:format(diagnostic.code(finder.text)), { stream_note(state) })
+  end
+  return found
+end
+
+---@param state StreamState
+---@param statement Statement
+---@param finder Finder
+---@param scope Scope
+local function refuse(state, statement, finder, scope)
+  local tokens, from = state.tokens, scope.from
+  local message = diagnostic.code(finder.text)
+    .. (scope.anchored and " does not stand at the cursor" or " is not found")
+  local notes = { stream_note(state) }
+  if from > 0 or scope.anchored then
+    local ahead = tokens:text(from, math.min(from + TOKENS_SHOWN, tokens:count()))
+    local where = ahead:find("%S") and "before " .. diagnostic.code(ahead) or "at the end"
+    table.insert(notes, diagnostic.note(nil, "the cursor is " .. where))
+    if not scope.anchored and stream_search.search(state, statement, finder, { from = 0, to = from })[1] then
+      message = message .. " after the cursor, though it is before it: LOCATE BEFORE ALL goes back"
+    end
+  end
+  local culprit = require("qmldiff.engine.explaining.culprits").of_pattern(state, finder)
+  if culprit then
+    message = ("%s, because %s changed that code"):format(message, culprit.source.mod.name)
+    table.insert(notes, diagnostic.note(culprit, "it was changed here"))
+  end
+  local causes = require("qmldiff.base.causes")
+  diagnostic.raise_as(
+    "not_found",
+    statement,
+    causes.explained(message, not finder.query and causes.character_in(finder.text) or nil),
+    notes
+  )
+end
+
+---@param state StreamState
+---@param statement Statement
+---@param finder Finder
+---@param scope Scope
+---@return Matches found at least one
+function stream_search.find(state, statement, finder, scope)
+  local found = stream_search.search(state, statement, finder, scope)
+  if not found[1] then
+    refuse(state, statement, finder, scope)
+  elseif state.target.engine.watcher and not finder.query then
+    state.target.engine.watcher.matched(state, statement, scope, found)
+  end
+  return found
+end
+
+return stream_search
