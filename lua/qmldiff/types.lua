@@ -59,6 +59,34 @@
 ---@field deep? boolean look inside objects
 ---@field lists? boolean look inside lists
 
+---A word of some code, at a position in that text.
+---@class Word
+---@field word string
+---@field at integer
+
+---A name in JavaScript. The items of a use are the names that dots join to it.
+---@class ScriptName: Word
+---@field role "use"|"var"|"let"|"const"|"parameter"|"function"|"case"
+---@field declaration? integer for a use of a local: the index of the name that declares it
+---@field scope_at? integer for a declaration: where it can be seen
+---@field scope_stop? integer
+---@field is_shorthand? boolean as in `{ a }`
+---@field is_called? boolean the last of its dotted names is
+---@field is_assigned? boolean
+---@field [integer] Word
+
+---@class ScriptFault: Word
+---@field kind "declared_twice"|"case_twice"|"stray_jump"
+---@field earlier? integer
+
+---@class Script
+---@field names ScriptName[]
+---@field faults ScriptFault[]
+---@field starts table<integer, "statement"|"body"> by position; a body is that of an `if`, an `else` or a loop
+
+---@class ScriptToken: Word
+---@field kind "word"|"number"|"string"|"regex"|"symbol"
+
 ---Every method but `is_attached` raises an error once the node has been removed.
 ---@class CoreNode: userdata
 ---@field is_attached fun(self): boolean
@@ -87,6 +115,8 @@
 ---@field count_in_document fun(self, name: string, value: string?): integer? at most; nil until there is an index
 ---@field text fun(self): string
 ---@field tokens fun(self): string as `canonical` gives them, with no separators but \1 after each member
+---@field script fun(self): Script? of a function or a value, by positions in its text; nil if it is not well-formed
+---@field suspects fun(self): CoreNode[] the nodes below it in which names/file_rules.lua may find an error
 ---@field has_value fun(self): boolean
 ---@field value fun(self): string?
 ---@field compact_value fun(self): string without comments and layout; for an object, its type
@@ -203,6 +233,9 @@
 ---@field new_hashtab fun(): Hashtab
 ---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
 ---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
+---@field read_script fun(statements: string): Script?
+---@field script_tokens fun(code: string): ScriptToken[]
+---@field pin fun(code: string): string
 ---@field compact fun(code: string): string without comments, and without layout outside strings
 ---@field canonical fun(code: string): string each token and a NUL, with the line breaks that matter
 ---@field uncomment fun(code: string): string a comment that held a line break leaves one

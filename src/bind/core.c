@@ -19,6 +19,7 @@ int luaopen_qmldiff_core(lua_State *L) {
     bind_nodes(L);
     bind_patterns(L);
     bind_regex(L);
+    bind_scripts(L);
     bind_searches(L);
     bind_streams(L);
     bind_text(L);

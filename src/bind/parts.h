@@ -19,6 +19,7 @@ void bind_interrupts(lua_State *L);
 void bind_nodes(lua_State *L);
 void bind_patterns(lua_State *L);
 void bind_regex(lua_State *L);
+void bind_scripts(lua_State *L);
 void bind_searches(lua_State *L);
 void bind_streams(lua_State *L);
 void bind_text(lua_State *L);

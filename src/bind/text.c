@@ -1,10 +1,15 @@
 /* Work on plain strings that goes byte by byte. */
 #include "bind/parts.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 #include "js/callable.h"
 #include "js/characters.h"
 #include "js/snippet.h"
 #include "qml/layout.h"
+#include "text/fingerprint.h"
+#include "text/flat.h"
 #include "text/limits.h"
 
 static int compact(lua_State *L) {
@@ -12,6 +17,34 @@ static int compact(lua_State *L) {
     buffer *out = bind_scratch(L);
     js_compact(code, out);
     return bind_push_buffer(L, out);
+}
+
+/* docs/language.md defines this, and it must never change. */
+static int pin(lua_State *L) {
+    span code = bind_span(L, 1);
+    buffer *tokens = bind_scratch(L);
+    flat_scanner scanner = {.end = span_end(code)};
+    uint64_t parentheses = 0; /* A bit for each open bracket, the innermost lowest. */
+    flat_kind kind;
+    for (const char *at = code.at, *stop; at < scanner.end; at = stop) {
+        stop = flat_token(&scanner, at, &kind);
+        if (kind < FLAT_IDENTIFIER || (*at == ';' && !(parentheses & 1)))
+            continue;
+        if (*at == '(' || *at == '{')
+            parentheses = parentheses << 1 | (*at == '(');
+        else if (*at == ')' || *at == '}')
+            parentheses >>= 1;
+        for (; at < stop; at++)
+            if (*at != '\r')
+                BUFFER_PUSH(tokens, *at);
+        buffer_add(tokens, SPAN("\n"));
+    }
+    if (tokens->failed)
+        return bind_fail(L, OUT_OF_MEMORY);
+    char digits[sizeof "12345678"];
+    (void)snprintf(digits, sizeof digits, "%08" PRIx32, fingerprint_for_pin(buffer_span(tokens)));
+    lua_pushstring(L, digits);
+    return 1;
 }
 
 static js_walker walk_to_last(span code) {
@@ -206,6 +239,7 @@ void bind_text(lua_State *L) {
                                          {"uncomment", uncomment},
                                          {"reindent", reindent},
                                          {"ink", ink},
+                                         {"pin", pin},
                                          {"printable", printable},
                                          {"after_ink", after_ink},
                                          {"line_starts", line_starts},

@@ -22,6 +22,8 @@ void js_type(js_parser *self) {
     }
 }
 
+static void value_in_pattern(js_parser *self);
+
 static void arguments(js_parser *self) {
     while (!js_at_closer(self)) {
         js_accept(self, JS_SPREAD);
@@ -41,7 +43,7 @@ void js_parameters(js_parser *self) {
             typed = true;
             js_type(self);
             if (js_accept(self, '='))
-                js_assignment(self);
+                value_in_pattern(self);
         }
         only_parameters = js_accept(self, ',');
         if (!only_parameters)
@@ -68,12 +70,38 @@ static void elements(js_parser *self) {
     }
 }
 
+/* No jump leaves a function. */
+static void function_body(js_parser *self) {
+    js_scopes *scopes = self->scopes;
+    unsigned loops = scopes ? scopes->loops : 0, breakables = scopes ? scopes->breakables : 0;
+    if (scopes)
+        scopes->loops = scopes->breakables = 0;
+    js_group(self, '{', js_statements);
+    if (scopes) {
+        scopes->loops = loops;
+        scopes->breakables = breakables;
+    }
+}
+
+/* A default value, or a computed key: its names are uses, even in a pattern. */
+static void value_in_pattern(js_parser *self) {
+    if (self->scopes)
+        self->scopes->value_depth++;
+    js_assignment(self);
+    if (self->scopes)
+        self->scopes->value_depth--;
+}
+
 const char *js_function(js_parser *self) {
+    const char *start = self->lexer.at;
+    size_t mark = js_scopes_mark(self->scopes);
     js_group(self, '(', js_parameters);
+    js_scopes_declare(self->scopes, mark, JS_PARAMETER);
     if (js_accept(self, ':'))
         js_type(self);
     const char *body = self->lexer.at;
-    js_group(self, '{', js_statements);
+    function_body(self);
+    js_close_scope(self, mark, start, true);
     return body;
 }
 
@@ -86,14 +114,17 @@ static bool at_key(const js_parser *self) {
 
 /* One entry of an object literal or a class. Returns whether it was a method. */
 static bool entry(js_parser *self) {
+    span word = {0};
+    bool is_word = false;
     for (bool modifier = true; modifier;) {
-        span word = js_text(&self->lexer);
+        word = js_text(&self->lexer);
+        is_word = self->lexer.kind == JS_WORD;
         modifier = self->lexer.kind == '*' || span_among(word, "get set static async ");
         js_vet_literal(self);
         if (!at_key(self))
             js_unexpected(self, "expected a property name");
         else if (self->lexer.kind == '[')
-            js_group(self, '[', js_assignment);
+            js_group(self, '[', value_in_pattern);
         else
             js_next(&self->lexer);
         modifier = modifier && at_key(self);
@@ -104,8 +135,14 @@ static bool entry(js_parser *self) {
         js_function(self);
         return true;
     }
-    if (js_accept(self, ':') || js_accept(self, '='))
+    if (js_accept(self, ':')) {
         js_assignment(self);
+        return false;
+    }
+    if (is_word)
+        js_scopes_note(self->scopes, word, JS_USE, true);
+    if (js_accept(self, '='))
+        value_in_pattern(self);
     return false;
 }
 
@@ -135,8 +172,10 @@ static void class_entries(js_parser *self) {
 void js_function_or_class(js_parser *self, keyword which) {
     js_next(&self->lexer);
     js_accept(self, '*');
-    if (!JS_IS(&self->lexer, "extends"))
-        js_accept(self, JS_WORD);
+    if (self->lexer.kind == JS_WORD && !JS_IS(&self->lexer, "extends")) {
+        js_scopes_note(self->scopes, js_text(&self->lexer), JS_FUNCTION_NAME, false);
+        js_next(&self->lexer);
+    }
     if (which == FUNCTION) {
         js_function(self);
         return;
@@ -181,12 +220,17 @@ static bool word_operand(js_parser *self) {
     js_lexer *lexer = &self->lexer;
     span word = js_text(lexer);
     keyword which = js_current_keyword(self);
-    if (which == FUNCTION || which == CLASS)
+    if (which == NAME && self->scopes)
+        js_scopes_note(self->scopes, word, JS_USE, false);
+    if (which == FUNCTION || which == CLASS) {
+        size_t mark = js_scopes_mark(self->scopes);
         js_function_or_class(self, which);
-    else if (which == NAME || which == LET || which == UNARY || which == SUSPEND)
+        js_close_scope(self, mark, word.at, true);
+    } else if (which == NAME || which == LET || which == UNARY || which == SUSPEND) {
         js_next(lexer);
-    else
+    } else {
         js_unexpected(self, "expected an expression");
+    }
     if (which == SUSPEND)
         return after_suspension(self, word);
     if (which == UNARY && *word.at == 'd')
@@ -194,6 +238,28 @@ static bool word_operand(js_parser *self) {
     if (lexer->kind == '(' && span_equal(word, SPAN("import")))
         js_remark_at(self, word.at, "`import(...)`; import the script at the top of the file");
     return which != UNARY || lexer->kind == '.';
+}
+
+/* To the lexer a template literal is one token, so the code in it gets a parser of its own. */
+static void note_names_in_template(js_parser *self) {
+    const char *end = self->lexer.stop;
+    if (!self->scopes || *self->lexer.at != '`')
+        return;
+    self->scopes->value_depth++;
+    for (const char *at = self->lexer.at; end - at > 2; at += *at == '\\' ? 2 : 1) {
+        if (at[0] != '$' || at[1] != '{')
+            continue;
+        js_parser inner = {.lexer = js_open(span_between(at + 2, end)),
+                           .check = true,
+                           .depth = self->depth,
+                           .scopes = self->scopes};
+        js_next(&inner.lexer);
+        js_nested(&inner, js_expression);
+        if (inner.lexer.kind != '}')
+            break;
+        at = inner.lexer.at;
+    }
+    self->scopes->value_depth--;
 }
 
 void js_primary(js_parser *self) {
@@ -219,6 +285,7 @@ void js_primary(js_parser *self) {
         case JS_NUMBER:
         case JS_STRING:
         case JS_REGEX:
+            note_names_in_template(self);
             js_vet_literal(self);
             js_next(lexer);
             return;
@@ -258,6 +325,7 @@ static void suffixes(js_parser *self) {
             js_mark(self, JS_CLINGS_LEFT);
             js_next(lexer);
         } else if (lexer->kind == JS_STRING && *lexer->at == '`') {
+            note_names_in_template(self);
             js_vet_literal(self);
             js_next(lexer);
         } else {
@@ -294,9 +362,21 @@ static bool at_binary_operator(const js_parser *self) {
     }
 }
 
+/* The parameters have been read as an operand, from `start`. */
+static void arrow_with_scopes(js_parser *self, size_t mark, const char *start) {
+    js_scopes_declare(self->scopes, mark, JS_PARAMETER);
+    if (self->lexer.kind == '{')
+        function_body(self);
+    else
+        js_nested(self, js_assignment);
+    js_close_scope(self, mark, start, true);
+}
+
 void js_assignment(js_parser *self) {
     unsigned operators_seen = 0;
     for (bool assignable = true;;) {
+        const char *start = self->lexer.at;
+        size_t mark = js_scopes_mark(self->scopes);
         js_primary(self);
         suffixes(self);
         if (self->lexer.kind == '=' && !assignable)
@@ -308,10 +388,17 @@ void js_assignment(js_parser *self) {
         if (self->lexer.kind == JS_ARROW) {
             js_mark(self, JS_CLINGS_LEFT);
             js_next(&self->lexer);
+            if (self->scopes) {
+                arrow_with_scopes(self, mark, start);
+                return;
+            }
             if (self->lexer.kind == '{') {
                 js_group(self, '{', js_statements);
                 return;
             }
+        } else if (self->scopes && js_accept(self, '=')) {
+            js_nested(self, value_in_pattern);
+            return;
         } else if (js_accept(self, '?')) {
             js_nested(self, js_assignment);
             js_expect(self, ':', "expected the `:` of a conditional");

@@ -3,6 +3,7 @@
 #define JS_SCRIPT_H
 
 #include "js/lexer.h"
+#include "js/scopes.h"
 
 /* What a token is to the statements around it. */
 enum {
@@ -35,7 +36,8 @@ typedef struct {
     bool has_effect; /* Outside all brackets, there was a call, an assignment or the like. */
     size_t outer_statements;
     buffer *landmarks; /* If set, it receives js_landmark, in the order of the text. */
-    buffer *remarks;   /* If set, it receives js_remark. Both need `check`. */
+    buffer *remarks;   /* If set, it receives js_remark. */
+    js_scopes *scopes; /* If set, it hears of names. All three need `check`. */
     const char *error, *error_at;
 } js_parser;
 

@@ -61,6 +61,14 @@ static inline void js_mark_previous(js_parser *self, unsigned roles) {
     js_mark_at(self, self->lexer.previous_stop - 1, roles);
 }
 
+/* Ends the scope that began at `start`, with the token that has just been passed. */
+static inline void js_close_scope(js_parser *self, size_t mark, const char *start,
+                                  bool is_function) {
+    if (self->scopes && !self->error)
+        js_scopes_close(self->scopes, mark, span_between(start, self->lexer.previous_stop),
+                        is_function);
+}
+
 static inline void js_note_effect(js_parser *self) {
     self->has_effect |= self->depth == 0;
 }

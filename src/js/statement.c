@@ -39,13 +39,18 @@ static bool goes_on_with(js_parser *self, span word) {
 }
 
 static void declarations(js_parser *self) {
+    js_role role = JS_VAR;
+    if (*self->lexer.at != 'v')
+        role = *self->lexer.at == 'l' ? JS_LET : JS_CONST;
     js_next(&self->lexer);
     do {
+        size_t mark = js_scopes_mark(self->scopes);
         if (self->lexer.kind == '[' || self->lexer.kind == '{' ||
             (self->lexer.kind == JS_WORD && js_current_keyword(self) != UNARY))
             js_primary(self);
         else
             js_unexpected(self, "expected a name");
+        js_scopes_declare(self->scopes, mark, role);
         if (js_accept(self, ':')) {
             js_remark_at(self, self->lexer.at, "types on variables; write `let a = 1`");
             js_type(self);
@@ -79,11 +84,35 @@ static void for_head(js_parser *self) {
     }
 }
 
+static void case_label(js_parser *self) {
+    const char *start = self->lexer.at;
+    js_expression(self);
+    if (!self->scopes || self->error)
+        return;
+    span label = span_between(start, self->lexer.previous_stop);
+    /* A call may give something else each time. */
+    if (!memchr(label.at, '(', label.size))
+        js_scopes_note(self->scopes, label, JS_CASE, false);
+}
+
+/* Reads what a `break` may leave and, if it is a loop, a `continue` too. */
+static void breakable(js_parser *self, void (*read)(js_parser *), bool is_loop) {
+    if (self->scopes) {
+        self->scopes->breakables++;
+        self->scopes->loops += is_loop;
+    }
+    read(self);
+    if (self->scopes) {
+        self->scopes->breakables--;
+        self->scopes->loops -= is_loop;
+    }
+}
+
 static void cases(js_parser *self) {
     self->blocks++;
     for (bool labelled = false; !js_at_closer(self); labelled = true) {
         if (goes_on_with(self, SPAN("case")))
-            js_expression(self);
+            case_label(self);
         else if (!goes_on_with(self, SPAN("default"))) {
             if (labelled)
                 statement(self);
@@ -98,8 +127,15 @@ static void cases(js_parser *self) {
 }
 
 static void block(js_parser *self, void (*contents)(js_parser *)) {
+    const char *start = self->lexer.at;
+    size_t mark = js_scopes_mark(self->scopes);
     js_group(self, '{', contents);
+    js_close_scope(self, mark, start, false);
     self->open_ended = false;
+}
+
+static void switch_block(js_parser *self) {
+    block(self, cases);
 }
 
 static void mark_body(js_parser *self) {
@@ -144,12 +180,17 @@ static void try_statement(js_parser *self) {
     js_next(&self->lexer);
     block(self, js_statements);
     bool caught = goes_on_with(self, SPAN("catch"));
+    const char *start = self->lexer.at;
+    size_t mark = js_scopes_mark(self->scopes);
     if (caught && self->lexer.kind == '(')
         js_group(self, '(', js_parameters);
     else if (caught)
         js_remark_at(self, self->lexer.at, "`catch` without a name; write `catch (error) {`");
-    if (caught)
+    if (caught) {
+        js_scopes_declare(self->scopes, mark, JS_PARAMETER);
         block(self, js_statements);
+        js_close_scope(self, mark, start, false);
+    }
     if (goes_on_with(self, SPAN("finally")))
         block(self, js_statements);
     else if (!caught)
@@ -158,7 +199,7 @@ static void try_statement(js_parser *self) {
 
 static void do_statement(js_parser *self) {
     js_next(&self->lexer);
-    body(self);
+    breakable(self, body, true);
     if (!goes_on_with(self, SPAN("while")))
         js_unexpected(self, "expected `while`");
     js_group(self, '(', js_expression);
@@ -167,7 +208,24 @@ static void do_statement(js_parser *self) {
         js_accept(self, ';');
 }
 
+static void loop_statement(js_parser *self, keyword which) {
+    const char *start = self->lexer.at;
+    size_t mark = js_scopes_mark(self->scopes);
+    keyword_and_head(self, which == FOR ? for_head : js_expression);
+    breakable(self, body, true);
+    js_close_scope(self, mark, start, false);
+}
+
+static void check_jump(js_parser *self) {
+    const js_scopes *scopes = self->scopes;
+    if (scopes && !(*self->lexer.at == 'b' ? scopes->breakables : scopes->loops))
+        js_scopes_fault(self->scopes, (js_fault){JS_STRAY_JUMP, js_text(&self->lexer), NULL});
+}
+
 static void simple_statement(js_parser *self, keyword which) {
+    size_t mark = js_scopes_mark(self->scopes);
+    if (which == JUMP)
+        check_jump(self);
     js_lexer *lexer = &self->lexer;
     bool is_empty = lexer->kind == ';';
     /* `yield` restricts a break too, but as a part of an expression. */
@@ -176,6 +234,8 @@ static void simple_statement(js_parser *self, keyword which) {
         if (!lexer->after_break && lexer->kind != ';' && !js_at_closer(self)) {
             js_mark_previous(self, JS_AWAITS_VALUE);
             js_expression(self);
+            if (which == JUMP)
+                js_scopes_drop_label(self->scopes, mark);
         } else if (which == THROW)
             js_unexpected(self, "expected an expression on the line of `throw`");
     } else if (at_declaration(self, which)) {
@@ -185,7 +245,8 @@ static void simple_statement(js_parser *self, keyword which) {
         js_expression(self);
         bool label = self->blocks && lexer->previous_stop == first_stop && js_accept(self, ':');
         if (label) {
-            inner_statement(self);
+            js_scopes_drop_label(self->scopes, mark);
+            breakable(self, inner_statement, false);
             return;
         }
     }
@@ -206,13 +267,12 @@ static void statement(js_parser *self) {
     } else if (which == IF) {
         if_statement(self);
     } else if (which == LOOP || which == FOR) {
-        keyword_and_head(self, which == FOR ? for_head : js_expression);
-        body(self);
+        loop_statement(self, which);
     } else if (which == DO) {
         do_statement(self);
     } else if (which == SWITCH) {
         keyword_and_head(self, js_expression);
-        block(self, cases);
+        breakable(self, switch_block, false);
     } else if (which == TRY) {
         try_statement(self);
     } else if ((which == FUNCTION || which == CLASS) && self->blocks) {
@@ -266,7 +326,7 @@ static bool take_plain_value(js_parser *self) {
 }
 
 void js_value(js_parser *self) {
-    if (take_plain_value(self))
+    if (!self->scopes && take_plain_value(self))
         return;
     if (self->check && self->lexer.kind == '{' && at_object_literal(self))
         block(self, js_object_entries);

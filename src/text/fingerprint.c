@@ -18,3 +18,7 @@ uint64_t fingerprint(span text, uint64_t seed) {
 uint64_t fingerprint_number(uint64_t number) {
     return XXH3_64bits(&number, sizeof number);
 }
+
+uint32_t fingerprint_for_pin(span text) {
+    return XXH32(text.at, text.size, 0);
+}

@@ -37,6 +37,10 @@ static inline bool span_starts_with(span text, span prefix) {
     return text.size >= prefix.size && span_equal(span_before(text, prefix.size), prefix);
 }
 
+static inline bool span_ends_with(span text, span suffix) {
+    return text.size >= suffix.size && span_equal(span_from(text, text.size - suffix.size), suffix);
+}
+
 static inline void span_prefetch(span text) {
     enum { CACHE_LINE = 64 };
     for (size_t offset = 0; offset < text.size; offset += CACHE_LINE)
