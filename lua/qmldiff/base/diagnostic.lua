@@ -1,23 +1,33 @@
 -- The one type for users' mistakes. Code raises a diagnostic with `raise`, and a door turns it back
 -- into a value with `catch`. Any other error is a bug of ours, and passes through.
 local core = require("qmldiff.core")
+local lazy = require("qmldiff.base.lazy")
+
+local rendering = lazy("qmldiff.base.rendering") ---@module "qmldiff.base.rendering"
 
 ---@class Note
 ---@field message string
 ---@field file? string
 ---@field line? integer
 ---@field column? integer
+---@field excerpt? string[] lines that are shown in the place of the one at its position
+---@field kind? string names a sort of mistake or note that some tool treats specially
+
+---@alias Severity "error"|"warning"|"hint"
 
 ---@class Diagnostic: Note
----@field severity "error"|"warning"
+---@field severity Severity
 ---@field notes Note[]
----@field kind? string names a sort of mistake that some tool treats specially
+---@field suggestions? string[] what may have been meant, in the place of the text of its range
+---@field word? string the name that it is about
+---@field on_behalf_of? string the diff that its message starts by naming
 local Diagnostic = { __metatable = false }
 
 local diagnostic = {}
 
 -- Kept beside the diagnostics, so that those hold plain data for scripts to read.
 local places = setmetatable({}, { __mode = "k" })
+local ranges = setmetatable({}, { __mode = "k" })
 local known = setmetatable({}, { __mode = "k" })
 
 ---@param place? Place
@@ -32,7 +42,17 @@ function diagnostic.note(place, message)
   return note
 end
 
----@param severity "error"|"warning"
+---A note at the statement through which a fault in another file was reached.
+---@param place Place
+---@param message string
+---@return Note
+function diagnostic.way_there(place, message)
+  local note = diagnostic.note(place, message)
+  note.kind = "way_there"
+  return note
+end
+
+---@param severity Severity
 ---@param place? Place
 ---@param message string
 ---@param notes? Note[]
@@ -42,7 +62,7 @@ function diagnostic.new(severity, place, message, notes)
   self.severity, self.notes = severity, notes or {}
   local loader = place and place.source.loaded_by
   while loader do
-    table.insert(self.notes, diagnostic.note(loader, "loaded from here"))
+    table.insert(self.notes, diagnostic.way_there(loader, "loaded from here"))
     loader = loader.source.loaded_by
   end
   known[self] = true
@@ -85,10 +105,49 @@ function diagnostic.is(value)
   return known[value] == true
 end
 
----@param self Diagnostic
+---@param self Note
 ---@return Place place unset if it has none
 function diagnostic.place(self)
   return places[self]
+end
+
+---The text that is wrong, which may be only a part of what stands at its place.
+---@param self Note
+---@return Place range without a `stop`, it is one token
+function diagnostic.range(self)
+  return ranges[self] or places[self]
+end
+
+---Adds "did you mean ...?", if there are any names.
+---@param self Diagnostic
+---@param names string[]
+---@param range? Place what each would replace, if not the token at its place
+---@return Diagnostic self
+function diagnostic.suggest(self, names, range)
+  ranges[self] = range
+  if names[1] then
+    self.suggestions = names
+    self.message = ("%s; did you mean `%s`?"):format(self.message, table.concat(names, "`, `"))
+  end
+  return self
+end
+
+local ON_BEHALF = "(On behalf of '%s'): "
+
+---Words it as other tools expect a failed statement.
+---@param self Diagnostic
+---@param name string
+function diagnostic.put_on_behalf(self, name)
+  self.message, self.on_behalf_of = ON_BEHALF:format(name) .. self.message, name
+end
+
+---@param self Diagnostic
+---@return string message less any phrase that names a diff
+function diagnostic.bare_message(self)
+  if self.on_behalf_of then
+    return self.message:sub(#ON_BEHALF:format(self.on_behalf_of) + 1)
+  end
+  return self.message
 end
 
 ---@return any ...
@@ -109,6 +168,16 @@ function diagnostic.catch(fn, ...)
   return caught(pcall(fn, ...))
 end
 
+---@param fn function
+---@return Diagnostic? problem the one that it raised
+function diagnostic.problem_of(fn, ...)
+  local finished, problem = pcall(fn, ...)
+  if not finished and not known[problem] then
+    error(problem, 0)
+  end
+  return not finished and problem or nil
+end
+
 ---Words an error that is no diagnostic.
 ---@param failure any
 ---@return string
@@ -124,7 +193,7 @@ end
 ---@param self Diagnostic
 ---@return string
 function diagnostic.reason(self)
-  local message = self.message:gsub("^%(On behalf of '.-'%): ", "")
+  local message = diagnostic.bare_message(self)
   if self.line then
     message = ("%s (at %s:%d:%d)"):format(message, self.file, self.line, self.column)
   end
@@ -150,7 +219,7 @@ end
 ---@param colour? boolean
 ---@return string
 function diagnostic.render(self, colour)
-  return require("qmldiff.base.rendering").render(self, places, colour)
+  return rendering.render(self, places, colour)
 end
 
 Diagnostic.__tostring = diagnostic.render

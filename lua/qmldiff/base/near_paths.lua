@@ -1,5 +1,6 @@
 -- Finds the file that a wrong path probably means.
 local causes = require("qmldiff.base.causes")
+local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local spelling = require("qmldiff.base.spelling")
 
@@ -7,11 +8,11 @@ local near_paths = {}
 
 local MOST_SUGGESTIONS = 3
 
----"did you mean ...?": the same name in any folder and letter case, or else a name spelt alike.
+---The same name in any folder and letter case, or else a name spelt alike.
 ---@param path string
 ---@param candidates string[]
----@return string?
-function near_paths.suggest(path, candidates)
+---@return string[] paths
+function near_paths.of(path, candidates)
   local folder, name = files.split(path)
   local same_name, siblings = {}, {}
   for _, candidate in ipairs(candidates) do
@@ -25,30 +26,29 @@ function near_paths.suggest(path, candidates)
     end
   end
   if same_name[1] then
-    return ("did you mean `%s`?"):format(table.concat(same_name, "`, `", 1, math.min(#same_name, MOST_SUGGESTIONS)))
+    return table.move(same_name, 1, MOST_SUGGESTIONS, 1, {})
   end
-  return spelling.suggest(name, siblings)
-end
-
----@param statement Place one that names a path
----@return boolean
-local function has_backslash(statement)
-  local _, written = statement.source:excerpt(statement.at)
-  return written:find("^[%u%s]+[\"'`][^\"'`]*\\") ~= nil
+  local near = spelling.near(name, siblings)
+  for index, sibling in ipairs(near) do
+    near[index] = files.join(folder, sibling)
+  end
+  return near
 end
 
 ---Adds the likely cause to the error for a file that a statement names.
 ---@param problem Diagnostic
----@param statement Place
+---@param statement Statement
 ---@param path string
 ---@param candidates string[]
 ---@return Diagnostic
 function near_paths.explain(problem, statement, path, candidates)
-  local cause = has_backslash(statement) and causes.BACKSLASH or near_paths.suggest(path, candidates)
-  if cause then
-    problem.message = problem.message .. "; " .. cause
+  local range = { source = statement.source, at = statement.operand_at or statement.at, stop = statement.stop }
+  if statement.source.text:sub(range.at, (range.stop or 0) - 1):find("\\", 1, true) then
+    problem.message = problem.message .. "; " .. causes.BACKSLASH
+    return problem
   end
-  return problem
+  problem.kind = "no_such_file"
+  return diagnostic.suggest(problem, near_paths.of(path, candidates), range)
 end
 
 return near_paths

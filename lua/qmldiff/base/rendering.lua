@@ -5,7 +5,7 @@ local rendering = {}
 
 local printable = core.printable
 
-local COLOURS = { error = "1;31", warning = "1;35", note = "1;36", place = "1", caret = "1;32" }
+local COLOURS = { error = "1;31", warning = "1;35", hint = "1;34", note = "1;36", place = "1", caret = "1;32" }
 
 ---@param text string
 ---@return string
@@ -22,7 +22,11 @@ local function add_lines(lines, note, place, severity, paint)
   local where = note.line and ("%s:%d:%d"):format(note.file, note.line, note.column) or note.file
   local label = paint(severity, severity .. ":") .. " " .. printable(note.message)
   lines[#lines + 1] = where and paint("place", printable(where) .. ":") .. " " .. label or label
-  if place and place.at then
+  if note.excerpt then
+    for _, line in ipairs(note.excerpt) do
+      lines[#lines + 1] = "        " .. printable(line)
+    end
+  elseif place and place.at then
     local before, after = place.source:excerpt(place.at)
     local number = ("%5d"):format(note.line)
     before = printable(before)

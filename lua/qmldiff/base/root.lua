@@ -2,6 +2,9 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
+
+local near_paths = lazy("qmldiff.base.near_paths") ---@module "qmldiff.base.near_paths"
 
 ---A file's bytes, or its tree, which serves one patch and closes with it.
 ---@alias Contents string|CoreDocument
@@ -57,6 +60,28 @@ function Root:has(path)
   return core.file_kind(self.prefix .. path) ~= nil
 end
 
+---@param folder string with its final `/`
+---@return string[] names of what it holds
+function Root:names_in(folder)
+  if self.is_folder then
+    return core.list(self.prefix .. folder) or {}
+  end
+  local names = {}
+  for _, path in ipairs(self:paths()) do
+    if path:sub(1, #folder) == folder then
+      table.insert(names, path:sub(#folder + 1):match("^[^/]*"))
+    end
+  end
+  return names
+end
+
+---Whether it is a program that would run with this one of the machine's libraries.
+---@param _ string
+---@return boolean
+function Root.links(_, _)
+  return false
+end
+
 ---@param path string
 ---@return string name for messages
 ---@return string? bytes
@@ -74,7 +99,7 @@ function Root:read(path, place)
   if not bytes then
     local problem = files.unreadable(name, reason, place)
     if place and not self:has(path) then
-      require("qmldiff.base.near_paths").explain(problem, place, path, diagnostic.catch(self.paths, self) or {})
+      near_paths.explain(problem, place, path, diagnostic.catch(self.paths, self) or {})
     end
     error(problem, 0)
   end

@@ -18,6 +18,7 @@ Source.__index = Source
 ---@class Place
 ---@field source Source
 ---@field at? integer a byte position; without one, the place is the whole file
+---@field stop? integer the position after its text
 
 local BYTE_ORDER_MARK = "\u{FEFF}"
 

@@ -1,4 +1,6 @@
 -- Finds the names that someone may have meant.
+local diagnostic = require("qmldiff.base.diagnostic")
+
 local spelling = {}
 
 local MOST_SUGGESTIONS = 3
@@ -43,13 +45,13 @@ local function likeness(word, name)
   return edits <= allowed and edits or nil
 end
 
----"did you mean ...?", or nil if nothing is close.
+---The closest few.
 ---@param word string
 ---@param names table<string, any> its keys are the candidates
----@return string?
-function spelling.suggest(word, names)
+---@return string[]
+function spelling.near(word, names)
   if #word > LONGEST_COMPARED then
-    return nil
+    return {}
   end
   local close, distances = {}, {}
   for name in pairs(names) do
@@ -63,17 +65,18 @@ function spelling.suggest(word, names)
   table.sort(close, function(a, b)
     return distances[a] < distances[b] or distances[a] == distances[b] and a < b
   end)
-  return close[1] and ("did you mean `%s`?"):format(table.concat(close, "`, `", 1, math.min(#close, MOST_SUGGESTIONS)))
+  return table.move(close, 1, MOST_SUGGESTIONS, 1, {})
 end
 
----The message, and after it the suggestion if there is one.
+---An error about a name that is not among `names`.
+---@param place? Place
 ---@param message string
 ---@param word string
 ---@param names table<string, any>
----@return string
-function spelling.with_suggestion(message, word, names)
-  local suggestion = spelling.suggest(word, names)
-  return suggestion and message .. "; " .. suggestion or message
+---@param range? Place the word's
+---@return Diagnostic
+function spelling.unknown(place, message, word, names, range)
+  return diagnostic.suggest(diagnostic.new("error", place, message), spelling.near(word, names), range)
 end
 
 return spelling
