@@ -1,30 +1,13 @@
 local Regex = require("qmldiff.syntax.regex")
 local Source = require("qmldiff.base.source")
 local diff = require("qmldiff.syntax.diff")
-local selector_text = require("qmldiff.syntax.selector_text")
+local printer = require("qmldiff.syntax.printer")
 
 local function statements(text)
   local parser = diff.read_tree_statements(Source.new("d", text))
   assert.is_nil(parser.problems[1])
   return parser.list
 end
-
-describe("the forms of statements", function()
-  local forms = require("qmldiff.syntax.statements")
-
-  it("are all rare or all usual, if they share a first word", function()
-    local kind_of = {}
-    for _, form in ipairs(forms.FORMS) do
-      local first_word = form.words:match("%u+")
-      kind_of[first_word] = kind_of[first_word] or type(form.rest)
-      assert.equal(kind_of[first_word], type(form.rest), form.op)
-    end
-  end)
-
-  it("give the keywords of rare statements too", function()
-    assert.same({ true, true }, { forms.keywords().EXTENDS, forms.keywords().RETYPE })
-  end)
-end)
 
 describe("selectors", function()
   for written, meant in pairs({
@@ -35,7 +18,7 @@ describe("selectors", function()
     ["A[@b(1, 'c')][@`d`]"] = 'A[@b(1, "c")][@`d`]',
   }) do
     it("reads " .. written, function()
-      assert.equal(meant, selector_text.write(statements("ASSERT " .. written)[1].tree))
+      assert.equal(meant, printer.selector(statements("ASSERT " .. written)[1].tree))
     end)
   end
 

@@ -2,41 +2,21 @@
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
-local lpeg = require("lpeg")
+local diff = require("qmldiff.syntax.diff")
+local lexer = require("qmldiff.syntax.lexer")
+local printer = require("qmldiff.syntax.printer")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
 local KEYWORDS = statements.keywords()
 
-local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
-
 local rewrite = {}
-
-local BEFORE_PATH = { AFFECT = true, REBUILD = true, LOAD = true, EXTERNAL = true, LUA = true, IMPORT = true }
-BEFORE_PATH.FILE, BEFORE_PATH.REQUIRE = true, true
-
-local STARTS_TEST = { NOT = true, HAS = true, VERSION = true }
 
 local reserved_table = core.new_hashtab()
 for word in pairs(tokens.RESERVED) do
   reserved_table:add(word)
 end
 
----@param word Pattern
----@return function
-local function token_reader(word)
-  local token = Cc("hash") * tokens.raw_hash
-    + Cc("word") * word
-    + Cc("string") * tokens.raw_string
-    + Cc("call") * "@" * (tokens.raw_word + tokens.raw_string)
-    + Cc("block") * #P("{")
-    + Cc("unclosed") * S("\"'`")
-    + Cc("symbol") * 1
-  return tokens.raw_grammar(tokens.skip * Cp() * token * Cp())
-end
-
-local next_token, next_token_or_path = token_reader(tokens.raw_word), token_reader(tokens.raw_path)
-local blanks = tokens.raw_grammar(tokens.blanks)
 local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 
 ---What to do with each kind of token; a missing function or a nil result leaves it as it is.
@@ -47,63 +27,60 @@ local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 ---@field query fun(text: string, at: integer): string
 ---@field block fun(block: Block): string
 
----Whether the word IF is a statement, and not a name or the end of ELSE IF.
----@param text string
----@param at integer
----@param stop integer
----@return boolean
-local function starts_chain(text, at, stop)
-  local following, _, following_stop = next_token(text, stop)
-  return following ~= nil
-    and STARTS_TEST[text:sub(following, following_stop - 1)]
-    and not text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$")
-end
-
 ---@param reading Reading
 ---@param rewriter Rewriter
 ---@return string
 local function transform(reading, rewriter)
-  local source = reading.source
-  local text, out, copied, previous, in_arguments = source.text, {}, 1, nil, false
+  local text, out, copied, previous, in_arguments = reading.source.text, {}, 1, nil, false
   local function replace(from, stop, new)
     if new then
-      out[#out + 1], out[#out + 2], copied = text:sub(copied, from - 1), new, stop
+      table.insert(out, text:sub(copied, from - 1) .. new)
+      copied = stop
     end
   end
-  local at, kind, stop = next_token(text, 1)
-  local open_branches = 0
-  while at do
-    local token, missing_before = text:sub(at, stop - 1), #reading.missing
-    if token == "IF" and previous == "END" then
-      open_branches = open_branches - 1
-    elseif token == "IF" and starts_chain(text, at, stop) then
-      open_branches = open_branches + 1
+  for _, token in ipairs(lexer.read(reading)) do
+    local is_for_script = token.kind == "word" and (previous == "RUN" or in_arguments)
+    if token.problem then
+      error(token.problem, 0)
+    elseif token.block then
+      local from, to = core.block_extent(token.block)
+      replace(from, to, rewriter.block(token.block))
+    elseif token.kind == "string" and previous == "QUERY" then
+      replace(token.at, token.stop, rewriter.query(token.text, token.at))
+    elseif rewriter[token.kind] and not is_for_script then
+      replace(token.at, token.stop, rewriter[token.kind](token.text, token.at))
     end
-    if kind == "unclosed" then
-      diagnostic.raise({ source = source, at = at }, "this string is never closed")
-    elseif kind == "block" or token == "STREAM" then
-      local block
-      stop, block = tokens.read_block(reading, blanks(text, stop), kind ~= "block")
-      local from, to = core.block_extent(block)
-      replace(from, to, rewriter.block(block))
-    elseif kind == "string" and previous == "QUERY" then
-      replace(at, stop, rewriter.query(token, at))
-    elseif rewriter[kind] and not (kind == "word" and (previous == "RUN" or in_arguments)) then
-      replace(at, stop, rewriter[kind](token, at))
+    if token.text == "(" or token.text == ")" then
+      in_arguments = token.text == "("
     end
-    -- A branch may be for another firmware, so its unknown hashes stay as they are.
-    if open_branches > 0 and #reading.missing > missing_before then
-      table.move({}, 1, #reading.missing - missing_before, missing_before + 1, reading.missing)
-      out[#out] = kind == "hash" and token or out[#out]
-    end
-    if token == "(" or token == ")" then
-      in_arguments = token == "("
-    end
-    previous = token
-    local read_next = BEFORE_PATH[token] and next_token_or_path or next_token
-    at, kind, stop = read_next(text, stop)
+    previous = token.text
   end
   return table.concat(out) .. text:sub(copied)
+end
+
+---A branch may be for another firmware, so its unknown hashes may stay as they are.
+---@param source Source
+---@param missing MissingHash[]
+---@return MissingHash[] needed in the order of the text
+local function outside_branches(source, missing)
+  if not missing[1] then
+    return missing
+  end
+  local parser, needed = diff.open(source), {}
+  diff.finish(parser)
+  for _, place in ipairs(missing) do
+    local is_in_branch = false
+    for _, first in ipairs(parser.nesting.branches or {}) do
+      is_in_branch = is_in_branch or first.at <= place.at and place.at < (first.chain[#first.chain].closed_at or 0)
+    end
+    if not is_in_branch then
+      table.insert(needed, place)
+    end
+  end
+  table.sort(needed, function(a, b)
+    return a.at < b.at
+  end)
+  return needed
 end
 
 ---@param source Source
@@ -115,9 +92,13 @@ function rewrite.revert(source, hashtab)
   local rewriter = {}
   function rewriter.hash(token, at)
     local quote, hashes = token:match("^%[%[(%p?)(.-)%]%]$")
+    local known_missing = #reading.missing
     local text = tokens.resolve(reading, at, hashes)
+    if #reading.missing > known_missing then
+      return token
+    end
     if quote == "" and (tokens.RESERVED[text] or not is_one_word(text)) then
-      return "`" .. text:gsub("[`\\]", "\\%0") .. "`"
+      return printer.quoted(text, "`")
     end
     return quote .. text .. quote
   end
@@ -132,7 +113,8 @@ function rewrite.revert(source, hashtab)
   function rewriter.block(block)
     return block.text
   end
-  return transform(reading, rewriter), reading.missing
+  local text = transform(reading, rewriter)
+  return text, outside_branches(source, reading.missing)
 end
 
 ---@param words Hashtab

@@ -2,12 +2,16 @@
 -- a run reports every mistake and every missing hash.
 local Nesting = require("qmldiff.syntax.nesting")
 local diagnostic = require("qmldiff.base.diagnostic")
+local grammar = require("qmldiff.syntax.grammar")
+local lazy = require("qmldiff.base.lazy")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
+local mistakes = lazy("qmldiff.syntax.mistakes") ---@module "qmldiff.syntax.mistakes"
+
 local diff = {}
 
-local READERS, STARTERS, next_word = statements.READERS, Nesting.STARTERS, tokens.next_word
+local READERS, STARTERS, next_word = grammar.READERS, Nesting.STARTERS, tokens.next_word
 
 ---@class Parser: Reading
 ---@field at integer
@@ -15,12 +19,37 @@ local READERS, STARTERS, next_word = statements.READERS, Nesting.STARTERS, token
 ---@field problems Diagnostic[]
 ---@field list Body the statements at the top
 ---@field only_versions? boolean
+---@field has_pins? boolean
+---@field destroyer? Statement the latest that could have a pin
+---@field failed_at? integer the start of the latest statement that could not be read
 ---@field file_blocks? Block[] one for each FILE
 
 ---@param parser Parser
 ---@return Place
 local function here(parser)
   return { source = parser.source, at = math.min(parser.at, #parser.source.text) }
+end
+
+---A pin belongs to the last statement on its line that takes code away.
+---@param parser Parser
+---@param ended? Statement one that ends at `stop`
+---@param stop integer
+local function note_pin(parser, ended, stop)
+  local source, form = parser.source, ended and statements.FORM_OF[ended.op]
+  if form and form.destroys ~= "nothing" and form.within ~= "stream" then
+    parser.destroyer = ended
+  end
+  local destroyer = parser.destroyer
+  local comment, comment_stop = source.text:match("^[ \t]*(;[^\r\n]*)()", stop)
+  local digits, after = (comment or ""):match(";pin:(%x%x%x%x%x%x%x%x)([ \t]*)$")
+  if not (digits and destroyer) then
+    return
+  end
+  local rest_of_line = source.text:sub(destroyer.closed_stop or destroyer.stop, stop - 1)
+  if not rest_of_line:find("[\r\n]") then
+    local digits_stop = comment_stop - #after
+    destroyer.pin = { source = source, at = digits_stop - #digits, stop = digits_stop, digits = digits:lower() }
+  end
 end
 
 ---@param parser Parser
@@ -34,19 +63,25 @@ local function read_statements(parser)
     if parser.only_versions and word ~= "VERSION" then
       break
     elseif STARTERS[scope][word] then
-      -- Naming the fields that are still to come makes room for them.
-      local statement = { source = source, at = at, op = nil, tree = nil, body = nil, closed_at = nil }
-      _, parser.at, word = READERS[word](text, at, parser, statement)
+      local statement = { source = source, at = at, op = "", stop = at }
+      _, statement.stop, parser.at, word = READERS[word](text, at, parser, statement)
       nesting:add(statement)
+      if parser.has_pins then
+        note_pin(parser, not statement.body and statement or nil, statement.stop)
+      end
     elseif word == "END" then
-      local closed, stop, following = READERS.END(text, at, parser)
-      if nesting:close(source, at, closed) then
-        parser.at, word = stop, following
+      local opener = nesting.top.opener
+      local closed, stop, next_at, following = READERS.END(text, at, parser)
+      if nesting:close(source, at, stop, closed) then
+        parser.at, word = next_at, following
+        if parser.has_pins then
+          note_pin(parser, opener, stop)
+        end
       end
     elseif word == "AFFECT" and nesting.top.scope ~= "file" and nesting.top.outermost.form then
       nesting:abandon(here(parser), word)
     else
-      require("qmldiff.syntax.mistakes").refuse(parser, here(parser), word, scope)
+      mistakes.refuse(parser, here(parser), word, scope)
     end
   end
   return true
@@ -59,7 +94,7 @@ local function read(parser)
     if done then
       return
     end
-    require("qmldiff.syntax.mistakes").recover(parser, here(parser), problem)
+    mistakes.recover(parser, here(parser), problem)
   end
 end
 
@@ -76,6 +111,7 @@ local function new_parser(source, hashtab, scope)
     at = next_word(source.text),
     nesting = nesting,
     only_versions = false,
+    has_pins = source.text:find(";pin:", 1, true) ~= nil,
     list = nesting.top.body,
     missing = {},
     problems = problems,

@@ -1,8 +1,10 @@
 -- What the reader of diffs does about a mistake: it says what is wrong, and finds where to go on.
 local Nesting = require("qmldiff.syntax.nesting")
+local causes = require("qmldiff.base.causes")
 local diagnostic = require("qmldiff.base.diagnostic")
 local limits = require("qmldiff.base.limits")
 local lpeg = require("lpeg")
+local spelling = require("qmldiff.base.spelling")
 local tokens = require("qmldiff.syntax.tokens")
 
 local mistakes = {}
@@ -31,13 +33,16 @@ local next_line_in_capitals = tokens.raw_grammar(
 function mistakes.refuse(parser, place, word, scope)
   local starters = STARTERS[scope]
   local found = tokens.describe(parser.source.text, parser.at)
-  local cause = require("qmldiff.base.causes").in_diff(parser.source.text, parser.at)
+  local cause = causes.in_diff(parser.source.text, parser.at)
   if cause then
     diagnostic.raise(place, ("%s cannot start a statement: %s"):format(found, cause))
   elseif word == "MULTIPLE" then
     diagnostic.raise(place, "MULTIPLE is reserved, and means nothing")
   elseif word ~= word:upper() and (starters[word:upper()] or word:upper() == "END") then
-    diagnostic.raise(place, ("keywords are upper case: write %s, not %s"):format(word:upper(), found))
+    local problem =
+      diagnostic.new("error", place, ("keywords are upper case: write %s, not %s"):format(word:upper(), found))
+    problem.suggestions = { word:upper() }
+    error(problem, 0)
   end
   local allowed = {}
   for each in pairs(starters) do
@@ -45,9 +50,9 @@ function mistakes.refuse(parser, place, word, scope)
   end
   table.sort(allowed)
   local message = ("%s cannot start a statement %s"):format(found, WHERE[scope])
-  diagnostic.raise(place, require("qmldiff.base.spelling").with_suggestion(message, word, starters), {
-    diagnostic.note(nil, "the statements here are " .. table.concat(allowed, ", ")),
-  })
+  local problem = spelling.unknown(place, message, word, starters)
+  table.insert(problem.notes, 1, diagnostic.note(nil, "the statements here are " .. table.concat(allowed, ", ")))
+  error(problem, 0)
 end
 
 ---Goes on after a mistake.
@@ -57,7 +62,7 @@ end
 function mistakes.recover(parser, place, problem)
   table.insert(parser.problems, problem)
   local text, nesting = parser.source.text, parser.nesting
-  nesting.damaged = true
+  nesting.damaged, nesting.top.body.is_damaged, parser.failed_at = true, true, parser.at
   local _, word, after = next_word(text, parser.at)
   if STARTERS[nesting.top.scope][word] then
     local _, second_word = next_word(text, after)

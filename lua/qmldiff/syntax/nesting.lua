@@ -23,8 +23,7 @@ local statements = require("qmldiff.syntax.statements")
 local Nesting = {}
 Nesting.__index = Nesting
 
----@type table<string, Form>
-local FORM_OF = {}
+local FORM_OF = statements.FORM_OF
 
 ---The first words of each scope's statements.
 ---@type table<ScopeName, table<string, boolean>>
@@ -40,7 +39,6 @@ local CLOSERS = {}
 
 for _, form in ipairs(statements.FORMS) do
   local first_word = form.words:match("%u+")
-  FORM_OF[form.op] = form
   for scope in form.within:gmatch("%l+") do
     Nesting.STARTERS[scope][first_word] = true
   end
@@ -57,7 +55,7 @@ end
 ---@param problems Diagnostic[] receives the blocks that are never closed
 ---@return Nesting
 function Nesting.new(scope, problems)
-  local whole = { scope = scope, body = {}, depth = scope == "file" and -1 or 0, outermost = nil, inner = nil }
+  local whole = { scope = scope, body = {}, depth = scope == "file" and -1 or 0 }
   whole.outermost = whole
   return setmetatable({ top = whole, problems = problems }, Nesting)
 end
@@ -79,7 +77,9 @@ function Nesting:fault(place, message, note)
   local body = self.top.outermost.body
   -- Only an AFFECT keeps its fault for later.
   if self.top.scope ~= "tree" then
-    table.insert(self.problems, not self.damaged and diagnostic.new("error", place, message, { note }) or nil)
+    if not self.damaged then
+      table.insert(self.problems, diagnostic.new("error", place, message, { note }))
+    end
   elseif not (body.fault or self.damaged) then
     body.fault = { place = place, message = message, note = note }
   end
@@ -89,14 +89,13 @@ end
 ---@param form Form
 function Nesting:open(statement, form)
   local outer = self.top
-  -- There is room for a few statements, so that it need not grow for each.
-  statement.body = { nil, nil, nil, nil }
+  statement.body = {}
   if form.holds == "same" and outer.depth >= limits.statement_nesting then
     self:fault(statement, ("this is deeper than the nesting limit of %d statements"):format(limits.statement_nesting))
     return
   end
   if not outer.inner then
-    outer.inner = { outer = outer, depth = outer.depth + 1, scope = nil, body = nil, opener = nil, form = nil }
+    outer.inner = { outer = outer, depth = outer.depth + 1 }
   end
   local block = outer.inner
   block.body, block.opener, block.form = statement.body, statement, form
@@ -155,7 +154,7 @@ function Nesting:chain(branch)
   elseif not (earlier.version or earlier.tree or earlier.pattern or self.damaged) then
     table.insert(self.problems, diagnostic.new("error", branch, "nothing may follow a plain ELSE but END IF"))
   end
-  earlier.closed_at, branch.chain = branch.at, earlier.chain
+  earlier.closed_at, earlier.closed_stop, branch.chain = branch.at, branch.at, earlier.chain
   table.insert(branch.chain, branch)
   self:pop()
 end
@@ -182,7 +181,7 @@ end
 function Nesting:open_broken(place, first_word, second_word)
   for _, form in ipairs(statements.FORMS) do
     if form.holds and (form.words == first_word or form.words == first_word .. " " .. second_word) then
-      place.op, place.chain, place.test_stop = form.op, {}, place.at
+      place.op, place.chain, place.stop = form.op, {}, place.at
       return form.op ~= "else" and self:open(place --[[@as Statement]], form)
     end
   end
@@ -219,15 +218,16 @@ end
 ---Takes an END.
 ---@param source Source
 ---@param at integer
----@param word string what follows it
+---@param stop integer the position after the next word
+---@param word string that word
 ---@return boolean taken false if it belongs to a block further out, and must be given again
-function Nesting:close(source, at, word)
+function Nesting:close(source, at, stop, word)
   if word == "IF" then
     self:return_to_branch()
   end
   local top, outermost = self.top, self.top.outermost
   if top.form and CLOSERS[top.form][word] then
-    top.opener.closed_at = at
+    top.opener.closed_at, top.opener.closed_stop = at, stop
     self.top = top.outer
     return true
   elseif outermost.form and CLOSERS[outermost.form][word] then

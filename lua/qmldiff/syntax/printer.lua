@@ -1,88 +1,217 @@
--- Writes text in the diff language so that it reads back as the same text.
+-- The one printer of diff text. What it writes reads back as the same.
 local core = require("qmldiff.core")
+local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
-local notation = {}
-
-notation.INDENT = "    "
+local printer = { INDENT = "    " }
 
 local DELIMITERS = { "|", "?", "\\", "/", "#", "@", "^", "%", "END_OF_STREAM" }
 
 ---@param text string
 ---@return boolean
-function notation.is_word(text)
+function printer.is_word(text)
   return text:find("^[%w_/\128-\255-][%w_/.\128-\255-]*$") ~= nil
     and not tokens.RESERVED[text]
     and core.compact(text) == text
 end
 
----@param path string
+---@param text string
+---@param quote string
 ---@return string
-function notation.path(path)
-  return notation.is_word(path) and path or '"' .. path:gsub('["\\]', "\\%0") .. '"'
+function printer.quoted(text, quote)
+  return quote .. text:gsub("[\\" .. quote .. "]", "\\%0") .. quote
 end
 
----@param name string of a slot or a template
+---A path, a version or a name. The original would take other quotes than backticks for a part of it.
+---@param text string
 ---@return string
-function notation.name(name)
-  return notation.is_word(name) and name or "`" .. name:gsub("[`\\]", "\\%0") .. "`"
+function printer.word(text)
+  return printer.is_word(text) and text or printer.quoted(text, "`")
 end
 
----Whether the original can test for this value: it is one word, dotted name, number or string.
----@param value string
----@return boolean
-function notation.is_plain_value(value)
-  if value:find('^"[^"\\%c]*"$') or value:find("^'[^'\\%c]*'$") then
-    return true
+---@param call Call
+---@return string
+local function call_text(call)
+  if not call.name then
+    return printer.quoted(call.expression, "`")
+  elseif call.arguments[1] == nil then
+    return call.name
   end
-  return (value:find("^[%a_][%w_.]*$") or value:find("^%d[%d.]*$")) ~= nil and not tokens.RESERVED[value]
+  local written = {}
+  for index, argument in ipairs(call.arguments) do
+    written[index] = type(argument) == "string" and printer.quoted(argument, '"') or tostring(argument)
+  end
+  return ("%s(%s)"):format(call.name, table.concat(written, ", "))
+end
+
+---@param test Test
+---@return string
+function printer.test(test)
+  local kind, value = test.kind, test.value
+  if test.call then
+    return ("[@%s]"):format(call_text(test.call))
+  elseif kind == "!" then
+    return ("[!%s]"):format(test.name)
+  elseif kind == ":" then
+    return ":" .. test.name
+  elseif type(value) == "table" then
+    value = value.quote .. value.raw .. value.quote
+  end
+  if kind == "#" then
+    return "#" .. value
+  end
+  return ("[.%s%s%s]"):format(test.name, kind, value)
+end
+
+---@param step Step
+---@return string
+function printer.step(step)
+  local parts = { step.word or "?" }
+  for index, test in ipairs(step) do
+    parts[index + 1] = printer.test(test)
+  end
+  return table.concat(parts)
+end
+
+---@param tree Tree
+---@return string text with its hashes resolved
+function printer.selector(tree)
+  local steps = {}
+  for index, step in ipairs(tree) do
+    steps[index] = printer.step(step)
+  end
+  return table.concat(steps, " > ")
 end
 
 ---@param text string
----@param open integer
 ---@param is_stream boolean
+---@param may_have_slots? boolean
 ---@return boolean
-local function reads_back(text, open, is_stream)
-  local block = { source = { text = text }, at = open, is_stream = is_stream }
-  return core.read_block(block) == #text + 1 and not block.markers
+local function reads_back(text, is_stream, may_have_slots)
+  local block = { source = { text = text }, at = 1, is_stream = is_stream } --[[@as Block]]
+  return core.read_block(block) == #text + 1 and (may_have_slots or not block.markers)
 end
 
 ---@param code string at the left margin; a line break or a blank line at either end is kept
+---@param may_have_slots? boolean what looks like a slot's marker is meant as one
 ---@return string? block nil if no block can hold the code
-function notation.block(code)
-  local text, ends_in_comment = core.reindent("\n" .. code, notation.INDENT)
-  local opening, closing = code:match("^\n\n?"), code:sub(-2):match("\n\n?$")
-  local inside = (opening and opening .. notation.INDENT or " ") .. text .. (closing or ends_in_comment and "\n" or " ")
+function printer.block(code, may_have_slots)
+  local text, ends_in_comment = core.reindent("\n" .. code, printer.INDENT)
   if text == "" then
     return "{ }"
-  elseif reads_back("{" .. inside .. "}", 1, false) then
+  end
+  local opening, closing = code:match("^\n\n?"), code:sub(-2):match("\n\n?$")
+  if not closing then
+    closing = ends_in_comment and "\n" or " "
+  end
+  local inside = (opening and opening .. printer.INDENT or " ") .. text .. closing
+  if reads_back("{" .. inside .. "}", false, may_have_slots) then
     return "{" .. inside .. "}"
   end
   for _, delimiter in ipairs(DELIMITERS) do
-    if reads_back(delimiter .. inside .. delimiter, 1, true) then
+    if reads_back(delimiter .. inside .. delimiter, true, may_have_slots) then
       return "STREAM " .. delimiter .. inside .. delimiter
     end
   end
+  return nil
 end
 
----A statement, some statements indented below it, and its END.
----@param opening string
----@param body string[]
----@param closing string
+---Indents every later line, except inside the strings of blocks.
+---@param text string
+---@param indentation string
 ---@return string
-function notation.section(opening, body, closing)
-  local lines = { opening }
-  for _, statement in ipairs(body) do
-    lines[#lines + 1] = notation.INDENT .. notation.indented(statement)
+function printer.indented(text, indentation)
+  return (core.reindent("\n" .. text, indentation))
+end
+
+---A statement that a tool has made. It has a Statement's fields, but its code is a text.
+---@class NewStatement
+---@field op string
+---@field tree? Tree
+---@field before? boolean
+---@field pattern? string nil for LOCATED
+---@field code? string
+---@field has_slots? boolean in its code
+---@field slot? string
+---@field name? string
+---@field new_name? string
+---@field index? integer
+---@field path? string
+---@field words? string[]
+---@field pin? string
+---@field body? NewStatement[]
+
+---Each gives nil if it cannot be written.
+---@type table<string, fun(statement: NewStatement): string?>
+-- stylua: ignore
+local OPERANDS = {
+  tree = function(statement) return printer.selector(statement.tree) end,
+  side = function(statement) return statement.before and "BEFORE" or "AFTER" end,
+  all = function() return "ALL" end,
+  name = function(statement) return printer.word(statement.name) end,
+  new_name = function(statement) return printer.word(statement.new_name) end,
+  index = function(statement) return tostring(statement.index) end,
+  target = function(statement) return printer.word(statement.path) end,
+  import = function(statement) return table.concat(statement.words, " ") end,
+}
+OPERANDS.step, OPERANDS.file, OPERANDS.slot, OPERANDS.version =
+  OPERANDS.tree, OPERANDS.target, OPERANDS.name, OPERANDS.name
+
+function OPERANDS.pattern(statement)
+  if statement.pattern then
+    return printer.block(statement.pattern)
   end
-  return table.concat(lines, "\n") .. "\n" .. closing
+  return "LOCATED"
 end
 
----Indents every later line of a statement, except inside the strings of its blocks.
----@param statement string
----@return string
-function notation.indented(statement)
-  return (core.reindent("\n" .. statement, notation.INDENT))
+function OPERANDS.content(statement)
+  if statement.slot then
+    return "SLOT " .. printer.word(statement.slot)
+  end
+  return printer.block(statement.code, statement.has_slots)
 end
 
-return notation
+---@param list NewStatement[]
+---@return string? lines nil if no block can hold some of the code
+function printer.statements(list)
+  local lines = {}
+  for index, statement in ipairs(list) do
+    lines[index] = printer.statement(statement)
+    if not lines[index] then
+      return nil
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param statement NewStatement
+---@return string? text nil if no block can hold its code
+function printer.statement(statement)
+  local form = statements.FORM_OF[statement.op]
+  local parts = { form.words }
+  for item in (form.rest or ""):gsub("%b[]", ""):gmatch("%S+") do
+    local operand = OPERANDS[item:match("^<(.*)>$")]
+    local text = item --[[@as string?]]
+    if operand then
+      text = operand(statement)
+    end
+    if not text then
+      return nil
+    end
+    table.insert(parts, text)
+  end
+  local lines = { table.concat(parts, " ") }
+  for _, inner in ipairs(statement.body or {}) do
+    local text = printer.statement(inner)
+    if not text then
+      return nil
+    end
+    table.insert(lines, printer.INDENT .. printer.indented(text, printer.INDENT))
+  end
+  if form.ends then
+    table.insert(lines, "END " .. form.ends:match("%u+"))
+  end
+  return table.concat(lines, "\n") .. (statement.pin and " ;pin:" .. statement.pin or "")
+end
+
+return printer

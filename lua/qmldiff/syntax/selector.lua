@@ -1,12 +1,15 @@
 -- The grammar of selectors, and of the calls that predicates and actions share.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local lpeg = require("lpeg")
 local tokens = require("qmldiff.syntax.tokens")
 
+local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
+
 local C, Carg, Cc, Cp, Ct, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cc, lpeg.Cp, lpeg.Ct, lpeg.P, lpeg.R, lpeg.S
 local rule = tokens.rule
-local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol, tokens.word
+local expected, here, skip, symbol, word = tokens.expected, tokens.here, tokens.skip, tokens.symbol, tokens.word
 
 ---@class Call: Place
 ---@field name string unset for an inline predicate
@@ -20,10 +23,13 @@ local expected, skip, symbol, word = tokens.expected, tokens.skip, tokens.symbol
 ---@field strict string[] the texts that the value stands for
 ---@field lenient? string[] if they are others
 ---@field call? Call
+---@field at? integer where its id or its value is written
+---@field stop? integer
 
 ---A list of tests.
 ---@class Step: Place
 ---@field word? string nil for `?`
+---@field is_split? boolean it is written as `Text.x=1`
 ---@field [integer] Test
 
 ---@alias Tree Step[]
@@ -57,10 +63,12 @@ end
 ---@param name string
 ---@param kind "="|"~"|"#"
 ---@param value string|Quoted
+---@param at? integer
+---@param stop? integer
 ---@return Test
-local function value_test(name, kind, value)
+local function value_test(name, kind, value, at, stop)
   if type(value) == "string" then
-    return { kind = kind, name = name, value = value, strict = { value } }
+    return { kind = kind, name = name, value = value, strict = { value }, at = at, stop = stop }
   end
   local strict, lenient = {}, {}
   for _, text in ipairs({ value.text, value.raw }) do
@@ -72,8 +80,10 @@ local function value_test(name, kind, value)
     end
     add_code(lenient, kind, text)
   end
-  return { kind = kind, name = name, value = value, strict = strict, lenient = lenient }
+  return { kind = kind, name = name, value = value, strict = strict, lenient = lenient, at = at, stop = stop }
 end
+
+selector.value_test = value_test
 
 ---Parts `Item.a` in `Item.a=1`.
 ---@param place Place
@@ -97,48 +107,51 @@ local function refuse_comment(reading, at)
   local following = text:match("^%s#[ \t]+[%w_]+[ \t]*([^%s]*)", at - 1)
   if following and not (following:find("^[:!.@>;[]") or tokens.RESERVED[following]) then
     local message = "this `#` would test for an id: write it with no space, as in `Text#name`; but "
-    diagnostic.raise({ source = reading.source, at = at }, message .. require("qmldiff.base.causes").DIFF_COMMENT)
+    diagnostic.raise({ source = reading.source, at = at }, message .. causes.DIFF_COMMENT)
   end
 end
 
 ---@param reading Reading
 ---@param at integer
+---@param id_at integer
 ---@param id string
+---@param id_stop integer
 ---@param kind? "="|"~"
----@param value string|Quoted unset without a kind
+---@param ... any the value, and where it stands
 ---@return Test ...
-local function id_tests(reading, at, id, kind, value)
+local function id_tests(reading, at, id_at, id, id_stop, kind, ...)
   if not kind then
-    return value_test("id", "#", id)
+    return value_test("id", "#", id, id_at, id_stop)
   end
   local own, name = split({ source = reading.source, at = at }, id, "^([^.]+)%.(.+)", kind)
-  return value_test("id", "#", own), value_test(name, kind, value)
+  return value_test("id", "#", own), value_test(name, kind, ...)
+end
+
+---@param step Step with its tests
+---@return Step
+local function finish_step(step)
+  local comparison = step[1]
+  if comparison and not comparison.name and not comparison.call then
+    step.is_split = true
+    step.word, comparison.name = split(step, step.word, "^(.-[^.])%.([^%u].*)", comparison.kind)
+  elseif not step.word and not comparison then
+    diagnostic.raise(step, "`?` needs at least one test, as in `?#toolbar`")
+  end
+  return step
 end
 
 ---@param reading Reading
 ---@param at integer
 ---@param name string|false
----@param kind "="|"~"|false
----@param value string|Quoted|false
----@param tests Test|Test[]|false most steps have one at the most, which then comes without a list
----@param second_test? Test the other half of a lone `#id.a=1`
+---@param tests Test[]|false
+---@param stop integer
 ---@return Step
-local function make_step(reading, at, name, kind, value, tests, second_test)
-  local step
-  if not tests then
-    step = { source = reading.source, at = at, word = name or nil }
-  elseif tests.kind then
-    step = { tests, second_test, source = reading.source, at = at, word = name or nil }
-  else
-    step = table.move(tests, 1, #tests, 1, { source = reading.source, at = at, word = name or nil })
+local function make_step(reading, at, name, tests, stop)
+  local step = { source = reading.source, at = at, stop = stop, word = name or nil }
+  if tests then
+    table.move(tests, 1, #tests, 1, step)
   end
-  if kind then
-    step.word, name = split(step, name, "^(.-[^.])%.([^%u].*)", kind)
-    table.insert(step, 1, value_test(name, kind, value))
-  elseif not name and not step[1] then
-    diagnostic.raise(step, "`?` needs at least one test, as in `?#toolbar`")
-  end
-  return step
+  return finish_step(step)
 end
 
 local LITERALS = { ["true"] = true, ["false"] = false }
@@ -157,52 +170,64 @@ end
 local argument = rule("argument", tokens.word_or_string / argument_value)
 local argument_list = argument * (symbol(",") * (argument + expected("an argument"))) ^ 0
 local arguments = Ct((symbol("(") * argument_list ^ -1 * (symbol(")") + expected("`,` or `)`"))) ^ -1)
-local function_name = C((R("az", "AZ") + "_") * (R("az", "AZ", "09") + "_") ^ 0) * skip + #P("[[") * word
+local function_name = C((R("az", "AZ") + "_") * (R("az", "AZ", "09") + "_") ^ 0) + #P("[[") * word
 
 ---Captures a Call.
-selector.call = rule("call", (Carg(1) * Cp() * function_name * arguments) / function(reading, at, name, values)
-  return { source = reading.source, at = at, name = name, arguments = values }
-end)
+selector.call =
+  rule("call", (Carg(1) * here * function_name * arguments * Cp()) / function(reading, at, name, values, stop)
+    return { source = reading.source, at = at, stop = stop, name = name, arguments = values }
+  end)
 
-local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string)
-  / function(reading, at, code)
-    return { source = reading.source, at = at, arguments = {}, expression = code.text }
+local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string * Cp())
+  / function(reading, at, code, stop)
+    return { source = reading.source, at = at, stop = stop, arguments = {}, expression = code.text }
   end
 
-local brackets = rule("brackets", ((P("[") - tokens.raw_hash + "]") * skip) ^ 0)
-local name = rule("test_name", brackets * (word + expected("a name")) * brackets)
-local comparison =
-  rule("comparison", C(S("=~")) * skip * brackets * (tokens.word_or_string + expected("a value")) * brackets)
-
+local brackets = rule("brackets", (skip * (P("[") - tokens.raw_hash + "]")) ^ 0)
+local name = rule("test_name", word + expected("a name"))
+local value = here
+  * (tokens.word_or_string + expected("a value"))
+  * Cp()
+  / function(at, found, stop)
+    return found, at, stop
+  end
+local comparison = rule("comparison", brackets * skip * C(S("=~")) * brackets * value)
 local spaced_id = Carg(1) * Cp() * #(P("#") * S(" \t")) / refuse_comment
 
-local test = symbol(".") * name * (comparison + expected("`=` or `~`")) / value_test
-  + spaced_id ^ -1 * (Carg(1) * Cp() * symbol("#") * name * comparison ^ -1 / id_tests)
-  + C(S(":!")) * skip * name / function(kind, text)
+local test = "." * brackets * name * (comparison + expected("`=` or `~`")) / value_test
+  + spaced_id ^ -1 * (Carg(1) * Cp() * "#" * brackets * here * name * Cp() * comparison ^ -1 / id_tests)
+  + C(S(":!")) * brackets * name / function(kind, text)
     return { kind = kind, name = text }
   end
   + "@"
     * (selector.call + inline_call + expected("a predicate's name, or Lua in backticks"))
-    * brackets
     / function(call)
       return { kind = "@", call = call }
     end
 
--- Cc(false, false) would be a group, which takes twice the captures.
-local no_comparison = Cc(false) * Cc(false)
-local head = word * brackets * (comparison + no_comparison) + symbol("?") * brackets * Cc(false) * no_comparison
-
-local any_test = rule("test", test)
-local tests = any_test * -S(".#:!@") + Ct(any_test ^ 1) + Cc(false)
+local any_test = rule("test", brackets * skip * test)
+-- In `Text.x=1`, the word holds this test's name.
+local nameless_test = Cc(nil) * comparison / value_test
+local some_tests = Ct(any_test ^ 1) + Cc(false)
+local head = word * (Ct(nameless_test * any_test ^ 0) + some_tests) + "?" * Cc(false) * some_tests
 
 ---Captures a Step.
-selector.step = rule("step", Carg(1) * brackets * Cp() * (head + expected("a type, a name or `?`")) * tests / make_step)
+selector.step = rule(
+  "step",
+  Carg(1)
+    * brackets
+    * here
+    * (head + expected("a type, a name or `?`", { operand = "selector" }))
+    * brackets
+    * Cp()
+    / make_step
+)
 
 ---Captures a Tree.
 selector.tree = rule("tree", Ct(selector.step * (symbol(">") * selector.step) ^ 0))
 
 local whole = tokens.grammar(function()
-  return skip * selector.tree * (-1 + expected("`>` or a test"))
+  return selector.tree * (skip * -1 + expected("`>` or a test"))
 end)
 
 ---Reads a text that is one selector.

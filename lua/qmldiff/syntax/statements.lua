@@ -1,14 +1,11 @@
--- Every statement's form: its words, where it may stand, the rest of its grammar, and its block.
--- The parser, its messages and `hash-diffs` all work from this list. docs/design.md shows how to add one.
-local lpeg = require("lpeg")
-local selector = require("qmldiff.syntax.selector")
-local tokens = require("qmldiff.syntax.tokens")
-
-local Cc, Cg, Ct, P = lpeg.Cc, lpeg.Cg, lpeg.Ct, lpeg.P
-local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
+-- One row for each statement. The parser and its messages, the printer, `hash-diffs`, `check`, `bundle`, `port`,
+-- the language server and the editors' keywords all work from these. docs/design.md shows how to add one.
+local statements = {}
 
 ---@class Statement: Place
 ---@field op string
+---@field stop integer the position after it, or after its head if it has a body
+---@field operand_at? integer where its path, name or version is written
 ---@field path string
 ---@field name string
 ---@field new_name string
@@ -26,11 +23,19 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 ---@field call Call
 ---@field body? Body
 ---@field closed_at? integer the position of its END
+---@field closed_stop? integer and that after the word which follows
+---@field pin? Pin
+---@field chain? Branch[] set for a branch
+
+---The `;pin:...` of a statement. Its place is that of the digits.
+---@class Pin: Place
+---@field digits string
 
 ---The statements of a block. A fault in how they nest is kept until the block runs, because
 ---published mods hold faulty blocks for files that are never loaded.
 ---@class Body
 ---@field fault? { place: Place, message: string, note: Note? }
+---@field is_damaged? boolean a statement of it could not be read
 ---@field [integer] Statement
 
 ---A block, a query, or whatever was located last.
@@ -38,295 +43,141 @@ local expected, keyword, rule = tokens.expected, tokens.keyword, tokens.rule
 
 ---@alias ScopeName "file"|"tree"|"slot"|"stream"
 
+---What a selector is for, which decides when a bare name matches. A statement acts on the first
+---"member" through which it matches, and for the other purposes on all the matches.
+---@alias Purpose "member"|"enter"|"copy"|"remove"
+
+---What a statement takes away: all that its selector finds, or only the "type" of that; the "value"
+---of the member that it names; or the "code" that its body edits. A pin covers this, and `port` calls
+---it a conflict if an update has changed it.
+---@alias Destroys "subject"|"type"|"value"|"code"|"nothing"
+
 ---@class Form
 ---@field op string
 ---@field words string the keywords that start it
+---@field rest? string the keywords and the `<operands>` of syntax/grammar.lua that follow; `[...]` is optional
 ---@field within string the names of the scopes in which it may stand
----@field rest Pattern|fun(): Pattern captures the statement's other fields, each with `field`. A rare
----statement gives a function, which only a diff that has one pays for. It shares no first word with others.
+---@field help? string
+---@field purpose Purpose "member" unless the row says
+---@field destroys Destroys "subject" unless the row says
+---@field in_original? boolean the original has it
+---@field cursor? "needs"|"sets"
 ---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
 ---@field ends? string the words that may follow END to close the block, the usual one first
 ---@field may_stay_open? boolean the end of the block around it closes it too
 ---@field outermost? boolean it may not stand inside a "same" block, other than a branch
+---@field narrows_roots? boolean it acts on the roots in which its selector matches
 ---@field is_branch? boolean
-
-local statements = {}
-
----@param word string
----@return Pattern
-local function must(word)
-  return keyword(word) + expected(word)
-end
-
----@param key string
----@param value Pattern
----@return Pattern
-local function field(key, value)
-  return Cg(Cc(key) * value)
-end
-
-local in_backticks = #P("`") * tokens.text
-local name = rule("name", tokens.word + in_backticks + expected("a name"))
-local path = rule("path", field("path", tokens.text + expected("a path")))
-local block = rule("required_block", tokens.block + expected("a block: `{ ... }` or STREAM"))
-local tree = rule("tree_field", field("tree", selector.tree))
-local node = rule("node_field", field("tree", Ct(selector.step)))
-local named = rule("name_field", field("name", name))
-local version = rule("version", tokens.text + expected("a version"))
-local before = keyword("BEFORE") * Cc(true) + keyword("AFTER") * Cc(false) + expected("BEFORE or AFTER")
-local side = rule("side", field("before", before))
-
-local content = rule(
-  "content",
-  field("block", tokens.block)
-    + keyword("SLOT") * field("slot", name)
-    + keyword("TEMPLATE") * field("template", name) * field("block", block)
-    + expected("a block, SLOT or TEMPLATE")
-)
-
-local stream_pattern = rule(
-  "stream_pattern",
-  tokens.block
-    + keyword("LOCATED") * Cc("located")
-    + keyword("QUERY") * (tokens.query + expected("a query in quotes"))
-    + expected("a block, LOCATED or QUERY")
-)
-local pattern = rule("pattern_field", field("pattern", stream_pattern))
-local limit = (keyword("UNTIL") * field("limit", stream_pattern)) ^ -1
-local argument = rule("parameter", named * must("AT") * field("index", tokens.word + expected("a position")))
-local new_name = rule("new_name", must("TO") * field("new_name", name))
-local with_content = rule("with_content", must("WITH") * content)
-
----@param condition fun(parser: Parser): boolean?
----@return Pattern
-local function only_if(condition)
-  return lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
-    return condition(parser)
-  end)
-end
-
--- An alias is followed only by a reserved word, so these start a statement.
-local after_import = (keyword("RUN") + keyword("SET") + keyword("MOVE") + keyword("RETYPE"))
-    * (tokens.word + lpeg.S("?`"))
-  + keyword("IF") * (keyword("NOT") + keyword("HAS") + keyword("VERSION"))
-  + keyword("ELSE") * only_if(function(parser)
-    return parser.nesting:is_in_branch()
-  end)
-local import_word = rule("import_word", tokens.word_or_string - after_import - "//" - "/*")
-local import_words = Ct((tokens.word_or_string + expected("a module")) * import_word ^ -3)
-
--- Starts a stream statement whose words are also those of a tree statement.
-local in_stream = rule(
-  "in_stream",
-  only_if(function(parser)
-    return parser.nesting.top.scope == "stream"
-  end)
-)
-
----@return Pattern
-local function after_template()
-  local parent = keyword("EXTENDS") * field("parent", name)
-  local defaults = keyword("DEFAULTS") * field("defaults", block)
-  return named * parent ^ -1 * defaults ^ -1 * field("block", block)
-end
-
----@return Pattern
-local function branch_test()
-  local in_tree = only_if(function(parser)
-    return parser.nesting.top.scope == "tree"
-  end)
-  local question = keyword("VERSION") * field("version", version)
-    + keyword("HAS") * (in_stream * pattern + in_tree * tree)
-    + expected("VERSION, or inside AFFECT or REBUILD also HAS")
-  return (keyword("NOT") * field("negated", Cc(true))) ^ -1 * question
-end
-
----@return Pattern
-local function after_if()
-  return branch_test() * field("test_stop", lpeg.Cp())
-end
-
----@return Pattern
-local function after_else()
-  -- An IF on the next line is a statement of the ELSE, with an END IF of its own.
-  local same_line = lpeg.Cmt(#P("IF"), function(text, at)
-    return text:sub(math.max(at - 200, 1), at - 1):find("ELSE[ \t]+$") ~= nil
-  end)
-  return (same_line * keyword("IF") * branch_test()) ^ -1 * field("test_stop", lpeg.Cp())
-end
-
----@return Pattern
-local function after_run()
-  return field("call", selector.call + expected("an action's name"))
-end
-
----@return Pattern
-local function after_set()
-  return named * must("TO") * content
-end
-
----@return Pattern
-local function after_move()
-  return tree
-end
-
----@return Pattern
-local function after_retype()
-  return tree * new_name
-end
 
 local ANYWHERE = "file tree stream slot"
 
-local ENDS_OF_AFFECT, ENDS_OF_STREAM = "AFFECT SLOT TEMPLATE", "REBUILD REDEFINE"
-
 ---Of the forms that share a first word, the first that fits is taken. The commonest words come first.
 ---@type Form[]
+-- stylua: ignore
 statements.FORMS = {
-  {
-    op = "traverse",
-    words = "TRAVERSE",
-    within = "tree",
-    rest = tree,
-    holds = "same",
-    ends = "TRAVERSE",
-    may_stay_open = true,
-  },
-
-  { op = "locate_all", words = "LOCATE", within = "tree stream", rest = side * keyword("ALL") },
-  { op = "locate", words = "LOCATE", within = "stream", rest = in_stream * side * pattern },
-  { op = "locate", words = "LOCATE", within = "tree", rest = side * tree },
-
-  { op = "insert_argument", words = "INSERT ARGUMENT", within = "stream", rest = in_stream * argument },
-  { op = "insert", words = "INSERT", within = "tree stream slot", rest = content },
-
-  {
-    op = "affect_rebuild",
-    words = "AFFECT REBUILD",
-    within = "file",
-    rest = path,
-    holds = "stream",
-    ends = ENDS_OF_STREAM,
-  },
-  { op = "affect", words = "AFFECT", within = "file", rest = path, holds = "tree", ends = ENDS_OF_AFFECT },
-
-  { op = "rebuild", words = "REBUILD", within = "tree", rest = node, holds = "stream", ends = ENDS_OF_STREAM },
-  { op = "redefine", words = "REDEFINE", within = "tree", rest = node, holds = "stream", ends = "REDEFINE REBUILD" },
-
-  { op = "replace", words = "REPLACE", within = "stream", rest = in_stream * pattern * limit * with_content },
-  { op = "replace", words = "REPLACE", within = "tree", rest = tree * with_content },
-
-  { op = "remove_argument", words = "REMOVE ARGUMENT", within = "stream", rest = in_stream * argument },
-  { op = "remove_rest", words = "REMOVE UNTIL END", within = "stream", rest = in_stream },
-  { op = "remove_until", words = "REMOVE UNTIL", within = "stream", rest = in_stream * pattern },
-  { op = "remove", words = "REMOVE", within = "stream", rest = in_stream * pattern },
-  { op = "remove", words = "REMOVE", within = "tree", rest = node },
-
-  {
-    op = "rename_argument",
-    words = "RENAME",
-    within = "stream",
-    rest = in_stream * must("ARGUMENT") * argument * new_name,
-  },
-  { op = "rename", words = "RENAME", within = "tree", rest = tree * new_name },
-
-  { op = "import", words = "IMPORT", within = "tree", rest = field("words", import_words), outermost = true },
-  { op = "assert", words = "ASSERT", within = "tree", rest = tree },
-  { op = "replicate", words = "REPLICATE", within = "tree", rest = tree, holds = "same", ends = "REPLICATE" },
-
-  { op = "run", words = "RUN", within = "tree", rest = after_run },
-  { op = "set", words = "SET", within = "tree", rest = after_set },
-  { op = "move", words = "MOVE", within = "tree", rest = after_move },
-  { op = "retype", words = "RETYPE", within = "tree", rest = after_retype },
-  { op = "if", words = "IF", within = ANYWHERE, rest = after_if, holds = "same", ends = "IF", is_branch = true },
-  { op = "else", words = "ELSE", within = ANYWHERE, rest = after_else, holds = "same", ends = "IF", is_branch = true },
-
-  { op = "require", words = "REQUIRE", within = "file", rest = path },
-  {
-    op = "slot",
-    words = "SLOT",
-    within = "file",
-    rest = named,
-    holds = "slot",
-    ends = "SLOT AFFECT TEMPLATE",
-  },
-  { op = "template", words = "TEMPLATE", within = "file", rest = after_template },
-  { op = "version", words = "VERSION", within = "file", rest = field("name", version) },
-  { op = "external", words = "LOAD EXTERNAL", within = "file", rest = path },
-  { op = "lua", words = "LOAD LUA", within = "file", rest = field("path", tokens.text) },
-  { op = "load", words = "LOAD", within = "file", rest = path },
+  { op = "traverse", words = "TRAVERSE", rest = "<tree>", within = "tree", in_original = true,
+    purpose = "enter", destroys = "nothing", holds = "same", ends = "TRAVERSE", may_stay_open = true,
+    help = "Goes into the objects that the selector matches." },
+  { op = "locate_all", words = "LOCATE", rest = "<side> <all>", within = "tree stream", in_original = true,
+    destroys = "nothing", cursor = "sets", help = "Puts the cursor at the start or the end." },
+  { op = "locate_code", words = "LOCATE", rest = "<side> <pattern>", within = "stream", in_original = true,
+    destroys = "nothing", cursor = "sets", help = "Puts the cursor beside the next match." },
+  { op = "locate", words = "LOCATE", rest = "<side> <tree>", within = "tree", in_original = true,
+    destroys = "nothing", cursor = "sets", help = "Puts the cursor beside a member." },
+  { op = "insert_argument", words = "INSERT ARGUMENT", rest = "<name> AT <index>", within = "stream",
+    in_original = true, destroys = "nothing", help = "Adds a parameter, at a position counted from 0." },
+  { op = "insert", words = "INSERT", rest = "<content>", within = "tree stream slot", in_original = true,
+    destroys = "nothing", cursor = "needs", help = "Adds code at the cursor." },
+  { op = "affect_rebuild", words = "AFFECT REBUILD", rest = "<target>", within = "file", in_original = true,
+    destroys = "code", holds = "stream", ends = "REBUILD REDEFINE", help = "Edits any file as a stream of tokens." },
+  { op = "affect", words = "AFFECT", rest = "<target>", within = "file", in_original = true,
+    destroys = "nothing", holds = "tree", ends = "AFFECT SLOT TEMPLATE", help = "Edits a QML file." },
+  { op = "rebuild", words = "REBUILD", rest = "<step>", within = "tree", in_original = true,
+    destroys = "code", holds = "stream", ends = "REBUILD REDEFINE",
+    help = "Edits a function's body, or a value, as a stream of tokens." },
+  { op = "redefine", words = "REDEFINE", rest = "<step>", within = "tree", in_original = true,
+    destroys = "code", holds = "stream", ends = "REDEFINE REBUILD",
+    help = "Edits a whole member as a stream of tokens." },
+  { op = "replace_code", words = "REPLACE", rest = "<pattern> [UNTIL <limit>] WITH <content>", within = "stream",
+    in_original = true, cursor = "needs", help = "Replaces every match after the cursor." },
+  { op = "replace", words = "REPLACE", rest = "<tree> WITH <content>", within = "tree", in_original = true,
+    cursor = "sets", help = "Replaces a whole member." },
+  { op = "remove_argument", words = "REMOVE ARGUMENT", rest = "<name> AT <index>", within = "stream",
+    in_original = true, help = "Removes a parameter." },
+  { op = "remove_rest", words = "REMOVE UNTIL END", within = "stream", in_original = true,
+    cursor = "needs", help = "Removes all that follows the cursor." },
+  { op = "remove_until", words = "REMOVE UNTIL", rest = "<pattern>", within = "stream", in_original = true,
+    cursor = "needs", help = "Removes from the cursor up to the next match." },
+  { op = "remove_code", words = "REMOVE", rest = "<pattern>", within = "stream", in_original = true,
+    cursor = "needs", help = "Removes the code at the cursor." },
+  { op = "remove", words = "REMOVE", rest = "<step>", within = "tree", in_original = true,
+    purpose = "remove", help = "Removes every member that matches." },
+  { op = "rename_argument", words = "RENAME", rest = "ARGUMENT <name> AT <index> TO <new_name>", within = "stream",
+    in_original = true, destroys = "nothing", help = "Renames a parameter, but not its uses." },
+  { op = "rename", words = "RENAME", rest = "<tree> TO <new_name>", within = "tree", in_original = true,
+    destroys = "nothing", cursor = "sets", help = "Renames a member, but not its uses." },
+  { op = "import", words = "IMPORT", rest = "<import>", within = "tree", in_original = true,
+    destroys = "nothing", outermost = true, help = "Adds an import: a module, a version, and perhaps an alias." },
+  { op = "assert", words = "ASSERT", rest = "<tree>", within = "tree", in_original = true,
+    destroys = "nothing", narrows_roots = true, help = "Keeps the current objects that have a match." },
+  { op = "replicate", words = "REPLICATE", rest = "<tree>", within = "tree", in_original = true,
+    purpose = "copy", destroys = "nothing", cursor = "needs", holds = "same", ends = "REPLICATE",
+    help = "Copies a member, edits the copy, and puts it at the cursor." },
+  { op = "run", words = "RUN", rest = "<call>", within = "tree", help = "Calls a script's action." },
+  { op = "set", words = "SET", rest = "<member> TO <content>", within = "tree", destroys = "value",
+    help = "Gives a member a value, and adds it if need be." },
+  { op = "move", words = "MOVE", rest = "<tree>", within = "tree", purpose = "copy", destroys = "nothing",
+    cursor = "needs", help = "Moves a member to the cursor." },
+  { op = "retype", words = "RETYPE", rest = "<tree> TO <new_name>", within = "tree", purpose = "enter",
+    destroys = "type", help = "Changes an object's type." },
+  { op = "if", words = "IF", rest = "<test>", within = ANYWHERE, destroys = "nothing", holds = "same", ends = "IF",
+    is_branch = true, help = "Runs statements only for a version, or if something is there." },
+  { op = "else", words = "ELSE", rest = "<further_test>", within = ANYWHERE, destroys = "nothing", holds = "same",
+    ends = "IF", is_branch = true, help = "Runs statements if no earlier branch has." },
+  { op = "require", words = "REQUIRE", rest = "<file>", within = "file", destroys = "nothing",
+    help = "Fails unless that mod is loaded, and works." },
+  { op = "slot", words = "SLOT", rest = "<slot>", within = "file", in_original = true, destroys = "nothing",
+    holds = "slot", ends = "SLOT AFFECT TEMPLATE", help = "Adds code to a slot, which any mod may read." },
+  { op = "template", words = "TEMPLATE", rest = "<name> [EXTENDS <parent>] [DEFAULTS <defaults>] <block>",
+    within = "file", in_original = true, destroys = "nothing", help = "Defines code with parameters." },
+  { op = "version", words = "VERSION", rest = "<version>", within = "file", in_original = true,
+    destroys = "nothing", help = "Names a firmware that the diff is for. It is skipped on others." },
+  { op = "external", words = "LOAD EXTERNAL", rest = "<file>", within = "file", in_original = true,
+    destroys = "nothing", help = "Hands a file to the host's loader." },
+  { op = "lua", words = "LOAD LUA", rest = "<script>", within = "file", destroys = "nothing",
+    help = "Runs a script, which may register predicates and actions." },
+  { op = "load", words = "LOAD", rest = "<file>", within = "file", in_original = true, destroys = "nothing",
+    help = "Reads another diff here." },
 }
 
----All of a form after its first word.
----@param form Form
----@return Pattern
-local function after_first_word(form)
-  local rest = type(form.rest) == "function" and form.rest() or form.rest
-  local fields = field("op", Cc(form.op)) * rest
-  if not form.words:find(" ", 1, true) then
-    return fields
-  end
-  local later_words = P(true)
-  for word in form.words:gmatch(" (%u+)") do
-    later_words = later_words * keyword(word)
-  end
-  return later_words * fields
-end
-
----@param forms Form[]
----@return Pattern
-local function choice_among(forms)
-  local first_words, alternatives = {}, {}
-  for _, form in ipairs(forms) do
-    local first = form.words:match("%u+")
-    if alternatives[first] then
-      alternatives[first] = alternatives[first] + after_first_word(form)
-    else
-      alternatives[first] = after_first_word(form)
-      table.insert(first_words, first)
-      tokens.note_keyword(first)
-    end
-  end
-  local choice = P(false)
-  for index = #first_words, 1, -1 do
-    local word = first_words[index]
-    choice = P(word) * rule(word, tokens.skip * alternatives[word]) + choice
-  end
-  return choice
-end
-
----Takes a position where a statement starts, or an END; the Parser; and a table for the statement.
----Returns that Statement, or the word after END, and then the position and the first word of what follows.
----@alias StatementReader fun(text: string, at: integer, parser: Parser, statement: table?): any, integer, string
-
----@param forms Form[]
----@return StatementReader
-local function reader_of(forms)
-  return tokens.grammar(function()
-    local word = lpeg.C(tokens.raw_word + "")
-    -- A table capture would grow field by field, so the caller gives a table that has room.
-    local filled_in = lpeg.Cf(lpeg.Carg(2) * choice_among(forms), rawset)
-    return (P("END") * tokens.skip * word * tokens.skip + filled_in) * lpeg.Cp() * word
-  end)
-end
-
-local usual_forms, rare_forms = {}, {}
-local read_usual, read_rare = reader_of(usual_forms), reader_of(rare_forms)
-
----By the first word.
----@type table<string, StatementReader>
-statements.READERS = { END = read_usual }
+---@type table<string, Form>
+statements.FORM_OF = {}
 
 for _, form in ipairs(statements.FORMS) do
-  local is_rare = type(form.rest) == "function"
-  table.insert(is_rare and rare_forms or usual_forms, form)
-  statements.READERS[form.words:match("%u+")] = is_rare and read_rare or read_usual
+  form.purpose, form.destroys = form.purpose or "member", form.destroys or "subject"
+  statements.FORM_OF[form.op] = form
 end
+
+-- The keywords inside operands.
+local OTHER_KEYWORDS = "END AFTER ALL BEFORE FILE HAS LOCATED NOT QUERY STREAM"
 
 ---Every word that the grammar takes as a keyword somewhere, reserved or not.
 ---@return table<string, boolean>
 function statements.keywords()
-  choice_among(statements.FORMS)
-  return tokens.KEYWORDS
+  local texts, keywords = { OTHER_KEYWORDS }, {}
+  for _, form in ipairs(statements.FORMS) do
+    table.insert(texts, form.words .. " " .. (form.rest or ""))
+  end
+  for word in table.concat(texts, " "):gmatch("%u+") do
+    keywords[word] = true
+  end
+  return keywords
+end
+
+---@param statement Statement
+---@return boolean
+function statements.affects_file(statement)
+  return statement.op == "affect" or statement.op == "affect_rebuild"
 end
 
 return statements

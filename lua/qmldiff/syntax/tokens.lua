@@ -1,12 +1,15 @@
--- The diff language's tokens, as LPeg patterns. Each takes the layout after it. The first extra
--- argument of a match is the Reading, through which hashes resolve.
+-- The diff language's tokens, as LPeg patterns. Each takes the layout before it, so a node ends with
+-- its last token. The first extra argument of a match is the Reading, through which hashes resolve.
 --
 -- LPeg copies a pattern into each place that uses it, which made start-up slow. So the shared ones are
 -- rules of a grammar, and a pattern that uses them needs `tokens.grammar` around it.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local lpeg = require("lpeg")
 local matcher = require("qmldiff.syntax.matcher")
+
+local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
 
 local C, Carg, Cmt, Cp, P, R, S = lpeg.C, lpeg.Carg, lpeg.Cmt, lpeg.Cp, lpeg.P, lpeg.R, lpeg.S
 local V = lpeg.V
@@ -30,6 +33,7 @@ local V = lpeg.V
 ---@field text string with its hashes resolved
 ---@field markers? Marker[]
 ---@field is_stream boolean
+---@field from integer the position of its `{`, its STREAM or its FILE; `at` is that of a STREAM's delimiter
 ---@field file? string the path after FILE; the loader then fills in the rest
 ---@field named_at? Place where that FILE stands
 ---@field modules? string[] what that file imports
@@ -44,10 +48,6 @@ local V = lpeg.V
 ---@class QueryText: Quoted, Place
 
 local tokens = {}
-
----The keywords of the patterns that have been made so far.
----@type table<string, boolean>
-tokens.KEYWORDS = {}
 
 ---@type table<string, boolean>
 tokens.RESERVED = {}
@@ -146,24 +146,19 @@ local word_rules = { skip = lexical.skip, raw_path = lexical.raw_path, wide_spac
 tokens.next_word = grammar_of(skip * Cp() * C(tokens.raw_word + "") * Cp(), { word_rules })
 
 ---@param word string
-function tokens.note_keyword(word)
-  tokens.KEYWORDS[word] = true
-end
-
-local after_keyword = tokens.rule("after_keyword", word_end * skip)
-
----@param word string
 ---@return Pattern
 function tokens.keyword(word)
-  tokens.note_keyword(word)
-  return P(word) * after_keyword
+  return skip * P(word) * word_end
 end
 
 ---@param text string
 ---@return Pattern
 function tokens.symbol(text)
-  return P(text) * skip
+  return skip * P(text)
 end
+
+---Captures the position of the next token.
+tokens.here = skip * Cp()
 
 local any_token = tokens.raw_grammar(function()
   local any_character = P(1) * R("\128\191") ^ 0
@@ -172,6 +167,13 @@ end)
 local unclosed_string = tokens.raw_grammar(function()
   return #quote_mark * -tokens.raw_string
 end)
+
+---@param text string
+---@param at integer
+---@return integer stop the position after the token there
+function tokens.stop_of(text, at)
+  return at + #(any_token(text, at) or "")
+end
 
 ---What stands at a position, for a message.
 ---@param text string
@@ -184,17 +186,29 @@ end
 
 local the_reading = Carg(1)
 
+---What the grammar could have taken where it failed, for completion.
+---@class Wanted
+---@field keywords? string[]
+---@field operand? string
+
+---@class SyntaxError: Diagnostic
+---@field wanted? Wanted
+
 ---Raises "expected ..." where it is reached.
 ---@param what string
+---@param wanted? Wanted
 ---@return Pattern
-function tokens.expected(what)
-  return Cmt(the_reading, function(text, at, reading)
-    local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
-    local place, causes = { source = reading.source, at = at }, require("qmldiff.base.causes")
+function tokens.expected(what, wanted)
+  return Cmt(the_reading, function(text, before, reading)
+    local at = tokens.next_word(text, before)
+    local place = { source = reading.source, at = at }
     if unclosed_string(text, at) then
       diagnostic.raise_as("unclosed", place, "this string is never closed")
     end
-    diagnostic.raise(place, causes.explained(message, causes.in_diff(text, at)))
+    local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
+    local problem = diagnostic.new("error", place, causes.explained(message, causes.in_diff(text, at))) --[[@as SyntaxError]]
+    problem.wanted = wanted
+    error(problem, 0)
   end)
 end
 
@@ -234,12 +248,14 @@ end
 ---@return integer stop the position after it
 ---@return Block
 function tokens.read_block(reading, at, is_stream)
-  local block = { source = reading.source, at = at, text = "", is_stream = is_stream, hashtab = reading.hashtab }
+  local block =
+    { source = reading.source, at = at, from = at, text = "", is_stream = is_stream, hashtab = reading.hashtab }
   local stop, failure = core.read_block(block)
   if not stop then
-    local causes, place = require("qmldiff.base.causes"), { source = reading.source, at = failure.offset + 1 }
+    local place = { source = reading.source, at = failure.offset + 1 }
     diagnostic.raise_as("unclosed", place, causes.explained(failure.message, causes.in_block(place)))
   end
+  block.stop = stop
   if block.markers then
     for _, marker in ipairs(block.markers) do
       if marker.hash then
@@ -274,50 +290,54 @@ local hashed_string = (Carg(1) * Cp() * "[[" * C(quote_mark) * C(dotted_digits) 
   end
 
 ---Captures a string.
-tokens.word = tokens.rule("word", (-reserved * C(tokens.raw_word) + hashed_word) * skip)
+tokens.word = tokens.rule("word", skip * (-reserved * C(tokens.raw_word) + hashed_word))
 ---Captures a Quoted.
-tokens.string = tokens.rule("string", (plain_string + hashed_string) * skip)
+tokens.string = tokens.rule("string", skip * (plain_string + hashed_string))
 ---Captures a string, or a Quoted.
 tokens.word_or_string =
-  tokens.rule("word_or_string", (-reserved * C(tokens.raw_path) + hashed_word) * skip + tokens.string)
+  tokens.rule("word_or_string", skip * (-reserved * C(tokens.raw_path) + hashed_word) + tokens.string)
 ---Captures a string: a path or a version.
 tokens.text = tokens.word_or_string / function(found)
   return found.text or found
 end
 
 ---Captures a QueryText, in which hashes stand as they do in blocks.
-tokens.query = (Carg(1) * Cp() * tokens.string)
-  / function(reading, at, query)
+tokens.query = (Carg(1) * tokens.here * tokens.string * Cp())
+  / function(reading, at, query, stop)
     query.text = query.text:gsub("~&(%d+)&~", function(hash)
       return tokens.look_up(reading, at, hash)
     end)
-    query.source, query.at = reading.source, at
+    query.source, query.at, query.stop = reading.source, at, stop
     return query
   end
 
----@param is_stream boolean
----@return Pattern
-local function block(is_stream)
-  return Cmt(Carg(1), function(_, at, reading)
-    return tokens.read_block(reading, at, is_stream)
-  end)
-end
+local in_braces = #P("{") * Cmt(Carg(1), function(_, at, reading)
+  return tokens.read_block(reading, at, false)
+end)
+
+local in_stream = Cmt(Cp() * "STREAM" * word_end * tokens.blanks * Carg(1), function(_, at, from, reading)
+  local stop, block = tokens.read_block(reading, at, true)
+  block.from = from
+  return stop, block
+end)
 
 ---@param reading Parser
 ---@param at integer
 ---@param path string
+---@param stop integer
 ---@return Block
-local function file_block(reading, at, path)
-  local stand_in = { source = reading.source, at = at, text = "", is_stream = false, file = path }
+local function file_block(reading, at, path, stop)
+  local stand_in =
+    { source = reading.source, at = at, from = at, stop = stop, text = "", is_stream = false, file = path }
   reading.file_blocks = reading.file_blocks or {}
   table.insert(reading.file_blocks, stand_in)
   return stand_in
 end
 
-local written_out = (#P("{") * block(false) + "STREAM" * word_end * tokens.blanks * block(true)) * skip
-local in_file = Carg(1) * Cp() * tokens.keyword("FILE") * (tokens.text + tokens.expected("a path")) / file_block
+local file_path = tokens.text + tokens.expected("a path", { operand = "file" })
+local in_file = Carg(1) * Cp() * tokens.keyword("FILE") * file_path * Cp() / file_block
 
 ---Captures a Block.
-tokens.block = tokens.rule("block", written_out + in_file)
+tokens.block = tokens.rule("block", skip * (in_braces + in_stream + in_file))
 
 return tokens

@@ -1,0 +1,73 @@
+-- A diff's tokens as a list, for the tools that must work on a text that may not parse.
+local diagnostic = require("qmldiff.base.diagnostic")
+local lpeg = require("lpeg")
+local statements = require("qmldiff.syntax.statements")
+local tokens = require("qmldiff.syntax.tokens")
+
+local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
+
+local lexer = {}
+
+---@class DiffToken
+---@field kind "hash"|"word"|"string"|"call"|"block"|"symbol"|"unclosed"
+---@field at integer
+---@field stop integer
+---@field text string empty for a block
+---@field block? Block
+---@field problem? Diagnostic why it is unclosed
+
+-- Only after these may a word start with a dot.
+local BEFORE_PATH = { FILE = true }
+for _, form in ipairs(statements.FORMS) do
+  local operand = (form.rest or ""):match("^<(%l+)>")
+  if operand == "target" or operand == "file" or operand == "script" or operand == "import" then
+    BEFORE_PATH[form.words:match("%u+$")] = true
+  end
+end
+
+---@param word Pattern
+---@return function
+local function token_reader(word)
+  local token = Cc("hash") * tokens.raw_hash
+    + Cc("word") * word
+    + Cc("string") * tokens.raw_string
+    + Cc("call") * "@" * (tokens.raw_word + tokens.raw_string)
+    + Cc("block") * #P("{")
+    + Cc("unclosed") * S("\"'`")
+    + Cc("symbol") * 1
+  return tokens.raw_grammar(tokens.here * token * Cp())
+end
+
+local next_token, next_token_or_path = token_reader(tokens.raw_word), token_reader(tokens.raw_path)
+local blanks = tokens.raw_grammar(tokens.blanks)
+
+---A string or a block that is never closed is the last token, and runs to the end.
+---@param reading Reading gets the hashes that its blocks miss
+---@param from? integer
+---@return DiffToken[]
+function lexer.read(reading, from)
+  local text, list = reading.source.text, {}
+  local at, kind, stop = next_token(text, from or 1)
+  while at do
+    local token = { kind = kind, at = at, stop = stop, text = text:sub(at, stop - 1) }
+    table.insert(list, token)
+    if kind == "unclosed" then
+      token.problem = diagnostic.new("error", { source = reading.source, at = at }, "this string is never closed")
+    elseif kind == "block" or token.text == "STREAM" then
+      local block_stop, found = diagnostic.catch(tokens.read_block, reading, blanks(text, stop), kind ~= "block")
+      if block_stop then
+        token.kind, token.stop, token.text, token.block = "block", block_stop, "", found
+      else
+        token.problem = found
+      end
+    end
+    if token.problem then
+      token.kind, token.stop = "unclosed", #text + 1
+    end
+    local read_next = BEFORE_PATH[token.text] and next_token_or_path or next_token
+    at, kind, stop = read_next(text, token.stop)
+  end
+  return list
+end
+
+return lexer
