@@ -1,15 +1,16 @@
 -- The documents that programs get: a file's nodes, with statements, undo and observers.
 local Expansion = require("qmldiff.engine.expanding.expansion")
+local Frame = require("qmldiff.engine.running.frame")
 local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
 local imports = require("qmldiff.engine.running.imports")
+local interpreter = require("qmldiff.engine.running.interpreter")
 local loader = require("qmldiff.engine.loading.loader")
 local nodes = require("qmldiff.api.node")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
-local tree = require("qmldiff.engine.running.interpreter")
 
 local unwrap = nodes.unwrap
 
@@ -52,15 +53,15 @@ end
 function documents.new(target)
   local self = setmetatable({}, Document)
   nodes.register_document(self, target)
-  target.statement, target.observers = nil, {}
+  target.statement = nil
   local function announce(step, cause)
-    local observers = table.move(target.observers, 1, #target.observers, 1, {})
+    local observers = { table.unpack(steps.timelines[target].observers) }
     local changes = observers[1] and changes_of(target, step, cause == "undo")
     for _, observer in ipairs(observers) do
       observer.fn(changes, cause)
     end
   end
-  target.timeline = { done = {}, undone = {}, depth = 0, announce = announce }
+  steps.timelines[target] = { done = {}, undone = {}, depth = 0, observers = {}, announce = announce }
   -- The collector cannot see the tree, which is a few times the size of its source.
   if collectgarbage("isrunning") then
     collectgarbage("step", 16 + #target.source.text // 256)
@@ -115,7 +116,7 @@ local function run_statements(target, text, name)
       target.statement = outer
     end,
   })
-  tree.run_in(tree.top_frame(target, parser.list), parser.list)
+  interpreter.run(Frame.of_file(target, parser.list), parser.list)
   conflicts.report(target)
   return true
 end
@@ -145,7 +146,7 @@ end
 ---@return boolean
 local function travel(self, cause)
   local _, target = unwrap(self)
-  local timeline, undoing = assert(target.timeline), cause == "undo"
+  local timeline, undoing = steps.timelines[target], cause == "undo"
   steps.require_writable(target)
   if timeline.depth > 0 then
     error(("there is no %s inside a transaction"):format(cause), 2)
@@ -174,11 +175,12 @@ end
 function methods:observe(fn)
   local _, target = unwrap(self)
   local observer = { fn = expect(fn, "function", "the observer") }
-  table.insert(target.observers, observer)
+  local observers = steps.timelines[target].observers
+  table.insert(observers, observer)
   return function()
-    for index, other in ipairs(target.observers) do
+    for index, other in ipairs(observers) do
       if other == observer then
-        table.remove(target.observers, index)
+        table.remove(observers, index)
       end
     end
   end

@@ -23,6 +23,9 @@ local Node = { __metatable = false, __name = "qmldiff.node" }
 
 local handles = setmetatable({}, { __mode = "k" })
 
+---@type table<CoreNode, Node>
+local proxies = setmetatable({}, { __mode = "k" })
+
 ---@param target Target
 ---@param node? CoreNode
 ---@return Node?
@@ -30,13 +33,12 @@ function nodes.wrap(target, node)
   if not node then
     return nil
   end
-  target.proxies = target.proxies or {}
-  if not target.proxies[node] then
+  if not proxies[node] then
     local proxy = setmetatable({}, Node)
     handles[proxy] = { target = target, node = node }
-    target.proxies[node] = proxy
+    proxies[node] = proxy
   end
-  return target.proxies[node]
+  return proxies[node]
 end
 
 ---Lets a document be given wherever the node of its whole file would do.

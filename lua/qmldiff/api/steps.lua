@@ -9,6 +9,11 @@ local steps = {}
 ---@field undone { from: integer, to: integer }[]
 ---@field depth integer how many steps are open
 ---@field announce fun(step: { from: integer, to: integer }, cause: "edit"|"undo"|"redo")
+---@field observers { fn: function }[]
+
+---For the documents that programs own.
+---@type table<Target, Timeline>
+steps.timelines = setmetatable({}, { __mode = "k" })
 
 ---@param target Target
 function steps.require_writable(target)
@@ -24,7 +29,7 @@ end
 local OpenStep = {}
 
 function OpenStep:__close()
-  local timeline = self.target.timeline
+  local timeline = steps.timelines[self.target]
   if timeline then
     timeline.depth = timeline.depth - 1
   end
@@ -37,7 +42,7 @@ end
 ---@param fn function
 ---@return table results
 local function attempt(target, fn, ...)
-  local timeline = target.timeline
+  local timeline = steps.timelines[target]
   local step <close> = setmetatable({ target = target, from = target.document:mark() }, OpenStep)
   if timeline then
     timeline.depth = timeline.depth + 1
@@ -55,7 +60,7 @@ end
 ---@return any ...
 function steps.run(target, fn, ...)
   steps.require_writable(target)
-  local timeline, from = target.timeline, target.document:mark()
+  local timeline, from = steps.timelines[target], target.document:mark()
   local results = attempt(target, fn, ...)
   local step = { from = from, to = target.document:mark() }
   if timeline and timeline.depth == 0 and step.to ~= from then

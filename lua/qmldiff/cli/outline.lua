@@ -6,7 +6,8 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local Naming = require("qmldiff.compare.naming")
+local naming = require("qmldiff.compare.naming")
+local printer = require("qmldiff.syntax.printer")
 
 ---@class OutlineCommand: Command
 local command = { summary = "Draw a file's objects, each with its line and a selector." }
@@ -68,9 +69,14 @@ function command.run(arguments)
       end
       local text = prefix .. branch .. label(node)
       if node:type() or node:kind() == "enum" then
-        paths[node] = Naming.any_in(target):path(node, top, paths)
+        paths[node] = naming.path(target, node, top, { known = paths })
       end
-      local row = { line = node:line(), text = text, width = core.characters(text), path = paths[node] }
+      local row = {
+        line = node:line(),
+        text = text,
+        width = core.characters(text),
+        path = paths[node] and printer.selector(paths[node]),
+      }
       table.insert(rows, row)
       if row.path then
         width = math.max(width, math.min(row.width, WIDEST_TREE))

@@ -1,5 +1,8 @@
 -- Patches a set of files, and can drop the mods that fail.
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+
+local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qmldiff.engine.loading.requirements"
 
 local batch = {}
 
@@ -83,8 +86,7 @@ end
 local function check_requirements(engine, dropped)
   local patch = { applied = 0, warnings = {} }
   if engine:catalog().has_requirements then
-    patch.culprit, patch.problem =
-      require("qmldiff.engine.loading.requirements").first_unmet(engine:catalog().mods, dropped)
+    patch.culprit, patch.problem = requirements.first_unmet(engine:catalog().mods, dropped)
   end
   return patch
 end

@@ -1,6 +1,8 @@
 -- A host offers files one by one. This remembers the mods that have failed in one, so that they stay out
 -- of the later ones, and the files that have been served.
-local Catalog = require("qmldiff.engine.loading.catalog")
+local lazy = require("qmldiff.base.lazy")
+
+local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 
 ---@class Failures
 ---@field package failed_in table<Mod, string> the path
@@ -75,7 +77,7 @@ local function read_slot_of(catalog, statements, mod)
         return true
       end
     end
-    Catalog.each_read(list, reach)
+    walk.slot_reads(list, reach)
   end
   return false
 end

@@ -7,19 +7,17 @@ local Target = require("qmldiff.engine.running.target")
 local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
+local interpreter = require("qmldiff.engine.running.interpreter")
+local lazy = require("qmldiff.base.lazy")
 local loader = require("qmldiff.engine.loading.loader")
-local tree = require("qmldiff.engine.running.interpreter")
+
+local Authorship = lazy("qmldiff.engine.explaining.authorship") ---@module "qmldiff.engine.explaining.authorship"
+local load_order = lazy("qmldiff.engine.explaining.load_order") ---@module "qmldiff.engine.explaining.load_order"
 
 ---What the engine needs to run a diff's scripts. api/scripting.lua is one.
 ---@class Scripting
 ---@field sandbox_of fun(owner: Mod|Engine, engine: Engine): Sandbox
 ---@field wrap fun(target: Target, node: CoreNode): any gives the node as scripts see it
-
----Hears how statements find their places, which `check --portable` needs to know.
----@class Watcher
----@field selected fun(target: Target, roots: CoreNode[], statement: Statement, purpose: Purpose, found: CoreNode[])
----@field matched fun(state: StreamState, statement: Statement, scope: Scope, found: Matches)
----@field inserting fun(cursor: Cursor, statement: Statement)
 
 ---@class EngineOptions
 ---@field scripting? fun(): Scripting called only if a diff has a script
@@ -28,7 +26,8 @@ local tree = require("qmldiff.engine.running.interpreter")
 ---@field on_read? fun(name: string) hears of each diff file
 ---@field on_print? fun(text: string) hears what scripts print
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
----@field watcher? Watcher
+---@field vet? fun(target: Target, path: string) looks at each QML file that has been edited, and may raise or warn
+---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's
 ---@field pipes? boolean a top-level diff may be a pipe
@@ -125,16 +124,17 @@ local function run_blocks(target, blocks, name, contents)
   target.original = target.source
   for index = 2, #blocks do
     if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
-      target.authorship = require("qmldiff.engine.explaining.authorship").new(target)
+      target.authorship = Authorship.new(target)
     end
   end
-  for index = 1, #blocks do
-    tree.run_block(target, blocks[index])
-  end
+  interpreter.run_blocks(target, blocks, target.engine.hooks)
   if target.kept_stream then
     target.kept_stream:close()
   end
   conflicts.report(target)
+  if target.engine.vet and target.history[1] and blocks[1].path:sub(-4) == ".qml" then
+    target.engine.vet(target, blocks[1].path)
+  end
   return true
 end
 
@@ -159,7 +159,7 @@ function Engine:patch(path, name, contents, dropped, deliver)
   local catalog = self:catalog()
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
-  target.may_keep_streams = not self.watcher
+  target.may_keep_streams = not self.hooks
   local _, problem = diagnostic.catch(run_blocks, target, blocks, name, contents)
   local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings }
   if problem then
@@ -172,7 +172,7 @@ function Engine:patch(path, name, contents, dropped, deliver)
         mod = patch.culprit,
         place = diagnostic.place(problem),
       }
-      require("qmldiff.engine.explaining.load_order").explain(failing, problem)
+      load_order.explain(failing, problem)
     end
   elseif deliver then
     deliver(path, target.document or target.source.text)

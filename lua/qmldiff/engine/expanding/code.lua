@@ -5,6 +5,9 @@
 -- change only those others, so "after 12 bytes of ink" names the same place in a diff and in the result.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+
+local seams = lazy("qmldiff.engine.expanding.seams") ---@module "qmldiff.engine.expanding.seams"
 
 ---A Block without markers is a Code too.
 ---@class Code
@@ -26,11 +29,6 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local code = {}
 
----It is loaded only for a diff that has slots or templates.
-local function seams_module()
-  return (require("qmldiff.engine.expanding.seams"))
-end
-
 ---@param inner Code
 ---@param place Place
 ---@param label? string
@@ -43,7 +41,7 @@ end
 ---@param parts Part[]
 ---@return Code
 function code.join(parts)
-  local seams, texts, kept, previous = seams_module(), {}, {}, nil
+  local texts, kept, previous = {}, {}, nil
   for _, part in ipairs(parts) do
     local text = part.code.text
     if text:find("%S") then
@@ -68,7 +66,6 @@ end
 ---@param expansion Expansion hears of an empty value that changes the code around it
 ---@return Code
 function code.fill(block, value_of, expansion)
-  local seams = seams_module()
   local texts, parts, copied, indentation = {}, {}, 0, ""
   local function copy_to(offset)
     local text = block.text:sub(copied + 1, offset)

@@ -2,14 +2,21 @@
 -- a few lines can ask for an exponential amount.
 local Catalog = require("qmldiff.engine.loading.catalog")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
+
+local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
+local code_files = lazy("qmldiff.engine.loading.code_files") ---@module "qmldiff.engine.loading.code_files"
+local spelling = lazy("qmldiff.base.spelling") ---@module "qmldiff.base.spelling"
+local templates = lazy("qmldiff.engine.expanding.templates") ---@module "qmldiff.engine.expanding.templates"
+local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 
 ---@class Expansion
 ---@field catalog Catalog
 ---@field dropped? table<Mod, any>
 ---@field slots_disabled? boolean
 ---@field target? Target takes the warnings
----@field package warned? table<string, boolean>
+---@field warned? table<string, boolean>
 ---@field package slots table<string, Code> unset, like the next two, until a slot is read
 ---@field package open table<string, boolean> the slots that are being written out
 ---@field package sizes table<string, integer>
@@ -21,20 +28,12 @@ Expansion.__index = Expansion
 
 local EMPTY = { text = "" }
 
----It is loaded only for a diff that has slots, templates or captures.
-local function code()
-  return (require("qmldiff.engine.expanding.code"))
-end
-
 ---@param catalog Catalog
 ---@param dropped? table<Mod, any>
 ---@param slots_disabled? boolean
 ---@return Expansion
 function Expansion.new(catalog, dropped, slots_disabled)
-  return setmetatable(
-    { catalog = catalog, dropped = dropped, slots_disabled = slots_disabled, target = nil },
-    Expansion
-  )
+  return setmetatable({ catalog = catalog, dropped = dropped, slots_disabled = slots_disabled }, Expansion)
 end
 
 ---@param size number
@@ -51,12 +50,13 @@ end
 ---A block may be expanded many times, and warns once.
 ---@param place Place
 ---@param message string
-function Expansion:warn(place, message)
+---@param suggestions? string[]
+function Expansion:warn(place, message, suggestions)
   local key = ("%s:%d"):format(place.source.name, place.at)
   self.warned = self.warned or {}
   if self.target and not (self.warned[key] or self.slots_disabled) then
     self.warned[key] = true
-    self.target:warn(place, message)
+    diagnostic.suggest(self.target:warn(place, message), suggestions or {})
   end
 end
 
@@ -98,7 +98,7 @@ function Expansion:measure(name, place)
         size = size + limits.cost_of_a_piece + (insert.block and #insert.block.text or 0)
       end
     end
-    Catalog.each_read(blocks, function(inner, where)
+    walk.slot_reads(blocks, function(inner, where)
       size = size + self:measure(inner, where)
       check_size(size, where)
     end)
@@ -131,11 +131,11 @@ function Expansion:slot(name, place)
     for _, block in ipairs(Catalog.without(self.catalog.slots[name], self.dropped)) do
       for _, insert in ipairs(block.body) do
         local inner = self:content(insert)
-        local made = { text = inner.text, parts = { code().part(inner, insert) }, statement = insert }
-        parts[#parts + 1] = code().part(made, insert)
+        local made = { text = inner.text, parts = { code.part(inner, insert) }, statement = insert }
+        parts[#parts + 1] = code.part(made, insert)
       end
     end
-    self.slots[name], self.open[name] = code().join(parts), nil
+    self.slots[name], self.open[name] = code.join(parts), nil
     self:leave()
   end
   return self:charge(self.slots[name], place)
@@ -146,20 +146,20 @@ end
 ---@return Code
 function Expansion:block(block, captures)
   if block.modules then
-    require("qmldiff.engine.loading.code_files").warn_of_imports(self, block)
+    code_files.warn_of_imports(self, block)
   end
   if not block.markers then
     return block
   end
   local captured = 0
-  return code().fill(block, function(name, place)
+  return code.fill(block, function(name, place)
     if captures and captures[name] then
       captured = captured + #captures[name]
       check_size(captured, place)
       return { text = captures[name] }
     elseif captures and next(captures) and not self.catalog.slots[name] then
       local message = ("`%s` is neither a capture of the query nor a slot, so it is empty"):format(name)
-      self:warn(place, require("qmldiff.base.spelling").with_suggestion(message, name, captures))
+      self:warn(place, message, spelling.near(name, captures))
     end
     return self:slot(name, place), ("from the slot `%s`, read here"):format(name)
   end, self)
@@ -171,12 +171,12 @@ end
 ---@return Code
 function Expansion:content(statement, captures)
   if statement.template then
-    return require("qmldiff.engine.expanding.templates").instantiate(self, statement)
+    return templates.instantiate(self, statement)
   elseif statement.slot then
     local slot = self:slot(statement.slot, statement)
     return {
       text = slot.text,
-      parts = { code().part(slot, statement, ("from the slot `%s`, read here"):format(statement.slot)) },
+      parts = { code.part(slot, statement, ("from the slot `%s`, read here"):format(statement.slot)) },
     }
   end
   return self:block(statement.block, captures)

@@ -78,7 +78,7 @@ end
 ---The template and its ancestors, the oldest first.
 ---@param expansion Expansion
 ---@param name string
----@param place Place
+---@param place Statement
 ---@return Statement[]
 function templates.lineage(expansion, name, place)
   local lineage, seen, known = {}, {}, expansion.catalog.templates
@@ -86,7 +86,10 @@ function templates.lineage(expansion, name, place)
     local template = known[name]
     if not template or expansion.dropped and expansion.dropped[template.source.mod] then
       local message = template and "the template `%s` went with its diff" or "there is no template `%s`"
-      diagnostic.raise(place, spelling.with_suggestion(message:format(name), name, known))
+      error(
+        spelling.unknown(place, message:format(name), name, known, { source = place.source, at = place.operand_at }),
+        0
+      )
     elseif seen[name] then
       diagnostic.raise(place, ("the template `%s` extends itself: this is a cycle"):format(name))
     end
@@ -184,9 +187,9 @@ function templates.instantiate(expansion, statement)
   for _, name in ipairs(read_layer(statement.block).names) do
     if not instance.asked[name] then
       local message = ("the template `%s` never uses the value `%s`"):format(statement.template, name)
-      diagnostic.raise(statement, spelling.with_suggestion(message, name, instance.asked), {
-        diagnostic.note(lineage[#lineage], "the template is here"),
-      })
+      local problem =
+        diagnostic.new("error", statement, message, { diagnostic.note(lineage[#lineage], "the template is here") })
+      error(diagnostic.suggest(problem, spelling.near(name, instance.asked), statement.block), 0)
     end
   end
   local result = code.join(parts)

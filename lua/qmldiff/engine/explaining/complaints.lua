@@ -91,7 +91,7 @@ function complaints.warn_of_dialect(target, made, remarks, before)
     known[key] = (known[key] or 0) - 1
     if known[key] < 0 then
       local place, notes = locate(target.statement, made, remark.ink)
-      target:warn(place, "Qt's JavaScript lacks " .. remark.message, notes)
+      target:warn(place, "Qt's JavaScript lacks " .. remark.message, notes).kind = "dialect"
     end
   end
 end

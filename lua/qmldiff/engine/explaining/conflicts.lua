@@ -1,5 +1,10 @@
 -- Reports what diffs have left twice in a file.
 
+local lazy = require("qmldiff.base.lazy")
+
+local clash_reports = lazy("qmldiff.engine.explaining.clash_reports") ---@module "qmldiff.engine.explaining.clash_reports"
+local clashes = lazy("qmldiff.engine.explaining.clashes") ---@module "qmldiff.engine.explaining.clashes"
+
 local conflicts = {}
 
 ---@param in_objects CoreNode[][]
@@ -9,7 +14,7 @@ local function among(in_objects, in_file)
   if not (in_objects[1] or in_file[1]) then
     return {}
   end
-  return require("qmldiff.engine.explaining.clashes").among(in_objects, in_file)
+  return clashes.among(in_objects, in_file)
 end
 
 ---How many clashes there are inside the edited objects at and below a node.
@@ -26,9 +31,9 @@ function conflicts.report(target)
   if not target.document then
     return
   end
-  local clashes = among(target.document:namesakes_in_objects(), target.document:namesakes_in_file())
-  if clashes[1] then
-    require("qmldiff.engine.explaining.clash_reports").report(target, clashes)
+  local found = among(target.document:namesakes_in_objects(), target.document:namesakes_in_file())
+  if found[1] then
+    clash_reports.report(target, found)
   end
 end
 

@@ -37,7 +37,7 @@ end
 ---@param target Target
 ---@param is_there fun(): boolean in the document as it then is
 ---@return Statement?
-local function search_document(target, is_there)
+function culprits.of_change(target, is_there)
   local document = target.document
   local present = document:mark()
   local _ <close> = setmetatable({}, {
@@ -57,7 +57,7 @@ end
 ---@param purpose Purpose
 ---@return Statement?
 function culprits.of_selector(target, roots, tree, purpose)
-  return search_document(target, function()
+  return culprits.of_change(target, function()
     local live = {}
     for _, root in ipairs(roots) do
       if root:is_attached() then
@@ -97,7 +97,7 @@ function culprits.of_pattern(state, finder)
   end
   node = node or target:root()
   local parent, word = node:parent(), node:name() or node:type()
-  return search_document(target, function()
+  return culprits.of_change(target, function()
     -- The other mod may have replaced the whole member.
     local subject = node:is_attached() and node
     if not subject and parent and parent:is_attached() then

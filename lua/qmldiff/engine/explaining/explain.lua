@@ -3,14 +3,13 @@
 local causes = require("qmldiff.base.causes")
 local culprits = require("qmldiff.engine.explaining.culprits")
 local diagnostic = require("qmldiff.base.diagnostic")
+local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
-local selector_text = require("qmldiff.syntax.selector_text")
 local spelling = require("qmldiff.base.spelling")
 
----@class Explain
 local explain = {}
 
-local VERBS = { rename = "renamed", remove = "removed" }
+local VERBS = { rename = "renamed", remove = "removed", remove_code = "removed" }
 local MOST_NOTES = 5
 local MOST_NAMES = 2000
 -- For one file. Each explanation reads much of it.
@@ -76,7 +75,7 @@ local function why_not(target, node, step)
   end
   for _, test in ipairs(step) do
     if not selection.test_holds(target, node, test, true) then
-      local reason = ("%s fails `%s`"):format(explain.name(node), selector_text.write_test(test))
+      local reason = ("%s fails `%s`"):format(explain.name(node), printer.test(test))
       local member = test.value and node:member(test.name, true)
       if member then
         return ("%s: its %s is %s"):format(reason, test.name, diagnostic.code(member:value() or ""))
@@ -89,16 +88,18 @@ end
 
 ---@param roots CoreNode[]
 ---@param step Step
----@return string? suggestion
+---@return string[] names
+---@return Place? range of what they would replace
 local function similar(roots, step)
   local names, word = {}, step.word
   if step[1] and step[1].kind == "#" and (not word or gather(roots, { word = word })[1]) then
     for _, node in ipairs(gather(roots, { word = word, member = "id", deep = not word })) do
       names[assert(node:member("id", true)):compact_value()] = true
     end
-    return spelling.suggest(step[1].strict[1], names)
+    return spelling.near(step[1].strict[1], names),
+      step[1].at and { source = step.source, at = step[1].at, stop = step[1].stop }
   elseif not word then
-    return nil
+    return {}, step
   end
   for _, node in ipairs(gather(roots, {})) do
     if node:name() and node:kind() ~= "import" then
@@ -108,7 +109,7 @@ local function similar(roots, step)
       names[node:type()] = true
     end
   end
-  return spelling.suggest(word, names)
+  return spelling.near(word, names), { source = step.source, at = step.at }
 end
 
 ---An object that the step would select if it started further down.
@@ -153,26 +154,28 @@ end
 ---@param target Target
 ---@param roots CoreNode[]
 ---@param step Step
----@param notes Note[] may get one more
----@return string?
-local function likely_cause(target, roots, step, notes)
-  local written = selector_text.write({ step })
-  local cause = causes.character_in(written) or similar(roots, step)
-  local deeper = not cause and deeper_match(target, roots, step)
-  if deeper and way_to(roots, deeper) ~= "" then
-    table.insert(notes, target:note(deeper, "it is here"))
-    return ("it only matches deeper, as `%s%s`"):format(way_to(roots, deeper), written)
+---@param problem Diagnostic
+local function add_likely_cause(target, roots, step, problem)
+  local written = printer.step(step)
+  local character = causes.character_in(written)
+  if character then
+    problem.message = problem.message .. "; " .. character
+    return
   end
-  return cause
+  local names, range = similar(roots, step)
+  diagnostic.suggest(problem, names, names[1] and range or step)
+  local deeper = not names[1] and deeper_match(target, roots, step)
+  if deeper and way_to(roots, deeper) ~= "" then
+    table.insert(problem.notes, target:note(deeper, "it is here"))
+    problem.message = ("%s; it only matches deeper, as `%s%s`"):format(problem.message, way_to(roots, deeper), written)
+  end
 end
 
 ---@param target Target
 ---@param roots CoreNode[]
 ---@param tree Tree
 ---@param purpose Purpose
----@return Place place of the step that failed
----@return string message
----@return Note[] notes
+---@return Diagnostic problem at the step that failed
 function explain.no_match(target, roots, tree, purpose)
   local failed, reached = 1, roots
   while failed < #tree do
@@ -182,23 +185,27 @@ function explain.no_match(target, roots, tree, purpose)
     end
     failed, reached = failed + 1, found
   end
-  local step, notes = tree[failed], {}
-  local message = "nothing matches " .. diagnostic.code(selector_text.write({ step }))
+  local step = tree[failed]
+  local message = "nothing matches " .. diagnostic.code(printer.step(step))
   if #tree > 1 then
-    message = ("%s, step %d of %s"):format(message, failed, diagnostic.code(selector_text.write(tree)))
+    message = ("%s, step %d of %s"):format(message, failed, diagnostic.code(printer.selector(tree)))
   end
+  local problem = diagnostic.new("error", step, message)
+  -- The notes of where it was loaded from come last.
+  local loaders, notes = problem.notes, {}
+  problem.kind = "not_found"
   target.misses = (target.misses or 0) + 1
   if target.misses > MOST_EXPLAINED then
-    return step, message, notes
+    return problem
   end
+  problem.notes = notes
   local culprit = culprits.of_selector(target, roots, tree, purpose)
   if culprit then
     local verb = VERBS[culprit.op] or "changed"
-    message = ("%s, because %s %s it"):format(message, culprit.source.mod.name, verb)
+    problem.message = ("%s, because %s %s it"):format(message, culprit.source.mod.name, verb)
     table.insert(notes, diagnostic.note(culprit, ("it was %s here"):format(verb)))
   else
-    local suggestion = likely_cause(target, reached, step, notes)
-    message = suggestion and message .. "; " .. suggestion or message
+    add_likely_cause(target, reached, step, problem)
   end
   add_notes(target, reached, notes, function(node)
     return ("looked %s %s"):format(step.word and "among the members of" or "everywhere in", explain.name(node))
@@ -208,27 +215,27 @@ function explain.no_match(target, roots, tree, purpose)
       return why_not(target, node, step)
     end)
   end
-  return step, message, notes
+  table.move(loaders, 1, #loaders, #notes + 1, notes)
+  return problem
 end
 
 ---The warning for a REMOVE that finds nothing.
 ---@param target Target
 ---@param roots CoreNode[]
 ---@param tree Tree
----@return Place
----@return string message
----@return Note[] notes
+---@return Diagnostic
 function explain.no_removal(target, roots, tree)
-  local place, message, notes = explain.no_match(target, roots, tree, "remove")
+  local problem = explain.no_match(target, roots, tree, "remove")
+  problem.message = "REMOVE removes nothing: " .. problem.message
   local near = selection.lenient(target, roots, tree, "member", 1)[1]
-  if near then
-    local reason = "a lenient pass would have matched, but REMOVE has none"
-    if near:kind() == "property" or near:kind() == "component" then
-      reason = "a declaration goes only by its bare name"
-    end
-    message, notes = message .. "; " .. reason, { target:note(near, "this stays") }
+  if not near then
+    return problem
   end
-  return place, "REMOVE removes nothing: " .. message, notes
+  local reason = "a lenient pass would have matched, but REMOVE has none"
+  if near:kind() == "property" or near:kind() == "component" then
+    reason = "a declaration goes only by its bare name"
+  end
+  return diagnostic.new("warning", tree[1], problem.message .. "; " .. reason, { target:note(near, "this stays") })
 end
 
 ---@param target Target

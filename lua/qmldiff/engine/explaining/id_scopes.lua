@@ -1,19 +1,11 @@
 -- Whether two ids are in one component. Qt wraps an object in a Component wherever its property wants
 -- one, and we do not know Qt's types, so each step from an object up to its owner gets a likelihood.
+local set_of = require("qmldiff.base.sets").of_words
+
 local id_scopes = {}
 
 ---How an object stands to its owner: surely in the same component, probably so, perhaps, or not.
 ---@alias Tie "same"|"probably"|"perhaps"|"apart"
-
----@param words string
----@return table<string, boolean>
-local function set_of(words)
-  local set = {}
-  for word in words:gmatch("%S+") do
-    set[word] = true
-  end
-  return set
-end
 
 -- Qt's own types whose children are plain objects.
 local CONTAINERS = set_of([[Item Rectangle Row Column Grid Flow RowLayout ColumnLayout GridLayout StackLayout
@@ -71,6 +63,8 @@ local function tie_of(object, owner)
   end
   return PLAIN_LISTS[name] and "same" or "perhaps"
 end
+
+id_scopes.tie_of = tie_of
 
 local DOUBT = { same = 1, probably = 2, perhaps = 3, apart = 4 }
 

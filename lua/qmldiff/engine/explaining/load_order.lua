@@ -3,7 +3,7 @@ local Expansion = require("qmldiff.engine.expanding.expansion")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
-local tree = require("qmldiff.engine.running.interpreter")
+local interpreter = require("qmldiff.engine.running.interpreter")
 
 local load_order = {}
 
@@ -29,12 +29,12 @@ local function passes_after(failing, last)
   for _, block in ipairs(failing.blocks) do
     local mod = block.source.mod
     if mod ~= failing.mod and mod.order <= last.order then
-      diagnostic.catch(tree.run_block, target, block)
+      diagnostic.catch(interpreter.run_blocks, target, { block })
     end
   end
   for _, block in ipairs(failing.blocks) do
     if block.source.mod == failing.mod then
-      local _, problem = diagnostic.catch(tree.run_block, target, block)
+      local _, problem = diagnostic.catch(interpreter.run_blocks, target, { block })
       if problem then
         local place = diagnostic.place(problem)
         return place.source == failing.place.source and place.at > failing.place.at

@@ -9,7 +9,6 @@ local branches = {}
 ---@field chain Branch[] the IF, and each ELSE after it
 ---@field negated? boolean
 ---@field version? string
----@field test_stop integer the position after its test
 ---@field verdict? boolean set if it does not depend on the QML
 ---@field missing? MissingHash its first unknown hash, which is an error only if it is taken
 
@@ -46,7 +45,7 @@ end
 local function test_at_loading(self, branch)
   if not (branch.version or branch.tree or branch.pattern) then
     return true
-  elseif excuse_hashes(self, branch.at, branch.test_stop)[1] then
+  elseif excuse_hashes(self, branch.at, branch.stop)[1] then
     return branch.negated == true
   elseif not branch.version then
     return nil
@@ -68,11 +67,13 @@ local function discard(self, branch)
   for _, place in ipairs(self.parser.missing) do
     if place.at >= branch.at and place.at < stop then
       self.excused[place] = true
-      table.insert(self.mod.undecided, not self.version and branch.version and place or nil)
+      if branch.version and not self.version then
+        table.insert(self.mod.undecided, place)
+      end
     end
   end
   for _, block in ipairs(self.parser.file_blocks or {}) do
-    block.is_unused = block.is_unused or block.at >= branch.test_stop and block.at < stop
+    block.is_unused = block.is_unused or block.at >= branch.stop and block.at < stop
   end
   branch.verdict, branch.body = false, {}
 end
@@ -94,7 +95,7 @@ local function decide_chain(self, chain, settled)
       is_decided, waits = branch.verdict == true, waits or branch.verdict == nil
       decide_body(self, branch.body)
       if waits then
-        branch.missing = excuse_hashes(self, branch.test_stop, branch.closed_at or branch.test_stop)[1]
+        branch.missing = excuse_hashes(self, branch.stop, branch.closed_at or branch.stop)[1]
         table.insert(settled, branch)
       else
         table.move(branch.body, 1, #branch.body, #settled + 1, settled)
@@ -126,7 +127,9 @@ function branches.decide(parser, mod, version)
   local self, needed = { parser = parser, mod = mod, version = version, excused = {} }, {}
   decide_body(self, parser.list)
   for _, place in ipairs(parser.missing) do
-    table.insert(needed, not self.excused[place] and place or nil)
+    if not self.excused[place] then
+      table.insert(needed, place)
+    end
   end
   parser.missing = needed
 end

@@ -1,6 +1,9 @@
 -- What the loaded mods define, gathered by name and in load order.
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
+
+local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 
 ---@class Catalog
 ---@field mods Mod[]
@@ -101,36 +104,6 @@ function Catalog:blocks(path, dropped)
   return Catalog.without(self.affects[path], dropped)
 end
 
----Calls `read` with each slot that the statements read.
----@param statements Statement[]
----@param read fun(name: string, place: Place)
-local function each_read(statements, read)
-  local function in_block(block)
-    if type(block) ~= "table" or not block.markers then
-      return
-    end
-    for _, marker in ipairs(block.markers) do
-      if marker.slot then
-        read(marker.slot, { source = block.source, at = marker.at })
-      end
-    end
-  end
-  for _, statement in ipairs(statements) do
-    if statement.slot then
-      read(statement.slot, statement)
-    elseif not statement.template then
-      in_block(statement.block)
-    end
-    in_block(statement.pattern)
-    in_block(statement.limit)
-    if statement.body then
-      each_read(statement.body, read)
-    end
-  end
-end
-
-Catalog.each_read = each_read
-
 ---The slots that are filled and never read, as warnings, and any cycle among those, as an error.
 ---Expansion finds the cycles among the others.
 ---@param dropped? table<Mod, any>
@@ -146,10 +119,10 @@ function Catalog:audit_slots(dropped)
     end
   end
   for _, path in ipairs(self.paths) do
-    each_read(self:blocks(path, dropped), reach)
+    walk.slot_reads(self:blocks(path, dropped), reach)
   end
   for _, name in ipairs(queue) do
-    each_read(Catalog.without(self.slots[name], dropped), reach)
+    walk.slot_reads(Catalog.without(self.slots[name], dropped), reach)
   end
   local state, depth = {}, 0
   local function find_cycle(name, place)
@@ -157,7 +130,7 @@ function Catalog:audit_slots(dropped)
       table.insert(found, diagnostic.new("error", place, ("the slot `%s` holds itself: this is a cycle"):format(name)))
     elseif not (state[name] or read[name]) and depth < limits.slot_depth then
       state[name], depth = "open", depth + 1
-      each_read(Catalog.without(self.slots[name], dropped), find_cycle)
+      walk.slot_reads(Catalog.without(self.slots[name], dropped), find_cycle)
       state[name], depth = "done", depth - 1
     end
   end

@@ -60,7 +60,7 @@ function code_files.fill(block, file, parser)
   if stop <= #source.text then
     diagnostic.raise({ source = source, at = stop - 1 }, "this `}` closes nothing")
   end
-  block.named_at = { source = block.source, at = block.at }
+  block.named_at = { source = block.source, at = block.at, stop = block.stop }
   for field, value in pairs(read) do
     block[field] = value
   end
@@ -71,7 +71,7 @@ end
 ---@param block Block
 function code_files.warn_of_imports(expansion, block)
   local target = expansion.target
-  for _, module in ipairs(target and not target.is_stand_in and block.modules or {}) do
+  for _, module in ipairs(target and block.modules or {}) do
     if not target:text():find("import%s+" .. module:gsub("%p", "%%%0") .. "%f[^%w_.]") and module:sub(1, 1) ~= '"' then
       local message = "%s imports %s, and %s does not; the imports of a FILE are skipped, so add an IMPORT"
       expansion:warn(block.named_at, message:format(block.file, module, target.source.name))

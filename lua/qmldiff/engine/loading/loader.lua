@@ -4,8 +4,16 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
 local tokens = require("qmldiff.syntax.tokens")
+
+local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
+local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
+local code_files = lazy("qmldiff.engine.loading.code_files") ---@module "qmldiff.engine.loading.code_files"
+local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module "qmldiff.engine.loading.missing_hashes"
+local near_paths = lazy("qmldiff.base.near_paths") ---@module "qmldiff.base.near_paths"
+local version_pattern = lazy("qmldiff.base.version_pattern") ---@module "qmldiff.base.version_pattern"
 
 ---@class Mod
 ---@field name string
@@ -148,7 +156,7 @@ local function read_code_file(loading, block, parser)
     warn(loading, place, path .. " is empty")
   end
   loading.mod.files["code" .. (core.file_identity(path) or path)] = file
-  require("qmldiff.engine.loading.code_files").fill(block, file, parser)
+  code_files.fill(block, file, parser)
 end
 
 function STATEMENTS.external(loading, statement)
@@ -183,11 +191,6 @@ function STATEMENTS.template(loading, statement)
   table.insert(loading.mod.items, statement)
 end
 
----It is loaded only for a diff that does not name the running version outright.
-local function version_pattern()
-  return (require("qmldiff.base.version_pattern"))
-end
-
 ---@param loading Loading
 ---@param versions Statement[]
 ---@param missing MissingHash[] those of the versions
@@ -201,10 +204,10 @@ local function suits_version(loading, versions, missing)
     })
   end
   for index, version in ipairs(versions) do
-    if not running or version.name == running or version_pattern().matches(version.name, running) then
+    if not running or version.name == running or version_pattern.matches(version.name, running) then
       return true
     end
-    advice = advice or version_pattern().advice(version.name)
+    advice = advice or version_pattern.advice(version.name)
     names[index] = version.name:gsub(tokens.UNRESOLVED, "(hashed)")
   end
   -- The diff is read on, and fails for its hashes, unless the table shows that the version is another.
@@ -225,7 +228,7 @@ end
 local function read_source(loading, source, identity)
   local mod, outer = loading.mod, loading.open[#loading.open]
   source.mod = mod
-  if source.text:find("^[%s\128-\255]*[<4]") and require("qmldiff.base.causes").is_web_page(source.text) then
+  if source.text:find("^[%s\128-\255]*[<4]") and causes.is_web_page(source.text) then
     diagnostic.raise({ source = source, at = 1 }, "this is a web page, not a diff: download the raw file instead")
   end
   local parser = diff.open(source, loading.engine.hashtab)
@@ -247,7 +250,7 @@ local function read_source(loading, source, identity)
   source.branches = parser.nesting.branches
   if source.branches then
     local version = loading.engine.version or parser.hashtab and parser.hashtab:version()
-    require("qmldiff.engine.loading.branches").settle(parser, mod, version)
+    branches.decide(parser, mod, version)
   end
   for _, block in ipairs(parser.file_blocks or {}) do
     attempt(loading, read_code_file, block, parser)
@@ -270,13 +273,11 @@ function read_file(loading, path, statement)
   if not identity then
     local problem = files.unreadable(path, reason, statement)
     if statement then
-      local folder, name = files.split(path)
-      require("qmldiff.base.near_paths").explain(
-        problem,
-        statement,
-        name,
-        core.list(folder == "" and "." or folder) or {}
-      )
+      local folder, candidates = files.split(path), {}
+      for index, name in ipairs(core.list(files.join(folder, ".")) or {}) do
+        candidates[index] = files.join(files.split(statement.path), name)
+      end
+      near_paths.explain(problem, statement, statement.path, candidates)
     end
     error(problem, 0)
   end
@@ -354,7 +355,7 @@ end
 ---@param hashtab? Hashtab
 ---@return Diagnostic[]
 function loader.errors(mod, hashtab)
-  local errors = mod.missing[1] and require("qmldiff.engine.loading.missing_hashes").errors(mod.missing, hashtab) or {}
+  local errors = mod.missing[1] and missing_hashes.errors(mod.missing, hashtab) or {}
   append(errors, mod.problems)
   return errors
 end

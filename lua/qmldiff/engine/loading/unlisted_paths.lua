@@ -2,6 +2,9 @@
 -- one would do nothing, unsaid.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+
+local near_paths = lazy("qmldiff.base.near_paths") ---@module "qmldiff.base.near_paths"
 
 local unlisted_paths = {}
 
@@ -47,7 +50,7 @@ function unlisted_paths.warnings(mod, hashtab)
     if (item.op == "affect" or item.op == "affect_rebuild") and is_unlisted(item, hashtab) then
       local message = "%s is not in the hashtab, so this will do nothing unless a mod brings that file"
       local warning = diagnostic.new("warning", item, message:format(item.path))
-      table.insert(warnings, require("qmldiff.base.near_paths").explain(warning, item, item.path, paths_in(hashtab)))
+      table.insert(warnings, near_paths.explain(warning, item, item.path, paths_in(hashtab)))
     end
   end
   return warnings

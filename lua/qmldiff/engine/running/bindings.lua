@@ -50,14 +50,8 @@ function bindings.set(target, node, name, code)
   local member, sign = bindings.find(node, name), node:kind() == "enum" and " = " or ": "
   local range
   if member then
-    if target.authorship then
-      target.authorship:before_removal(member)
-    end
     local head = member:text():sub(1, member:value_offset()) .. (member:has_value() and "" or sign)
-    range = target:rewrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()))
-    if target.authorship then
-      target.authorship:note(range.first, code)
-    end
+    range = target:overwrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()), code)
   else
     range = target:insert({ parent = node, before = true }, { text = name .. sign .. code })
   end

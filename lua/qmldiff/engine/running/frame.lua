@@ -1,6 +1,10 @@
 -- What tree statements work on: a set of roots, and perhaps a cursor. Each TRAVERSE has its own.
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local selection = require("qmldiff.engine.selecting.selection")
+
+local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.engine.explaining.explain"
 
 ---@class Frame
 ---@field target Target
@@ -12,19 +16,25 @@ local selection = require("qmldiff.engine.selecting.selection")
 local Frame = {}
 Frame.__index = Frame
 
----It is loaded only when something has gone wrong.
----@return Explain
-function Frame.explain()
-  return (require("qmldiff.engine.explaining.explain"))
-end
-
 ---@param target Target
 ---@param roots CoreNode[]
 ---@param opener? Statement
 ---@param outer? Frame
 ---@return Frame
 function Frame.new(target, roots, opener, outer)
-  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer, cursor = nil }, Frame)
+  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer }, Frame)
+end
+
+---The frame in which the body of an AFFECT starts.
+---@param target Target
+---@param body Body
+---@return Frame
+function Frame.of_file(target, body)
+  local frame = Frame.new(target, { target:root() })
+  if body.fault then
+    diagnostic.raise(body.fault.place, body.fault.message, { body.fault.note })
+  end
+  return frame
 end
 
 ---@param statement Statement
@@ -44,7 +54,7 @@ end
 function Frame:only_root(statement)
   local roots = self.roots
   if roots[2] or not roots[1]:is_attached() then
-    local notes = Frame.explain().candidates(self.target, self:live_roots(statement))
+    local notes = explain.candidates(self.target, self:live_roots(statement))
     table.insert(notes, 1, diagnostic.note(self.opener, "narrow this selector, or add an ASSERT"))
     local message = "this needs exactly one root, but the selector is ambiguous: it has %d matches"
     diagnostic.raise(statement, message:format(#roots), notes)
@@ -52,39 +62,55 @@ function Frame:only_root(statement)
   return roots[1]
 end
 
+---The nodes that a statement would act on, as its row says. It raises nothing if there are none.
 ---@param statement Statement
----@param purpose Purpose
----@param found CoreNode[] what its selector has selected
-function Frame:report(statement, purpose, found)
-  local watcher = self.target.engine.watcher
-  if watcher then
-    watcher.selected(self.target, self.roots, statement, purpose, found)
+---@param tree? Tree in the place of its own
+---@return CoreNode[]
+function Frame:subjects(statement, tree)
+  local form, target = FORM_OF[statement.op], self.target
+  tree = tree or statement.tree
+  if form.narrows_roots then
+    local function roots_that_pass(pass)
+      local kept = {}
+      for _, root in ipairs(self.roots) do
+        if pass(target, { root }, tree, "member", 1)[1] then
+          table.insert(kept, root)
+        end
+      end
+      return kept
+    end
+    local kept = roots_that_pass(selection.strict)
+    return kept[1] and kept or roots_that_pass(selection.lenient)
+  elseif form.purpose == "remove" then
+    return selection.strict(target, self.roots, tree, "remove")
+  elseif form.purpose ~= "member" then
+    return selection.select(target, self.roots, tree, form.purpose)
   end
+  local match = selection.select(target, self.roots, tree, "member", 1)[1]
+  return { match and selection.direct_member(self.roots[1], match) }
 end
 
 ---@param statement Statement
----@param purpose Purpose
 ---@param most? integer
 ---@return CoreNode[] matches at least one
-function Frame:matches(statement, purpose, most)
+function Frame:matches(statement, most)
+  local purpose = FORM_OF[statement.op].purpose
   local found = selection.select(self.target, self.roots, statement.tree, purpose, most)
   if not found[1] then
-    diagnostic.raise_as("not_found", Frame.explain().no_match(self.target, self.roots, statement.tree, purpose))
+    error(explain.no_match(self.target, self.roots, statement.tree, purpose), 0)
   end
-  self:report(statement, purpose, found)
   return found
 end
 
 ---@param statement Statement
----@param purpose Purpose
 ---@param rule string why there may be only one
 ---@return CoreNode
-function Frame:only_match(statement, purpose, rule)
+function Frame:only_match(statement, rule)
   self:live_roots(statement)
-  local found = self:matches(statement, purpose)
+  local found = self:matches(statement)
   if found[2] then
     local message = ("%s, but the selector is ambiguous: it has %d matches"):format(rule, #found)
-    diagnostic.raise(statement, message, Frame.explain().candidates(self.target, found))
+    diagnostic.raise(statement, message, explain.candidates(self.target, found))
   end
   return found[1]
 end
@@ -94,7 +120,7 @@ end
 ---@return CoreNode match
 function Frame:located(statement)
   local root = self:only_root(statement)
-  local match = self:matches(statement, "member", 1)[1]
+  local match = self:matches(statement, 1)[1]
   return selection.direct_member(root, match), match
 end
 
@@ -132,9 +158,6 @@ end
 ---@return Range
 function Frame:insert(cursor, made)
   local target, root = self.target, self.roots[1]
-  if target.engine.watcher then
-    target.engine.watcher.inserting(cursor, target.statement)
-  end
   if cursor.parent ~= root then
     local range = diagnostic.catch(target.insert, target, cursor, made)
     if range then

@@ -1,57 +1,72 @@
--- Runs the blocks that affect a file.
-local Frame = require("qmldiff.engine.running.frame")
+-- The one loop that runs statements. Tools take part through hooks.
 local STATEMENTS = require("qmldiff.engine.running.tree_statements")
-local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 
-local tree = {}
+local pins = lazy("qmldiff.engine.running.pins") ---@module "qmldiff.engine.running.pins"
+local stream = lazy("qmldiff.engine.running.stream_statements") ---@module "qmldiff.engine.running.stream_statements"
 
----@param frame Frame
+---Where a statement runs: a file, for an AFFECT; some objects; or a stream.
+---@alias Site { target: Target }|Frame|StreamState
+
+---Hooks take the place of this module's two functions of the same names, and usually call them.
+---@class Hooks
+---@field start fun(site: Site, statement: Statement): Site?, Statement[]? for a block: where to run its body, or another
+---@field finish fun(inner: Site, statement: Statement) after that body
+
+local interpreter = {}
+
+---Runs a statement, but not its body.
+---@param site Site
+---@param statement Statement
+---@return Site? inner where the body is to run
+function interpreter.start(site, statement)
+  local target = site.target
+  target.statement = statement
+  if site.tokens then
+    return stream.run(site --[[@as StreamState]], statement)
+  end
+  if target.kept_stream and target.kept_stream:would_be_read_by(statement) then
+    target.kept_stream:close()
+  end
+  if statement.pin then
+    pins.check(site --[[@as Frame]], statement)
+  end
+  return STATEMENTS[statement.op].run(site --[[@as Frame]], statement)
+end
+
+---@param inner Site
+---@param statement Statement
+function interpreter.finish(inner, statement)
+  local finish = STATEMENTS[statement.op].finish
+  if finish then
+    finish(inner, statement)
+  end
+end
+
+---@param site Site
 ---@param statements Statement[]
-function tree.run_in(frame, statements)
-  local target = frame.target
+---@param hooks? Hooks
+---@return true
+function interpreter.run(site, statements, hooks)
+  hooks = hooks or interpreter --[[@as Hooks]]
   for index = 1, #statements do
     local statement = statements[index]
-    local definition = STATEMENTS[statement.op]
-    target.statement = statement
-    if target.kept_stream and target.kept_stream:would_be_read_by(statement) then
-      target.kept_stream:close()
-    end
-    local inner = definition.run(frame, statement)
+    local inner, body = hooks.start(site, statement)
     if inner then
-      tree.run_in(inner, statement.body)
-      if definition.finish then
-        definition.finish(inner, statement)
-      end
+      interpreter.run(inner, body or statement.body, hooks)
+      hooks.finish(inner, statement)
     end
   end
+  return true
 end
 
----The frame in which the body of an AFFECT starts.
+---Runs some of the blocks that affect a file.
 ---@param target Target
----@param body Body
----@return Frame
-function tree.top_frame(target, body)
-  local frame = Frame.new(target, { target:root() })
-  if body.fault then
-    diagnostic.raise(body.fault.place, body.fault.message, { body.fault.note })
-  end
-  return frame
+---@param blocks Statement[]
+---@param hooks? Hooks
+---@return true
+function interpreter.run_blocks(target, blocks, hooks)
+  return interpreter.run({ target = target }, blocks, hooks)
 end
 
----@param target Target
----@param block Statement an AFFECT or an AFFECT REBUILD
-function tree.run_block(target, block)
-  target.statement = block
-  if block.op == "affect" then
-    tree.run_in(tree.top_frame(target, block.body), block.body)
-  else
-    if target.kept_stream then
-      target.kept_stream:close()
-    end
-    local rebuild = require("qmldiff.engine.running.rebuild")
-    rebuild.run(rebuild.open_file(target, block), block)
-  end
-  target:finish_step()
-end
-
-return tree
+return interpreter

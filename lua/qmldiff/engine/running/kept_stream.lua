@@ -2,7 +2,6 @@
 -- much as it changes. The tree has the member's old text until the stream closes.
 local diagnostic = require("qmldiff.base.diagnostic")
 local rebuild = require("qmldiff.engine.running.rebuild")
-local stream = require("qmldiff.engine.running.stream_statements")
 
 ---@class KeptStream
 ---@field node CoreNode
@@ -17,8 +16,7 @@ local SIZE_WORTH_KEEPING = 4096
 ---@param target Target
 ---@param node CoreNode one that holds no members, and that Qt takes as it is
 ---@param statement Statement
----@return KeptStream
-function KeptStream.open(target, node, statement)
+local function keep_open(target, node, statement)
   local stale_names, above = {}, node
   while above do
     stale_names[above:name() or ""] = true
@@ -26,7 +24,6 @@ function KeptStream.open(target, node, statement)
   end
   local opened = rebuild.open_member(target, node, statement)
   target.kept_stream = setmetatable({ node = node, opened = opened, stale_names = stale_names }, KeptStream)
-  return target.kept_stream
 end
 
 ---Puts the text into the tree.
@@ -42,27 +39,12 @@ function KeptStream:close(state)
   return range
 end
 
----@param statement Statement a REBUILD of the member
----@return Range
-function KeptStream:run(statement)
-  local state = setmetatable({}, { __index = self.opened })
-  self.latest = statement
-  stream.run(state, statement.body)
-  if state.prefix == self.opened.prefix then
-    local is_sound, problem = state.tokens:recheck_edits()
-    if problem then
-      diagnostic.raise(statement, problem)
-    elseif is_sound then
-      return { first = self.node, last = self.node }
-    end
-  end
-  return self:close(state)
-end
-
 ---@param statement Statement
 ---@return boolean
 function KeptStream:would_be_read_by(statement)
-  if statement.op ~= "traverse" and statement.op ~= "rebuild" then
+  if statement.op == "affect" then
+    return false
+  elseif statement.pin or statement.op ~= "traverse" and statement.op ~= "rebuild" then
     return true
   end
   for _, step in ipairs(statement.tree) do
@@ -84,27 +66,48 @@ local function is_worth_keeping(state, range)
   return is_checked_and_alone and #state.original >= SIZE_WORTH_KEEPING and not state.node:holds()
 end
 
----Runs a REBUILD or a REDEFINE, in a kept stream if that is worth it.
+---The stream for a REBUILD or a REDEFINE: a kept one, if that is worth it.
 ---@param target Target
 ---@param node CoreNode
 ---@param statement Statement
----@return Range
-function KeptStream.rebuild(target, node, statement)
-  local kept = target.kept_stream
-  if kept and kept.node == node then
-    return kept:run(statement)
-  elseif kept then
-    kept:close()
+---@return StreamState
+function KeptStream.open(target, node, statement)
+  if target.kept_stream and target.kept_stream.node ~= node then
+    target.kept_stream:close()
   end
   local last = target.last_rebuilt
-  if last and last.node == node and last.mark == target.document:mark() and statement.op == "rebuild" then
-    return KeptStream.open(target, node, statement):run(statement)
+  local is_again = last and last.node == node and last.mark == target.document:mark() and statement.op == "rebuild"
+  if is_again and not target.kept_stream then
+    keep_open(target, node, statement)
   end
-  local state, mark = rebuild.open_member(target, node, statement), target.document:mark()
-  local range = rebuild.run(state, statement)
+  if not target.kept_stream then
+    return rebuild.open_member(target, node, statement)
+  end
+  target.kept_stream.latest = statement
+  return setmetatable({}, { __index = target.kept_stream.opened })
+end
+
+---@param state StreamState
+---@param statement Statement
+---@return Range
+function KeptStream.finish(state, statement)
+  local target, kept = state.target, state.target.kept_stream
+  if kept then
+    local is_sound, problem = false, nil
+    if state.prefix == kept.opened.prefix then
+      is_sound, problem = state.tokens:recheck_edits()
+    end
+    if problem then
+      diagnostic.raise(statement, problem)
+    end
+    return is_sound and { first = kept.node, last = kept.node } or kept:close(state)
+  end
+  local _ <close> = state.tokens
+  local mark = target.document:mark()
+  local range = rebuild.close(state, statement)
   -- Other mods' code is traced through the text that each statement left.
   if target.may_keep_streams and not target.authorship and is_worth_keeping(state, range) then
-    target.last_rebuilt = mark ~= target.document:mark() and { node = node, mark = target.document:mark() } or nil
+    target.last_rebuilt = mark ~= target.document:mark() and { node = state.node, mark = target.document:mark() } or nil
   end
   return range
 end

@@ -108,13 +108,4 @@ function rebuild.close(state, opener)
   return {}
 end
 
----@param state StreamState
----@param opener Statement
----@return Range
-function rebuild.run(state, opener)
-  local _ <close> = state.tokens
-  stream.run(state, opener.body)
-  return rebuild.close(state, opener)
-end
-
 return rebuild

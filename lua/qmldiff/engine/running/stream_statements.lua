@@ -1,22 +1,23 @@
--- What each stream statement does, and the loop that runs them. `check` reads the same definitions.
+-- What each stream statement does.
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
 local searching = require("qmldiff.engine.selecting.stream_search")
+
+local arguments = lazy("qmldiff.engine.running.arguments") ---@module "qmldiff.engine.running.arguments"
+local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
 
 local stream = {}
 
 ---@class StreamStatement
----@field run fun(state: StreamState, statement: Statement)
----@field needs_cursor? boolean
----@field sets_cursor? boolean
----@field is_branch? boolean
+---@field run fun(state: StreamState, statement: Statement): StreamState? a branch gives it back, if it is taken
 
 -- Asking whether another mod wrote a match reads the whole stream.
 local MOST_MATCHES_VETTED = 50
 
 ---@type table<string, StreamStatement>
 local STATEMENTS = {}
-stream.STATEMENTS = STATEMENTS
 
 local edited = diagnostic.raise_unless
 
@@ -54,15 +55,13 @@ local function locate(state, statement)
 end
 
 STATEMENTS.locate_all = {
-  sets_cursor = true,
   run = function(state, statement)
     state.cursor = statement.before and 0 or state.tokens:count()
     state.located, state.captures = nil, nil
   end,
 }
 
-STATEMENTS.locate = {
-  sets_cursor = true,
+STATEMENTS.locate_code = {
   run = function(state, statement)
     local from, to = locate(state, statement)
     state.cursor = statement.before and from or to
@@ -70,7 +69,6 @@ STATEMENTS.locate = {
 }
 
 STATEMENTS.insert = {
-  needs_cursor = true,
   run = function(state, statement)
     local made = state.target.expansion:content(statement, state.captures)
     state.cursor = edited(statement, state.tokens:insert(state.cursor, made.text))
@@ -78,8 +76,7 @@ STATEMENTS.insert = {
   end,
 }
 
-STATEMENTS.remove = {
-  needs_cursor = true,
+STATEMENTS.remove_code = {
   run = function(state, statement)
     local scope = searching.ahead(state)
     scope.anchored = true
@@ -90,7 +87,6 @@ STATEMENTS.remove = {
 }
 
 STATEMENTS.remove_until = {
-  needs_cursor = true,
   run = function(state, statement)
     local to = locate(state, statement)
     before_removal(state, state.cursor, to)
@@ -99,7 +95,6 @@ STATEMENTS.remove_until = {
 }
 
 STATEMENTS.remove_rest = {
-  needs_cursor = true,
   run = function(state, statement)
     before_removal(state, state.cursor, state.tokens:count())
     state.cursor = edited(statement, state.tokens:remove_until(state.cursor, state.tokens:count()))
@@ -144,8 +139,7 @@ local function code_for_each(state, statement, query, found)
   return texts
 end
 
-STATEMENTS.replace = {
-  needs_cursor = true,
+STATEMENTS.replace_code = {
   run = function(state, statement)
     local tokens, finder = state.tokens, searching.prepare(state, statement, statement.pattern)
     local found = searching.find(state, statement, finder, replace_scope(state, statement))
@@ -167,23 +161,14 @@ STATEMENTS.replace = {
   end,
 }
 
----HAS looks where LOCATE would: from the cursor on.
----@param state StreamState
----@param statement Statement
----@return boolean
-function stream.takes_branch(state, statement)
-  return require("qmldiff.engine.loading.branches").is_taken(state, statement, function(branch)
-    local finder = searching.prepare(state, branch, branch.pattern)
-    return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
-  end)
-end
-
+-- HAS looks where LOCATE would: from the cursor on.
 STATEMENTS["if"] = {
-  is_branch = true,
   run = function(state, statement)
-    if stream.takes_branch(state, statement) then
-      stream.run(state, statement.body)
-    end
+    local is_taken = branches.is_taken(state, statement, function(branch)
+      local finder = searching.prepare(state, branch, branch.pattern)
+      return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
+    end)
+    return is_taken and state or nil
   end,
 }
 
@@ -191,7 +176,7 @@ STATEMENTS["else"] = STATEMENTS["if"]
 
 STATEMENTS.insert_argument = {
   run = function(state, statement)
-    require("qmldiff.engine.running.arguments").run(state, statement)
+    arguments.run(state, statement)
   end,
 }
 
@@ -200,27 +185,19 @@ STATEMENTS.rename_argument = STATEMENTS.insert_argument
 
 ---@param state StreamState
 ---@param statement Statement
-function stream.step(state, statement)
-  local definition = STATEMENTS[statement.op]
-  state.target.statement = statement
-  if definition.needs_cursor and not state.cursor then
+---@return StreamState? inner where the body is to run
+function stream.run(state, statement)
+  if FORM_OF[statement.op].cursor == "needs" and not state.cursor then
     diagnostic.raise(statement, "there is no cursor: use LOCATE first, as in LOCATE BEFORE ALL")
   end
-  definition.run(state, statement)
+  local inner = STATEMENTS[statement.op].run(state, statement)
   local doubt, may_empty_body = state.tokens:take_doubt()
   if doubt then
     state.target:warn(statement, doubt)
   elseif may_empty_body then
     state.body_remover = statement
   end
-end
-
----@param state StreamState
----@param statements Statement[]
-function stream.run(state, statements)
-  for index = 1, #statements do
-    stream.step(state, statements[index])
-  end
+  return inner
 end
 
 ---@param state StreamState

@@ -4,8 +4,13 @@ local Expansion = require("qmldiff.engine.expanding.expansion")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
 local selector = require("qmldiff.syntax.selector")
+
+local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
+local complaints = lazy("qmldiff.engine.explaining.complaints") ---@module "qmldiff.engine.explaining.complaints"
+local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module "qmldiff.engine.loading.missing_hashes"
 
 ---@class Origin
 ---@field statement? Place nil for an edit by a script outside any diff
@@ -23,17 +28,13 @@ local selector = require("qmldiff.syntax.selector")
 ---@field warnings Diagnostic[]
 ---@field authorship? Authorship set if several mods affect the file
 ---@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
----@field unchecked? string[] while `diff` writes: the hidden names that its statements remove unseen
----@field is_stand_in? boolean `check` is trying code, and has no real file
 ---@field may_keep_streams? boolean nothing but statements reads the document before the last has run
 ---@field kept_stream? KeptStream
 ---@field last_rebuilt? { node: CoreNode, mark: integer } a large member that Qt takes, in that state of the document
+---@field is_kept? boolean its document stays open after the patch
 ---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
----@field timeline? Timeline set, like the next, for a document that a program owns
----@field observers? { fn: function }[]
----@field proxies? table<CoreNode, Node>
 ---@field touched table<CoreNode, Place|false> the files, enums and lists that this step has edited
 local Target = {}
 Target.__index = Target
@@ -43,17 +44,14 @@ Target.__index = Target
 ---@param source? Source
 ---@return Target
 function Target.new(engine, expansion, source)
-  -- Each nil makes room for what nearly every target gets.
   local self = {
     engine = engine,
     expansion = expansion,
     source = source,
-    origins = { nil, nil, nil, nil },
-    history = { nil, nil, nil, nil },
+    origins = {},
+    history = {},
     warnings = {},
     touched = {},
-    document = nil,
-    statement = nil,
   }
   expansion.target = expansion.target or self
   return setmetatable(self, Target)
@@ -68,7 +66,7 @@ function Target.open(engine, source)
 end
 
 function Target:__close()
-  if self.document then
+  if self.document and not self.is_kept then
     self.document:close()
   end
 end
@@ -81,7 +79,7 @@ function Target:root()
   elseif not self.document then
     local document, failure = core.parse(self.source.text)
     if not document then
-      local notes = { self.statement and diagnostic.note(self.statement, "this diff affects the file") }
+      local notes = { self.statement and diagnostic.way_there(self.statement, "this diff affects the file") }
       local message = (failure.offset and "this is not well-formed QML: " or "") .. failure.message
       error(diagnostic.new("error", { source = self.source, at = (failure.offset or 0) + 1 }, message, notes), 0)
     end
@@ -105,7 +103,7 @@ function Target:read_selector(text)
   local reading = { source = Source.new("(selector)", text), hashtab = self.engine.hashtab, missing = {} }
   local tree = selector.parse(reading)
   if reading.missing[1] then
-    error(require("qmldiff.engine.loading.missing_hashes").errors(reading.missing, reading.hashtab)[1], 0)
+    error(missing_hashes.errors(reading.missing, reading.hashtab)[1], 0)
   end
   reading.source.mod = self.statement and self.statement.source.mod
   return tree
@@ -155,10 +153,19 @@ end
 ---@param place Place
 ---@param message string
 ---@param notes? Note[]
+---@return Diagnostic
 function Target:warn(place, message, notes)
+  local warning = diagnostic.new("warning", place, message, notes)
+  self:add_warning(warning)
+  return warning
+end
+
+---@param warning Diagnostic
+function Target:add_warning(warning)
   local count = #self.warnings
+  warning.severity = "warning"
   if count < limits.problems then
-    self.warnings[count + 1] = diagnostic.new("warning", place, message, notes)
+    self.warnings[count + 1] = warning
   elseif count == limits.problems then
     self.warnings[count + 1] =
       diagnostic.new("warning", { source = self.source }, "further warnings for this file are left out")
@@ -176,7 +183,7 @@ end
 function Target:blame(problem)
   local place = diagnostic.place(problem)
   if place and place.source.mod then
-    problem.message = ("(On behalf of '%s'): %s"):format(place.source.name, problem.message)
+    diagnostic.put_on_behalf(problem, place.source.name)
     return place.source.mod
   end
   return self.statement and self.statement.source.mod
@@ -205,7 +212,7 @@ function Target:new_origins(made)
     end
     return #origins
   end
-  return require("qmldiff.engine.expanding.code").origins(made, self.statement, function(statement, templates)
+  return code.origins(made, self.statement, function(statement, templates)
     origins[#origins + 1] = { statement = statement, templates = templates }
     return #origins
   end)
@@ -223,11 +230,6 @@ function Target:before_edit(parent)
   end
 end
 
----It is loaded only when something is wrong.
-local function complaints()
-  return (require("qmldiff.engine.explaining.complaints"))
-end
-
 ---@param cursor Cursor
 ---@param made Code
 ---@return Range
@@ -235,9 +237,9 @@ function Target:insert(cursor, made)
   self:before_edit(cursor.parent)
   local range, failure = self.document:insert(cursor, made.text, self:new_origins(made))
   if not range then
-    error(complaints().refusal(self.statement, made, failure), 0)
+    error(complaints.refusal(self.statement, made, failure), 0)
   elseif range.remarks and not made.runs then
-    complaints().warn_of_dialect(self, made, range.remarks)
+    complaints.warn_of_dialect(self, made, range.remarks)
   end
   if self.authorship and range.first then
     self.authorship:note(cursor.parent, made.text)
@@ -254,13 +256,29 @@ function Target:rewrite(node, text)
   local mark = self.document:mark()
   local range, failure = self.document:rewrite(node, text, self:new_origins(made))
   if not range then
-    error(complaints().refusal(self.statement, made, failure), 0)
+    error(complaints.refusal(self.statement, made, failure), 0)
   elseif range.remarks then
     local present = self.document:mark()
     self.document:seek(mark)
     local before = { text = node:text(), is_file = not node:parent() }
     self.document:seek(present)
-    complaints().warn_of_dialect(self, made, range.remarks, before)
+    complaints.warn_of_dialect(self, made, range.remarks, before)
+  end
+  return range
+end
+
+---Rewrites a member whose old code is thereby lost, which may be another mod's.
+---@param node CoreNode
+---@param text string
+---@param added? string the part of the text that is new
+---@return Range
+function Target:overwrite(node, text, added)
+  if self.authorship then
+    self.authorship:before_removal(node)
+  end
+  local range = self:rewrite(node, text)
+  if self.authorship then
+    self.authorship:note(range.first, added or text)
   end
   return range
 end

@@ -1,21 +1,26 @@
--- What each tree statement does. engine/running/interpreter.lua runs them, and `check` reads the same definitions.
+-- What each tree statement does. engine/running/interpreter.lua runs them.
 local Frame = require("qmldiff.engine.running.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local selection = require("qmldiff.engine.selecting.selection")
 
----@class TreeStatement
----@field run fun(frame: Frame, statement: Statement): Frame? a block gives the frame for its body
----@field finish? fun(inner: Frame, statement: Statement) runs after that body
----@field inspect? fun(target: Target, statement: Statement) raises what is wrong whatever the QML
----@field needs_cursor? boolean
----@field sets_cursor? boolean
----@field is_branch? boolean its body runs in the same frame, if at all
----@field narrows_roots? boolean if it fails, so would what follows it
+local KeptStream = lazy("qmldiff.engine.running.kept_stream") ---@module "qmldiff.engine.running.kept_stream"
+local bindings = lazy("qmldiff.engine.running.bindings") ---@module "qmldiff.engine.running.bindings"
+local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
+local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.selecting.calls"
+local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
+local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.engine.explaining.explain"
+local imports = lazy("qmldiff.engine.running.imports") ---@module "qmldiff.engine.running.imports"
+local rebuild = lazy("qmldiff.engine.running.rebuild") ---@module "qmldiff.engine.running.rebuild"
 
--- What only some statements need is loaded when one of those runs.
+---@class TreeStatement
+---@field run fun(frame: Frame, statement: Statement): Site? a block gives the site for its body
+---@field finish? fun(inner: any, statement: Statement) runs after that body
+---@field inspect? fun(target: Target, statement: Statement) raises what is wrong whatever the QML
+
 ---@type table<string, TreeStatement>
 local STATEMENTS = {}
 
@@ -35,54 +40,60 @@ local function inspect_members(target, statement)
   end
 end
 
+STATEMENTS.affect = {
+  inspect = function(target, statement)
+    Frame.of_file(target, statement.body)
+  end,
+  run = function(site, statement)
+    return Frame.of_file(site.target, statement.body)
+  end,
+  finish = function(inner)
+    inner.target:finish_step()
+  end,
+}
+
+STATEMENTS.affect_rebuild = {
+  run = function(site, statement)
+    return rebuild.open_file(site.target, statement)
+  end,
+  finish = function(state, statement)
+    local _ <close> = state.tokens
+    rebuild.close(state, statement)
+    state.target:finish_step()
+  end,
+}
+
 STATEMENTS.traverse = {
   run = function(frame, statement)
     frame:live_roots(statement)
-    return Frame.new(frame.target, frame:matches(statement, "enter"), statement, frame)
+    return Frame.new(frame.target, frame:matches(statement), statement, frame)
   end,
 }
 
 STATEMENTS.assert = {
-  narrows_roots = true,
   run = function(frame, statement)
-    local function roots_that_pass(pass)
-      local kept = {}
-      for _, root in ipairs(frame:live_roots(statement)) do
-        if pass(frame.target, { root }, statement.tree, "member", 1)[1] then
-          table.insert(kept, root)
-        end
-      end
-      return kept
-    end
-    local kept = roots_that_pass(selection.strict)
+    frame:live_roots(statement)
+    local kept = frame:subjects(statement)
     if not kept[1] then
-      kept = roots_that_pass(selection.lenient)
-    end
-    if not kept[1] then
-      diagnostic.raise_as("not_found", Frame.explain().no_match(frame.target, frame.roots, statement.tree, "member"))
-    end
-    if frame.target.engine.watcher then
-      frame:report(statement, "member", selection.select(frame.target, kept, statement.tree, "member"))
+      error(explain.no_match(frame.target, frame.roots, statement.tree, "member"), 0)
     end
     frame.roots = kept
   end,
 }
 
 STATEMENTS.locate_all = {
-  sets_cursor = true,
   run = function(frame, statement)
     local root = frame:only_root(statement)
     frame.cursor = { parent = root, before = not statement.before }
     -- The imports are not members, so the file's start is just before its root object.
     if statement.before and not root:parent() then
-      local object = require("qmldiff.engine.running.imports").root_object(root)
+      local object = imports.root_object(root)
       frame.cursor = { parent = root, anchor = object, before = object ~= nil }
     end
   end,
 }
 
 STATEMENTS.locate = {
-  sets_cursor = true,
   run = function(frame, statement)
     local member = frame:located(statement)
     frame.cursor = { parent = assert(member:parent()), anchor = member, before = statement.before }
@@ -90,7 +101,6 @@ STATEMENTS.locate = {
 }
 
 STATEMENTS.insert = {
-  needs_cursor = true,
   inspect = inspect_members,
   run = function(frame, statement)
     local cursor, range = frame:insert(frame:valid_cursor(statement), frame.target.expansion:content(statement))
@@ -106,9 +116,8 @@ STATEMENTS.remove = {
     local target = frame.target
     frame:only_root(statement)
     local found = selection.strict(target, frame.roots, statement.tree, "remove")
-    frame:report(statement, "remove", found)
     if not found[1] and not target:has_warned_enough() then
-      target:warn(Frame.explain().no_removal(target, frame.roots, statement.tree))
+      target:add_warning(explain.no_removal(target, frame.roots, statement.tree))
     end
     for _, node in ipairs(found) do
       if node:is_attached() then
@@ -123,22 +132,28 @@ STATEMENTS.remove = {
 }
 
 STATEMENTS.replace = {
-  sets_cursor = true,
   inspect = inspect_members,
   run = function(frame, statement)
     local target, member, match = frame.target, frame:located(statement)
     if member ~= match then
-      local message = ("REPLACE takes all of %s, though the match lies deeper"):format(Frame.explain().name(member))
+      local message = ("REPLACE takes all of %s, though the match lies deeper"):format(explain.name(member))
       target:warn(statement, message, {
         target:note(match, "the match is here; to replace only this, TRAVERSE to its parent first"),
       })
     end
-    frame.cursor = target:replace(member, target.expansion:content(statement))
+    local made = target.expansion:content(statement)
+    -- `diff` changes a value in this way, and that should not break up an object of one line.
+    local stays_on_its_line = statement.pin and not (member:lead() .. made.text):find("[\r\n]") and member:name()
+    if stays_on_its_line and made.text:find("%S") and not member:holds() then
+      frame.cursor =
+        { parent = assert(member:parent()), anchor = target:overwrite(member, made.text:match("^%s*(.*%S)")).last }
+    else
+      frame.cursor = target:replace(member, made)
+    end
   end,
 }
 
 STATEMENTS.rename = {
-  sets_cursor = true,
   run = function(frame, statement)
     local member = frame:located(statement)
     frame.target:rename(member, statement.new_name)
@@ -161,10 +176,9 @@ end
 
 -- The copy lives in a document of its own, where no selector of the file can see it.
 STATEMENTS.replicate = {
-  needs_cursor = true,
   run = function(frame, statement)
     frame:only_root(statement)
-    local target, original = frame.target, frame:only_match(statement, "copy", "REPLICATE copies one member")
+    local target, original = frame.target, frame:only_match(statement, "REPLICATE copies one member")
     local in_enum = original:kind() == "value"
     local wrapping = in_enum and "Copy { enum Copy {\n%s%s\n} }" or "Copy {\n%s%s\n}"
     local source = Source.new(target.source.name, wrapping:format(original:indentation(), original:text()))
@@ -190,20 +204,25 @@ STATEMENTS.replicate = {
 
 STATEMENTS.import = {
   inspect = function(_, statement)
-    require("qmldiff.engine.running.imports").read(statement)
+    imports.read(statement)
   end,
   run = function(frame, statement)
-    require("qmldiff.engine.running.imports").add(frame.target, statement)
+    imports.add(frame.target, statement)
   end,
 }
 
 STATEMENTS.rebuild = {
   run = function(frame, statement)
-    local member, cursor = frame:located(statement), frame.cursor
-    local parent, holds_cursor = assert(member:parent()), frame:cursor_rests_on(member)
-    local range = require("qmldiff.engine.running.kept_stream").rebuild(frame.target, member, statement)
-    local cursor_was_after = cursor and cursor.anchor == member and not cursor.before
-    if holds_cursor and (cursor_was_after or not range.first) then
+    local member = frame:located(statement)
+    local state = KeptStream.open(frame.target, member, statement)
+    state.outer, state.holds_cursor = frame, frame:cursor_rests_on(member)
+    return state
+  end,
+  finish = function(state, statement)
+    local frame, parent = state.outer, assert(state.node:parent())
+    local range = KeptStream.finish(state, statement)
+    local cursor_was_after = frame.cursor and frame.cursor.anchor == state.node and not frame.cursor.before
+    if state.holds_cursor and (cursor_was_after or not range.first) then
       frame.cursor = { parent = parent, anchor = range.last }
     end
   end,
@@ -223,7 +242,6 @@ local function binding_of(target, statement)
   elseif not core.uncomment(value.text):find("[^%s;]") then
     diagnostic.raise(statement, "SET needs a value; to take a binding away, use REMOVE")
   end
-  local code = require("qmldiff.engine.expanding.code")
   local head = { text = statement.name .. ": " }
   local parts = { code.part(head, statement), code.part(value, statement) }
   return { text = head.text .. value.text, parts = parts }, value.text
@@ -239,13 +257,7 @@ STATEMENTS.set = {
       diagnostic.raise(statement, "SET needs an object: TRAVERSE to one first")
     end
     local binding, value = binding_of(target, statement)
-    local set, problem = diagnostic.catch(
-      require("qmldiff.engine.running.bindings").set,
-      target,
-      root,
-      statement.name,
-      (core.reindent(value, ""))
-    )
+    local set, problem = diagnostic.catch(bindings.set, target, root, statement.name, (core.reindent(value, "")))
     if not set then
       -- If the fault is in the code itself, this raises it at its place.
       target:insert({ parent = root, before = true }, binding)
@@ -255,9 +267,8 @@ STATEMENTS.set = {
 }
 
 STATEMENTS.move = {
-  needs_cursor = true,
   run = function(frame, statement)
-    local cursor, node = frame:valid_cursor(statement), frame:only_match(statement, "copy", "MOVE takes one member")
+    local cursor, node = frame:valid_cursor(statement), frame:only_match(statement, "MOVE takes one member")
     if cursor.anchor ~= node then
       frame.target:move(node, cursor)
     end
@@ -267,7 +278,7 @@ STATEMENTS.move = {
 
 STATEMENTS.retype = {
   run = function(frame, statement)
-    local node = frame:only_match(statement, "enter", "RETYPE changes one object")
+    local node = frame:only_match(statement, "RETYPE changes one object")
     local old, new = node:type(), statement.new_name
     if not old or node:is_group() then
       diagnostic.raise(statement, "this is no object, so it has no type", { frame.target:note(node, "it is here") })
@@ -285,9 +296,8 @@ STATEMENTS.retype = {
 }
 
 STATEMENTS["if"] = {
-  is_branch = true,
   run = function(frame, statement)
-    local is_taken = require("qmldiff.engine.loading.branches").is_taken(frame, statement, function(branch)
+    local is_taken = branches.is_taken(frame, statement, function(branch)
       return selection.select(frame.target, frame:live_roots(branch), branch.tree, "member", 1)[1] ~= nil
     end)
     return is_taken and frame or nil
@@ -298,10 +308,10 @@ STATEMENTS["else"] = STATEMENTS["if"]
 
 STATEMENTS.run = {
   inspect = function(target, statement)
-    require("qmldiff.engine.selecting.calls").resolve(target.engine, "action", statement.call)
+    calls.resolve(target.engine, "action", statement.call)
   end,
   run = function(frame, statement)
-    require("qmldiff.engine.selecting.calls").action(frame.target, frame:live_roots(statement), statement.call)
+    calls.action(frame.target, frame:live_roots(statement), statement.call)
   end,
 }
 

@@ -73,7 +73,7 @@ function calls.resolve(engine, kind, call)
   if not found then
     local message = ("there is no %s `%s`: a script registers one with qmldiff.%s"):format(kind, call.name, kind)
     error(
-      diagnostic.new("error", call, spelling.with_suggestion(message, call.name, calls.names(engine, mod, kind))),
+      spelling.unknown(call, message, call.name, calls.names(engine, mod, kind), { source = call.source, at = call.at }),
       0
     )
   end

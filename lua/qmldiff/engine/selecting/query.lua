@@ -182,7 +182,7 @@ function CONDITIONS.macro(self, node, yes, no)
     for built_in in pairs(KINDS) do
       names[built_in] = true
     end
-    grammar.refuse(node.at, spelling.with_suggestion(("there is no macro `%s`"):format(name), name, names))
+    grammar.refuse(node.at, spelling.unknown(nil, ("there is no macro `%s`"):format(name), name, names).message)
   elseif type(macro.value) == "string" then
     return expand_macro(self, node, macro.value, yes, no)
   end

@@ -1,15 +1,17 @@
 -- What a selector selects. The core proposes candidates by name, and the rules are applied here.
 
+local lazy = require("qmldiff.base.lazy")
+
+local built_ins = lazy("qmldiff.engine.selecting.built_ins") ---@module "qmldiff.engine.selecting.built_ins"
+local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.selecting.calls"
+
 local selection = {}
 
 local STRICT, LENIENT = false, true
 local OPENS_LIST = ("["):byte()
 
----What the statement wants, which decides when a bare name matches.
----@alias Purpose "member"|"enter"|"copy"|"remove"
-
 ---One pass of a selector.
----@class Search
+---@class SelectorPass
 ---@field target Target
 ---@field tree Tree
 ---@field purpose Purpose
@@ -41,7 +43,7 @@ function selection.test_holds(target, node, test, lenient)
   if kind == ":" then
     return name_of(node, lenient) == test.name
   elseif kind == "@" then
-    return require("qmldiff.engine.selecting.calls").predicate(target, node, test.call)
+    return calls.predicate(target, node, test.call)
   elseif kind == "!" then
     return node:member(test.name, lenient) ~= nil
   end
@@ -56,7 +58,7 @@ function selection.test_holds(target, node, test, lenient)
 end
 
 ---Whether a member that has the name of a step without tests is selected by it.
----@param search Search
+---@param search SelectorPass
 ---@param node CoreNode
 ---@param is_object boolean
 ---@return boolean
@@ -72,7 +74,7 @@ local function name_counts(search, node, is_object)
   return kind == "enum" or is_whole_selector and purpose ~= "enter"
 end
 
----@param search Search
+---@param search SelectorPass
 ---@param node CoreNode
 ---@param step Step
 ---@return boolean
@@ -91,7 +93,7 @@ local function holds_as_object(search, node, step)
   return true
 end
 
----@param search Search
+---@param search SelectorPass
 ---@param node CoreNode
 ---@param step Step
 ---@return boolean
@@ -160,13 +162,13 @@ local function names_a_list(root, name, deep)
 end
 
 ---The rarest facts that hold for every match of the step, for the core to search by.
----@param search Search
+---@param search SelectorPass
 ---@param root CoreNode
 ---@param step Step
 ---@return Filter
 local function filter_for(search, root, step)
   local lenient = search.lenient
-  local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil, member = nil, value = nil }
+  local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil }
   local name, fewest, has_calls
   if not step[1] then
     name = step.word
@@ -200,13 +202,13 @@ local function filter_for(search, root, step)
   end
   for index = 1, has_calls and #step or 0 do
     if step[index].call then
-      require("qmldiff.engine.selecting.built_ins").narrow(filter, search.target, step, step[index].call)
+      built_ins.narrow(filter, search.target, step, step[index].call)
     end
   end
   return filter
 end
 
----@param search Search
+---@param search SelectorPass
 ---@param root CoreNode
 ---@param index integer of the step
 ---@return boolean done
@@ -253,8 +255,7 @@ end
 ---@param lenient boolean
 ---@return CoreNode[]
 local function run(target, roots, tree, purpose, most, lenient)
-  -- There is room for the one match that is usual.
-  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = { nil } }
+  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = {} }
   -- A `?` can reach one node from several others.
   for index = roots[2] and 1 or 2, #tree do
     if not tree[index].word then

@@ -1,6 +1,11 @@
 -- Finds the patterns of stream statements. The core matches tokens; the order of passes is decided here.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+
+local Query = lazy("qmldiff.engine.selecting.query") ---@module "qmldiff.engine.selecting.query"
+local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
+local culprits = lazy("qmldiff.engine.explaining.culprits") ---@module "qmldiff.engine.explaining.culprits"
 
 local stream_search = {}
 
@@ -16,6 +21,8 @@ local stream_search = {}
 ---@field body_remover? Statement the latest that may have emptied an `if` or a loop
 ---@field parameters_outside? boolean a function's parameters are in the prefix
 ---@field whole_member? boolean
+---@field outer? Frame in which the REBUILD stands
+---@field holds_cursor? boolean that frame's cursor rests on the member
 ---@field cursor? integer
 ---@field taken? table<Branch[], boolean> the chains of which a branch has run
 ---@field located? Finder
@@ -33,7 +40,7 @@ local TOKENS_SHOWN = 40
 ---@param pattern QueryText
 ---@return Query
 function stream_search.compile(engine, pattern)
-  return require("qmldiff.engine.selecting.query").compile(pattern.text, engine, pattern.source.mod, pattern)
+  return Query.compile(pattern.text, engine, pattern.source.mod, pattern)
 end
 
 ---@param state StreamState
@@ -110,12 +117,11 @@ local function refuse(state, statement, finder, scope)
       message = message .. " after the cursor, though it is before it: LOCATE BEFORE ALL goes back"
     end
   end
-  local culprit = require("qmldiff.engine.explaining.culprits").of_pattern(state, finder)
+  local culprit = culprits.of_pattern(state, finder)
   if culprit then
     message = ("%s, because %s changed that code"):format(message, culprit.source.mod.name)
     table.insert(notes, diagnostic.note(culprit, "it was changed here"))
   end
-  local causes = require("qmldiff.base.causes")
   diagnostic.raise_as(
     "not_found",
     statement,
@@ -133,8 +139,6 @@ function stream_search.find(state, statement, finder, scope)
   local found = stream_search.search(state, statement, finder, scope)
   if not found[1] then
     refuse(state, statement, finder, scope)
-  elseif state.target.engine.watcher and not finder.query then
-    state.target.engine.watcher.matched(state, statement, scope, found)
   end
   return found
 end
