@@ -1,30 +1,34 @@
--- Matches the nodes of two versions of a file: identical objects and ids first, then containers by what
--- they hold, and then the rest of each matched object's members.
-local Naming = require("qmldiff.compare.naming")
+-- Matches the nodes of two versions of a file, for `diff` and `port`: ids and identical objects first,
+-- then containers by what they hold, and then the rest of each pair's members, by name and by place.
+local core = require("qmldiff.core")
+local lcs = require("qmldiff.compare.lcs")
 local likeness = require("qmldiff.compare.likeness")
+local naming = require("qmldiff.compare.naming")
 
 ---@class Counterparts
----@field package new_of table<CoreNode, CoreNode>
----@field package old_of table<CoreNode, CoreNode>
----@field package summaries table<CoreNode, Summary>
+---@field new_of table<CoreNode, CoreNode>
+---@field old_of table<CoreNode, CoreNode>
+---@field package words table<CoreNode, Words>
 local Counterparts = {}
 Counterparts.__index = Counterparts
 
 -- Smaller objects are too often alike by chance to be followed across a file.
-local FEWEST_TELLING_TOKENS = 10
+local FEWEST_TELLING_WORDS = 5
 local MOST_WRAPPERS = 3
 local MOST_COMPARISONS = 250000
+-- The share of words that two objects must have in common: in the same place, and anywhere.
+local ALIKE_IN_PLACE, ALIKE_ANYWHERE = 0.4, 0.6
 
 ---@return Counterparts
 function Counterparts.new()
-  return setmetatable({ new_of = {}, old_of = {}, summaries = {} }, Counterparts)
+  return setmetatable({ new_of = {}, old_of = {}, words = {} }, Counterparts)
 end
 
 ---@param node CoreNode
----@return Summary
-function Counterparts:summary(node)
-  self.summaries[node] = self.summaries[node] or likeness.summary(node)
-  return self.summaries[node]
+---@return Words
+function Counterparts:words_of(node)
+  self.words[node] = self.words[node] or likeness.words(node:tokens())
+  return self.words[node]
 end
 
 ---@param old CoreNode
@@ -93,11 +97,26 @@ function Counterparts:pair_by(old, new, key_of, most)
   end
 end
 
----Pairs unmatched objects that are each other's closest, if they share this much of the old one.
+---@param old CoreNode
+---@param new CoreNode
+---@param least number
+---@return number? score nil unless they are objects that are alike enough
+function Counterparts:score(old, new, least)
+  if not (old:type() and new:type()) then
+    return nil
+  end
+  local share = likeness.of(self:words_of(old), self:words_of(new))
+  if old:type() ~= new:type() then
+    least = math.max(least, 0.5)
+  end
+  return share >= least and share or nil
+end
+
+---Pairs unmatched objects that are each other's closest, with no other as close.
 ---@param old CoreNode[]
 ---@param new CoreNode[]
----@param share number
-function Counterparts:pair_closest(old, new, share)
+---@param least number
+function Counterparts:pair_closest(old, new, least)
   old, new = without(old, self.new_of), without(new, self.old_of)
   if #old * #new > MOST_COMPARISONS then
     return
@@ -111,12 +130,11 @@ function Counterparts:pair_closest(old, new, share)
     end
   end
   for _, before in ipairs(old) do
-    for _, after in ipairs(before:type() and new or {}) do
-      local score = after:type() and likeness.overlap(self:summary(before), self:summary(after)) or 0
-      local is_same_type = before:type() == after:type()
-      if score > self:summary(before).size * (is_same_type and share or 0.5) then
-        note(before, after, score + (is_same_type and 1 or 0))
-        note(after, before, score + (is_same_type and 1 or 0))
+    for _, after in ipairs(new) do
+      local score = self:score(before, after, least)
+      if score then
+        note(before, after, score)
+        note(after, before, score)
       end
     end
   end
@@ -135,7 +153,7 @@ function Counterparts:pair_by_children(old)
   for _, member in ipairs(old:members()) do
     local owner = self.new_of[member] and self.new_of[member]:owner()
     if owner then
-      votes[owner] = (votes[owner] or 0) + self:summary(member).size
+      votes[owner] = (votes[owner] or 0) + self:words_of(member)[1]
       if not holder or votes[owner] > votes[holder] then
         holder = owner
       end
@@ -150,7 +168,7 @@ function Counterparts:pair_by_children(old)
     end
     outer = outer:owner()
   end
-  if holder and votes[holder] > self:summary(old).size / 3 then
+  if holder and votes[holder] > self:words_of(old)[1] / 3 then
     self:pair(old, holder)
   end
 end
@@ -168,9 +186,55 @@ local function tokens_of(node)
 end
 
 ---@param node CoreNode
----@return string?
-local function type_of(node)
-  return not node:name() and node:type() or nil
+---@return string? type of an object that has neither a name nor an id
+local function bare_type_of(node)
+  return not node:name() and not naming.id_of(node) and node:type() or nil
+end
+
+local IS_DECLARATION = { property = true, ["function"] = true, signal = true, enum = true, component = true }
+
+---@param node CoreNode
+---@return string? tokens of a declaration, less its name
+function Counterparts.nameless(node)
+  if not IS_DECLARATION[node:kind()] then
+    return nil
+  end
+  local text, from, to = node:text(), node:name_range()
+  return core.canonical(text:sub(1, from) .. " " .. text:sub(to + 1))
+end
+
+---The members of two lists that have no pair in the other, between those whose pairs keep their order.
+---@param old CoreNode[]
+---@param new CoreNode[]
+---@return { old: CoreNode[], new: CoreNode[] }[]
+function Counterparts:gaps(old, new)
+  local keys, gaps = {}, {}
+  for index, node in ipairs(old) do
+    keys[index] = self.new_of[node] or node
+  end
+  for index, hunk in ipairs(lcs.hunks(keys, new)) do
+    gaps[index] = {
+      old = table.move(old, hunk.old_from, hunk.old_to, 1, {}),
+      new = table.move(new, hunk.new_from, hunk.new_to, 1, {}),
+    }
+  end
+  return gaps
+end
+
+---Pairs the objects that stand between the same neighbours.
+---@param old CoreNode[]
+---@param new CoreNode[]
+function Counterparts:pair_in_gap(old, new)
+  old, new = without(old, self.new_of), without(new, self.old_of)
+  local old_keys, new_keys = {}, {}
+  for index = 1, math.max(#old, #new) do
+    old_keys[index], new_keys[index] = old[index] and old[index]:tokens(), new[index] and new[index]:tokens()
+  end
+  for x, y in pairs(lcs.pairs(old_keys, new_keys)) do
+    self:pair(old[x], new[y])
+  end
+  self:pair_closest(old, new, ALIKE_IN_PLACE)
+  self:pair_by(old, new, Counterparts.nameless, 1)
 end
 
 ---Goes down the old tree, and pairs what is left among the members of each pair.
@@ -181,8 +245,15 @@ function Counterparts:pair_members(old)
     local others = new:members()
     self:pair_by(members, others, tokens_of, math.huge)
     self:pair_by(members, others, name_of, math.huge)
-    self:pair_closest(members, others, 0.2)
-    self:pair_by(members, others, type_of, 1)
+    for _, gap in ipairs(self:gaps(members, others)) do
+      self:pair_in_gap(gap.old, gap.new)
+    end
+    self:pair_closest(members, others, ALIKE_ANYWHERE)
+    local old_types, new_types = grouped(members, bare_type_of), grouped(others, bare_type_of)
+    self:pair_by(members, others, function(node)
+      local type = bare_type_of(node)
+      return type and #(old_types[type] or {}) == 1 and #(new_types[type] or {}) == 1 and type or nil
+    end, 1)
   end
   for _, member in ipairs(members) do
     if member:holds() then
@@ -193,24 +264,27 @@ end
 
 ---@param old CoreNode a file, or an object
 ---@param new CoreNode
+---@return Counterparts self
 function Counterparts:match(old, new)
-  self.summaries = {}
+  self.words = {}
   self:pair(old, new)
   local before, after = objects_below(old, {}), objects_below(new, {})
+  self:pair_by(before, after, naming.id_of, 1)
   self:pair_by(before, after, function(node)
-    return self:summary(node).size >= FEWEST_TELLING_TOKENS and self:summary(node).whole or nil
+    return self:words_of(node)[1] >= FEWEST_TELLING_WORDS and node:tokens() or nil
   end, 1)
-  self:pair_by(before, after, Naming.id_of, 1)
   if before[1] and after[1] and not old:parent() then
     self:pair(before[#before], after[#after])
   end
+  self:pair_members(old)
   for _, node in ipairs(without(before, self.new_of)) do
     self:pair_by_children(node)
   end
   self:pair_members(old)
   self:pair_by(before, after, tokens_of, 1)
-  self:pair_closest(before, after, 0.4)
+  self:pair_closest(before, after, ALIKE_ANYWHERE)
   self:pair_members(old)
+  return self
 end
 
 ---@param old CoreNode
@@ -224,25 +298,13 @@ function Counterparts:of(old)
       local made = grouped(new_parent:members(), function(node)
         return node:origin() ~= 0 and "made" or nil
       end).made
-      for _, key_of in ipairs({ tokens_of, name_of, type_of }) do
+      for _, key_of in ipairs({ tokens_of, name_of, naming.id_of, bare_type_of }) do
         self:pair_by(parent:members(), made or {}, key_of, math.huge)
       end
     end
   end
   local new = self.new_of[old]
   return new and new:is_attached() and new or nil
-end
-
----@param old CoreNode a file
----@param new CoreNode
----@return table<string, string> renamed the new name of each id that the update no longer has
-function Counterparts:renamed_ids(old, new)
-  local renamed, present = {}, grouped(objects_below(new, {}), Naming.id_of)
-  for id, nodes in pairs(grouped(objects_below(old, {}), Naming.id_of)) do
-    local counterpart = not nodes[2] and not present[id] and self.new_of[nodes[1]]
-    renamed[id] = counterpart and Naming.id_of(counterpart) or nil
-  end
-  return renamed
 end
 
 return Counterparts

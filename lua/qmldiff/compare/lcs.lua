@@ -11,9 +11,10 @@ local lcs = {}
 -- The search takes the square of this. Past it, the lists are split at an item that each has once.
 local MOST_EDITS = 1000
 
+---Adds a hunk, or joins it to the last one if they touch.
 ---@param hunks Hunk[]
 ---@param hunk Hunk
-local function add(hunks, hunk)
+function lcs.add(hunks, hunk)
   local last = hunks[#hunks]
   if last and last.old_to + 1 == hunk.old_from and last.new_to + 1 == hunk.new_from then
     last.old_to, last.new_to = hunk.old_to, hunk.new_to
@@ -58,7 +59,7 @@ local function trace(fronts, range, hunks)
     steps[edits] = { old_from = x, old_to = inserted and x - 1 or x, new_from = y, new_to = inserted and y or y - 1 }
   end
   for index = 1, #fronts do
-    add(hunks, steps[index])
+    lcs.add(hunks, steps[index])
   end
 end
 
@@ -68,18 +69,21 @@ end
 ---@return integer? old_index of an item near the middle that each side has exactly once
 ---@return integer? new_index
 local function landmark(old, new, range)
-  local in_old, in_new, found = {}, {}, {}
+  local old_count, new_count, new_position, found = {}, {}, {}, {}
   for index = range.old_from, range.old_to do
-    in_old[old[index]] = in_old[old[index]] == nil and index
+    old_count[old[index]] = (old_count[old[index]] or 0) + 1
   end
   for index = range.new_from, range.new_to do
-    in_new[new[index]] = in_new[new[index]] == nil and index
+    new_count[new[index]] = (new_count[new[index]] or 0) + 1
+    new_position[new[index]] = index
   end
   for index = range.old_from, range.old_to do
-    found[#found + 1] = in_old[old[index]] and in_new[old[index]] and index or nil
+    if old_count[old[index]] == 1 and new_count[old[index]] == 1 then
+      table.insert(found, index)
+    end
   end
   local middle = found[(#found + 1) // 2]
-  return middle, middle and in_new[old[middle]]
+  return middle, middle and new_position[old[middle]]
 end
 
 ---@param old any[]
@@ -105,7 +109,7 @@ local function compare(old, new, range, hunks)
     compare(old, new, { old_from = range.old_from, old_to = x - 1, new_from = range.new_from, new_to = y - 1 }, hunks)
     compare(old, new, { old_from = x + 1, old_to = range.old_to, new_from = y + 1, new_to = range.new_to }, hunks)
   elseif range.old_from <= range.old_to or range.new_from <= range.new_to then
-    add(hunks, range)
+    lcs.add(hunks, range)
   end
 end
 
@@ -135,23 +139,31 @@ function lcs.grouped(hunks, gap)
   return groups
 end
 
----For each of the old items that is still among the new, its index there.
----@param old string[]
----@param new string[]
+---For each old item that lies in no hunk, its index among the new.
+---@param hunks Hunk[]
+---@param old_count integer
 ---@return table<integer, integer>
-function lcs.pairs(old, new)
+function lcs.unchanged(hunks, old_count)
   local map, x, y = {}, 1, 1
   local function pair_until(stop)
     while x < stop do
       map[x], x, y = y, x + 1, y + 1
     end
   end
-  for _, hunk in ipairs(lcs.hunks(old, new)) do
+  for _, hunk in ipairs(hunks) do
     pair_until(hunk.old_from)
     x, y = hunk.old_to + 1, hunk.new_to + 1
   end
-  pair_until(#old + 1)
+  pair_until(old_count + 1)
   return map
+end
+
+---For each of the old items that is still among the new, its index there.
+---@param old any[]
+---@param new any[]
+---@return table<integer, integer>
+function lcs.pairs(old, new)
+  return lcs.unchanged(lcs.hunks(old, new), #old)
 end
 
 return lcs

@@ -1,185 +1,207 @@
 -- Finds selectors for nodes: ids and names first, then values. Each is tried on the document, so what
--- comes back works. Only `outline` takes those that the original cannot run.
+-- comes back works.
+local Source = require("qmldiff.base.source")
 local built_ins = require("qmldiff.engine.selecting.built_ins")
-local notation = require("qmldiff.syntax.printer")
+local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
+local selector = require("qmldiff.syntax.selector")
+local tokens = require("qmldiff.syntax.tokens")
 
----@class Naming
----@field target Target
----@field portable? boolean
-local Naming = {}
-Naming.__index = Naming
+local naming = {}
+
+---@class NamingOptions
+---@field portable? boolean only what the original runs too
+---@field telling? boolean the object is about to go, so it is told by more than its type
+---@field known? table<CoreNode, Tree> the paths that have been found, while nothing changes
 
 -- Properties that tend to say which object this is, and to outlast an update.
 local TELLING = { objectName = 1, name = 2, text = 3, title = 3, target = 4, source = 4, property = 5 }
 local LONGEST_VALUE = 40
 local MOST_MEMBERS_TRIED = 30
+local NOWHERE = Source.new("(selector)")
 
----Selectors that the original runs too.
----@param target Target
----@return Naming
-function Naming.portable_in(target)
-  return setmetatable({ target = target, portable = true }, Naming)
+---Whether the original can test for this value: it is one word, dotted name, number or string.
+---@param value string
+---@return boolean
+function naming.is_plain_value(value)
+  if value:find('^"[^"\\%c]*"$') or value:find("^'[^'\\%c]*'$") then
+    return true
+  end
+  return (value:find("^[%a_][%w_.]*$") or value:find("^%d[%d.]*$")) ~= nil and not tokens.RESERVED[value]
 end
 
----@param target Target
----@return Naming
-function Naming.any_in(target)
-  return setmetatable({ target = target }, Naming)
+---@param name string
+---@param kind "="|"~"|"#"
+---@param value string plain, or in backticks
+---@return Test
+function naming.value_test(name, kind, value)
+  local quote, contents = value:match("^([\"'`])(.*).$")
+  return selector.value_test(name, kind, quote and { quote = quote, raw = contents, text = contents } or value)
 end
 
----The tests for one member's value, each with a rank: the lower, the sturdier.
+---@param word? string
+---@param ... Test
+---@return Step
+function naming.new_step(word, ...)
+  return { source = NOWHERE, word = word, ... }
+end
+
+---@param node CoreNode
+---@return string? id
+function naming.id_of(node)
+  local member = node:holds() == "members" and node:member("id")
+  local id = member and member:compact_value()
+  return id and printer.is_word(id) and id or nil
+end
+
+---The tests for one member, each with a rank: the lower, the sturdier.
 ---@param member CoreNode
 ---@param name string
----@param ranks table<string, integer>
-function Naming:rank_values(member, name, ranks)
+---@param options NamingOptions
+---@param ranks table<Test, integer>
+local function rank_tests(member, name, options, ranks)
+  ranks[{ kind = "!", name = name }] = 1000 + #name
   local value = not member:holds() and member:kind() ~= "function" and member:value()
   if not value then
     return
-  elseif notation.is_plain_value(value) and #value <= LONGEST_VALUE then
-    ranks[("[.%s=%s]"):format(name, value)] = TELLING[name] or 100 + #name + #value
+  elseif naming.is_plain_value(value) and #value <= LONGEST_VALUE then
+    ranks[naming.value_test(name, "=", value)] = TELLING[name] or 100 + #name + #value
     return
   end
   local part = value:match('"[^"\\%c]+"') or value:match("[%a_][%w_.]*%.[%w_]+") or value:match("[%a_][%w_]+")
-  if part and #part <= LONGEST_VALUE and notation.is_plain_value(part) then
-    ranks[("[.%s~%s]"):format(name, part)] = (TELLING[name] and part:find('^"') and 10 or 2000) + #name + #part
+  if part and #part <= LONGEST_VALUE and naming.is_plain_value(part) then
+    ranks[naming.value_test(name, "~", part)] = (TELLING[name] and part:find('^"') and 10 or 2000) + #name + #part
   end
   local compact = member:compact_value()
-  if not self.portable and #compact <= LONGEST_VALUE and not compact:find("[%c\\`]") then
-    ranks[("[.%s=`%s`]"):format(name, compact)] = 3000 + #compact
+  if not options.portable and #compact <= LONGEST_VALUE and not compact:find("[%c\\`]") then
+    ranks[naming.value_test(name, "=", "`" .. compact .. "`")] = 3000 + #compact
   end
 end
 
 ---The tests that hold for an object, the sturdiest first.
 ---@param node CoreNode
----@return string[]
-function Naming:tests_of(node)
-  local ranks, member = {}, node:first()
+---@param options NamingOptions
+---@return Test[]
+function naming.tests_of(node, options)
+  local ranks, tests, member = {}, {}, node:first()
   for _ = 1, MOST_MEMBERS_TRIED do
     if not member then
       break
     end
     local name = member:name()
-    if name and member:kind() ~= "on" and notation.is_word(name) then
-      ranks[("[!%s]"):format(name)] = 1000 + #name
-      self:rank_values(member, name, ranks)
+    if name and member:kind() ~= "on" and printer.is_word(name) then
+      rank_tests(member, name, options, ranks)
     end
     member = member:next()
   end
-  local tests = {}
   for test in pairs(ranks) do
     table.insert(tests, test)
   end
   table.sort(tests, function(a, b)
-    return ranks[a] < ranks[b] or ranks[a] == ranks[b] and a < b
+    if ranks[a] ~= ranks[b] then
+      return ranks[a] < ranks[b]
+    end
+    return printer.test(a) < printer.test(b)
   end)
   return tests
 end
 
----@param node CoreNode
----@return string? id
-function Naming.id_of(node)
-  local member = node:member("id")
-  local id = member and member:compact_value()
-  return id and notation.is_word(id) and id or nil
-end
-
----@param from CoreNode
----@param text string
----@param purpose Purpose
----@param node CoreNode
----@return boolean
-function Naming:selects_only(from, text, purpose, node)
-  local pass = (self.portable or purpose == "remove") and selection.strict or selection.select
-  local found = pass(self.target, { from }, self.target:read_selector(text), purpose, 2)
-  return found[1] == node and not found[2]
-end
-
----The steps that might select an object, the best first.
+---The first of the steps for an object that `accept` takes.
 ---@param node CoreNode
 ---@param type string
 ---@param name? string
----@param telling? boolean its type alone will not do
----@return fun(): string?
-function Naming:candidates(node, type, name, telling)
-  local id, base = Naming.id_of(node), type .. (name and ":" .. name or "")
-  local list, index, tests = {}, 0, nil
-  list[1] = id and type .. "#" .. id
-  if name or not telling then
-    table.insert(list, base)
-  end
-  return function()
-    index = index + 1
-    if not list[index] and not tests then
-      tests = self:tests_of(node)
-      for _, test in ipairs(tests) do
-        table.insert(list, base .. test)
-      end
-      -- Two tests together, which must be of two members.
-      for first = 1, math.min(#tests, 4) do
-        for second = first + 1, math.min(#tests, 8) do
-          if tests[first]:match("[%w_][%w_.]*") ~= tests[second]:match("[%w_][%w_.]*") then
-            table.insert(list, base .. tests[first] .. tests[second])
-          end
-        end
-      end
-      table.insert(list, base)
+---@param options NamingOptions
+---@param accept fun(step: Step): Step?
+---@return Step?
+local function first_accepted(node, type, name, options, accept)
+  local function with(...)
+    if name then
+      return accept(naming.new_step(type, { kind = ":", name = name }, ...))
     end
-    return list[index]
+    return accept(naming.new_step(type, ...))
   end
+  local id = naming.id_of(node)
+  local found = id and accept(naming.new_step(type, naming.value_test("id", "#", id)))
+  if not found and (name or not options.telling) then
+    found = with()
+  end
+  local tests = found and {} or naming.tests_of(node, options)
+  for _, test in ipairs(tests) do
+    found = found or with(test)
+  end
+  for first = 1, math.min(#tests, 4) do
+    for second = first + 1, math.min(#tests, 8) do
+      -- The original keeps only one test of each member.
+      if tests[first].name ~= tests[second].name then
+        found = found or with(tests[first], tests[second])
+      end
+    end
+  end
+  return found or with()
+end
+
+---@param target Target
+---@param from CoreNode
+---@param step Step
+---@param purpose Purpose
+---@param options NamingOptions
+---@return CoreNode? node if the step finds just one
+local function sole_match(target, from, step, purpose, options)
+  local pass = (options.portable or purpose == "remove") and selection.strict or selection.select
+  local found = pass(target, { from }, { step }, purpose, 2)
+  return not found[2] and found[1] or nil
 end
 
 ---One step that selects the node, and nothing else, among its owner's members.
+---@param target Target
 ---@param node CoreNode
 ---@param purpose Purpose
----@param telling? boolean it is about to go, so an object is told by more than its type
----@return string?
-function Naming:step(node, purpose, telling)
+---@param options NamingOptions
+---@return Step?
+function naming.step(target, node, purpose, options)
   local owner, kind, type = assert(node:owner()), node:kind(), node:type()
-  if self.portable and (kind == "on" or node:list_name()) then
+  if options.portable and (kind == "on" or node:list_name()) then
     return nil
+  end
+  local function accept(step)
+    return sole_match(target, owner, step, purpose, options) == node and step or nil
   end
   local name = node:name() or node:list_name()
-  name = name and notation.is_word(name) and name or nil
-  local by_name = name
-    and kind ~= "object"
-    and kind ~= "on"
-    and (not type or purpose == "member" or purpose == "remove")
-  if by_name and self:selects_only(owner, name, purpose, node) then
-    return name
-  elseif not (type and notation.is_word(type)) then
-    return nil
+  name = name and printer.is_word(name) and name or nil
+  local is_named = name and kind ~= "object" and kind ~= "on"
+  local found = is_named and (not type or purpose == "member" or purpose == "remove") and accept(naming.new_step(name))
+  if found or not (type and printer.is_word(type)) then
+    return found or nil
   end
-  for step in self:candidates(node, type, name, telling) do
-    if self:selects_only(owner, step, purpose, node) then
-      return step
-    end
+  found = first_accepted(node, type, name, options, accept)
+  if found or options.portable then
+    return found
   end
-  if self.portable then
-    return nil
-  end
-  local by_position = ("%s[@nth(%d)]"):format(type, built_ins.position(self.target, node))
-  return self:selects_only(owner, by_position, purpose, node) and by_position or nil
+  local nth = { source = NOWHERE, name = "nth", arguments = { built_ins.position(target, node) } }
+  return accept(naming.new_step(type, { kind = "@", call = nth }))
 end
 
 ---A tree that enters the object from `top`.
+---@param target Target
 ---@param node CoreNode an object or an enum
 ---@param top CoreNode
----@param known? table<CoreNode, string> the paths of its ancestors, while nothing changes
----@return string?
-function Naming:path(node, top, known)
-  local owner, id = assert(node:owner()), Naming.id_of(node)
-  if known and known[node] then
-    return known[node]
-  elseif id and self:selects_only(top, "?#" .. id, "enter", node) then
-    return "?#" .. id
+---@param options NamingOptions
+---@return Tree?
+function naming.path(target, node, top, options)
+  if options.known and options.known[node] then
+    return options.known[node]
   end
-  local step = self:step(node, "enter")
+  local owner, id = assert(node:owner()), naming.id_of(node)
+  local by_id = id and naming.new_step(nil, naming.value_test("id", "#", id))
+  if by_id and sole_match(target, top, by_id, "enter", options) == node then
+    return { by_id }
+  end
+  local step = naming.step(target, node, "enter", options)
   if not step or owner == top then
-    return step
+    return step and { step }
   end
-  local above = owner:parent() and self:path(owner, top, known)
-  return above and above .. " > " .. step
+  local above = owner:parent() and naming.path(target, owner, top, options)
+  return above and table.move({ step }, 1, 1, #above + 1, { table.unpack(above) })
 end
 
-return Naming
+return naming

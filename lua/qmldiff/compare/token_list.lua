@@ -1,6 +1,5 @@
--- A stream's significant tokens as a list, and the patterns that name a place among them.
+-- A stream's significant tokens as a list, with their brackets and their statements.
 local core = require("qmldiff.core")
-local notation = require("qmldiff.syntax.printer")
 
 ---@class TokenList
 ---@field text string
@@ -9,20 +8,36 @@ local notation = require("qmldiff.syntax.printer")
 ---@field joined table<integer, boolean> it and the one before are one token of JavaScript, or one hidden name
 ---@field hidden table<integer, boolean>
 ---@field after_comment table<integer, boolean>
----@field margin? string the indentation of the first line
+---@field starts table<integer, "statement"|"body"> a member counts as a statement
+---@field partner table<integer, integer> for each bracket, the other one
+---@field margin string the indentation of the first line
 ---@field package positions? table<string, integer[]>
 ---@field [integer] string
 local TokenList = {}
 TokenList.__index = TokenList
 
-local LONGEST_CONTEXT = 24
-local ENOUGH_TO_ANCHOR = 3
+---Some tokens in a row. If there are none, `to` is `from - 1`.
+---@alias Stretch { from: integer, to: integer }
+
+local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
+-- A line break after one of these ends its statement.
+local ENDS_AT_LINE_BREAK = { ["return"] = true, throw = true, ["break"] = true, continue = true, yield = true }
 
 ---@param stream CoreStream
 ---@return TokenList
 function TokenList.of(stream)
   local self = setmetatable(stream:significant(), TokenList)
-  self.text = stream:text(0, stream:count())
+  self.text, self.starts, self.partner, self.margin = stream:text(0, stream:count()), {}, {}, ""
+  local open = {}
+  for index, token in ipairs(self) do
+    local is_in_regex = self.joined[index] or self.joined[index + 1]
+    if CLOSER_OF[token] and not is_in_regex then
+      table.insert(open, index)
+    elseif token == CLOSER_OF[self[open[#open]]] and not is_in_regex then
+      local opener = table.remove(open)
+      self.partner[opener], self.partner[index] = index, opener
+    end
+  end
   return self
 end
 
@@ -33,14 +48,80 @@ function TokenList.of_text(text)
   return TokenList.of(stream)
 end
 
----The position just past a unit, or 1 for unit 0.
+---Where statements and members start in a node's text.
+---@param node CoreNode of a document that has not been edited
+---@return table<integer, "statement"|"body">
+local function starts_in(node)
+  local starts = {}
+  for _, member in ipairs(node:all_matches({ deep = true, lists = true })) do
+    local at, script = member:source_position(), member:script()
+    if not member:list_name() and member:kind() ~= "value" then
+      starts[at] = "statement"
+    end
+    for position, role in pairs(script and script.starts or {}) do
+      starts[at + position - 1] = role
+    end
+  end
+  return starts
+end
+
+---@alias CodeKind "member"|"qml"|"script"|"lines"
+
+---Learns from the parsers where statements start.
+---@param kind CodeKind of the whole text
+---@param prefix string what stands before the stream in that
+---@param suffix string and after it
+---@return TokenList self
+function TokenList:read_statements(kind, prefix, suffix)
+  local starts = {}
+  if kind == "member" then
+    prefix, suffix = "Members { " .. prefix, suffix .. "\n}"
+  end
+  if kind == "script" then
+    -- A QML script may start with lines such as `.pragma library`.
+    local code = ("\n" .. prefix .. self.text):gsub("\n%.%f[%a]([pi])", "\n//"):sub(2)
+    starts = (core.read_script(code) or { starts = {} }).starts
+  elseif kind ~= "lines" then
+    local document <close> = core.parse(prefix .. self.text .. suffix)
+    starts = document and starts_in(document:root()) or {}
+  end
+  for index = 1, #self do
+    self.starts[index] = starts[#prefix + self.from[index]]
+    if kind == "lines" and self:starts_line(index) then
+      self.starts[index] = "statement"
+    end
+  end
+  return self
+end
+
+---@param path string
+---@return CodeKind
+function TokenList.kind_of_file(path)
+  if path:find("%.qml$") then
+    return "qml"
+  elseif path:find("%.m?js$") or path:find("%.json$") then
+    return "script"
+  end
+  return "lines"
+end
+
+---@param state StreamState
+---@param path string of its file
+---@return TokenList
+function TokenList.of_state(state, path)
+  local self = TokenList.of(state.tokens)
+  self.margin = state.prefix:match("\n([ \t]*)[^\n]*$") or state.node and state.node:indentation() or ""
+  return self:read_statements(state.node and "member" or TokenList.kind_of_file(path), state.prefix, state.suffix)
+end
+
+---The position just past a token, or 1 for token 0.
 ---@param index integer
 ---@return integer
 function TokenList:stop(index)
   return self[index] and self.from[index] + #self[index] or 1
 end
 
----The layout and comments before a unit, or after the last.
+---The layout and comments before a token, or after the last.
 ---@param index integer
 ---@return string
 function TokenList:gap(index)
@@ -48,19 +129,57 @@ function TokenList:gap(index)
 end
 
 ---@param index integer
----@return string
-function TokenList:indentation(index)
-  local at = self.from[index] or #self.text
-  return self.text:sub(math.max(at - 500, 1), at):match("^.*[\r\n]([ \t]*)") or self.margin or ""
+---@return boolean
+function TokenList:starts_line(index)
+  return self:gap(index):find("[\r\n]") ~= nil
 end
 
----Whether the original can match these units: none is hidden, and no comment lies among them.
+---@param from integer
+---@param to integer
+---@return string text with its layout and comments
+function TokenList:text_of(from, to)
+  return from <= to and self.text:sub(self.from[from], self:stop(to) - 1) or ""
+end
+
+---@param from integer
+---@param to integer
+---@return boolean
+function TokenList:are_on_one_line(from, to)
+  return not self:text_of(from, to):find("[\r\n]")
+end
+
+---Gives code that starts at a token the left margin.
+---@param index integer
+---@param code string
+---@return string
+function TokenList:unindented(index, code)
+  local at = self.from[index] or #self.text
+  local indentation = self.text:sub(math.max(at - 500, 1), at):match("^.*[\r\n]([ \t]*)") or self.margin
+  return (core.reindent("\n" .. indentation .. code, ""))
+end
+
+---Whether the original can match these tokens: none is hidden, and no comment lies among them.
 ---@param from integer
 ---@param to integer
 ---@return boolean
 function TokenList:are_plain(from, to)
   for index = from, to do
     if not self[index] or self.hidden[index] or index > from and self.after_comment[index] then
+      return false
+    end
+  end
+  return true
+end
+
+---Whether the tokens `from` to `to` of `other` stand here too.
+---@param start integer
+---@param other TokenList
+---@param from integer
+---@param to integer
+---@return boolean
+function TokenList:has_at(start, other, from, to)
+  for offset = 0, to - from do
+    if self[start + offset] ~= other[from + offset] then
       return false
     end
   end
@@ -74,20 +193,16 @@ end
 ---@return boolean
 function TokenList:follow_partial_match(from, to)
   for length = 1, math.min(to - from, from - 1) do
-    local same = 0
-    while same < length and self[from - length + same] == self[from + same] do
-      same = same + 1
-    end
-    if same == length then
+    if self:has_at(from - length, self, from, from + length - 1) then
       return true
     end
   end
   return false
 end
 
----@param word string
+---@param token string
 ---@return integer[]
-function TokenList:positions_of(word)
+function TokenList:positions_of(token)
   if not self.positions then
     local positions = {}
     for index, each in ipairs(self) do
@@ -96,131 +211,53 @@ function TokenList:positions_of(word)
     end
     self.positions = positions
   end
-  return self.positions[word] or {}
+  return self.positions[token] or {}
 end
 
----Where the units `from` to `to` of `other` occur here, hidden or not.
+---Where the tokens `from` to `to` of `other` occur here, hidden or not.
 ---@param other TokenList
 ---@param from integer
 ---@param to integer
----@param most number
 ---@return integer[] starts
-function TokenList:occurrences(other, from, to, most)
-  local rarest = from
+function TokenList:occurrences(other, from, to)
+  local rarest, starts = from, {}
   for index = from + 1, to do
     if #self:positions_of(other[index]) < #self:positions_of(other[rarest]) then
       rarest = index
     end
   end
-  local starts = {}
   for _, position in ipairs(self:positions_of(other[rarest])) do
-    local start, same = position - (rarest - from), 0
-    while from + same <= to and self[start + same] == other[from + same] do
-      same = same + 1
-    end
-    if from + same > to then
+    local start = position - (rarest - from)
+    if self:has_at(start, other, from, to) then
       table.insert(starts, start)
-      if #starts >= most then
-        break
-      end
     end
   end
   return starts
 end
 
----Whether the units say enough to be unlikely in code that an update brings.
----@param from integer
----@param to integer
----@return boolean
-function TokenList:are_anchored(from, to)
-  if from == 1 and to == #self then
-    return true
+---A token as it is compared: a line break that ends a `return` is a part of the next one.
+---@param index integer
+---@return string
+function TokenList:key(index)
+  if ENDS_AT_LINE_BREAK[self[index - 1]] and self:starts_line(index) then
+    return "\n" .. self[index]
   end
-  for index = from, to do
-    if self[index]:find("^[%a_\"'`\128-\255]") then
-      return to - from + 1 >= ENOUGH_TO_ANCHOR
-    end
-  end
-  return false
+  return self[index]
 end
 
----Widens a range by whole tokens until it is a pattern that occurs once, and that the original finds.
----@param from integer
----@param to integer one less for an empty range
----@param bounds { from: integer, to: integer, elsewhere: (fun(from: integer, to: integer): boolean)? }
----@return integer? from nil if there is none
----@return integer to
-function TokenList:context(from, to, bounds)
-  local fallback_from, fallback_to
-  local function widened(first, last, leftwards)
-    repeat
-      first, last = leftwards and first - 1 or first, leftwards and last or last + 1
-    until not self.joined[leftwards and first or last + 1]
-    local joins_plainly = leftwards and self:are_plain(first, math.min(from, to))
-      or not leftwards and self:are_plain(math.max(to, from), last)
-    if first >= bounds.from and last <= bounds.to and joins_plainly then
-      return first, last
-    end
-  end
-  for step = 0, LONGEST_CONTEXT do
-    local is_unique = from <= to
-      and not self:occurrences(self, from, to, 2)[2]
-      and not self:follow_partial_match(from, to)
-    if is_unique and not (bounds.elsewhere and bounds.elsewhere(from, to)) then
-      if self:are_anchored(from, to) then
-        return from, to
-      end
-      fallback_from, fallback_to = from, to
-    end
-    -- What stands before a change says more about it, and its own line is less likely to change.
-    local left_is_near, right_is_near = not self:gap(from):find("\n"), not self:gap(to + 1):find("\n")
-    local leftwards = left_is_near and (step % 3 ~= 2 or not right_is_near) or not right_is_near and not left_is_near
-    local first, last = widened(from, to, leftwards)
-    if not first then
-      first, last = widened(from, to, not leftwards)
-    end
-    if not first then
-      break
-    end
-    from, to = first, last
-  end
-  return fallback_from, fallback_to
-end
-
----@param from integer
----@param to integer
----@return string code on one line, without comments
-function TokenList:spelled(from, to)
-  local parts = {}
-  for index = from, to do
-    local spaced = index > from and self.from[index] > self:stop(index - 1)
-    table.insert(parts, (spaced and " " or "") .. self[index])
-  end
-  return table.concat(parts)
-end
-
----@param from integer
----@param to integer
----@return string? block
-function TokenList:pattern(from, to)
-  return notation.block(self:spelled(from, to))
-end
-
----The units as keys for comparing: a line break that ends a `return` is a part of the next.
+---@param from? integer
+---@param to? integer
 ---@return string[]
-function TokenList:keys()
-  local keys = table.move(self, 1, #self, 1, {})
-  for index = 2, #self do
-    local word = self[index - 1]
-    if word:find("^[rtbcy]%l%l%l%l+$") and core.ends_in_restricted_word(word) and self:gap(index):find("[\r\n]") then
-      keys[index] = "\n" .. self[index]
-    end
+function TokenList:keys(from, to)
+  local keys = {}
+  for index = from or 1, to or #self do
+    table.insert(keys, self:key(index))
   end
   return keys
 end
 
 ---@param place integer an index of the stream
----@return integer index of the first unit after it
+---@return integer index of the first token after it
 function TokenList:index_at(place)
   local low, high = 1, #self + 1
   while low < high do
