@@ -119,7 +119,11 @@ local function diff_of(pair, hashtab)
     return ""
   end
   local old, new = encoding.decode(old_name, old_bytes), encoding.decode(new_name, new_bytes)
-  local made = differ.write(pair.path, old, new)
+  local wanted = new
+  if hashtab then
+    wanted = Source.new(new_name, differ.without_old_comments(pair.path, old.text, new.text))
+  end
+  local made = differ.write(pair.path, old, wanted)
   if made.text == "" then
     warn(new_name, "only comments or layout have changed, which the diff leaves out")
     return ""
@@ -127,17 +131,13 @@ local function diff_of(pair, hashtab)
     warn(new_name, "the diff gives this file's tokens, but not all of its comments and layout")
   end
   for _, breach in ipairs(made.breaches) do
-    warn(new_name, "this change cannot be written portably: " .. breach.message:match("^[^;]*"))
-  end
-  for _, name in ipairs(made.unchecked or {}) do
-    local message =
-      "no portable pattern can quote the hidden name %s, so the diff removes whatever an update puts there"
-    warn(old_name, message:format(diagnostic.code(name)))
+    warn(new_name, "this change cannot be written portably: " .. breach.problem)
   end
   if not hashtab then
     return made.text
   end
-  local hashed = differ.prove(pair.path, old, new, (rewrite.hash(Source.new(new_name, made.text), hashtab)), hashtab)
+  local hashed =
+    differ.prove(pair.path, old, new, (assert(rewrite.hash(Source.new(new_name, made.text), hashtab))), hashtab)
   return diagnostic.raise_unless(files.place(new_name), hashed, "the diff for this file does not survive hashing").text
 end
 

@@ -1,18 +1,22 @@
 -- Writes the diff that turns one file into another, and proves it by applying it.
+local Breaches = require("qmldiff.check.breaches")
+local Counterparts = require("qmldiff.compare.counterparts")
 local Draft = require("qmldiff.diff.draft")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local TokenList = require("qmldiff.compare.token_list")
+local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local imports = require("qmldiff.engine.running.imports")
-local likeness = require("qmldiff.compare.likeness")
 local loader = require("qmldiff.engine.loading.loader")
-local notation = require("qmldiff.syntax.printer")
-local portability = require("qmldiff.check.portability")
-local stream_edits = require("qmldiff.diff.stream_edits")
+local portable_code = require("qmldiff.check.portable_code")
+local portable_runs = require("qmldiff.check.portable_runs")
+local portable_text = require("qmldiff.check.portable_text")
+local printer = require("qmldiff.syntax.printer")
+local stream_edits = require("qmldiff.compare.stream_edits")
 local tree_edits = require("qmldiff.diff.tree_edits")
 
 local differ = {}
@@ -20,51 +24,62 @@ local differ = {}
 ---@class FileDiff
 ---@field text string empty if there is nothing that a diff can say
 ---@field result string what it makes of the old file
----@field breaches Diagnostic[] why the original cannot run it
----@field unchecked? string[] the hidden names that it removes without a check
-
----@param path string
----@return boolean
-local function is_qml(path)
-  return path:sub(-4) == ".qml"
-end
+---@field breaches Breach[] why the original cannot run it
 
 ---What two versions of a file must share to count as the same.
 ---@param path string
 ---@param source Source
 ---@return string
-local function essence(path, source)
-  if is_qml(path) then
+function differ.essence(path, source)
+  local kind = TokenList.kind_of_file(path)
+  if kind == "qml" then
     local target <close> = Target.open(Engine.new(), source)
-    return target:root():tokens()
-  elseif path:find("%.m?js$") or path:find("%.json$") then
+    local braced = portable_code.with_braces(target:root():text(), true)
+    local document <close> = core.parse(braced)
+    return (document and document:root() or target:root()):tokens()
+  elseif kind == "script" then
     return core.canonical(source.text)
   end
-  return source.text
+  return (source.text:gsub("[ \t\r]+\n", "\n"))
 end
 
----Applies a diff, and gives the outcome if that is the new file.
+---A hashed diff must not give the firmware's comments away, as a copy of its code would.
+---@param path string
+---@param old string
+---@param new string
+---@return string new
+function differ.without_old_comments(path, old, new)
+  if TokenList.kind_of_file(path) == "lines" then
+    return new
+  end
+  return comments.without(new, comments.keys_of(old))
+end
+
+---Applies a diff as the original would. It fails unless that gives the wanted file.
 ---@param path string
 ---@param old Source
 ---@param new Source
----@param text? string
+---@param text string
 ---@param hashtab? Hashtab
 ---@return FileDiff?
+---@return Diagnostic? problem
 function differ.prove(path, old, new, text, hashtab)
-  if not text then
-    return nil
-  end
-  local breaches = {}
-  local engine = Engine.new({ hashtab = hashtab, watcher = portability.watcher(breaches) })
+  local breaches = Breaches.new()
+  local engine = Engine.new({ hashtab = hashtab, hooks = portable_runs.hooks(breaches) })
   local mod = engine:read("(diff)", text)
-  if loader.errors(mod, hashtab)[1] then
-    return nil
+  local problem = loader.errors(mod, hashtab)[1]
+  portable_text.inspect(mod, breaches)
+  if problem or mod.requirements then
+    return nil, problem or breaches[1]
   end
   engine:add(mod)
-  portability.inspect(mod, breaches)
-  local result = engine:patch(path, old.name, old.text).text
-  if not result or result ~= new.text and essence(path, Source.new(old.name, result)) ~= essence(path, new) then
-    return nil
+  local patch = engine:patch(path, old.name, old.text)
+  local result = patch.text
+  if
+    not result
+    or result ~= new.text and differ.essence(path, Source.new(old.name, result)) ~= differ.essence(path, new)
+  then
+    return nil, breaches[1] or patch.problem
   end
   return { text = text, result = result, breaches = breaches }
 end
@@ -72,40 +87,50 @@ end
 ---@param path string
 ---@param old Source
 ---@param new Source
+---@param block NewStatement
 ---@return FileDiff?
-local function whole_file(path, old, new)
-  local before, after, fallback = TokenList.of_text(old.text), TokenList.of_text(new.text), nil
-  for _, exact in ipairs({ false, true }) do
-    local statements = stream_edits.write(before, after, exact)
-    local text = statements
-      and statements[1]
-      and notation.section("AFFECT REBUILD " .. notation.path(path), statements, "END REBUILD\n")
-    local proven = differ.prove(path, old, new, text)
-    if proven and proven.result == new.text then
-      return proven
-    end
-    fallback = fallback or proven
-  end
-  return fallback
+local function proven(path, old, new, block)
+  block.path = path
+  local text = block.body[1] and printer.statement(block)
+  return text and (differ.prove(path, old, new, text .. "\n"))
 end
 
----The last resort: it quotes all of the old text, so it too destroys nothing unseen.
+---@param path string
+---@param old Source
+---@param new Source
+---@return FileDiff?
+local function by_stream(path, old, new)
+  local kind = TokenList.kind_of_file(path)
+  local function tokens_of(source)
+    local text = source.text:gsub("^\u{FEFF}", "")
+    local stream <close> = assert(kind == "lines" and core.stream(text) or core.script_stream(text))
+    return TokenList.of(stream):read_statements(kind, "", "")
+  end
+  local before, after, known = tokens_of(old), tokens_of(new), comments.keys_of(old.text)
+  local found
+  for _, may_be_rough in ipairs({ false, true }) do
+    local body = not found and stream_edits.write(before, after, known, may_be_rough)
+    if body then
+      found = proven(
+        path,
+        old,
+        new,
+        { op = "affect_rebuild", body = body, pin = body.removes_unquoted and core.pin(old.text) }
+      )
+    end
+  end
+  return found
+end
+
+---The last resort.
 ---@param path string
 ---@param old Source
 ---@param new Source
 ---@return FileDiff?
 local function from_scratch(path, old, new)
-  local before = TokenList.of_text(old.text)
-  local statements = {
-    "LOCATE BEFORE ALL",
-    Draft.written("REPLACE %s WITH %s", before:pattern(1, #before), notation.block("\n" .. new.text)),
-  }
-  return differ.prove(
-    path,
-    old,
-    new,
-    notation.section("AFFECT REBUILD " .. notation.path(path), statements, "END REBUILD\n")
-  )
+  local code = new.text:gsub("^\u{FEFF}", "")
+  local body = { { op = "locate_all", before = true }, { op = "remove_rest" }, { op = "insert", code = code } }
+  return proven(path, old, new, { op = "affect_rebuild", body = body, pin = core.pin(old.text) })
 end
 
 ---@param root CoreNode a file
@@ -120,22 +145,22 @@ local function header_of(root)
   return table.concat(texts)
 end
 
----The IMPORTs that give the old file the new one's header, if any do. The original needs a version.
+---The IMPORTs that give the old file the new one's header, if the original can run any that do.
 ---@param target Target
 ---@param new CoreNode a file
----@return string[]?
+---@return NewStatement[]?
 local function import_statements(target, new)
-  local draft, present = Draft.new(target, target:root()), {}
-  for _, node in ipairs(target:root():members()) do
-    present[node:kind() == "import" and node:tokens()] = true
-  end
+  local draft = Draft.new(target, target:root())
   for _, node in ipairs(new:members()) do
-    local rest = node:kind() == "import" and not present[node:tokens()] and core.uncomment(assert(node:value()))
-    if rest and rest:find("^%d") and notation.is_word(assert(node:name())) then
-      draft:try(("IMPORT %s %s"):format(node:name(), (rest:gsub("%s+as%s+", " "))))
+    local name = node:kind() == "import" and node:name()
+    if name and printer.is_word(name) and not target:root():members_named(name)[1] then
+      local version, alias = imports.version_and_alias(node)
+      if version then
+        draft:try({ { op = "import", words = { name, version, alias } } })
+      end
     end
   end
-  return header_of(target:root()) == header_of(new) and table.move(draft, 1, #draft, 1, {}) or nil
+  return header_of(target:root()) == header_of(new) and draft.statements or nil
 end
 
 ---@param target Target
@@ -147,35 +172,36 @@ end
 ---@param path string
 ---@param old Source
 ---@param new Target
----@param header_done? boolean
+---@param is_header_done? boolean
 ---@return string? text
----@return string[]? unchecked
-local function by_tree(path, old, new, header_done)
+local function by_tree(path, old, new, is_header_done)
   local target <close> = Target.open(Engine.new(), old)
-  local sections = import_statements(target, new:root())
-  if not sections then
+  local statements = import_statements(target, new:root())
+  if not statements then
     local header = new.source.text:sub(1, object_of(new):source_position() - 1)
     local between = Source.new(old.name, header .. old.text:sub(object_of(target):source_position()))
-    local first = not header_done and whole_file(path, old, between)
-    if not first then
-      return nil
-    end
-    local rest, unchecked = by_tree(path, Source.new(old.name, first.result), new, true)
-    return rest and first.text .. (rest ~= "" and "\n" or "") .. rest, unchecked
+    local first = not is_header_done and by_stream(path, old, between)
+    local rest = first and by_tree(path, Source.new(old.name, first.result), new, true)
+    return rest and first.text .. (rest ~= "" and "\n" or "") .. rest or nil
   end
-  local session = { target = target, top = target:root(), sections = sections }
-  if not tree_edits.root(session, likeness.summary(object_of(target)), likeness.summary(object_of(new))) then
+  local session = {
+    target = target,
+    new_text = new.source.text,
+    counterparts = Counterparts.new():match(object_of(target), object_of(new)),
+    known_comments = comments.keys_of(old.text),
+    statements = statements,
+  }
+  if not tree_edits.root(session, object_of(target), object_of(new)) then
     return nil
   end
-  return sections[1] and notation.section("AFFECT " .. notation.path(path), sections, "END AFFECT\n") or "",
-    target.unchecked
+  return statements[1] and printer.statement({ op = "affect", path = path, body = statements }) .. "\n" or ""
 end
 
 ---@param path string
 ---@param new Source
 local function refuse(path, new)
   local _, failure = core.parse_with_scripts(new.text)
-  if failure and failure.offset and is_qml(path) then
+  if failure and failure.offset and TokenList.kind_of_file(path) == "qml" then
     diagnostic.raise({ source = new, at = failure.offset + 1 }, "this is not well-formed QML: " .. failure.message)
   end
   diagnostic.raise(files.place(new.name), "no diff can make this file exactly, so it is left out")
@@ -186,24 +212,23 @@ end
 ---@param new Source
 ---@return FileDiff
 function differ.write(path, old, new)
-  local wanted, had = essence(path, new), diagnostic.catch(essence, path, old)
-  local proven
-  if had and is_qml(path) then
+  local wanted, had = differ.essence(path, new), diagnostic.catch(differ.essence, path, old)
+  local made
+  if had and TokenList.kind_of_file(path) == "qml" then
     local new_target <close> = Target.open(Engine.new(), new)
-    local text, unchecked = by_tree(path, old, new_target)
-    proven = text ~= "" and differ.prove(path, old, new, text) or nil
-    if proven then
-      proven.unchecked = unchecked
-    end
+    local text = by_tree(path, old, new_target)
+    made = text and text ~= "" and differ.prove(path, old, new, text)
+  elseif had == wanted then
+    made = by_stream(path, old, new)
   end
-  if not proven and had == wanted then
+  if not made and had == wanted then
     return { text = "", result = old.text, breaches = {} }
   end
-  proven = proven or whole_file(path, old, new) or from_scratch(path, old, new)
-  if not proven then
+  made = made or by_stream(path, old, new) or from_scratch(path, old, new)
+  if not made then
     refuse(path, new)
   end
-  return proven --[[@as FileDiff]]
+  return made --[[@as FileDiff]]
 end
 
 return differ
