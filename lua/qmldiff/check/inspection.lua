@@ -6,9 +6,7 @@ local calls = require("qmldiff.engine.selecting.calls")
 local diagnostic = require("qmldiff.base.diagnostic")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local statements = require("qmldiff.syntax.statements")
-local stream = require("qmldiff.engine.running.stream_statements")
 local templates = require("qmldiff.engine.expanding.templates")
-local tree = require("qmldiff.engine.running.interpreter")
 
 local inspection = {}
 
@@ -17,20 +15,12 @@ local inspection = {}
 ---@field resolved boolean every hash is known, so the code can be read
 ---@field problems Diagnostic[]
 
-local DEFINITIONS = { tree = TREE_STATEMENTS, stream = stream.STATEMENTS, slot = {} }
-
----@type table<string, ScopeName|"same">
-local HOLDS = {}
-for _, form in ipairs(statements.FORMS) do
-  HOLDS[form.op] = form.holds
-end
-
 ---@param self Inspection
 ---@param statement Statement
 ---@param check fun(target: Target, statement: Statement)
 local function inspect(self, statement, check)
   local target <close> = Target.open(self.engine, Source.new("(check)", "Members { enum Values { First } }"))
-  target.statement, target.is_stand_in = statement, true
+  target.statement = statement
   local _, problem = diagnostic.catch(check, target, statement)
   if problem then
     target:blame(problem)
@@ -84,20 +74,21 @@ end
 ---@return boolean? has_cursor afterwards, at least in some branch
 local function inspect_body(self, body, scope, has_cursor)
   for _, statement in ipairs(body) do
-    local definition, holds = DEFINITIONS[scope][statement.op] or {}, HOLDS[statement.op]
-    if definition.needs_cursor and not has_cursor then
+    local form = statements.FORM_OF[statement.op]
+    local definition = scope == "tree" and TREE_STATEMENTS[statement.op] or {}
+    if form.cursor == "needs" and not has_cursor and scope ~= "slot" and not body.is_damaged then
       inspect(self, statement, lacks_cursor)
     end
-    has_cursor = has_cursor or definition.sets_cursor or definition.needs_cursor
+    has_cursor = has_cursor or form.cursor ~= nil
     if self.resolved then
       inspect(self, statement, function(target)
         check_statement(target, statement, definition)
       end)
     end
-    if definition.is_branch then
+    if form.is_branch then
       has_cursor = statement.missing ~= nil or inspect_body(self, statement.body, scope, has_cursor)
-    elseif holds then
-      inspect_body(self, statement.body, holds == "same" and scope or holds)
+    elseif form.holds then
+      inspect_body(self, statement.body, form.holds == "same" and scope or form.holds --[[@as ScopeName]])
     end
   end
   return has_cursor
@@ -110,16 +101,14 @@ function inspection.run(engine, mod)
   local self = { engine = engine, resolved = not mod.missing[1], problems = {} }
   for _, item in ipairs(mod.items) do
     if item.op == "affect" then
-      inspect(self, item, function(target)
-        tree.top_frame(target, item.body)
-      end)
+      inspect(self, item, TREE_STATEMENTS.affect.inspect)
     elseif item.op == "template" and self.resolved then
       inspect(self, item, function(target)
         templates.lineage(target.expansion, item.name, item)
       end)
     end
     if item.body then
-      inspect_body(self, item.body, HOLDS[item.op])
+      inspect_body(self, item.body, statements.FORM_OF[item.op].holds)
     end
   end
   return self.problems

@@ -1,39 +1,47 @@
 -- Runs a mod that is known to fail, and goes on past each failure to find the others.
 local Expansion = require("qmldiff.engine.expanding.expansion")
-local STATEMENTS = require("qmldiff.engine.running.tree_statements")
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
-local tree = require("qmldiff.engine.running.interpreter")
+local interpreter = require("qmldiff.engine.running.interpreter")
+local statements = require("qmldiff.syntax.statements")
 
 local past_failures = {}
 
----@param frame Frame
----@param statements Statement[]
+---Hooks under which no failure ends the run. What only echoes an earlier one is not reported.
 ---@param report fun(problem: Diagnostic)
-local function run_past_failures(frame, statements, report)
-  local lost_cursor = false
-  for _, statement in ipairs(statements) do
-    local definition = STATEMENTS[statement.op]
-    frame.target.statement = statement
-    local inner, problem = diagnostic.catch(definition.run, frame, statement)
-    if inner then
-      run_past_failures(inner, statement.body, report)
-      if definition.finish then
-        problem = select(2, diagnostic.catch(definition.finish, inner, statement))
-      end
+---@return Hooks
+function past_failures.hooks(report)
+  local is_given_up, lacks_cursor = {}, {}
+  local function start(site, statement)
+    if is_given_up[site] then
+      return nil
     end
-    if problem then
-      -- What only lacks the cursor of a failed statement is no problem of its own.
-      if not (definition.needs_cursor and lost_cursor) then
+    local form = FORM_OF[statement.op]
+    local inner, problem = diagnostic.catch(interpreter.start, site, statement)
+    if inner and statement.body.is_damaged then
+      lacks_cursor[inner] = true
+    elseif problem then
+      if not (form.cursor == "needs" and lacks_cursor[site]) then
         report(problem)
       end
-      if definition.narrows_roots or frame.roots[2] and not statement.body then
-        return
+      local is_ambiguous = site.roots ~= nil and site.roots[2] ~= nil and not statement.body
+      is_given_up[site] = site.tokens ~= nil or form.narrows_roots or is_ambiguous
+      lacks_cursor[site] = lacks_cursor[site] or form.cursor ~= nil
+    end
+    return inner
+  end
+  local function finish(inner, statement)
+    local is_unfinished = statement.body.is_damaged or not statement.closed_at
+    if not (inner.tokens and (is_given_up[inner] or is_unfinished)) then
+      local _, problem = diagnostic.catch(interpreter.finish, inner, statement)
+      if problem then
+        report(problem)
       end
-      lost_cursor = lost_cursor or definition.sets_cursor or definition.needs_cursor
     end
   end
+  return { start = start, finish = finish }
 end
 
 ---@param engine Engine
@@ -43,32 +51,21 @@ end
 ---@return Diagnostic[]
 function past_failures.run(engine, mod, dropped, read)
   local catalog, problems, seen = engine:catalog(), {}, {}
-  local function rehearse(first)
+  local function run_file(first)
     local target <close> =
       Target.new(engine, Expansion.new(catalog, dropped), (encoding.decode(read(first.path, first))))
-    local function report(problem)
+    local hooks = past_failures.hooks(function(problem)
       if target:blame(problem) == mod then
         table.insert(problems, problem)
       end
-    end
-    for _, block in ipairs(catalog:blocks(first.path, dropped)) do
-      target.statement = block
-      local _, problem = diagnostic.catch(function()
-        if block.op == "affect" then
-          run_past_failures(tree.top_frame(target, block.body), block.body, report)
-        else
-          tree.run_block(target, block)
-        end
-      end)
-      if problem then
-        report(problem)
-      end
-    end
+    end)
+    interpreter.run_blocks(target, catalog:blocks(first.path, dropped), hooks)
   end
   for _, item in ipairs(mod.items) do
-    if item.op:find("^affect") and not seen[item.path] then
+    if statements.affects_file(item) and not seen[item.path] then
       seen[item.path] = true
-      diagnostic.catch(rehearse, item)
+      local _, problem = diagnostic.catch(run_file, item)
+      table.insert(problems, problem)
     end
   end
   return problems
