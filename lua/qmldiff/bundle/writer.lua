@@ -1,66 +1,59 @@
 -- Writes mods as one diff for the original. A file's blocks stay as their author wrote them if the original
 -- can run them all. Otherwise they are run, and what they did is written as `diff` would write it.
-local Catalog = require("qmldiff.engine.loading.catalog")
 local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local StandIns = require("qmldiff.bundle.stand_ins")
 local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local diff = require("qmldiff.syntax.diff")
 local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local loader = require("qmldiff.engine.loading.loader")
-local notation = require("qmldiff.syntax.printer")
-local portability = require("qmldiff.check.portability")
+local portable_code = require("qmldiff.check.portable_code")
+local printer = require("qmldiff.syntax.printer")
+local statements = require("qmldiff.syntax.statements")
+local walk = require("qmldiff.syntax.walk")
 
 local writer = {}
 
----@class Bundling
----@field engine Engine with the mods that are required, and then those of the bundle
----@field mods Mod[] those of the bundle
----@field required table<Mod, boolean>
----@field root Root
----@field package definitions string the bundle's templates and slots
-
----@param block Statement
+---@param block Statement an AFFECT of either kind
 ---@return string
 local function as_written(block)
   local text = block.source.text
-  return text:sub(block.at, text:match("^END.-%f[%u]%u+()", block.closed_at) - 1) .. "\n"
+  local rest = text:sub(block.stop, (block.pin and block.pin.stop or block.closed_stop) - 1)
+  return text:sub(block.at, block.operand_at - 1) .. printer.word(block.name) .. rest .. "\n"
 end
 
 ---@param block Block
 ---@return string
 local function block_as_written(block)
+  local text = portable_code.with_braces(block.text)
   if block.is_stream then
     local contents = core.block_extent(block)
     local delimiter = block.source.text:sub(block.at, contents - 1)
-    return "STREAM " .. delimiter .. block.text .. delimiter
+    return "STREAM " .. delimiter .. text .. delimiter
   end
-  return "{" .. block.text .. "}"
+  return "{" .. text .. "}"
 end
 
 ---@param self Bundling
 ---@param slot Statement
 ---@return string
 local function slot_text(self, slot)
-  local inserts = {}
+  local inserts, stand_ins = {}, StandIns.new()
   for index, insert in ipairs(slot.body) do
-    if insert.slot then
-      inserts[index] = "INSERT SLOT " .. notation.name(insert.slot)
-    else
-      local stand_ins = StandIns.new()
+    inserts[index] = { op = "insert", slot = insert.slot }
+    if not insert.slot then
       local target <close> = Target.new(self.engine, stand_ins:expansion(self.engine:catalog()), Source.new("(bundle)"))
-      target.statement, target.is_stand_in = insert, true
+      target.statement = insert
       local text = target.expansion:content(insert).text
-      local code = core.reindent(text, "")
-      local block = notation.block(text:find("\n") and "\n" .. code .. "\n" or code)
-      inserts[index] = "INSERT "
-        .. stand_ins:restore(diagnostic.raise_unless(insert, block, "no block can hold this code"))
+      local code = portable_code.with_braces((core.reindent(text, "")))
+      inserts[index].code = text:find("\n") and "\n" .. code .. "\n" or code
     end
   end
-  return notation.section("SLOT " .. notation.name(slot.name), inserts, "END SLOT\n")
+  local text = printer.statement({ op = "slot", name = slot.name, body = inserts })
+  return stand_ins:restore(diagnostic.raise_unless(slot, text, "no block can hold this slot's code")) .. "\n"
 end
 
 ---The templates that the original can read, since other mods may use them, and the slots.
@@ -72,7 +65,7 @@ local function definitions_of(self, mods)
   for _, mod in ipairs(mods) do
     for _, item in ipairs(mod.items) do
       if item.op == "template" and not (item.parent or item.defaults) then
-        table.insert(texts, ("TEMPLATE %s %s\n"):format(notation.name(item.name), block_as_written(item.block)))
+        table.insert(texts, ("TEMPLATE %s %s\n"):format(printer.word(item.name), block_as_written(item.block)))
       elseif item.op == "slot" then
         table.insert(texts, slot_text(self, item))
       end
@@ -81,136 +74,156 @@ local function definitions_of(self, mods)
   return table.concat(texts, "\n")
 end
 
----@param path string
+---@class BundledFile
+---@field path string
+---@field blocks Statement[] the bundle's
+---@field before Source as the required mods leave it
+---@field wanted Source
+
+---Tries some blocks as the original would run them, with no Lua.
+---@param self Bundling
+---@param file BundledFile
 ---@param text string
----@return string
-local function tokens_of(path, text)
-  local document <close> = path:sub(-4) == ".qml" and core.parse(text) or nil
-  return document and document:root():tokens() or core.canonical(text)
-end
-
----Why the original, with no Lua, would not make the wanted text with these blocks.
----@param self Bundling
----@param blocks string
----@param path string
----@param before Source
----@param wanted string
 ---@return string? objection
-local function objection_to(self, blocks, path, before, wanted)
-  local breaches = {}
-  local engine = Engine.new({ watcher = portability.watcher(breaches) })
-  local mod = engine:read("(bundle)", self.definitions .. "\n" .. blocks)
-  local problem = loader.errors(mod)[1]
-  portability.inspect(mod, breaches)
-  if problem or breaches[1] then
-    return (problem or breaches[1]).message:match("^[^;]*")
+---@return Breach[] limits what the original cannot read in the code itself, which no other statements would cure
+local function try(self, file, text)
+  local made, problem = differ.prove(file.path, file.before, file.wanted, self.definitions .. "\n" .. text)
+  if not made then
+    local breach = problem --[[@as Breach?]]
+    return breach and (breach.problem or diagnostic.bare_message(breach)) or "it would give other tokens", {}
   end
-  engine:add(mod)
-  local patch = engine:patch(path, before.name, before.text)
-  if not patch.text or breaches[1] then
-    return (patch.problem or breaches[1]).message:match("^[^;]*")
+  for _, breach in ipairs(made.breaches) do
+    if not breach.is_in_code then
+      return breach.problem, {}
+    end
   end
-  return tokens_of(path, patch.text) ~= tokens_of(path, wanted) and "it would give other tokens" or nil
+  return nil, made.breaches
 end
 
 ---@param self Bundling
----@param blocks Statement[]
----@param before Source
+---@param file BundledFile
 ---@param stand_ins StandIns
 ---@return string
-local function rewritten(self, blocks, before, stand_ins)
+local function rewritten(self, file, stand_ins)
   local target <close> = Target.new(self.engine, stand_ins:expansion(self.engine:catalog()))
-  local after = Source.new(before.name, Engine.run_blocks(target, blocks, before.name, before.text))
-  return stand_ins:restore(differ.write(blocks[1].path, before, after).text)
+  local after = Engine.run_blocks(target, file.blocks, file.before.name, file.before.text)
+  if self.hashtab then
+    after = differ.without_old_comments(file.path, file.before.text, after)
+  end
+  return stand_ins:restore(differ.write(file.path, file.before, Source.new(file.before.name, after)).text)
 end
 
----A slot is what most often cannot be expressed, so it is the best place to point at.
----@param blocks Statement[]
----@return Place?
-local function first_slot_read(blocks)
-  local first
-  Catalog.each_read(blocks, function(_, place)
-    first = first or place
-  end)
-  return first
+---@param self Bundling
+---@param path string
+---@return BundledFile
+local function open_file(self, path)
+  local catalog, is_bundled = self.engine:catalog(), {}
+  for _, mod in ipairs(self.mods) do
+    is_bundled[mod] = true
+  end
+  local blocks = catalog:blocks(path, self.required)
+  local name, bytes = self.root:read(path, blocks[1])
+  local function outcome(of_blocks)
+    local target <close> = Target.open(self.engine, (encoding.decode(name, bytes)))
+    return Source.new(name, Engine.run_blocks(target, of_blocks, name, bytes))
+  end
+  return {
+    path = path,
+    blocks = blocks,
+    before = outcome(catalog:blocks(path, is_bundled)),
+    wanted = outcome(catalog:blocks(path)),
+  }
 end
 
 ---@param self Bundling
 ---@param path string
 ---@return string
 local function file_text(self, path)
-  local catalog, others, texts = self.engine:catalog(), {}, {}
-  local blocks = catalog:blocks(path, self.required)
-  for _, mod in ipairs(self.mods) do
-    others[mod] = true
-  end
-  for index, block in ipairs(blocks) do
+  local file, texts = open_file(self, path), {}
+  for index, block in ipairs(file.blocks) do
     texts[index] = as_written(block)
   end
-  local name, bytes = self.root:read(path, blocks[1])
-  local before = encoding.decode(name, bytes)
-  local function outcome(of_blocks)
-    local target <close> = Target.open(self.engine, before)
-    return Engine.run_blocks(target, of_blocks, name, before.text)
-  end
-  local wanted = outcome(catalog:blocks(path))
-  if catalog:blocks(path, others)[1] then
-    before = Source.new(name, outcome(catalog:blocks(path, others)))
-  end
-  local objection = objection_to(self, table.concat(texts, "\n"), path, before, wanted)
-  if not objection then
-    return table.concat(texts, "\n")
-  end
+  local text = table.concat(texts, "\n")
+  local objection, limits = try(self, file, text)
   for _, as_objects in ipairs({ false, true }) do
-    local text = diagnostic.catch(rewritten, self, blocks, before, StandIns.new(as_objects))
-    local its_objection = text and objection_to(self, text, path, before, wanted)
-    if text and not its_objection then
-      return text
+    local other = objection and diagnostic.catch(rewritten, self, file, StandIns.new(as_objects))
+    if other then
+      local its_objection, its_limits = try(self, file, other)
+      if not (its_objection and as_objects) then
+        text, objection, limits = other, its_objection, its_limits
+      end
     end
-    objection = not as_objects and its_objection or objection
   end
-  error(
-    diagnostic.new(
-      "error",
-      first_slot_read(blocks) or blocks[1],
-      "this cannot be written for the original: " .. objection
-    ),
-    0
-  )
+  if objection then
+    -- A slot is what most often cannot be expressed, so it is the best place to point at.
+    local reads = {}
+    walk.slot_reads(file.blocks, function(_, place)
+      table.insert(reads, place)
+    end)
+    diagnostic.raise(reads[1] or file.blocks[1], "this cannot be written for the original: " .. objection)
+  end
+  for _, limit in ipairs(limits) do
+    self.report(diagnostic.new("warning", file.blocks[1], "for the new code of this file, " .. limit.message))
+  end
+  return text
+end
+
+---The comments that an author has put before a diff's first real statement, such as its licence.
+---@param source Source
+---@return string
+local function heading_of(source)
+  local parser, parts, from = diff.open(source), {}, 1
+  for _, version in ipairs(parser.list) do
+    table.insert(parts, source.text:sub(from, version.at - 1))
+    from = source.text:match("^[ \t]*\r?\n?()", version.stop)
+  end
+  table.insert(parts, source.text:sub(from, parser.at - 1))
+  local text = table.concat(parts):match(";.*%S")
+  return text and text:gsub("\r\n?", "\n") .. "\n" or ""
 end
 
 ---@param self Bundling
 ---@return string[]
 local function heading(self)
-  local lines = {}
+  local parts, seen = {}, { [""] = true }
   for _, mod in ipairs(self.mods) do
-    for _, statement in ipairs(mod.requirements or {}) do
-      table.insert(lines, ("; Requires %s\n"):format((statement.path:gsub("%c", " "))))
+    for _, source in ipairs(mod.sources) do
+      local text = heading_of(source)
+      if not seen[text] then
+        seen[text] = true
+        table.insert(parts, text)
+      end
     end
   end
-  if self.engine.version then
-    table.insert(lines, ("VERSION %s\n"):format(notation.path(self.engine.version)))
+  for _, statement in ipairs(self.requirements) do
+    table.insert(parts, ("; Requires %s\n"):format((statement.path:gsub("%c", " "))))
   end
-  return lines
+  if self.engine.version then
+    table.insert(parts, printer.statement({ op = "version", name = self.engine.version }) .. "\n")
+  end
+  return parts
 end
 
 ---@param self Bundling
 ---@return string
 function writer.write(self)
-  local parts, done, all = heading(self), {}, self.engine:catalog().mods
-  self.definitions = definitions_of(self, all)
-  local own = definitions_of(self, self.mods)
-  table.insert(parts, own ~= "" and own or nil)
+  local parts, done = heading(self), {}
+  local function add(text)
+    if text ~= "" then
+      table.insert(parts, text)
+    end
+  end
+  self.definitions = definitions_of(self, self.engine:catalog().mods)
+  add(definitions_of(self, self.mods))
   for _, mod in ipairs(self.mods) do
     local folder = files.split(mod.name)
     for _, item in ipairs(mod.items) do
       if item.op == "external" then
         local path = item.path:sub(1, #folder) == folder and item.path:sub(#folder + 1):gsub("^/", "") or item.path
-        table.insert(parts, ("LOAD EXTERNAL %s\n"):format(notation.path(path)))
-      elseif item.op:find("^affect") and not done[item.path] then
+        add(printer.statement({ op = "external", path = path }) .. "\n")
+      elseif statements.affects_file(item) and not done[item.path] then
         done[item.path] = true
-        local text = file_text(self, item.path)
-        table.insert(parts, text ~= "" and text or nil)
+        add(file_text(self, item.path))
       end
     end
   end

@@ -1,111 +1,95 @@
 -- qmldiff bundle
-local Source = require("qmldiff.base.source")
-local batch = require("qmldiff.engine.batch")
+local bundle = require("qmldiff.bundle")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local loader = require("qmldiff.engine.loading.loader")
-local rewrite = require("qmldiff.hashing.rewrite")
+local firmwares = require("qmldiff.cli.firmwares")
+local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
-local writer = require("qmldiff.bundle.writer")
 
 ---@class BundleCommand: Command
-local command = { summary = "Print a mod as one diff that the original runs, for one firmware." }
+local command = { summary = "Write a mod as one diff that the original runs, for each firmware." }
 
 function command.define(parser)
+  parser:epilog(firmwares.PAIRING)
   parser:argument("diff", "A diff. Several, or a folder, become one."):args("+")
-  parser:option("--root", "The firmware's QML."):argname("<folder>"):count(1)
-  parser:option("--version", "The firmware's version."):target("environment"):argname("<version>")
-  parser:option("--hashtab", "The firmware's table. The bundle is hashed with it."):argname("<file>")
+  parser:option("--root", "A firmware's QML."):argname("<folder>"):count("+")
+  parser:option("--version", "Its version."):target("environment"):argname("<version>"):count("*")
+  parser:option("--hashtab", "Its table. The bundle is hashed with it."):argname("<file>"):count("*")
+  parser:option("--output", "Write <folder>/<version>/<the diff's name>, instead of printing."):argname("<folder>")
   common.lua_option(parser)
 end
 
----@param engine Engine
----@param path string
----@return Mod
-local function read(engine, path)
-  local mod = engine:read(path)
-  local errors = loader.errors(mod, engine.hashtab)
-  console.report_all(mod.warnings)
-  if errors[1] then
-    local last = table.remove(errors)
-    console.report_all(errors)
-    error(last, 0)
-  end
-  return mod
+---@param firmware Firmware it learns its version from its table
+---@param paths string[]
+---@param scripts string[]
+---@return string? text
+local function bundle_for(firmware, paths, scripts)
+  local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
+  firmware.version = firmware.version or hashtab and hashtab:version()
+  return bundle.write({
+    paths = paths,
+    root = common.open_root(firmware.root),
+    hashtab = hashtab,
+    version = firmware.version,
+    report = console.report,
+    new_engine = function(options)
+      return common.new_engine(options, scripts)
+    end,
+  })
 end
 
----A required mod is not bundled. But if it lies beside the diff, the bundle is written to follow it.
----@param self Bundling
----@param path string
----@param paths string[] all that are bundled
-local function add_required(self, path, paths)
-  for _, statement in ipairs(self.engine:read(path).requirements or {}) do
-    local beside = files.join(files.split(path), statement.path)
-    local identity, is_known = core.file_identity(beside), false
-    for _, other in ipairs(paths) do
-      is_known = is_known or core.file_identity(other) == identity
-    end
-    if not is_known then
-      local message = "the original has no REQUIRE, so the bundle only names this mod in a comment"
-      console.report(diagnostic.new("warning", statement, message))
-    end
-    if identity and not is_known then
-      table.insert(paths, beside)
-      add_required(self, beside, paths)
-      local mod = read(self.engine, beside)
-      mod.requirements, self.required[mod] = nil, true
-      self.engine:add(mod)
-    end
+---@param arguments table
+---@param paths string[]
+---@param bundles { firmware: Firmware, text: string }[]
+local function write_folders(arguments, paths, bundles)
+  local _, name = files.split(files.absolute(arguments.diff[1]))
+  local outputs, is_taken = {}, {}
+  for _, path in ipairs(paths) do
+    is_taken[core.file_identity(path) or path] = true
   end
+  for _, made in ipairs(bundles) do
+    local version = made.firmware.version
+    if not version or version:find("/") then
+      diagnostic.raise(nil, ("%s needs a --version that can be a folder's name"):format(made.firmware.root))
+    end
+    local path = ("/%s/%s.qmd"):format(version, (name:gsub("%.qmd$", "")))
+    local full = files.join(arguments.output, path)
+    if is_taken[path] or is_taken[core.file_identity(full)] then
+      diagnostic.raise(files.place(full), "this is an input, or the place of another bundle, so nothing is written")
+    end
+    is_taken[path] = true
+    table.insert(outputs, { path = path, text = made.text })
+  end
+  output.write_tree(arguments.output, outputs)
 end
 
----@param self Bundling
----@return boolean
-local function applies(self)
-  local kept = {}
-  for _, mod in ipairs(self.mods) do
-    kept[mod], mod.requirements = mod.requirements, nil
+function command.run(arguments, usage_error)
+  local list, bundles = firmwares.of(arguments, usage_error), {}
+  if list[2] and not arguments.output then
+    usage_error("several firmwares need --output")
   end
-  local result = batch.run(self.engine, { read = self.root:reader() })
-  for mod, requirements in pairs(kept) do
-    mod.requirements = requirements
-  end
-  console.report_all(result.diagnostics)
-  return not result.failed
-end
-
-function command.run(arguments)
-  local root, paths, warnings = common.open_root(arguments.root), common.diff_paths(arguments.diff)
+  local paths, warnings = common.diff_paths(arguments.diff)
   console.report_all(warnings)
-  local given = arguments.hashtab and tables.open_argument(arguments.hashtab)
-  local hashtab = given or tables.of_root(root, function() end)
-  local options = { hashtab = hashtab, version = arguments.environment or hashtab:version(), clashes_fail = true }
-  function options.translate(source)
-    local text, missing = diagnostic.catch(rewrite.revert, source, hashtab)
-    return text and not missing[1] and Source.new(source.name, text) or source
-  end
-  local self = { engine = common.new_engine(options, arguments.lua), root = root, mods = {}, required = {} }
-  local known = table.move(paths, 1, #paths, 1, {})
-  for index, path in ipairs(paths) do
-    add_required(self, path, known)
-    local mod = read(self.engine, path)
-    local first = mod.sources[1] and mod.sources[1].statements[1]
-    if mod.skipped == "version" then
-      diagnostic.raise(files.place(path), "this diff is for another version, so there is nothing to bundle")
-    elseif first and first.op == "version" and not options.version then
-      console.report(diagnostic.new("warning", first, "without --version, the bundle has no VERSION, and loads on any"))
+  for _, firmware in ipairs(list) do
+    local text, problem = diagnostic.catch(bundle_for, firmware, paths, arguments.lua)
+    console.report(problem)
+    if text then
+      table.insert(bundles, { firmware = firmware, text = text })
+    elseif arguments.output then
+      local message = "there is no bundle for %s (version %s), so nothing is written"
+      console.report(diagnostic.new("error", nil, message:format(firmware.root, firmware.version or "unknown")))
     end
-    self.mods[index] = mod
-    self.engine:add(mod)
   end
-  if not applies(self) then
+  if #bundles < #list then
     return false
+  elseif arguments.output then
+    write_folders(arguments, paths, bundles)
+  else
+    console.write(bundles[1].text)
   end
-  local text = writer.write(self)
-  console.write(given and rewrite.hash(Source.new("(bundle)", text), given) or text)
   return true
 end
 

@@ -1,6 +1,7 @@
 -- Options, help and completion, through argparse.
 local commands = require("qmldiff.cli.commands")
 local console = require("qmldiff.cli.console")
+local diagnostic = require("qmldiff.base.diagnostic")
 
 local usage = {}
 
@@ -37,6 +38,24 @@ local function add_built_in_commands(parser, subparsers)
   end)
 end
 
+---argparse would drop the earlier of two values without a word.
+---@param parser table
+local function warn_of_repeats(parser)
+  for _, option in ipairs(parser._options) do
+    if option._maxcount == 1 and option._maxargs == 1 then
+      local earlier
+      option:convert(function(value)
+        if earlier and earlier ~= value then
+          local message = "%s is given twice: `%s` counts, and `%s` does not"
+          console.report(diagnostic.new("warning", nil, message:format(option._name, value, earlier)))
+        end
+        earlier = value
+        return value
+      end)
+    end
+  end
+end
+
 ---@param wanted? string the command, if it is known; the others are then not loaded
 ---@return table parser
 ---@return table<string, table> subparsers
@@ -53,6 +72,7 @@ local function new_parser(wanted)
     local module = commands.module(name)
     subparsers[name] = with_help(parser:command(name, module.summary):summary(module.summary))
     module.define(subparsers[name])
+    warn_of_repeats(subparsers[name])
   end
   if not wanted then
     add_built_in_commands(parser, subparsers)
