@@ -10,6 +10,7 @@ local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
 local library = require("qmldiff.library")
 local loader = require("qmldiff.engine.loading.loader")
+local one_file = require("qmldiff.names.one_file")
 local tables = require("qmldiff.hashing.tables")
 local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
 
@@ -72,6 +73,7 @@ end
 local engine = Engine.new({
   on_print = log,
   clashes_fail = true,
+  vet = one_file.refuse,
   scripting = function()
     return require("qmldiff.api.scripting")
   end,

@@ -6,8 +6,14 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
+local lazy = require("qmldiff.base.lazy")
 local loader = require("qmldiff.engine.loading.loader")
 local output = require("qmldiff.base.output")
+
+local cleaning = lazy("qmldiff.cli.cleaning") ---@module "qmldiff.cli.cleaning"
+local one_file = lazy("qmldiff.names.one_file") ---@module "qmldiff.names.one_file"
+local tables = lazy("qmldiff.hashing.tables") ---@module "qmldiff.hashing.tables"
+local unified = lazy("qmldiff.compare.unified") ---@module "qmldiff.compare.unified"
 
 ---@class ApplyDiffsCommand: Command
 local command = { summary = "Apply diffs to a tree of QML files.", plain_option = "hashtab" }
@@ -61,9 +67,8 @@ end
 ---@param name string a top-level diff
 ---@param problem Diagnostic one that has been reported
 local function blame(name, problem)
-  local phrase = ("(On behalf of '%s'): "):format(name)
-  if problem.message:sub(1, #phrase) ~= phrase then
-    console.remark(phrase .. diagnostic.reason(problem))
+  if problem.on_behalf_of ~= name then
+    console.remark(("(On behalf of '%s'): %s"):format(name, diagnostic.reason(problem)))
   end
 end
 
@@ -112,7 +117,6 @@ end
 ---@param result Batch
 ---@param root Root
 local function print_differences(result, root)
-  local unified = require("qmldiff.compare.unified")
   for _, file in ipairs(result.outputs) do
     local _, original = root:read(file.path)
     console.write(unified.write(file.path, original, file.text))
@@ -190,7 +194,6 @@ local function apply(arguments, paths, warnings)
   end
   local hashtab
   if arguments.hashtab then
-    local tables = require("qmldiff.hashing.tables")
     hashtab = tables.open_argument(arguments.hashtab)
     warnings[#warnings + 1] = tables.version_warning(arguments.hashtab, hashtab, arguments.environment)
   end
@@ -203,11 +206,14 @@ local function apply(arguments, paths, warnings)
   end
   local engine =
     common.new_engine({ version = arguments.environment, hashtab = hashtab, on_read = on_read }, arguments.lua)
+  if arguments.strict then
+    engine.vet = one_file.warn
+  end
   local mods, dropped = load_diffs(engine, paths, arguments.strict, say)
   if dropped[1] and not arguments.keep_going then
     return false
   elseif arguments.clean then
-    require("qmldiff.cli.cleaning").guard(arguments, engine, mods)
+    cleaning.guard(arguments, engine, mods)
   end
   local stage <close> = output.new_stage(arguments.dest, arguments.clean)
   local result = patch_all(engine, root, stage, arguments)
