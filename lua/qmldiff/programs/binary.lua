@@ -82,6 +82,32 @@ function binary.is_cut_short(bytes)
   return false
 end
 
+-- The bytes of an ELF header that tell the processor, and how far its names of libraries may lie.
+local MACHINE_FROM, MACHINE_TO = 19, 20
+local NAMES_WITHIN = 4 << 20
+
+---Whether a program names this library, is for its processor, needs no later Qt, and has no Qt of its own.
+---@param bytes string
+---@param library string its path
+---@return boolean
+function binary.links(bytes, library)
+  local file <close> = io.open(library, "rb")
+  local header, names = file and file:read(MACHINE_TO) or "", bytes:sub(1, NAMES_WITHIN)
+  local _, name = files.split(library)
+  local at = names:find("\0" .. name .. "\0", 1, true)
+  if not at or header:sub(MACHINE_FROM, MACHINE_TO) ~= bytes:sub(MACHINE_FROM, MACHINE_TO) then
+    return false
+  end
+  local strings = names:sub(at, at + 2000):match("^(.-)%z%z") or ""
+  local present = tonumber((core.real_path(library) or ""):match("%.so%.%d+%.(%d+)")) or 0
+  for minor in strings:gmatch("%zQt_%d%.(%d+)") do
+    if tonumber(minor) > present then
+      return false
+    end
+  end
+  return not (strings:find("$ORIGIN", 1, true) or strings:find("%z/[^%z]*[Qq]t"))
+end
+
 binary.CUT_SHORT = "this file is cut short, as by a copy or a download that did not finish"
 
 ---@param path string of a regular file

@@ -129,6 +129,12 @@ function Resources.of(name, bytes)
   return self
 end
 
+---@param library string
+---@return boolean
+function Resources:links(library)
+  return binary.links(self.bytes, library)
+end
+
 ---@param path string
 ---@return boolean
 function Resources:has(path)

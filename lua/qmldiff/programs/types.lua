@@ -26,6 +26,8 @@
 ---@field ask_to_end fun()
 ---@field force_to_end fun(): integer?
 ---@field pause_briefly fun() for a tenth of a second
+---@field await_input fun(): boolean whether standard input has had something to read within a second
+---@field is_running fun(process: integer): boolean
 ---@field interruption fun(): integer? the status for a signal that this process has had since `start`
 ---@field is_executable fun(path: string): boolean
 ---@field sets_id fun(path: string): boolean setuid or setgid

@@ -1,0 +1,323 @@
+-- Finds modules and folders, in the root and wherever types are described, and lists their types.
+local Source = require("qmldiff.base.source")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+local qml_types = require("qmldiff.names.qml_types")
+local qmldir = require("qmldiff.names.qmldir")
+local qmltypes_file = require("qmldiff.names.qmltypes_file")
+
+---A tree that holds modules: the root, or a folder such as Qt's `qml`.
+---@class Shelf
+---@field root Root
+---@field is_certain boolean it is the target's own
+
+---What an import brings.
+---@class Module
+---@field types table<string, QmlType[]> several, if it depends on the version
+---@field imports Module[]
+---@field is_open? boolean it may have types that are not known
+---@field last_major? number of the versions that are described
+---@field is_missing? boolean
+
+---@class Modules
+---@field shelves Shelf[] the root first
+---@field warnings Diagnostic[]
+---@field package type_of_file fun(shelf: Shelf, path: string, is_singleton: boolean?): QmlType
+---@field package loose Descriptions[] from files that no qmldir names
+---@field package described table<Shelf, Descriptions[]>
+---@field package depth integer of the imports that are being followed
+---@field package known table<any, any> the files that have been read
+---@field package built table<any, any> the modules and folders that have been listed
+local Modules = {}
+Modules.__index = Modules
+
+local MOST_NESTED_IMPORTS = 40
+
+---@param shelves Shelf[]
+---@return Modules modules of which only a view lists types
+function Modules.new(shelves)
+  local self = { shelves = shelves, warnings = {}, loose = {}, described = {}, known = {} }
+  for _, shelf in ipairs(shelves) do
+    self.described[shelf], self.known[shelf] = {}, {}
+  end
+  return setmetatable(self, Modules)
+end
+
+---The same modules, with other types for the files. What has been read is shared.
+---@param type_of_file fun(shelf: Shelf, path: string, is_singleton: boolean?): QmlType
+---@return Modules
+function Modules:view(type_of_file)
+  local view = { type_of_file = type_of_file, built = {}, depth = 0 }
+  for _, field in ipairs({ "shelves", "warnings", "loose", "described", "known" }) do
+    view[field] = self[field]
+  end
+  for _, shelf in ipairs(self.shelves) do
+    view.built[shelf] = {}
+  end
+  return setmetatable(view, Modules)
+end
+
+---@generic T
+---@param read fun(): T
+---@return T? result nil after a warning
+function Modules:unless_faulty(read)
+  local result, problem = diagnostic.catch(read)
+  if problem then
+    problem.severity, problem.message = "warning", "names are checked without this file: " .. problem.message
+    table.insert(self.warnings, problem)
+  end
+  return result
+end
+
+---@param class string
+---@param own Shelf searched first
+---@return QmlType?
+function Modules:class(class, own)
+  local function among(list)
+    for _, descriptions in ipairs(list) do
+      if descriptions.classes[class] then
+        return descriptions.classes[class]
+      end
+    end
+  end
+  local found = among(self.described[own])
+  for _, shelf in ipairs(self.shelves) do
+    if not found then
+      self:describe(shelf, "/builtins.qmltypes")
+      found = among(self.described[shelf])
+    end
+  end
+  return found or among(self.loose)
+end
+
+---@param shelf Shelf
+---@param path string
+---@return Descriptions?
+function Modules:describe(shelf, path)
+  local known = self.known[shelf]
+  if known[path] == nil and shelf.root:has(path) then
+    known[path] = self:unless_faulty(function()
+      return qmltypes_file.read(Source.new(shelf.root:read(path)), shelf.is_certain, function(class)
+        return self:class(class, shelf)
+      end)
+    end) or false
+    table.insert(self.described[shelf], known[path] or nil)
+  end
+  return known[path] or nil
+end
+
+---@param read fun(): Source a .qmltypes file that is the target's
+function Modules:add_loose(read)
+  local descriptions = self:unless_faulty(function()
+    return qmltypes_file.read(read(), true, function(class)
+      return self:class(class, self.shelves[1])
+    end)
+  end)
+  table.insert(self.loose, descriptions)
+end
+
+---@param shelf Shelf
+---@param folder string with its final `/`
+---@return Qmldir|false|nil listing false if it is faulty
+function Modules:qmldir(shelf, folder)
+  local known, path = self.known[shelf], folder .. "qmldir"
+  if known[path] == nil and shelf.root:has(path) then
+    known[path] = self:unless_faulty(function()
+      return qmldir.read(Source.new(shelf.root:read(path)))
+    end) or false
+  end
+  return known[path]
+end
+
+---@param module Module
+---@param name string
+---@param type QmlType
+local function add_type(module, name, type)
+  local list = module.types[name] or {}
+  module.types[name] = list
+  if list[#list] ~= type then
+    table.insert(list, type)
+  end
+end
+
+---@param module Module
+---@param uri string
+---@return boolean has_any
+function Modules:add_loose_types(module, uri)
+  local has_any = false
+  for _, descriptions in ipairs(self.loose) do
+    for _, export in ipairs(descriptions.exports) do
+      if export.module == uri then
+        has_any = true
+        module.types[export.name] = module.types[export.name] or { export.type }
+      end
+    end
+  end
+  return has_any
+end
+
+---@param module Module
+---@param shelf Shelf
+---@param folder string
+---@param listing Qmldir
+function Modules:add_listing(module, shelf, folder, listing)
+  local is_described = false
+  for _, typeinfo in ipairs(listing.typeinfos[1] and listing.typeinfos or { "plugins.qmltypes" }) do
+    local descriptions = self:describe(shelf, files.within_root(folder .. typeinfo) or "")
+    is_described = is_described or descriptions ~= nil
+    module.last_major = math.max(module.last_major or 0, descriptions and descriptions.last_major or 0)
+    for _, export in ipairs(descriptions and descriptions.exports or {}) do
+      add_type(module, export.name, export.type)
+    end
+  end
+  for _, entry in ipairs(listing.entries) do
+    add_type(
+      module,
+      entry.name,
+      self.type_of_file(shelf, files.within_root(folder .. entry.file) or "", entry.is_singleton)
+    )
+  end
+  -- A program may register its C++ types under the name of any module of its own.
+  local may_have_classes = listing.has_plugin or shelf == self.shelves[1] and listing.module
+  is_described = listing.module ~= nil and self:add_loose_types(module, listing.module) or is_described
+  module.is_open = module.is_open or not shelf.is_certain or may_have_classes and not is_described
+  for _, import in ipairs(listing.imports) do
+    table.insert(module.imports, self:module(import))
+  end
+  for _, import in ipairs(listing.depends) do
+    self:module(import)
+  end
+end
+
+---@return table<string, string[]> folders those of the root's modules, by their names
+function Modules:folders_in_root()
+  if not self.known.folders then
+    local shelf, folders = self.shelves[1], {}
+    self.known.folders = folders
+    local paths = shelf.root:paths()
+    for _, path in ipairs(paths) do
+      local folder = path:sub(-#"/qmldir") == "/qmldir" and path:sub(1, -#"qmldir" - 1)
+      local listing = folder and self:qmldir(shelf, folder)
+      if listing and listing.module then
+        folders[listing.module] = folders[listing.module] or {}
+        table.insert(folders[listing.module], folder)
+      elseif path:sub(-#".qmltypes") == ".qmltypes" and not shelf.root:has(path:match("^.*/") .. "qmldir") then
+        self:add_loose(function()
+          return Source.new(shelf.root:read(path))
+        end)
+      end
+    end
+  end
+  return self.known.folders
+end
+
+---@param shelf Shelf
+---@param import ImportHead
+---@return string? folder
+local function folder_on(shelf, import)
+  local plain = "/" .. import.module:gsub("%.", "/") .. "/"
+  local candidates = {}
+  for slash in plain:gmatch(".()/") do
+    table.insert(candidates, 1, ("%s.%s%s"):format(plain:sub(1, slash - 1), import.major or "2", plain:sub(slash)))
+  end
+  table.insert(candidates, plain)
+  for _, folder in ipairs(candidates) do
+    if shelf.root:has(folder .. "qmldir") then
+      return folder
+    end
+  end
+  return nil
+end
+
+---@param module Module
+---@param import ImportHead
+function Modules:fill(module, import)
+  local own = self:folders_in_root()[import.module] or {}
+  for _, folder in ipairs(own) do
+    self:add_listing(module, self.shelves[1], folder, self:qmldir(self.shelves[1], folder) --[[@as Qmldir]])
+  end
+  for _, shelf in ipairs(own[1] and {} or self.shelves) do
+    local folder = folder_on(shelf, import)
+    local listing = folder and self:qmldir(shelf, folder)
+    if listing then
+      return self:add_listing(module, shelf, folder --[[@as string]], listing)
+    elseif folder then
+      module.is_open = true
+      return
+    end
+  end
+  if not own[1] and not self:add_loose_types(module, assert(import.module)) then
+    module.is_open, module.is_missing = true, true
+  end
+end
+
+---@param import ImportHead of a module
+---@return Module
+function Modules:module(import)
+  local key = ("%s %s"):format(import.module, import.major)
+  if not self.built[key] then
+    local module = { types = {}, imports = {}, is_open = self.depth >= MOST_NESTED_IMPORTS }
+    self.built[key] = module
+    if not module.is_open then
+      self.depth = self.depth + 1
+      self:fill(module, import)
+      self.depth = self.depth - 1
+    end
+  end
+  return self.built[key]
+end
+
+---@param shelf Shelf
+---@param folder string with its final `/`
+---@return Module
+function Modules:folder(shelf, folder)
+  local known = self.built[shelf]
+  if not known[folder] then
+    local module, listing = { types = {}, imports = {} }, self:qmldir(shelf, folder)
+    known[folder] = module
+    if listing then
+      self:folders_in_root()
+      self:add_listing(module, shelf, folder, listing)
+    end
+    local names = shelf.root:names_in(folder)
+    for _, name in ipairs(names) do
+      local stem = name:match("^(%u[^.]*)%.qml$") or name:match("^(%u[^.]*)%.ui%.qml$")
+      if stem and not module.types[stem] then
+        add_type(module, stem, self.type_of_file(shelf, folder .. name))
+      end
+    end
+    module.is_missing = not names[1]
+    module.is_open = module.is_open or module.is_missing or listing == false
+  end
+  return known[folder]
+end
+
+---@param module Module
+---@return Module[] family it and all whose types it passes on
+function Modules.family(module)
+  local family, is_listed = { module }, { [module] = true }
+  for _, each in ipairs(family) do
+    for _, imported in ipairs(each.imports) do
+      if not is_listed[imported] then
+        is_listed[imported] = true
+        table.insert(family, imported)
+      end
+    end
+  end
+  return family
+end
+
+---@param module Module
+---@param name string
+---@return QmlType?
+function Modules.type_in(module, name)
+  for _, each in ipairs(Modules.family(module)) do
+    local list = each.types[name]
+    if list then
+      return list[2] and qml_types.any_of(name, list) or list[1]
+    end
+  end
+  return nil
+end
+
+return Modules
