@@ -1,0 +1,196 @@
+-- The stage that resolves names, for one root. `check`, `port` and the language server read it:
+--
+--   names = Names.new(root, types)   `types` is what names/type_sources.lua has found
+--   names:with(sources)              the same root, with these files patched
+--   file = names:file(path)          a QmlFile, for which names/scope.lua tells what a name means
+--   names:faults(file)               all that is wrong in it, whoever is to blame
+local Modules = require("qmldiff.names.modules")
+local QmlFile = require("qmldiff.names.qml_file")
+local Source = require("qmldiff.base.source")
+local code_rules = require("qmldiff.names.code_rules")
+local core = require("qmldiff.core")
+local file_rules = require("qmldiff.names.file_rules")
+local files = require("qmldiff.base.files")
+local object_rules = require("qmldiff.names.object_rules")
+local qml_types = require("qmldiff.names.qml_types")
+
+---@class Names
+---@field shelf Shelf the root
+---@field modules Modules
+---@field has_unseen_files? boolean a mod hands the host files that are not known
+---@field package patched table<string, Source>
+---@field package texts table<string, string> of the root's files as they are stored
+---@field package found table<string, string[]> the files that mention each word
+---@field package files table<Shelf, table<string, QmlFile|false>>
+---@field package file_types table<Shelf, table<string, QmlType>>
+local Names = {}
+Names.__index = Names
+
+local BUILT_IN_CLASSES = { Component = "QQmlComponent", QtObject = "QObject" }
+
+---@param self Names with what it shares with other states of its root
+---@param modules Modules
+---@return Names
+local function start(self, modules)
+  self.files, self.file_types = {}, {}
+  for _, shelf in ipairs(modules.shelves) do
+    self.files[shelf], self.file_types[shelf] = {}, {}
+  end
+  self.modules = modules:view(function(...)
+    return self:type_of_file(...)
+  end)
+  return setmetatable(self, Names)
+end
+
+---@param root Root
+---@param types TypeSources
+---@return Names
+function Names.new(root, types)
+  local shelf = { root = root, is_certain = true }
+  local modules = Modules.new({ shelf, table.unpack(types.shelves) })
+  for _, path in ipairs(types.files) do
+    modules:add_loose(function()
+      return Source.new(path, files.read_argument(path))
+    end)
+  end
+  return start({ shelf = shelf, patched = {}, texts = {}, found = {} }, modules)
+end
+
+---@param patched table<string, Source> by path
+---@return Names
+function Names:with(patched)
+  return start({ shelf = self.shelf, patched = patched, texts = self.texts, found = self.found }, self.modules)
+end
+
+---@param path string
+---@return string text as it is stored, or an empty one
+function Names:text(path)
+  if not self.texts[path] then
+    local _, bytes = self.shelf.root:contents(path)
+    self.texts[path] = bytes or ""
+  end
+  return self.texts[path]
+end
+
+---@param shelf Shelf
+---@param path string
+---@return Source?
+function Names:source(shelf, path)
+  if shelf == self.shelf and self.patched[path] then
+    return self.patched[path]
+  end
+  local name, bytes = shelf.root:contents(path)
+  return bytes and Source.new(name, bytes)
+end
+
+---@param path string
+---@param shelf? Shelf the default is the root
+---@return QmlFile? file nil if there is no such QML
+function Names:file(path, shelf)
+  shelf = shelf or self.shelf
+  local known = self.files[shelf]
+  if known[path] == nil then
+    local source = path:sub(-4) == ".qml" and self:source(shelf, path)
+    known[path] = source and self:file_of(path, source, shelf) or false
+  end
+  return known[path] or nil
+end
+
+---@param path string
+---@param source Source any text, as if it stood there
+---@param shelf? Shelf
+---@return QmlFile?
+function Names:file_of(path, source, shelf)
+  return QmlFile.new(self, shelf or self.shelf, path, source)
+end
+
+---@param source Source?
+---@return Layer
+local function layer_of_script(source)
+  -- Lines such as `.pragma library` are no JavaScript.
+  local script = source and core.read_script((("\n" .. source.text):gsub("\n%.%f[%a]([pi])", "\n//"):sub(2)))
+  local layer = { members = {}, bases = {}, is_open = not script }
+  for _, name in ipairs(script and script.names or {}) do
+    if name.role ~= "use" and name.scope_at == 1 then
+      local kind = name.role == "function" and "method" or "property"
+      layer.members[name.word] = { kind = kind, name = name.word, place = { source = source, at = name.at } }
+    end
+  end
+  return layer
+end
+
+---@param shelf Shelf
+---@param path string of QML or JavaScript
+---@param is_singleton? boolean
+---@return QmlType
+function Names:type_of_file(shelf, path, is_singleton)
+  local known = self.file_types[shelf]
+  if not known[path] then
+    local type = { name = path:match("([^/.]*)[^/]*$"), is_certain = shelf.is_certain, path = path, shelf = shelf }
+    function type.read()
+      if path:sub(-3) == ".js" then
+        return layer_of_script(self:source(shelf, path))
+      end
+      local file = self:file(path, shelf)
+      return { members = {}, bases = { file and file:type_of(file.object) or qml_types.unknown(type.name) } }
+    end
+    known[path] = type
+  end
+  known[path].is_singleton = known[path].is_singleton or is_singleton
+  return known[path]
+end
+
+---@param name string
+---@return QmlType? type one that needs no import
+function Names:built_in(name)
+  local class = BUILT_IN_CLASSES[name]
+  return class and (self.modules:class(class, self.shelf) or qml_types.unknown(name))
+end
+
+---@param text string
+---@param word string
+---@return boolean
+local function has_word(text, word)
+  local at, last = text:find(word, 1, true)
+  while at do
+    if not text:find("^[%w_]", last + 1) and (at == 1 or not text:find("^[%w_]", at - 1)) then
+      return true
+    end
+    at, last = text:find(word, at + 1, true)
+  end
+  return false
+end
+
+---@param word string
+---@return string[] paths of the QML and the scripts that have it, as they are stored
+function Names:mentions(word)
+  if not self.found[word] then
+    local found = {}
+    for _, path in ipairs(self.shelf.root:paths()) do
+      local is_code = path:sub(-4) == ".qml" or path:sub(-3) == ".js"
+      if is_code and has_word(self:text(path), word) then
+        table.insert(found, path)
+      end
+    end
+    self.found[word] = found
+  end
+  return self.found[word]
+end
+
+---@param file QmlFile
+---@return Fault[]
+function Names:faults(file)
+  if not file.faults then
+    local faults = {}
+    local function add(fault)
+      table.insert(faults, fault)
+    end
+    file_rules.check(file:nodes(), add)
+    object_rules.check(file, add)
+    code_rules.check(file, add)
+    file.faults = faults
+  end
+  return file.faults
+end
+
+return Names

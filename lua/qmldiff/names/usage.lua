@@ -1,0 +1,132 @@
+-- What the rest of the root says of a name that one file does not define.
+local qml_types = require("qmldiff.names.qml_types")
+
+local usage = {}
+
+-- Past so many files, a name is taken to be well known.
+local MOST_FILES_READ = 30
+
+---@param file QmlFile
+---@param word string
+---@return Meaning? meaning as an id, or as a declaration of its root object
+local function declares(file, word)
+  for _, entry in ipairs(file:ids()) do
+    if entry.id == word then
+      return { kind = "id", type = file:type_of(entry.object), place = file:place(entry.object) }
+    end
+  end
+  local node = file.object:member(word)
+  local member = node and node:kind() ~= "binding" and file:member_of(node)
+  return member and { kind = "member", member = member, place = member.place } or nil
+end
+
+---@param file QmlFile
+---@param word string
+---@return Meaning? meaning for the files that this one creates
+local function offered_by(file, word)
+  local member = qml_types.member_or_signal(file:type_of(file.object), word)
+  return declares(file, word) or member and { kind = "member", member = member, place = member.place } or nil
+end
+
+---@param path string
+---@return string
+local function stem_of(path)
+  return path:match("([^/.]*)[^/]*$")
+end
+
+---@param names Names
+---@param path string
+---@return string[] paths of the files that may create it, or import it
+local function direct_creators(names, path)
+  local stem, found = stem_of(path), {}
+  local quoted = stem:gsub("%p", "%%%0")
+  for _, other in ipairs(names:mentions(stem)) do
+    local text = names:text(other)
+    local is_named = text:find(quoted .. path:match("%.%a+$"):gsub("%.", "%%."))
+      or text:find("%f[%w_]" .. quoted .. "%s*{")
+    if other ~= path and is_named then
+      table.insert(found, other)
+    end
+  end
+  return found
+end
+
+---@param file QmlFile?
+---@return boolean
+local function is_window(file)
+  return file ~= nil and assert(file.object:type()):find("Window$") ~= nil
+end
+
+---What a name means in the files that create this one, directly or not.
+---@param names Names
+---@param path string
+---@param word string
+---@return Meaning?
+function usage.outer_meaning(names, path, word)
+  local queue, is_listed, has_unknown_creator = { path }, { [path] = true }, false
+  for index, each in ipairs(queue) do
+    local file = names:file(each)
+    local meaning = index > 1 and file and offered_by(file, word)
+    if meaning then
+      return meaning
+    end
+    local creators = index <= MOST_FILES_READ and direct_creators(names, each) or {}
+    has_unknown_creator = has_unknown_creator or not creators[1] and not is_window(file)
+    for _, creator in ipairs(creators) do
+      if not is_listed[creator] then
+        is_listed[creator] = true
+        table.insert(queue, creator)
+      end
+    end
+  end
+  for index, other in ipairs(has_unknown_creator and names:mentions(word) or {}) do
+    local file = index <= MOST_FILES_READ and other ~= path and names:file(other)
+    local meaning = file and declares(file, word)
+    if meaning then
+      return meaning
+    end
+  end
+  return nil
+end
+
+---@param names Names
+---@param path string
+---@param fault Fault
+---@return boolean
+local function has_the_like(names, path, fault)
+  local file = names:file(path)
+  if not file then
+    return fault.is_free == true
+  end
+  for _, other in ipairs(names:faults(file)) do
+    local is_same = other.kind == fault.kind and other.word == fault.word and other.owner == fault.owner
+    if is_same or fault.owner and other.member and other.member.word == fault.word then
+      return true
+    end
+  end
+  return false
+end
+
+---Whether the root relies on the same name, which is not known there either: a context property, say, or a type in C++.
+---@param names Names
+---@param fault Fault
+---@return boolean
+function usage.is_relied_on(names, fault)
+  local mentions, is_used = names:mentions(fault.word), false
+  for index = 1, math.min(#mentions, MOST_FILES_READ) do
+    local file = names:file(mentions[index])
+    -- Where some file defines it, the others have it from that one.
+    local is_declared = file ~= nil and declares(file, fault.word) ~= nil
+    if is_declared and fault.is_free then
+      return false
+    end
+    -- An object may be of a type that derives from the one that is known.
+    is_used = is_used or is_declared and fault.may_be_derived or has_the_like(names, mentions[index], fault)
+    if is_used and not fault.is_free then
+      return true
+    end
+  end
+  return is_used or mentions[MOST_FILES_READ + 1] ~= nil and not fault.owner
+end
+
+return usage
