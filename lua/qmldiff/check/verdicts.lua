@@ -1,9 +1,12 @@
 -- Checks a set of diffs against one firmware, or against none, and gives each a verdict.
+local Breaches = require("qmldiff.check.breaches")
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local inspection = require("qmldiff.check.inspection")
 local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
-local portability = require("qmldiff.check.portability")
+local name_faults = require("qmldiff.check.name_faults")
+local portable_runs = require("qmldiff.check.portable_runs")
+local portable_text = require("qmldiff.check.portable_text")
 local past_failures = require("qmldiff.check.past_failures")
 local requirements = require("qmldiff.engine.loading.requirements")
 local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
@@ -14,16 +17,32 @@ local verdicts = {}
 
 ---@param engine Engine
 ---@param mods Mod[]
----@param root Root
+---@param names Names of the root
 ---@param failed table<Mod, boolean>
 ---@param report fun(found: Diagnostic[])
-local function try_on(engine, mods, root, failed, report)
-  local read, excluded = root:reader(), {}
+local function try_on(engine, mods, names, failed, report)
+  local read, excluded = names.shelf.root:reader(), {}
   for _, mod in ipairs(mods) do
     excluded[mod] = mod.missing[1] or mod.problems[1]
   end
-  local result = batch.run(engine, { read = read, keep_going = true, excluded = excluded })
+  for _, mod in ipairs(mods) do
+    -- One syntax error should not hide what is wrong with the statements that could be read.
+    if mod.problems[1] and not mod.missing[1] then
+      excluded[mod] = nil
+      report(past_failures.run(engine, mod, excluded, read))
+      excluded[mod] = true
+    end
+  end
+  local result, faults = name_faults.after(engine, names, function()
+    return batch.run(engine, { read = read, keep_going = true, excluded = excluded })
+  end)
   report(result.diagnostics)
+  report(faults)
+  for _, found in ipairs(faults) do
+    if found.severity == "error" then
+      failed[diagnostic.place(found).source.mod] = true
+    end
+  end
   for _, mod in ipairs(result.dropped) do
     report(past_failures.run(engine, mod, excluded, read))
     failed[mod], excluded[mod] = true, true
@@ -51,14 +70,14 @@ end
 
 ---@param engine Engine a new one, with the firmware's hashtab and version
 ---@param paths string[]
----@param root? Root
+---@param root? Names of the firmware's QML
 ---@param report fun(found: Diagnostic[])
 ---@param portable? boolean what the original cannot run is an error too
 ---@return Verdict[] verdicts for each path
 function verdicts.of(engine, paths, root, report, portable)
-  local breaches, affected = {}, {}
+  local breaches = Breaches.new()
   if portable then
-    engine.watcher = portability.watcher(breaches)
+    engine.hooks = portable_runs.hooks(breaches)
   end
   local mods, failed, unresolved, results, all_resolved = {}, {}, {}, {}, true
   for index, path in ipairs(paths) do
@@ -90,7 +109,7 @@ function verdicts.of(engine, paths, root, report, portable)
     report(problems)
     failed[mod] = failed[mod] or problems[1] ~= nil
     if portable then
-      portability.inspect(mod, breaches, affected)
+      portable_text.inspect(mod, breaches)
     end
   end
   report(breaches)

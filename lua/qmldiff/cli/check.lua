@@ -1,10 +1,13 @@
 -- qmldiff check
+local Names = require("qmldiff.names")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local json = require("qmldiff.base.json")
+local pairing = require("qmldiff.cli.firmwares")
 local tables = require("qmldiff.hashing.tables")
+local type_sources = require("qmldiff.names.type_sources")
 local verdicts = require("qmldiff.check.verdicts")
 
 ---@class CheckCommand: Command
@@ -12,7 +15,7 @@ local command = { summary = "Report every problem in diffs, and on which firmwar
 
 function command.define(parser)
   parser:description(command.summary .. " Nothing is written.")
-  parser:epilog("The nth --hashtab goes with the nth --root; a single one goes with all of the others.")
+  parser:epilog(pairing.PAIRING)
   parser:argument("diff", "Diffs, or folders of *.qmd, in load order."):args("+")
   parser:option("--hashtab", "A firmware's table: do the hashes resolve? Repeatable."):argname("<file>"):count("*")
   parser:option("--root", "A firmware's QML: do the diffs apply? Repeatable."):argname("<folder>"):count("*")
@@ -20,6 +23,8 @@ function command.define(parser)
     :option("--version", "The version for VERSION statements. The default is each table's own.")
     :target("environment")
     :argname("<version>")
+    :count("*")
+  common.types_option(parser)
   common.lua_option(parser)
   parser:flag("--portable", "Report what the original qmldiff cannot run, as errors.")
   parser:flag("--strict", "Treat warnings as errors.")
@@ -27,25 +32,7 @@ function command.define(parser)
 end
 
 ---@class Firmware
----@field name? string
----@field hashtab? string
----@field root? string
----@field verdicts? Verdict[]
-
----@param arguments table
----@param usage_error fun(message: string)
----@return Firmware[]
-local function firmwares_of(arguments, usage_error)
-  local hashtabs, roots, firmwares = arguments.hashtab, arguments.root, {}
-  if #hashtabs > 1 and #roots > 1 and #hashtabs ~= #roots then
-    usage_error(("%d hashtabs cannot be paired with %d roots"):format(#hashtabs, #roots))
-  end
-  for index = 1, math.max(#hashtabs, #roots, 1) do
-    local hashtab, root = hashtabs[index] or hashtabs[1], roots[index] or roots[1]
-    firmwares[index] = { hashtab = hashtab, root = root, name = #roots >= #hashtabs and root or hashtab }
-  end
-  return firmwares
-end
+---@field verdicts Verdict[] what `check` has found
 
 ---@param firmware Firmware
 ---@param arguments table
@@ -56,11 +43,11 @@ local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   local root = firmware.root and common.open_root(firmware.root)
   hashtab = tables.for_firmware(hashtab, root)
-  local version = arguments.environment or hashtab and hashtab:version()
+  local version = firmware.version or hashtab and hashtab:version()
   return verdicts.of(
     common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
     paths,
-    root,
+    root and Names.new(root, type_sources.of(root, arguments.types)),
     report,
     arguments.portable
   )
@@ -81,7 +68,7 @@ local function find_all(arguments, firmwares, paths)
       for _, found in ipairs(list) do
         -- Running a statement and inspecting it may find one mistake in different words.
         local where
-        if found.severity == "error" and found.line and not found.message:find("^the original ") then
+        if found.severity == "error" and found.line and found.kind ~= "not_portable" then
           where = ("%s:%d:%d"):format(found.file, found.line, found.column)
         end
         local text = tostring(found)
@@ -156,14 +143,14 @@ local function print_json(findings, firmwares, paths, passed)
 end
 
 function command.run(arguments, usage_error)
-  local firmwares = firmwares_of(arguments, usage_error)
+  local firmwares = pairing.of(arguments, usage_error)
   local paths, warnings = common.diff_paths(arguments.diff)
-  local findings, counts = find_all(arguments, firmwares, paths), { error = 0, warning = 0 }
+  local findings, counts = find_all(arguments, firmwares, paths), { error = 0, warning = 0, hint = 0 }
   for index, warning in ipairs(warnings) do
     table.insert(findings, index, { diagnostic = warning, firmwares = {} })
   end
   for _, finding in ipairs(findings) do
-    if arguments.strict then
+    if arguments.strict and finding.diagnostic.severity == "warning" then
       finding.diagnostic.severity = "error"
     end
     counts[finding.diagnostic.severity] = counts[finding.diagnostic.severity] + 1
@@ -182,7 +169,8 @@ function command.run(arguments, usage_error)
   if table.concat(firmwares[1].verdicts, " "):find("hashed") then
     console.print("The code of hashed diffs is checked only with --hashtab or --root.")
   end
-  console.print(("%d error(s), %d warning(s)"):format(counts.error, counts.warning))
+  local hints = counts.hint > 0 and (", %d hint(s)"):format(counts.hint) or ""
+  console.print(("%d error(s), %d warning(s)%s"):format(counts.error, counts.warning, hints))
   return counts.error == 0
 end
 

@@ -15,6 +15,14 @@ function common.lua_option(command)
     :count("*")
 end
 
+---@param command table
+function common.types_option(command)
+  command
+    :option("--types", "A .qmltypes file, or a folder of Qt's modules. Repeatable. The default is this machine's Qt.")
+    :argname("<path>")
+    :count("*")
+end
+
 ---@param options EngineOptions
 ---@param scripts? string[]
 ---@return Engine

@@ -1,0 +1,176 @@
+-- Reports the faults of names that the mods cause: in the files that they patch, and in those that use them.
+local Source = require("qmldiff.base.source")
+local blame = require("qmldiff.names.blame")
+local code_rules = require("qmldiff.names.code_rules")
+local sets = require("qmldiff.base.sets")
+local usage = require("qmldiff.names.usage")
+
+local name_faults = {}
+
+local MOST_FAULTS_IN_A_FILE = 50
+
+---@class Comparison
+---@field before Names
+---@field after Names
+---@field targets table<string, Target> by path, still open
+---@field lost table<string, boolean> the names whose declarations have gone or changed
+---@field users table<string, Target> for each file that may use one of those, the file that has lost it
+
+---@param self Comparison
+---@param path string of a patched file
+local function find_users(self, path)
+  local old, new = self.before:file(path), self.after:file(path)
+  if not (old and new) then
+    return
+  end
+  local words, heads = {}, blame.declared(new.root)
+  for name, head in pairs(blame.declared(old.root)) do
+    if (heads[name] or ""):sub(1, #head) ~= head then
+      local handler = "on" .. name:gsub("%a", string.upper, 1)
+      self.lost[name], words[name], words[handler], words[handler .. "Changed"] = true, true, true, true
+      words[path:match("([^/.]*)[^/]*$")] = head:find("default") and true or words[path:match("([^/.]*)[^/]*$")]
+    end
+  end
+  if old.object:type() ~= new.object:type() then
+    words[path:match("([^/.]*)[^/]*$")] = true
+  end
+  for word in pairs(words) do
+    for _, user in ipairs(self.before:mentions(word)) do
+      self.users[user] = self.users[user] or self.targets[path]
+    end
+  end
+end
+
+---@param self Comparison
+---@param path string
+---@param fault Fault
+---@return Statement?
+local function taker_of(self, path, fault)
+  local taker = fault.missing and self.targets[path] and blame.taker(self.targets[path], fault.missing)
+  for _, other in ipairs(sets.sorted(fault.missing and self.targets or {})) do
+    taker = taker or blame.taker(self.targets[other], fault.missing)
+  end
+  return taker or nil
+end
+
+---What is left of a fault, once the rest of the root has had its say.
+---@param self Comparison
+---@param path string
+---@param fault Fault
+---@return Fault?
+---@return Statement? taker
+local function weigh(self, path, fault)
+  if fault.is_free then
+    local outer = usage.outer_meaning(self.after, path, fault.word)
+    if outer then
+      local further = outer.kind == "id" and code_rules.through_outer(fault, assert(outer.type))
+      if not further then
+        return nil
+      end
+      fault = further
+    end
+  end
+  local taker = taker_of(self, path, fault)
+  if taker and fault.severity == "hint" then
+    fault.severity = "warning"
+  elseif fault.unless_used and usage.is_relied_on(self.before, fault) then
+    return nil
+  end
+  return fault, taker
+end
+
+---@param self Comparison
+---@param path string
+---@return Fault[]
+local function new_faults(self, path)
+  local old, new = self.before:file(path), self.after:file(path)
+  if not (old and new) then
+    return {}
+  end
+  local faults = self.after:faults(new)
+  local added = faults[1] and blame.added(self.before:faults(old), faults) or {}
+  local is_added = sets.of_list(added)
+  -- A name that a creating file defined was no less free before.
+  for _, fault in ipairs(faults) do
+    local is_lost = fault.is_free and (self.lost[fault.word] or fault.member and self.lost[fault.member.word])
+    if is_lost and not is_added[fault] and usage.outer_meaning(self.before, path, fault.word) then
+      table.insert(added, fault)
+    end
+  end
+  return table.move(added, 1, MOST_FAULTS_IN_A_FILE, 1, {})
+end
+
+---@param self Comparison
+---@param path string
+---@param found Diagnostic[]
+local function report_file(self, path, found)
+  local target, by_text = self.targets[path], {}
+  local function find(source)
+    if not by_text[source.text] then
+      local file = self.after:file_of(path, source)
+      by_text[source.text] = file and self.after:faults(file) or {}
+    end
+    return by_text[source.text]
+  end
+  for _, first in ipairs(new_faults(self, path)) do
+    local fault, taker = weigh(self, path, first)
+    local used = self.users[path]
+    local cause = fault and (target and blame.cause(target, first, find) or taker or used and used.history[1].statement)
+    if fault and cause then
+      local source = assert(self.after:file(path)).source
+      local catalog = (target or used).engine:catalog()
+      table.insert(found, blame.describe(catalog, { fault = fault, source = source, cause = cause, taker = taker }))
+    end
+  end
+end
+
+---@param before Names of the root as it is stored
+---@param targets table<string, Target> the QML files that have been patched, still open
+---@param has_unseen_files? boolean
+---@return Diagnostic[]
+---@return Names after
+function name_faults.of(before, targets, has_unseen_files)
+  local patched, found = {}, {}
+  for path, target in pairs(targets) do
+    patched[path] = Source.new(target.source.name, target:text())
+  end
+  local self = { before = before, after = before:with(patched), targets = targets, lost = {}, users = {} }
+  self.after.has_unseen_files = has_unseen_files
+  for _, path in ipairs(sets.sorted(targets)) do
+    find_users(self, path)
+  end
+  for path in pairs(self.users) do
+    patched[path] = patched[path] or assert(before:source(before.shelf, path))
+  end
+  for _, path in ipairs(sets.sorted(patched)) do
+    report_file(self, path, found)
+  end
+  local warnings = self.after.modules.warnings
+  return table.move(warnings, 1, #warnings, #found + 1, found), self.after
+end
+
+---Runs a function that patches files, and checks the names in what it leaves.
+---@param engine Engine
+---@param names Names
+---@param run fun(): Batch
+---@return Batch
+---@return Diagnostic[]
+function name_faults.after(engine, names, run)
+  local kept, targets, has_unseen_files = {}, {}, false
+  function engine.vet(target, path)
+    target.is_kept, kept[path] = true, target
+  end
+  local result = run()
+  engine.vet = nil
+  for _, output in ipairs(result.outputs) do
+    targets[output.path] = kept[output.path]
+  end
+  for _, mod in ipairs(engine.mods) do
+    for _, item in ipairs(mod.items) do
+      has_unseen_files = has_unseen_files or item.op == "external"
+    end
+  end
+  return result, (name_faults.of(names, targets, has_unseen_files))
+end
+
+return name_faults
