@@ -1,104 +1,130 @@
 -- Finds where a file of the old tree is in the new one.
-local files = require("qmldiff.base.files")
+local core = require("qmldiff.core")
+local likeness = require("qmldiff.compare.likeness")
 
 ---@class MovedFiles
 ---@field old Root
 ---@field new Root
----@field package words table<string, table<string, boolean>> of the files that only the new tree has
+---@field given table<string, string> by the user
+---@field package added? table<string, string[]> the paths that only the new tree has, by their file's name
+---@field package votes table<string, integer> for each rename of a folder, how many files it explains
+---@field package explained table<string, boolean> the added paths that have the name of one that is gone
 local MovedFiles = {}
 MovedFiles.__index = MovedFiles
 
 -- The share of words that two files must have in common, and by how much the best must lead.
-local ENOUGH_WITH_SAME_NAME, ENOUGH, CLEAR_LEAD = 0.25, 0.6, 0.02
+local ENOUGH_WITH_SAME_NAME, ENOUGH, CLEAR_LEAD = 0.4, 0.7, 0.1
+local MOST_NAMED = 3
 
 ---@param old Root
 ---@param new Root
+---@param given table<string, string>
 ---@return MovedFiles
-function MovedFiles.between(old, new)
-  return setmetatable({ old = old, new = new, words = {} }, MovedFiles)
+function MovedFiles.between(old, new, given)
+  return setmetatable({ old = old, new = new, given = given, votes = {}, explained = {} }, MovedFiles)
+end
+
+---@param path string
+---@return string
+local function name_of(path)
+  return path:match("[^/]*$")
+end
+
+---@param from string
+---@param to string
+---@return string rename the folders in which two paths differ, once their common end is left out
+local function rename_between(from, to)
+  while name_of(from) == name_of(to) and from ~= "" and to ~= "" do
+    from, to = from:match("^(.*)/"), to:match("^(.*)/")
+  end
+  return from .. "\0" .. to
+end
+
+function MovedFiles:survey()
+  self.added = {}
+  for _, path in ipairs(self.new:paths()) do
+    if not self.old:has(path) then
+      self.added[name_of(path)] = self.added[name_of(path)] or {}
+      table.insert(self.added[name_of(path)], path)
+    end
+  end
+  for _, path in ipairs(self.old:paths()) do
+    for _, candidate in ipairs(not self.new:has(path) and self.added[name_of(path)] or {}) do
+      local rename = rename_between(path, candidate)
+      self.votes[rename], self.explained[candidate] = (self.votes[rename] or 0) + 1, true
+    end
+  end
 end
 
 ---@param root Root
 ---@param path string
----@return table<string, boolean>
+---@return Words words of its code, without comments
 local function words_of(root, path)
   local _, text = root:read(path)
-  local words = {}
-  for word in text:gmatch("[%w_]+") do
-    words[word] = true
-  end
-  return words
-end
-
----@param first table<string, boolean>
----@param second table<string, boolean>
----@return number
-local function share_in_common(first, second)
-  local both, either = 0, 0
-  for word in pairs(first) do
-    either = either + 1
-    if second[word] then
-      both = both + 1
-    end
-  end
-  for word in pairs(second) do
-    if not first[word] then
-      either = either + 1
-    end
-  end
-  return both / math.max(either, 1)
+  return likeness.words(core.canonical(text))
 end
 
 ---@param path string
 ---@param candidates string[]
----@param enough number
----@return string?
-function MovedFiles:closest(path, candidates, enough)
-  local words, best, best_share, second_share = words_of(self.old, path), nil, 0, 0
-  for _, candidate in ipairs(candidates) do
-    self.words[candidate] = self.words[candidate] or words_of(self.new, candidate)
-    local share = share_in_common(words, self.words[candidate])
-    if share > best_share then
-      best, best_share, second_share = candidate, share, best_share
-    else
-      second_share = math.max(second_share, share)
+---@return { path: string, votes: integer, share: number }[] ranked the likeliest first
+function MovedFiles:rank(path, candidates)
+  local words, ranked = words_of(self.old, path), {}
+  for index, candidate in ipairs(candidates) do
+    local votes = name_of(candidate) == name_of(path) and self.votes[rename_between(path, candidate)] or 0
+    ranked[index] = { path = candidate, votes = votes, share = likeness.of(words, words_of(self.new, candidate)) }
+  end
+  table.sort(ranked, function(a, b)
+    if a.votes ~= b.votes then
+      return a.votes > b.votes
+    elseif a.share ~= b.share then
+      return a.share > b.share
     end
-  end
-  if best_share >= enough and best_share - second_share >= CLEAR_LEAD then
-    return best
-  end
-  return nil
+    return a.path < b.path
+  end)
+  return ranked
 end
 
----@return string[]
-function MovedFiles:added()
-  if not self.added_paths then
-    self.added_paths = {}
-    for _, path in ipairs(self.new:paths()) do
-      if not self.old:has(path) then
-        table.insert(self.added_paths, path)
+---@param path string
+---@return string[] paths the added files of its kind that no namesake explains
+function MovedFiles:strangers(path)
+  local suffix, found = path:match("%.[^./]*$") or name_of(path), {}
+  for _, paths in pairs(self.added) do
+    for _, candidate in ipairs(paths) do
+      if not self.explained[candidate] and candidate:sub(-#suffix) == suffix then
+        table.insert(found, candidate)
       end
     end
   end
-  return self.added_paths
+  return found
 end
 
 ---@param path string in the old tree
 ---@return string? path nil if no file is clearly it
+---@return string[] candidates
 function MovedFiles:find(path)
-  if self.new:has(path) then
-    return path
+  if self.given[path] or self.new:has(path) then
+    return self.given[path] or path, {}
+  elseif not self.added then
+    self:survey()
   end
-  local _, name = files.split(path)
-  local suffix, namesakes, of_its_kind = name:match("%.[^.]*$") or name, {}, {}
-  for _, candidate in ipairs(self:added()) do
-    if candidate:sub(-#name - 1) == "/" .. name then
-      table.insert(namesakes, candidate)
-    elseif candidate:sub(-#suffix) == suffix then
-      table.insert(of_its_kind, candidate)
+  local namesakes = self.added[name_of(path)]
+  local ranked = self:rank(path, namesakes or self:strangers(path))
+  local best, second = ranked[1], ranked[2] or { votes = 0, share = 0 }
+  if best then
+    local follows_its_folder = best.votes > math.max(second.votes, 1)
+    local is_alike = best.share >= (namesakes and ENOUGH_WITH_SAME_NAME or ENOUGH)
+      and best.share - second.share >= CLEAR_LEAD
+    if follows_its_folder or is_alike then
+      return best.path, {}
     end
   end
-  return self:closest(path, namesakes, ENOUGH_WITH_SAME_NAME) or self:closest(path, of_its_kind, ENOUGH)
+  local candidates = {}
+  for index = 1, math.min(#ranked, MOST_NAMED) do
+    if namesakes or ranked[index].share >= ENOUGH_WITH_SAME_NAME then
+      table.insert(candidates, ranked[index].path)
+    end
+  end
+  return nil, candidates
 end
 
 return MovedFiles

@@ -1,133 +1,149 @@
--- Follows renamed ids into a mod's code: its blocks, and the slots and templates that they use.
-local Source = require("qmldiff.base.source")
-local Splices = require("qmldiff.port.splices")
-local TokenList = require("qmldiff.compare.token_list")
-local diagnostic = require("qmldiff.base.diagnostic")
-local tokens = require("qmldiff.syntax.tokens")
+-- Follows renames into a piece of code, by its scopes.
+local core = require("qmldiff.core")
+local declarations = require("qmldiff.names.declarations")
 
 local renaming = {}
 
-local DECLARERS = { var = true, let = true, const = true, ["function"] = true }
+local IN_OBJECT = "Members {\n"
+local IS_DECLARER = { var = true, let = true, const = true, ["function"] = true }
 
-local read_block = tokens.grammar(tokens.block)
-
----@param text string a block with what encloses it
----@param beside Place a statement of the mod that it is for
----@return Block
-function renaming.block_of(text, beside)
-  local source = Source.new(beside.source.name, text)
-  source.mod = beside.source.mod
-  return read_block(text, 1, { source = source, missing = {} })
-end
-
----Whether the word is read as an object's id there, and not as a member's or a slot's name.
----@param units TokenList
----@param index integer
----@return boolean
-local function is_reference(units, index)
-  local before = units[index - 1]
-  local is_member = before == "." and units[index - 2] ~= "."
-  local is_label = units[index + 1] == ":" and before ~= "?"
-  return not (is_member or is_label or before == "{" and units[index - 2] == "~")
+---@param script Script
+---@param shift integer from its positions to those in the code
+---@param names ScriptName[] gets its names
+local function add_names(script, shift, names)
+  for _, name in ipairs(script.names) do
+    name.at = name.at + shift
+    if name.scope_at then
+      name.scope_at, name.scope_stop = name.scope_at + shift, name.scope_stop + shift
+    end
+    if name[1] then
+      name[1].at = name[1].at + shift
+    end
+    table.insert(names, name)
+  end
 end
 
 ---@param code string
----@param ids table<string, string>
+---@return ScriptName[]? names nil unless it is members, or a file
+---@return table<string, boolean> own the ids that it brings
+local function names_in_qml(code)
+  local prefix, names, own = IN_OBJECT, {}, {}
+  local document = core.parse_with_scripts(prefix .. code .. "\n}")
+  if not document then
+    prefix, document = "", core.parse_with_scripts(code)
+  end
+  for _, node in ipairs(document and document:root():all_matches({ deep = true, lists = true }) or {}) do
+    local script, id = node:script(), declarations.id(node)
+    if id then
+      own[id] = true
+    end
+    if script then
+      add_names(script, node:source_position() - 1 - #prefix, names)
+    end
+  end
+  return document and names, own
+end
+
+---For a fragment, which no parser takes: each word that is no member, key or label.
+---@param code string
+---@return ScriptName[]
+local function names_in_fragment(code)
+  local tokens, names, declared, open_conditions = core.script_tokens(code), {}, {}, 0
+  local function word_at(index)
+    return tokens[index] and tokens[index].word
+  end
+  for index, token in ipairs(tokens) do
+    local before = word_at(index - 1)
+    local is_key = word_at(index + 1) == ":" and open_conditions == 0 and before ~= "case" and index > 1
+    if token.word == "?" or token.word == ":" then
+      open_conditions = math.max(open_conditions + (token.word == "?" and 1 or -1), 0)
+    elseif token.kind == "word" and before ~= "." and before ~= "?." and not is_key then
+      declared[token.word] = declared[token.word] or IS_DECLARER[before] and index
+      local member = word_at(index + 1) == "." and tokens[index + 2] or nil
+      table.insert(
+        names,
+        { word = token.word, at = token.at, role = "use", declaration = declared[token.word], member }
+      )
+    end
+  end
+  return names
+end
+
+---@param code string
+---@return ScriptName[]
+---@return table<string, boolean> own the ids that it brings
+local function names_in(code)
+  local names, own = names_in_qml(code)
+  local script = not names and core.read_script(code)
+  return names or script and script.names or names_in_fragment(code), own
+end
+
+---@param names ScriptName[]
+---@param word string
+---@param at integer
+---@return boolean
+local function is_declared_at(names, word, at)
+  for _, name in ipairs(names) do
+    if name.word == word and name.scope_at and name.scope_at <= at and at <= name.scope_stop then
+      return true
+    end
+  end
+  return false
+end
+
+---@class Edit
+---@field at integer
+---@field old string
+---@field new string
+
+---@param code string
+---@param renames Renames
+---@param is_firmwares? boolean it is the old firmware's code, so what it declares is renamed too
+---@return Edit[] edits in the order of the text
+---@return Edit? captured one after which a name would mean something else
+function renaming.edits(code, renames, is_firmwares)
+  local edits, captured = {}, nil
+  local names, own = names_in(code)
+  for _, name in ipairs(names) do
+    local word, member = name.word, name[1]
+    local is_free = name.role == "use" and not name.declaration and (is_firmwares or not own[word])
+    local new = (is_free or is_firmwares) and renames.locals[word] or is_free and renames.free[word]
+    local edit = { at = name.at, old = word, new = new or word }
+    local meets_new_local = is_free and not renames.locals[word] and renames.new_locals[edit.new]
+    if meets_new_local or new and is_declared_at(names, new, name.at) then
+      captured = captured or edit
+    elseif new then
+      edit.new = name.is_shorthand and ("%s: %s"):format(word, new) or new
+      table.insert(edits, edit)
+    end
+    local new_member = is_free and member and (renames.members[word] or {})[member.word]
+    if new_member then
+      table.insert(edits, { at = member.at, old = member.word, new = new_member })
+    end
+  end
+  table.sort(edits, function(a, b)
+    return a.at < b.at
+  end)
+  return edits, captured
+end
+
+---@param code string
+---@param edits Edit[]
 ---@return string
-function renaming.code(code, ids)
-  if not next(ids) then
-    return code
-  end
-  local units, own, parts, copied = TokenList.of_text(code), {}, {}, 1
-  for index, word in ipairs(units) do
-    own[word] = own[word] or DECLARERS[units[index - 1]] or units[index - 1] == ":" and units[index - 2] == "id"
-  end
-  for index, word in ipairs(units) do
-    local new = not own[word] and is_reference(units, index) and ids[word]
-    if word:find("^`.*%${") then
-      new = word:gsub("%$(%b{})", function(expression)
-        return "$" .. renaming.code(expression, ids)
-      end)
-    end
-    if new then
-      table.insert(parts, code:sub(copied, units.from[index] - 1) .. new)
-      copied = units:stop(index)
-    end
+function renaming.edited(code, edits)
+  local parts, copied = {}, 1
+  for _, edit in ipairs(edits) do
+    table.insert(parts, code:sub(copied, edit.at - 1) .. edit.new)
+    copied = edit.at + #edit.old
   end
   return table.concat(parts) .. code:sub(copied)
 end
 
-local follow
-
----@param file FilePort
----@param name? string
-local function follow_slot(file, name)
-  for _, mod in ipairs(name and file.port.engine.mods or {}) do
-    for _, item in ipairs(mod.items) do
-      if item.op == "slot" and item.name == name and not file.followed[item] then
-        file.followed[item] = true
-        for _, statement in ipairs(item.body) do
-          follow(file, statement)
-        end
-      end
-    end
-  end
-end
-
----@param file FilePort
----@param block Block
----@return Block renamed
-function renaming.block(file, block)
-  local written = Splices.text_of_block(block)
-  if block.file and renaming.code(written, file.ids) ~= written then
-    diagnostic.raise(block.named_at, ("%s uses an id that the update has renamed; change it there"):format(block.file))
-  end
-  local text, earlier = renaming.code(written, file.ids), file.port.renamed[block]
-  if earlier and earlier ~= text then
-    diagnostic.raise(block, "this code goes into several files, and the update has renamed its ids differently in them")
-  end
-  file.port.renamed[block] = text
-  for _, marker in ipairs(block.markers or {}) do
-    follow_slot(file, marker.slot)
-  end
-  if text == written then
-    return block
-  end
-  file.port.splices:replace_block(block, text)
-  return renaming.block_of(text, block)
-end
-
----@param file FilePort
----@param statement Statement
----@return Block? block its own, renamed
-function follow(file, statement)
-  local template = file.port.engine:catalog().templates[statement.template or statement.parent]
-  if template and not file.followed[template] then
-    file.followed[template] = true
-    follow(file, template)
-  end
-  follow_slot(file, statement.slot)
-  if statement.defaults then
-    renaming.block(file, statement.defaults)
-  end
-  return statement.block and renaming.block(file, statement.block)
-end
-
----@param file FilePort
----@param statement Statement
----@return Statement copy for the new file, which may be changed further
-function renaming.statement(file, statement)
-  return setmetatable({ block = follow(file, statement) }, { __index = statement })
-end
-
----For a file that has not changed: notes that the code which goes into it must stay as it is.
----@param file FilePort
----@param statements Statement[]
-function renaming.keep(file, statements)
-  for _, statement in ipairs(statements) do
-    follow(file, statement)
-    renaming.keep(file, statement.body or {})
-  end
+---@param code string of the old firmware, perhaps with a mod's changes
+---@param renames Renames
+---@return string
+function renaming.firmware_code(code, renames)
+  return renaming.edited(code, (renaming.edits(code, renames, true)))
 end
 
 return renaming

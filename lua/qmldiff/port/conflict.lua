@@ -1,0 +1,121 @@
+-- Words a conflict: where the two versions are, and the lines in which they differ.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local lcs = require("qmldiff.compare.lcs")
+local likeness = require("qmldiff.compare.likeness")
+
+local conflict = {}
+
+local MOST_LINES, LONGEST_LINE = 6, 100
+local MOST_FILES_SEARCHED, ALIKE = 40, 0.7
+
+---@param text string
+---@return string[] lines without comments, indentation or empty ones
+local function lines_of(text)
+  local lines = {}
+  for line in core.uncomment(text):gmatch("[^\r\n]+") do
+    lines[#lines + 1] = line:match("^%s*(.*%S)")
+  end
+  return lines
+end
+
+---@param line string
+---@param other? string the one that it is compared with
+---@return string part from a little before the first difference
+local function telling_part(line, other)
+  local same = 0
+  while other and same < #line and line:byte(same + 1) == other:byte(same + 1) do
+    same = same + 1
+  end
+  if #line > LONGEST_LINE and same > LONGEST_LINE // 2 then
+    line = "..." .. line:sub(same - LONGEST_LINE // 4):gsub("^[\128-\191]+", "")
+  end
+  return #line > LONGEST_LINE and line:sub(1, LONGEST_LINE):gsub("[\192-\255][\128-\191]*$", "") .. "..." or line
+end
+
+---@param old string
+---@param new string
+---@return string[] old_lines
+---@return string[] new_lines
+local function differing_lines(old, new)
+  local before, after, old_lines, new_lines = lines_of(old), lines_of(new), {}, {}
+  for _, hunk in ipairs(lcs.hunks(before, after)) do
+    local shift = hunk.new_from - hunk.old_from
+    for index = hunk.old_from, hunk.old_to do
+      table.insert(old_lines, telling_part(before[index], after[index + shift]))
+    end
+    for index = hunk.new_from, hunk.new_to do
+      table.insert(new_lines, telling_part(after[index], before[index - shift]))
+    end
+  end
+  return old_lines, new_lines
+end
+
+---@param side "old"|"new"
+---@param target Target
+---@param node? CoreNode
+---@param lines string[]
+---@return Note
+local function side_note(side, target, node, lines)
+  local place = node and node:is_attached() and target:place(node) or { source = target.source }
+  local note = diagnostic.note(place, ("the %s version %s"):format(side, lines[1] and "has" or "is here"))
+  note.excerpt = table.move(lines, 1, MOST_LINES, 1, {})
+  if lines[MOST_LINES + 1] then
+    table.insert(note.excerpt, "...")
+  end
+  return note
+end
+
+---@class Pair a site in the old file, and the one that answers to it in the new
+---@field old Frame|StreamState
+---@field new Frame|StreamState
+
+---@param pair Pair
+---@param statement Statement
+---@param message string
+---@param old? CoreNode nil for the whole file
+---@param new? CoreNode
+---@param more? Note
+function conflict.raise(pair, statement, message, old, new, more)
+  local old_target, new_target = pair.old.target, pair.new.target
+  local old_lines, new_lines =
+    differing_lines(old and old:text() or old_target:text(), new and new:text() or new_target:text())
+  local notes = { side_note("old", old_target, old, old_lines), side_note("new", new_target, new, new_lines) }
+  table.insert(notes, more)
+  diagnostic.raise(statement, message, notes)
+end
+
+---@param words Words
+---@param names Names
+---@return string[] paths of the files that have the rarest of the words
+local function likely_files(words, names)
+  local fewest
+  for word in pairs(words) do
+    local mentions = word ~= 1 and names:mentions(word:match("[%w_]+") or word) or {}
+    if mentions[1] and (not fewest or #mentions < #fewest or #mentions == #fewest and mentions[1] < fewest[1]) then
+      fewest = mentions
+    end
+  end
+  return table.move(fewest or {}, 1, MOST_FILES_SEARCHED, 1, {})
+end
+
+---@param port Port
+---@param gone CoreNode a member that its file has no more
+---@param own_path string
+---@return Note? note of another file that has gained it
+function conflict.whereabouts(port, gone, own_path)
+  local words, best, best_share = likeness.words(gone:tokens()), nil, ALIKE
+  for _, path in ipairs(words[1] <= 400 and words[1] > 2 and likely_files(words, port.new_names) or {}) do
+    local has_changed = port.new_names:text(path) ~= port.old_names:text(path)
+    local file = path ~= own_path and has_changed and port.new_names:file(path)
+    for _, node in ipairs(file and file:nodes() or {}) do
+      local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
+      if file and share > best_share then
+        best, best_share = file:place(node), share
+      end
+    end
+  end
+  return best and diagnostic.note(best, "it seems to have gone to this file")
+end
+
+return conflict

@@ -1,0 +1,160 @@
+-- Merges two changes of one piece of code, by tokens: the mod's, and the update's.
+local code_hunks = require("qmldiff.compare.code_hunks")
+local lcs = require("qmldiff.compare.lcs")
+local meaning = require("qmldiff.port.meaning")
+
+local merge = {}
+
+---@class Sides
+---@field base TokenList
+---@field mod TokenList the base with the mod's change
+---@field update TokenList
+
+---One of the mod's hunks, from the update's tokens to the mod's.
+---@class Placed: Hunk
+---@field in_base Hunk
+---@field tie? Hunk the update's insertion at the same place
+
+---@class Merged
+---@field text string
+---@field placed Placed[]
+---@field has_tie? boolean both have inserted at one place, so the order is a choice
+---@field is_partly_there? boolean the update has some of the mod's change already
+
+-- A shorter piece of new code may be in the update by chance.
+local FEWEST_TELLING_TOKENS = 4
+
+---@param hunk Hunk
+---@return boolean
+local function is_insertion(hunk)
+  return hunk.old_to < hunk.old_from
+end
+
+---@param sides Sides
+---@param ours Hunk
+---@param theirs Hunk[]
+---@return boolean
+local function is_there_already(sides, ours, theirs)
+  local size = ours.new_to - ours.new_from + 1
+  for _, other in ipairs(theirs) do
+    local is_same_place = other.old_from == ours.old_from and other.old_to == ours.old_to
+    local is_same_code = other.new_to - other.new_from + 1 == size
+      and sides.update:has_at(other.new_from, sides.mod, ours.new_from, ours.new_to)
+    if is_same_place and is_same_code then
+      return true
+    end
+  end
+  if not is_insertion(ours) or size < FEWEST_TELLING_TOKENS then
+    return false
+  end
+  local function count(list)
+    return #list:occurrences(sides.mod, ours.new_from, ours.new_to)
+  end
+  return count(sides.update) > count(sides.base)
+end
+
+---@param ours Hunk
+---@param theirs Hunk[]
+---@param margin integer so many tokens beside it must be unchanged too
+---@return Placed? placed nil if the update has changed the same tokens
+local function place(ours, theirs, margin)
+  local placed, shift = { in_base = ours, new_from = ours.new_from, new_to = ours.new_to }, 0
+  for _, other in ipairs(theirs) do
+    if margin > 0 and other.old_to >= ours.old_from - margin and other.old_from <= ours.old_to + margin then
+      return nil
+    elseif is_insertion(ours) and is_insertion(other) and other.old_from == ours.old_from then
+      placed.tie = other
+    elseif other.old_to < ours.old_from then
+      shift = other.new_to - other.old_to
+    elseif other.old_from <= ours.old_to then
+      return nil
+    end
+  end
+  placed.old_from, placed.old_to = ours.old_from + shift, ours.old_to + shift
+  return placed
+end
+
+---@param own string the layout on one side of the mod's code
+---@param other string what the update has there
+---@return string
+local function parting(own, other)
+  local line_break = other:match("\r?\n[ \t]*$")
+  return line_break and not own:find("\n") and own:gsub("[ \t]+$", "") .. line_break or own
+end
+
+---@param sides Sides
+---@param placed Placed[]
+---@return string
+local function text_of(sides, placed)
+  local mod, update, parts, copied = sides.mod, sides.update, {}, 1
+  for _, hunk in ipairs(placed) do
+    table.insert(parts, update.text:sub(copied, update:stop(hunk.old_from - 1) - 1))
+    table.insert(parts, parting(mod:gap(hunk.new_from), update:gap(hunk.old_from)))
+    if hunk.new_from <= hunk.new_to then
+      table.insert(
+        parts,
+        mod:text_of(hunk.new_from, hunk.new_to) .. parting(mod:gap(hunk.new_to + 1), update:gap(hunk.old_to + 1))
+      )
+    end
+    copied = update.from[hunk.old_to + 1] or #update.text + 1
+  end
+  return table.concat(parts) .. update.text:sub(copied)
+end
+
+---@param sides Sides
+---@param ours Hunk[]
+---@param theirs Hunk[]
+---@param margin integer
+---@param is_mod_first boolean where both insert at one place
+---@return Merged?
+local function combine(sides, ours, theirs, margin, is_mod_first)
+  local merged = { placed = {} }
+  for _, hunk in ipairs(ours) do
+    local placed = place(hunk, theirs, margin)
+    if is_there_already(sides, hunk, theirs) then
+      merged.is_partly_there = true
+    elseif not placed then
+      return nil
+    else
+      if placed.tie and not is_mod_first then
+        placed.old_from, placed.old_to = placed.tie.new_to + 1, placed.tie.new_to
+      end
+      merged.has_tie = merged.has_tie or placed.tie ~= nil
+      table.insert(merged.placed, placed)
+    end
+  end
+  merged.text = text_of(sides, merged.placed)
+  return merged
+end
+
+---@param old TokenList
+---@param new TokenList
+---@return Hunk[]
+local function token_hunks(old, new)
+  return lcs.hunks(old:keys(), new:keys())
+end
+
+-- Single tokens often match by chance, so there the two changes may not touch.
+local WAYS = { { hunks_of = code_hunks.between, margin = 0 }, { hunks_of = token_hunks, margin = 1 } }
+
+---Each way of merging under which the mod's code keeps its meaning, the likeliest first.
+---@param sides Sides
+---@param read fun(text: string): TokenList? gives nil for code that is not well-formed
+---@return (Merged|{ list: TokenList })[]
+function merge.all(sides, read)
+  local found, is_listed = {}, {}
+  for _, way in ipairs(WAYS) do
+    local ours, theirs = way.hunks_of(sides.base, sides.mod), way.hunks_of(sides.base, sides.update)
+    for _, is_mod_first in ipairs({ true, false }) do
+      local merged = combine(sides, ours, theirs, way.margin, is_mod_first)
+      local list = merged and not is_listed[merged.text] and read(merged.text)
+      if merged and list and meaning.is_kept(sides, merged.placed, list) then
+        is_listed[merged.text], merged.list = true, list
+        table.insert(found, merged)
+      end
+    end
+  end
+  return found
+end
+
+return merge
