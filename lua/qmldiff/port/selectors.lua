@@ -1,59 +1,47 @@
 -- Rewrites a selector so that it finds a node of the new file, and keeps as much of it as still fits.
-local Naming = require("qmldiff.compare.naming")
-local Splices = require("qmldiff.port.splices")
-local notation = require("qmldiff.syntax.printer")
+local naming = require("qmldiff.compare.naming")
+local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
-local selector_text = require("qmldiff.syntax.selector_text")
 
 local selectors = {}
 
----@class Repair
+---@class Repair: Pair
 ---@field counterparts Counterparts
----@field old Frame
----@field new Frame
 ---@field tree Tree
 ---@field purpose Purpose
 ---@field match CoreNode what it finds in the old file
 ---@field wanted CoreNode
 
----A test as it holds for the node now, or nothing if it cannot.
 ---@param target Target
 ---@param test Test
 ---@param node CoreNode
----@return string
+---@return Test? test as it holds for the node now, if it can
 local function mended_test(target, test, node)
   if selection.test_holds(target, node, test, true) then
-    return selector_text.write_test(test)
+    return test
   elseif test.kind == ":" then
-    return node:name() and ":" .. node:name() or ""
+    return node:name() and { kind = ":", name = node:name() }
   end
   local member = test.name and node:holds() and node:member(test.name)
   local value = member and not member:holds() and member:value()
-  if test.kind == "#" and value then
-    return "#" .. value
-  elseif test.kind == "=" and value and notation.is_plain_value(value) then
-    return ("[.%s=%s]"):format(test.name, value)
+  if (test.kind == "#" or test.kind == "=") and value and naming.is_plain_value(value) then
+    return naming.value_test(test.name, test.kind, value)
   end
-  return ""
+  return nil
 end
 
 ---@param target Target
 ---@param step Step
 ---@param old CoreNode
 ---@param new CoreNode
----@return string
+---@return Step
 local function mended_step(target, step, old, new)
-  local parts = { step.word or "?" }
-  if step.word and step.word == old:type() then
-    parts[1] = new:type() or step.word
-  elseif step.word then
-    parts[1] = new:name() or step.word
+  local word = step.word and (step.word == old:type() and new:type() or new:name())
+  local mended = naming.new_step(word or step.word)
+  for _, test in ipairs(step) do
+    mended[#mended + 1] = mended_test(target, test, new)
   end
-  for index, test in ipairs(step) do
-    parts[index + 1] = mended_test(target, test, new)
-  end
-  local text = table.concat(parts)
-  return text ~= "?" and text or Splices.text_of_step(step)
+  return (mended.word or mended[1]) and mended or step
 end
 
 ---For each step, the node that it finds on the way to the match.
@@ -75,12 +63,12 @@ end
 
 ---@param repair Repair
 ---@param from CoreNode
----@param text string
+---@param step Step
 ---@param node CoreNode
 ---@return boolean
-local function reaches(repair, from, text, node)
-  local target, purpose = repair.new.target, node == repair.wanted and repair.purpose or "enter"
-  for _, found in ipairs(selection.select(target, { from }, target:read_selector(text), purpose)) do
+local function reaches(repair, from, step, node)
+  local purpose = node == repair.wanted and repair.purpose or "enter"
+  for _, found in ipairs(selection.select(repair.new.target, { from }, { step }, purpose)) do
     if found == node then
       return true
     end
@@ -91,54 +79,52 @@ end
 ---@param target Target
 ---@param node CoreNode
 ---@param purpose Purpose
----@return string?
+---@return Step?
 function selectors.fresh_step(target, node, purpose)
-  return Naming.portable_in(target):step(node, purpose, true) or Naming.any_in(target):step(node, purpose)
+  return naming.step(target, node, purpose, { portable = true, telling = true })
+    or naming.step(target, node, purpose, {})
 end
 
 ---@param repair Repair
 ---@param root CoreNode
 ---@param fresh_from integer from this step on, the author's are given up
----@return string?
+---@return Tree?
 local function step_by_step(repair, root, fresh_from)
   local target, steps, from = repair.new.target, {}, root
   for index, old in ipairs(way_in_old(repair)) do
-    local step, is_last = repair.tree[index], index == #repair.tree
+    local step, is_last = repair.tree[index], index == #repair.tree ---@type Step?, boolean
     local node = is_last and repair.wanted or repair.counterparts:of(old)
     local is_on_the_way = node and node ~= from and from:contains(node) and node:contains(repair.wanted)
-    if is_last or is_on_the_way and node ~= repair.wanted then
+    if node and step and (is_last or is_on_the_way and node ~= repair.wanted) then
       if step.word and node:owner() ~= from then
-        from = assert(node:owner())
-        local above = steps[1]
-          and selection.select(target, { root }, target:read_selector(table.concat(steps, " > ")), "enter")
-        local wrappers = Naming.portable_in(target):path(from, above and above[1] or root)
+        local wrappers = naming.path(target, assert(node:owner()), from, { portable = true })
         if not wrappers then
           return nil
         end
-        table.insert(steps, wrappers)
+        from = assert(node:owner())
+        table.move(wrappers, 1, #wrappers, #steps + 1, steps)
       end
-      local text = Splices.text_of_step(step)
-      if not reaches(repair, from, text, node) then
-        text = mended_step(target, step, old, node)
+      if not reaches(repair, from, step, node) then
+        step = mended_step(target, step, old, node)
       end
-      if index >= fresh_from or not reaches(repair, from, text, node) then
-        text = node:owner() == from and selectors.fresh_step(target, node, is_last and repair.purpose or "enter")
+      if index >= fresh_from or not reaches(repair, from, step, node) then
+        step = node:owner() == from and selectors.fresh_step(target, node, is_last and repair.purpose or "enter") or nil
       end
-      if not text then
+      if not step then
         return nil
       end
-      table.insert(steps, text)
+      table.insert(steps, step)
       from = node
     end
   end
-  return table.concat(steps, " > ")
+  return steps
 end
 
 ---@param repair Repair
 ---@param accept fun(tree: Tree): boolean
----@return string? text
+---@return Tree?
 function selectors.repair(repair, accept)
-  local target, root = repair.new.target, nil
+  local root
   for _, each in ipairs(repair.new.roots) do
     if each ~= repair.wanted and each:contains(repair.wanted) then
       root = each
@@ -148,13 +134,23 @@ function selectors.repair(repair, accept)
     return nil
   end
   for fresh_from = #repair.tree + 1, 1, -1 do
-    local text = step_by_step(repair, root, fresh_from)
-    if text and accept(target:read_selector(text)) then
-      return text
+    local tree = step_by_step(repair, root, fresh_from)
+    if tree and accept(tree) then
+      return tree
     end
   end
-  local text = repair.purpose == "enter" and Naming.any_in(target):path(repair.wanted, root)
-  return text and accept(target:read_selector(text)) and text or nil
+  local tree = repair.purpose == "enter" and naming.path(repair.new.target, repair.wanted, root, {})
+  return tree and accept(tree) and tree or nil
+end
+
+---@param tree Tree
+---@return string text in which the author's own steps stay as they are written
+function selectors.text(tree)
+  local steps = {}
+  for index, step in ipairs(tree) do
+    steps[index] = step.at and step.source.text:sub(step.at, step.stop - 1) or printer.step(step)
+  end
+  return table.concat(steps, " > ")
 end
 
 return selectors

@@ -1,0 +1,194 @@
+-- Makes a statement's selector find, in the new file, the counterparts of what it finds in the old.
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
+local Frame = require("qmldiff.engine.running.frame")
+local conflict = require("qmldiff.port.conflict")
+local selection = require("qmldiff.engine.selecting.selection")
+local selectors = require("qmldiff.port.selectors")
+local sets = require("qmldiff.base.sets")
+
+local aiming = {}
+
+---One statement, as it is being ported.
+---@class Porting: Pair
+---@field file FilePort
+---@field statement Statement as it is written for the new version
+---@field twin Statement the same, as the old version has loaded it
+---@field ported Statement what will run on the new file; what it lacks, it has from `statement`
+---@field is_dropped? boolean
+
+---If the update has put a wrapper around all that a TRAVERSE's body names, the body belongs in that.
+---@param self Porting
+---@param old CoreNode
+---@param new CoreNode
+---@return CoreNode
+local function home_of_body(self, old, new)
+  local counterparts, inside, home = self.file.counterparts, Frame.new(self.old.target, { old }), nil
+  for _, inner in ipairs(self.twin.body) do
+    local node = inner.tree and inner.op ~= "traverse" and inner.op ~= "assert" and inside:subjects(inner)[1]
+    local counterpart = node and counterparts:of(node)
+    local owner = counterpart and counterpart:owner()
+    if inner.op == "locate_all" or owner and (not new:contains(owner) or home and home ~= owner) then
+      return new
+    elseif node and owner and inner.op == "locate" and owner ~= new then
+      local neighbour = node:next() or node:previous()
+      local beside = neighbour and counterparts:of(neighbour)
+      home = beside and beside:owner() == owner and owner or new
+    else
+      home = owner or home
+    end
+  end
+  return home or new
+end
+
+---@param self Porting
+---@param neighbour CoreNode?
+---@param before boolean
+---@return boolean done
+local function locate_beside(self, neighbour, before)
+  local node = neighbour and self.file.counterparts:of(neighbour)
+  local step = node and node:owner() == self.new.roots[1] and selectors.fresh_step(self.new.target, node, "member")
+  if step then
+    self.ported.tree, self.ported.before = { step }, before
+    self.file:rewrite(self.statement, self.ported)
+  end
+  return step ~= nil and step ~= false
+end
+
+---A LOCATE whose member is gone takes the nearest one that is left.
+---@param self Porting
+---@param gone CoreNode
+---@return boolean done
+local function locate_by_neighbour(self, gone)
+  local earlier, later = gone:previous(), gone:next()
+  while earlier or later do
+    if
+      self.statement.before and locate_beside(self, later, true)
+      or locate_beside(self, earlier, false)
+      or locate_beside(self, later, true)
+    then
+      return true
+    end
+    earlier, later = earlier and earlier:previous(), later and later:next()
+  end
+  return false
+end
+
+---@param self Porting
+---@param nodes CoreNode[]
+---@return CoreNode[] wanted those of their counterparts that there are
+local function wanted_for(self, nodes)
+  local wanted, op, root = {}, self.statement.op, self.new.roots[1]
+  for _, node in ipairs(nodes) do
+    local counterpart = self.file.counterparts:of(node)
+    if counterpart and op == "traverse" then
+      counterpart = home_of_body(self, node, counterpart)
+    elseif counterpart and op == "locate" then
+      local is_inside = counterpart ~= root and root:contains(counterpart)
+      counterpart = is_inside and selection.direct_member(root, counterpart) or nil
+    end
+    wanted[#wanted + 1] = counterpart
+  end
+  return wanted
+end
+
+---Whether the update has just left the member out, so that its neighbours now meet.
+---@param self Porting
+---@param gone CoreNode
+---@return boolean
+local function is_plainly_removed(self, gone)
+  local counterparts, earlier, later = self.file.counterparts, gone:previous(), gone:next()
+  local left, right = earlier and counterparts:of(earlier), later and counterparts:of(later)
+  local are_unchanged = (not earlier or left and left:tokens() == earlier:tokens())
+    and (not later or right and right:tokens() == later:tokens())
+  return are_unchanged and (left and left:next() or not left and self.new.roots[1]:first() or nil) == right or false
+end
+
+---@param self Porting
+---@param gone CoreNode
+local function without_counterpart(self, gone)
+  local statement, file = self.statement, self.file
+  local whereabouts = conflict.whereabouts(file.port, gone, file.new_path)
+  if statement.op == "locate" and not whereabouts and locate_by_neighbour(self, gone) then
+    return
+  elseif
+    statement.op == "remove"
+    and not whereabouts
+    and is_plainly_removed(self, gone)
+    and not self.new:subjects(statement)[1]
+  then
+    return file:drop(self, "the update has removed this member too")
+  end
+  local likely = file.renames.likely[gone:name()]
+  local message = "the update has nothing that is clearly what this selects"
+  conflict.raise(
+    self,
+    statement,
+    likely and ("%s; it may now be `%s`"):format(message, likely) or message,
+    self.old.roots[1],
+    self.new.roots[1],
+    whereabouts
+  )
+end
+
+---@param self Porting
+---@param nodes CoreNode[]
+---@param wanted CoreNode[]
+---@return fun(tree: Tree): boolean
+local function acceptor(self, nodes, wanted)
+  local form = FORM_OF[self.statement.op]
+  return function(tree)
+    local found = self.new:subjects(self.statement, tree)
+    local is_found = sets.of_list(found)
+    for _, node in ipairs(wanted) do
+      if not is_found[node] then
+        return false
+      end
+    end
+    -- An author who enters several of a kind means the update's new ones too.
+    local fits = #found == #wanted or nodes[2] ~= nil and form.destroys == "nothing"
+    return fits and not (tree[2] and form.rest == "<step>")
+  end
+end
+
+---@param self Porting
+function aiming.aim(self)
+  local statement, form = self.statement, FORM_OF[self.statement.op]
+  local nodes = self.old:subjects(self.twin)
+  local wanted = wanted_for(self, nodes)
+  local accept = acceptor(self, nodes, wanted)
+  if form.is_branch and not wanted[1] then
+    return
+  elseif nodes[1] and not wanted[1] then
+    return without_counterpart(self, nodes[1])
+  elseif accept(statement.tree) then
+    return
+  end
+  local match = selection.select(self.old.target, self.old.roots, self.twin.tree, form.purpose, 1)[1]
+  local goal = wanted[1] ---@type CoreNode?
+  if match and match ~= nodes[1] then
+    goal = self.file.counterparts:of(match)
+  end
+  local repair = {
+    counterparts = self.file.counterparts,
+    old = self.old,
+    new = self.new,
+    tree = statement.tree,
+    purpose = form.purpose,
+    match = match,
+    wanted = goal,
+  }
+  local tree = goal and selectors.repair(repair, accept)
+  if not tree then
+    local message = "no selector here finds in the update just what this one finds"
+    return conflict.raise(self, statement, message, self.old.roots[1], self.new.roots[1])
+  end
+  self.ported.tree = tree
+  self.file.port.splices:replace(
+    statement.source,
+    statement.tree[1].at,
+    statement.tree[#statement.tree].stop,
+    selectors.text(tree)
+  )
+end
+
+return aiming
