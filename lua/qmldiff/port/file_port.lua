@@ -1,130 +1,195 @@
--- Ports all the blocks that affect one file.
+-- The two versions of one file, and the changes that their difference makes to the text of the diffs.
 local Counterparts = require("qmldiff.compare.counterparts")
-local Splices = require("qmldiff.port.splices")
+local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
-local notation = require("qmldiff.syntax.printer")
-local rebuild = require("qmldiff.engine.running.rebuild")
+local printer = require("qmldiff.syntax.printer")
+local renames = require("qmldiff.port.renames")
 local renaming = require("qmldiff.port.renaming")
-local stream_port = require("qmldiff.port.stream_port")
-local tree = require("qmldiff.engine.running.interpreter")
-local tree_port = require("qmldiff.port.tree_port")
-
----@class Port
----@field engine Engine with the mods as they are written
----@field old Root
----@field new Root
----@field moved MovedFiles
----@field splices Splices
----@field renamed table<Block, string> the text that each block needs, for the files so far
----@field conflicts Diagnostic[]
+local tokens = require("qmldiff.syntax.tokens")
+local walk = require("qmldiff.syntax.walk")
+local written = require("qmldiff.engine.expanding.written")
 
 ---@class FilePort
 ---@field port Port
 ---@field old Target
 ---@field new Target
+---@field new_path string
 ---@field counterparts Counterparts
----@field ids table<string, string> the new names of renamed ids
+---@field renames Renames
 ---@field copied table<CoreNode, boolean> what REPLICATE has copied, so that removing it loses nothing
----@field followed table<Statement, boolean> the slots and templates that renaming has been through
 local FilePort = {}
 FilePort.__index = FilePort
 
-local LONGEST_SIDE = 400
-
----A note that shows one side of a conflict.
----@param name "old"|"new"
----@param node? CoreNode
----@param code? string the default is the node's
----@return Note
-function FilePort:side(name, node, code)
-  local target = self[name]
-  code = (code or assert(node):text()):gsub("%s+", " ")
-  if core.characters(code) > LONGEST_SIDE then
-    code = code:sub(1, utf8.offset(code, LONGEST_SIDE) - 1) .. " ..."
-  end
-  local is_in_file = node and target:root():contains(node)
-  local place = is_in_file and target:place(node) or { source = target.source }
-  return diagnostic.note(place, ("the %s version has `%s`"):format(name, code))
-end
-
----Whether the update has changed nothing in a member but the names of ids.
----@param old CoreNode
----@param new CoreNode
----@return boolean
-function FilePort:are_same(old, new)
-  local function renamed(node)
-    return (node:tokens():gsub("[^\0\1]+", self.ids))
-  end
-  return renamed(old) == renamed(new)
-end
-
----After a chain's last branch: if the new file has taken none, the mod would quietly do less there.
----@param old Frame|StreamState
----@param new Frame|StreamState
----@param branch Branch
----@param body Statement[] that it stands in
-function FilePort:check_chain(old, new, branch, body)
-  local last
-  for _, statement in ipairs(body) do
-    last = statement.chain == branch.chain and statement or last
-  end
-  if branch == last and (old.taken or {})[branch.chain] and not (new.taken or {})[branch.chain] then
-    local message = "a branch of this IF is taken in the old version, and none in the new"
-    table.insert(self.port.conflicts, diagnostic.new("error", branch.chain[1], message))
-  end
-end
-
----@param block Statement
-function FilePort:run_block(block)
-  self.old.statement, self.new.statement = block, block
-  if block.op == "affect" then
-    tree_port.run(self, tree.top_frame(self.old, block.body), tree.top_frame(self.new, block.body), block.body)
-    return
-  end
-  local before, after = rebuild.open_file(self.old, block), rebuild.open_file(self.new, block)
-  local body, problem = diagnostic.catch(stream_port.run, self, before, after, block.body)
-  table.insert(self.port.conflicts, problem)
-  tree.run_block(self.old, block)
-  if body then
-    tree.run_block(self.new, setmetatable({ body = body }, { __index = block }))
-  end
-  if self.old.document and self.new.document then
-    self.counterparts = Counterparts.new()
-    self.counterparts:match(self.old:root(), self.new:root())
-  end
-end
+local read_block = tokens.grammar(tokens.block)
 
 ---@param port Port
----@param path string in the old tree
-function FilePort.run(port, path)
-  local blocks, new_path = port.engine:catalog():blocks(path), port.moved:find(path)
-  if not new_path then
-    diagnostic.raise(blocks[1], ("%s has no %s, and no file that is clearly it"):format(port.new.name, path))
-  end
-  local old <close> = Target.open(port.engine, (encoding.decode(port.old:read(path, blocks[1]))))
-  local new <close> = Target.open(port.engine, (encoding.decode(port.new:read(new_path, blocks[1]))))
-  local file =
-    { port = port, old = old, new = new, counterparts = Counterparts.new(), ids = {}, copied = {}, followed = {} }
-  setmetatable(file, FilePort)
-  local is_unchanged = old.source.text == new.source.text
-  if path:sub(-4) == ".qml" and not is_unchanged then
-    file.counterparts:match(old:root(), new:root())
-    file.ids = file.counterparts:renamed_ids(old:root(), new:root())
-  end
-  for _, block in ipairs(blocks) do
-    if new_path ~= path then
-      local from, stop = Splices.argument_extent(block)
-      port.splices:replace(block.source, from, stop, notation.path(new_path))
+---@param path string
+---@param new_path string
+---@param place Place that names the file
+---@return FilePort
+function FilePort.open(port, path, new_path, place)
+  local self =
+    { port = port, new_path = new_path, counterparts = Counterparts.new(), renames = renames.none(), copied = {} }
+  self.old = Target.open(port.old_engine, (encoding.decode(port.old:read(path, place))))
+  self.new = Target.open(port.new_engine, (encoding.decode(port.new:read(new_path, place))))
+  if path:sub(-4) == ".qml" then
+    self.counterparts:match(self.old:root(), self.new:root())
+    self.renames = renames.in_file(self.old:root(), self.new:root(), self.counterparts)
+    for name, likely in pairs(self.renames.likely) do
+      port.likely[name] = likely
     end
-    if is_unchanged then
-      renaming.keep(file, block.body)
-    else
-      file:run_block(block)
+    self.renames.likely = port.likely
+  end
+  return setmetatable(self, FilePort)
+end
+
+---@param statement Statement
+---@param message string
+function FilePort:warn(statement, message)
+  table.insert(self.port.warnings, diagnostic.new("warning", statement, message))
+end
+
+---@param statement Statement
+---@param merged Merged
+function FilePort:note_merge(statement, merged)
+  local doubt
+  if not merged.placed[1] then
+    self:warn(statement, "the update has this change already")
+  elseif merged.is_partly_there then
+    doubt = "the update has a part of this change; only the rest is made now, so see that it is still right"
+  elseif merged.has_tie then
+    doubt = "the update has added code at the same place; this now comes first, so see that the order is right"
+  end
+  table.insert(self.port.conflicts, doubt and diagnostic.new("error", statement, doubt))
+end
+
+---@param porting Porting
+---@param reason string
+function FilePort:drop(porting, reason)
+  porting.is_dropped = true
+  self.port.splices:remove(porting.statement)
+  self:warn(porting.statement, reason .. ", so this is left out")
+end
+
+---@param statement Statement one without a body
+---@param new Statement
+function FilePort:rewrite(statement, new)
+  self.port.splices:replace(statement.source, statement.at, statement.stop, assert(printer.statement(new)))
+end
+
+---@param text string
+---@param beside Place in the mod that it is for
+---@return Source
+local function source_beside(text, beside)
+  local source = Source.new(beside.source.name, text)
+  source.mod = beside.source.mod
+  return source
+end
+
+---@param text string a block with what encloses it
+---@param beside Place
+---@return Block
+local function block_of(text, beside)
+  return read_block(text, 1, { source = source_beside(text, beside), missing = {} })
+end
+
+---@param porting Porting
+---@param text? string a block with what encloses it
+---@return boolean done
+function FilePort:set_block(porting, text)
+  local statement = porting.statement
+  if text then
+    porting.ported.block = block_of(text, statement)
+    self.port.splices:rewrite(statement, statement.block.from, statement.block.stop, text)
+  end
+  return text ~= nil
+end
+
+---@param porting Porting
+---@param body NewStatement[] for a stream
+---@return boolean done
+function FilePort:set_body(porting, body)
+  local statement, text = porting.statement, printer.statements(body)
+  if not text then
+    return false
+  end
+  local first, last = statement.body[1], statement.body[#statement.body]
+  self.port.splices:rewrite(first, first.at, walk.stop_of(last), text)
+  local parser = diff.read_tree_statements(source_beside(("REBUILD it\n%s\nEND REBUILD"):format(text), statement))
+  porting.ported.body = parser.list[1].body
+  return true
+end
+
+---@param block Block
+---@param its_renames Renames
+---@param is_pattern? boolean it quotes the firmware
+---@return Block renamed
+function FilePort:rename_in(block, its_renames, is_pattern)
+  local edits, captured = renaming.edits(written.without_slots(block), its_renames, is_pattern)
+  if captured and not is_pattern then
+    local place = { source = block.source, at = core.block_position(block, captured.at - 1) }
+    local message = "in the update this would be `%s`, which here is a local variable"
+    diagnostic.raise(place, message:format(captured.new))
+  elseif block.file and edits[1] then
+    diagnostic.raise(
+      block.named_at,
+      ("%s uses `%s`, which is now `%s`; change it there"):format(block.file, edits[1].old, edits[1].new)
+    )
+  end
+  local code, earlier = renaming.edited(block.text, edits), self.port.renamed[block]
+  if earlier and earlier ~= code then
+    diagnostic.raise(
+      block,
+      "this code goes into several places, and the update has renamed its names differently in them"
+    )
+  end
+  self.port.renamed[block] = code
+  if not edits[1] then
+    return block
+  end
+  for _, edit in ipairs(edits) do
+    edit.at = core.block_position(block, edit.at - 1) - block.from + 1
+  end
+  local text = renaming.edited(block.source.text:sub(block.from, block.stop - 1), edits)
+  self.port.splices:replace(block.source, block.from, block.stop, text)
+  return block_of(text, block)
+end
+
+---Follows renames into a statement's code, and into the slots and templates that it uses.
+---@param statement Statement
+---@param its_renames Renames
+---@return Block? block its own
+function FilePort:renamed_block(statement, its_renames)
+  local head = setmetatable({ body = false }, { __index = statement })
+  for _, block in ipairs(written.blocks(self.port.new_engine:catalog(), head)) do
+    if block ~= statement.block then
+      self:rename_in(block, its_renames)
     end
   end
+  return statement.block and self:rename_in(statement.block, its_renames)
+end
+
+---@param body Statement[] of a stream
+---@param its_renames Renames
+---@return Statement[]
+function FilePort:renamed_body(body, its_renames)
+  local renamed = {}
+  for index, statement in ipairs(body) do
+    local copy = {
+      block = self:renamed_block(statement, its_renames),
+      body = statement.body and self:renamed_body(statement.body, its_renames),
+    }
+    for _, field in ipairs({ "pattern", "limit" }) do
+      local pattern = statement[field]
+      copy[field] = type(pattern) == "table" and not pattern.quote and self:rename_in(pattern, its_renames, true) or nil
+    end
+    renamed[index] = setmetatable(copy, { __index = statement })
+  end
+  return renamed
 end
 
 return FilePort

@@ -1,71 +1,95 @@
 -- The two ends of a port: a diff as it is read, in plain words, and as it is written back.
 local Source = require("qmldiff.base.source")
 local Splices = require("qmldiff.port.splices")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local lcs = require("qmldiff.compare.lcs")
 local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
+local printer = require("qmldiff.syntax.printer")
 local rewrite = require("qmldiff.hashing.rewrite")
 local tables = require("qmldiff.hashing.tables")
+local version_pattern = require("qmldiff.base.version_pattern")
 
 ---@class Texts
----@field roots { old: Root, new: Root }
----@field version? string what VERSION is to say
----@field package hashed table<Source, string> for each plain source, the hashed text that it came from
+---@field request PortRequest
+---@field package hashed table<string, string> by a diff's name, the hashed text that its plain one came from
 ---@field package hashtabs { old: Hashtab?, new: Hashtab? }
 local Texts = {}
 Texts.__index = Texts
 
----@param old Root
----@param new Root
----@param version? string
+---@param request PortRequest
 ---@return Texts
-function Texts.new(old, new, version)
-  return setmetatable({ roots = { old = old, new = new }, version = version, hashed = {}, hashtabs = {} }, Texts)
+function Texts.new(request)
+  return setmetatable({ request = request, hashed = {}, hashtabs = {} }, Texts)
 end
 
 ---@param side "old"|"new"
----@return Hashtab
+---@return Hashtab hashtab of the root, with any that is given for it
 function Texts:hashtab(side)
-  self.hashtabs[side] = self.hashtabs[side] or tables.of_root(self.roots[side], function() end)
-  return self.hashtabs[side]
-end
-
----@return string
-function Texts:quoted_version()
-  return '"' .. self.version:gsub('["\\]', "\\%0") .. '"'
-end
-
----@param source Source
----@return Source
-function Texts:with_version(source)
-  local splices = Splices.new()
-  for index, statement in ipairs(diff.open(source).list) do
-    local from, stop = Splices.argument_extent(statement)
-    if index == 1 then
-      splices:replace(source, from, stop, self:quoted_version())
-    else
-      splices:replace(source, statement.at, source.text:match("^[ \t]*\r?\n?()", stop), "")
-    end
+  if not self.hashtabs[side] then
+    local hashtab, given = tables.of_root(self.request[side], function() end), self.request.hashtabs[side]
+    self.hashtabs[side] = hashtab
+    diagnostic.raise_unless(nil, hashtab:merge(given or core.new_hashtab()))
   end
-  return Source.new(source.name, splices:apply(source))
+  return self.hashtabs[side]
 end
 
 ---@param source Source
 ---@return Source plain
-function Texts:read(source)
-  if self.version then
-    source = self:with_version(source)
-  end
-  if not (source.text:find("%[%[%p?%d") or source.text:find("~&%p?%d")) then
+function Texts:plain(source)
+  local parser = diff.open(source)
+  diff.finish(parser)
+  if not parser.missing[1] then
     return source
   end
   local text, missing = rewrite.revert(source, self:hashtab("old"))
   if missing[1] then
+    -- A branch for the new version has the new version's names.
+    text, missing = rewrite.revert(Source.new(source.name, text), self:hashtab("new"))
+  end
+  if missing[1] and not parser.nesting.branches then
     error(missing_hashes.errors(missing, self:hashtab("old"))[1], 0)
   end
-  local plain = Source.new(source.name, text)
-  self.hashed[plain] = text ~= source.text and source.text or nil
-  return plain
+  self.hashed[source.name] = source.text
+  return Source.new(source.name, text)
+end
+
+---@param statements Statement[] a diff's VERSIONs
+---@param version string
+---@return boolean
+local function suits(statements, version)
+  for _, statement in ipairs(statements) do
+    if statement.name == version or version_pattern.matches(statement.name, version) then
+      return true
+    end
+  end
+  return false
+end
+
+---@param version string
+---@return string
+function Texts.version_statement(version)
+  return "VERSION " .. printer.word(version)
+end
+
+---A diff that is for the old version becomes one for the new, unless it is that already.
+---@param source Source
+---@return Source
+function Texts:for_new_version(source)
+  local versions, from, to = diff.open(source).list, self.request.from_version, self.request.version
+  if not to or suits(versions, to) or from and not suits(versions, from) then
+    return source
+  end
+  local splices = Splices.new()
+  for index, statement in ipairs(versions) do
+    if index == 1 then
+      splices:replace(source, statement.at, statement.stop, Texts.version_statement(to))
+    else
+      splices:remove(statement)
+    end
+  end
+  return Source.new(source.name, splices:apply(source))
 end
 
 ---@param text string
@@ -78,26 +102,36 @@ local function lines_of(text)
   return lines
 end
 
----@param source Source as `read` gave it
+---@param name string of a diff
 ---@param ported string
 ---@return string text hashed, if the author's was
-function Texts:write(source, ported)
-  if not self.hashed[source] then
-    return ported
+---@return Diagnostic[] conflicts for the hashed names that the update lacks, which stay hashed
+function Texts:write(name, ported)
+  if not self.hashed[name] then
+    return ported, {}
   end
-  local hashtab = self:hashtab("new")
-  local all_hashed = assert(rewrite.hash(Source.new(source.name, ported), hashtab))
+  local both = core.new_hashtab()
+  diagnostic.raise_unless(nil, both:merge(self:hashtab("old")))
+  diagnostic.raise_unless(nil, both:merge(self:hashtab("new")))
+  local plain = rewrite.revert(Source.new(name, self.hashed[name]), both)
+  local text = rewrite.hash(Source.new(name, ported), both) or ported
   -- A line that has not changed keeps the author's own choice of what to hash.
-  local lines, written = lines_of(all_hashed), lines_of(self.hashed[source])
-  for old, new in pairs(lcs.pairs(lines_of(source.text), lines_of(ported))) do
-    local resolves = written[old] ~= nil
-    for hash in (written[old] or ""):gmatch("%d%d%d%d%d+") do
-      resolves = resolves and (hashtab:has_key(hash) or not self:hashtab("old"):has_key(hash))
-    end
-    lines[new] = resolves and written[old] or lines[new]
+  local lines, written = lines_of(text), lines_of(self.hashed[name])
+  for old, new in pairs(lcs.pairs(lines_of(plain), lines_of(ported))) do
+    lines[new] = written[old] or lines[new]
   end
-  local text = table.concat(lines)
-  return rewrite.revert(Source.new(source.name, text), hashtab) == ported and text or all_hashed
+  if rewrite.revert(Source.new(name, table.concat(lines)), both) == ported then
+    text = table.concat(lines)
+  end
+  local parser, conflicts = diff.open(Source.new(name, text), self:hashtab("new")), {}
+  diff.finish(parser)
+  for _, missing in ipairs(parser.nesting.branches and {} or parser.missing) do
+    local message = ("the update has no `%s`, so this hash will not resolve"):format(
+      both:get(missing.hash) or missing.hash
+    )
+    table.insert(conflicts, diagnostic.new("error", missing, message))
+  end
+  return text, conflicts
 end
 
 return Texts

@@ -1,0 +1,252 @@
+-- Changes diffs so that they do to a new version what they did to the old, and proves that the result applies.
+local FilePort = require("qmldiff.port.file_port")
+local MovedFiles = require("qmldiff.port.moved_files")
+local Names = require("qmldiff.names")
+local Source = require("qmldiff.base.source")
+local Splices = require("qmldiff.port.splices")
+local Texts = require("qmldiff.port.texts")
+local batch = require("qmldiff.engine.batch")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+local loader = require("qmldiff.engine.loading.loader")
+local name_faults = require("qmldiff.check.name_faults")
+local printer = require("qmldiff.syntax.printer")
+local required = require("qmldiff.check.required")
+local side_by_side = require("qmldiff.port.side_by_side")
+local type_sources = require("qmldiff.names.type_sources")
+
+local port = {}
+
+---@class PortRequest
+---@field paths string[]
+---@field old Root
+---@field new Root
+---@field version? string
+---@field from_version? string
+---@field hashtabs { old: Hashtab?, new: Hashtab? }
+---@field moved table<string, string>
+---@field types string[]
+---@field make_engine fun(options: EngineOptions): Engine
+
+---@class Port: PortRequest
+---@field order LoadOrder
+---@field texts Texts
+---@field old_engine Engine
+---@field new_engine Engine with the mods as the new version loads them; the splices are of its sources
+---@field old_names Names
+---@field new_names Names
+---@field splices Splices
+---@field renamed table<Block, string> the code that each block needs, for the files so far
+---@field likely table<string, string> see Renames
+---@field conflicts Diagnostic[]
+---@field warnings Diagnostic[]
+---@field mods Mod[] those that were given
+---@field plain table<string, string> each diff's ported text, by its name
+---@field final table<string, string> the same, as it is to be written
+
+---@param list any[]
+---@param items any[]
+local function append(list, items)
+  table.move(items, 1, #items, #list + 1, list)
+end
+
+---@param self Port
+---@param version? string
+---@param translate fun(source: Source): Source
+---@return Engine
+---@return Diagnostic[] errors
+local function load(self, version, translate)
+  local engine, errors = self.make_engine({ version = version, translate = translate }), {}
+  for _, path in ipairs(self.order.paths) do
+    local mod = engine:read(path)
+    append(errors, loader.errors(mod))
+    mod.requirements = nil
+    if not errors[1] and not mod.skipped then
+      engine:add(mod)
+    elseif mod.skipped == "version" and not self.order.is_found[path] then
+      table.insert(
+        errors,
+        diagnostic.new("error", files.place(path), ("this diff is not for version %s"):format(version))
+      )
+    end
+  end
+  return engine, errors
+end
+
+---@param engine Engine
+---@param names Names
+---@return Batch
+---@return Diagnostic[] faults of names
+local function try(engine, names)
+  return name_faults.after(engine, names, function()
+    return batch.run(engine, { read = names.shelf.root:reader() })
+  end)
+end
+
+---@param self Port
+---@param moved MovedFiles
+---@param path string
+local function port_file(self, moved, path)
+  local old_blocks, new_blocks = self.old_engine:catalog():blocks(path), self.new_engine:catalog():blocks(path)
+  if not old_blocks[1] then
+    return
+  end
+  local new_path, candidates = moved:find(path)
+  if not new_path then
+    local message = ("%s has no %s, and no file that is clearly it"):format(self.new.name, path)
+    local advice = candidates[1]
+      and ("; it may be %s: say which with --moved %s=<path>"):format(table.concat(candidates, " or "), path)
+    return diagnostic.raise(new_blocks[1], message .. (advice or ""))
+  end
+  for _, block in ipairs(new_path ~= path and new_blocks or {}) do
+    self.splices:replace(block.source, block.operand_at, block.stop, printer.word(new_path))
+  end
+  side_by_side.run(FilePort.open(self, path, new_path, new_blocks[1]), old_blocks, new_blocks)
+end
+
+---@param engine Engine
+---@return Branch[] branches those of the chains that ask for a version
+local function version_branches(engine)
+  local found = {}
+  for _, mod in ipairs(engine.mods) do
+    for _, source in ipairs(mod.sources) do
+      for _, first in ipairs(source.branches or {}) do
+        append(found, first.version and first.chain or {})
+      end
+    end
+  end
+  return found
+end
+
+---@param chain Branch[]
+---@return boolean
+local function may_be_taken(chain)
+  for _, branch in ipairs(chain) do
+    if branch.verdict ~= false then
+      return true
+    end
+  end
+  return false
+end
+
+---@param self Port
+local function tell_of_branches(self)
+  local old = version_branches(self.old_engine)
+  for index, branch in ipairs(version_branches(self.new_engine)) do
+    local was_skipped, message = old[index] and old[index].verdict == false, nil
+    if was_skipped and branch.verdict == false then
+      message = "this branch is for neither version, so it is not ported; --from-version names the old one"
+    elseif not was_skipped and not may_be_taken(branch.chain) then
+      message = "this branch is for the old version, and none is for the new"
+    end
+    table.insert(self.warnings, message and diagnostic.new("warning", branch, message))
+  end
+end
+
+---@param self Port
+local function write_texts(self)
+  for _, mod in ipairs(self.new_engine.mods) do
+    local needs_version = self.version ~= nil and not self.order.is_found[mod.name]
+    for _, source in ipairs(mod.sources) do
+      local has_version = source.statements[1] and source.statements[1].op == "version"
+      needs_version = needs_version and not has_version and not (source.branches and source.branches[1].version)
+    end
+    for _, source in ipairs(mod.sources) do
+      local text, conflicts = self.splices:apply(source), nil
+      if needs_version and not source.loaded_by then
+        local mark, rest = text:match("^(\239?\187?\191?)(.*)")
+        text = mark .. Texts.version_statement(self.version) .. (text:match("\r?\n") or "\n") .. rest
+      end
+      self.plain[source.name] = text
+      self.final[source.name], conflicts = self.texts:write(source.name, text)
+      append(self.conflicts, conflicts)
+    end
+    table.insert(self.mods, not self.order.is_found[mod.name] and mod or nil)
+  end
+end
+
+---Applies the result. Whatever is wrong with its names, and was not on the old version, is a conflict.
+---@param self Port
+---@param old_faults Diagnostic[]
+local function prove(self, old_faults)
+  local engine, errors = load(self, self.version or self.from_version, function(source)
+    return Source.new(source.name, self.plain[source.name] or source.text)
+  end)
+  append(self.conflicts, errors)
+  engine.clashes_fail = true
+  local result, faults = try(engine, self.new_names)
+  for _, found in ipairs(result.diagnostics) do
+    table.insert(found.severity == "error" and self.conflicts or self.warnings, found)
+  end
+  local had = {}
+  for _, found in ipairs(old_faults) do
+    had[found.word or ""] = true
+  end
+  for _, found in ipairs(faults) do
+    if found.word and not had[found.word] then
+      local likely = self.likely[found.word]
+      table.insert(
+        found.notes,
+        diagnostic.note(
+          nil,
+          likely and ("the update may have renamed it to `%s`"):format(likely) or "the old version had no such fault"
+        )
+      )
+      found.severity = "error"
+      table.insert(self.conflicts, found)
+    end
+  end
+end
+
+---@param request PortRequest
+---@return Port
+function port.run(request)
+  local self = request --[[@as Port]]
+  self.texts, self.splices = Texts.new(request), Splices.new()
+  self.renamed, self.likely, self.conflicts, self.warnings, self.mods, self.plain, self.final =
+    {}, {}, {}, {}, {}, {}, {}
+  self.order = required.load_order(self.make_engine({}), self.paths)
+  self.old_names = Names.new(self.old, type_sources.of(self.old, self.types))
+  self.new_names = Names.new(self.new, type_sources.of(self.new, self.types))
+  local function for_new(source)
+    return self.texts:for_new_version(self.texts:plain(source))
+  end
+  local function for_old(source)
+    return self.from_version and self.texts:plain(source) or for_new(source)
+  end
+  local errors, old_result, old_faults
+  self.old_engine, errors = load(self, self.from_version or self.version, for_old)
+  for _, mod in ipairs(self.old_engine.mods) do
+    append(self.warnings, mod.warnings)
+  end
+  old_result, old_faults = try(self.old_engine, self.old_names)
+  for _, failure in ipairs(errors[1] and {} or old_result.failures) do
+    table.insert(errors, failure.problem)
+  end
+  if errors[1] then
+    table.insert(
+      errors,
+      diagnostic.new(
+        "error",
+        files.place(self.old.name),
+        "a diff must apply to the old version before it can be ported"
+      )
+    )
+    self.conflicts = errors
+    return self
+  end
+  self.new_engine, self.conflicts = load(self, self.version or self.from_version, for_new)
+  local moved = MovedFiles.between(self.old, self.new, self.moved)
+  for _, path in ipairs(self.new_engine:catalog().paths) do
+    table.insert(self.conflicts, diagnostic.problem_of(port_file, self, moved, path))
+  end
+  tell_of_branches(self)
+  local is_clean = not self.conflicts[1]
+  write_texts(self)
+  if is_clean then
+    prove(self, old_faults)
+  end
+  return self
+end
+
+return port

@@ -1,0 +1,52 @@
+-- Writes ported mods into a folder, with every file that they read.
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+local output = require("qmldiff.base.output")
+
+local port_output = {}
+
+---@param result Port
+---@return table<string, string> texts by the names of the files
+local function texts_of(result)
+  local texts = {}
+  for _, mod in ipairs(result.mods) do
+    for _, source in pairs(mod.files) do
+      texts[source.name] = result.final[source.name] or source.text
+    end
+    for _, item in ipairs(mod.items) do
+      if item.op == "external" and not result.final[item.path] and core.file_kind(item.path) == "file" then
+        texts[item.path] = files.read(item.path, item)
+      end
+    end
+  end
+  return texts
+end
+
+---The files keep their places below the folder that holds them all.
+---@param folder string
+---@param result Port
+function port_output.write_folder(folder, result)
+  local outputs, top, inputs = {}, nil, {}
+  for name, text in pairs(texts_of(result)) do
+    local its_folder, base = files.split(name)
+    local path = assert(core.real_path(its_folder == "" and "." or its_folder)):gsub("/$", "") .. "/" .. base
+    top = top or path:match("^.*/")
+    while path:sub(1, #top) ~= top do
+      top = top:match("^(.*/).")
+    end
+    inputs[core.file_identity(name) or name] = true
+    table.insert(outputs, { path = path, text = text })
+  end
+  for _, file in ipairs(outputs) do
+    file.path = file.path:sub(#top)
+    if result.conflicts[1] and inputs[core.file_identity(files.join(folder, file.path))] then
+      local message = "nothing is written, since a port that fails may not replace its own inputs"
+      table.insert(result.warnings, diagnostic.new("warning", files.place(folder), message))
+      return
+    end
+  end
+  output.write_tree(folder, outputs)
+end
+
+return port_output
