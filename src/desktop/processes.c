@@ -2,6 +2,8 @@
 #include "desktop/desktop.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +17,7 @@
 #endif
 
 enum { CANNOT_START = 127, ENDED_BY_SIGNAL = 128, PAUSE_IN_NANOSECONDS = 100000000 };
+enum { INPUT_WAIT_IN_MILLISECONDS = 1000 };
 
 static volatile sig_atomic_t child, interrupted_by;
 static volatile sig_atomic_t group; /* The program's own, if it has one. It outlasts the child. */
@@ -140,6 +143,19 @@ static int pause_briefly(lua_State *L) {
     return 0;
 }
 
+static int await_input(lua_State *L) {
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    lua_pushboolean(L, poll(&input, 1, INPUT_WAIT_IN_MILLISECONDS) != 0);
+    return 1;
+}
+
+static int is_running(lua_State *L) {
+    lua_Integer process = luaL_checkinteger(L, 1);
+    lua_pushboolean(L, process > 0 && process <= INT_MAX &&
+                           (kill((pid_t)process, 0) == 0 || errno == EPERM));
+    return 1;
+}
+
 static int interruption(lua_State *L) {
     if (!interrupted_by)
         return 0;
@@ -182,6 +198,8 @@ const luaL_Reg desktop_processes[] = {{"start", start},
                                       {"ask_to_end", ask_to_end},
                                       {"force_to_end", force_to_end},
                                       {"pause_briefly", pause_briefly},
+                                      {"await_input", await_input},
+                                      {"is_running", is_running},
                                       {"interruption", interruption},
                                       {"is_executable", is_executable},
                                       {"sets_id", sets_id},

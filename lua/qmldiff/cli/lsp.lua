@@ -10,6 +10,7 @@ function command.define(parser)
   parser:option("--hashtab", "The table that resolves hashes."):argname("<file>")
   parser:option("--version", "The version that VERSION is checked against."):target("environment"):argname("<version>")
   parser:flag("--stdio", "Changes nothing: some clients always pass it.")
+  common.types_option(parser)
   common.lua_option(parser)
 end
 
@@ -18,7 +19,10 @@ function command.run(arguments)
   function services.new_engine(options)
     return common.new_engine(options, arguments.lua)
   end
-  return server.run({ root = arguments.root, hashtab = arguments.hashtab, version = arguments.environment }, services)
+  return server.run(
+    { root = arguments.root, hashtab = arguments.hashtab, version = arguments.environment, types = arguments.types },
+    services
+  )
 end
 
 return command

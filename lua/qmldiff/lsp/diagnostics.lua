@@ -3,43 +3,52 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local positions = require("qmldiff.lsp.positions")
-local spelling = require("qmldiff.base.spelling")
+local printer = require("qmldiff.syntax.printer")
 
 local diagnostics = {}
 
-local SEVERITIES = { error = 1, warning = 2 }
+local SEVERITIES = { error = 1, warning = 2, hint = 3 }
 
 ---@param workspace LspWorkspace
 ---@param place? Place
 ---@return { uri: string, range: LspRange }? location nil if an editor could not open it
 function diagnostics.location(workspace, place)
   local name = place and place.source.name
-  if not name or not (core.file_kind(name) == "file" or workspace.documents[files.absolute(name)]) then
+  if not place or not (core.file_kind(name) == "file" or workspace.documents[files.absolute(name)]) then
     return nil
   end
   return { uri = workspace:uri_of(name), range = positions.range(place.source, place.at or 1) }
+end
+
+---@param found Diagnostic
+---@return LspRange
+local function range_of(found)
+  local range = diagnostic.range(found)
+  local is_on_one_line = range.stop and not range.source.text:sub(range.at, range.stop - 1):find("[\r\n]")
+  return positions.range(range.source, range.at or 1, is_on_one_line and range.stop or nil)
 end
 
 ---@param workspace LspWorkspace
 ---@param found Diagnostic
 ---@return table
 local function converted(workspace, found)
-  local place, related = diagnostic.place(found), {}
-  local message = found.message:gsub("^%(On behalf of '.-'%): ", "")
+  local message, related = diagnostic.bare_message(found), {}
   for _, note in ipairs(found.notes) do
-    local location = diagnostics.location(workspace, diagnostic.place(note))
+    local location = workspace.client.takes_related and diagnostics.location(workspace, diagnostic.place(note))
     if location then
       table.insert(related, { location = location, message = note.message })
+    elseif note.line then
+      message = ("%s\n%s:%d: %s"):format(message, note.file, note.line, note.message)
     else
       message = message .. "\n" .. note.message
     end
   end
   return {
-    range = positions.range(place.source, place.at or 1),
+    range = range_of(found),
     severity = SEVERITIES[found.severity],
     source = "qmldiff",
     message = message,
-    relatedInformation = related,
+    relatedInformation = related[1] and related,
   }
 end
 
@@ -50,9 +59,8 @@ end
 local function echo_in(found, path)
   for _, note in ipairs(found.notes) do
     local place = diagnostic.place(note)
-    local leads_there = note.message == "loaded from here" or note.message == "this diff affects the file"
-    if leads_there and files.absolute(place.source.name) == path then
-      local message = ("in %s: %s"):format(found.file, found.message:gsub("^%(On behalf of '.-'%): ", ""))
+    if note.kind == "way_there" and files.absolute(place.source.name) == path then
+      local message = ("in %s: %s"):format(found.file, diagnostic.bare_message(found))
       return diagnostic.new(found.severity, place, message, { diagnostic.note(diagnostic.place(found), "it is here") })
     end
   end
@@ -83,50 +91,24 @@ function diagnostics.all(workspace)
   return by_uri
 end
 
----The word on the diagnostic's line that the name was suggested for.
----@param place Place
----@param name string
----@return integer? from
----@return integer? stop
-local function misspelt(place, name)
-  local line = place.source.text:match("^[^\r\n]*", place.at)
-  for _, word_pattern in ipairs({ "()([%w_./\128-\255-]+)()", "()([%w_\128-\255]+)()" }) do
-    for from, word, stop in line:gmatch(word_pattern) do
-      local is_path = name:find("/") and word:find("/") and word ~= name
-      if is_path or spelling.suggest(word, { [name] = true }) then
-        return place.at + from - 1, place.at + stop - 1
-      end
-    end
-  end
-  return nil
-end
-
----@param found Diagnostic
----@return string[]
-local function suggestions(found)
-  local names = { found.message:match("write (%u+), not") }
-  for _, note in ipairs({ found, table.unpack(found.notes) }) do
-    for name in (note.message:match("did you mean (`.*`)%?") or ""):gmatch("`(.-)`") do
-      table.insert(names, name)
-    end
-  end
-  return names
-end
-
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
 ---@param params { range: LspRange }
 ---@return table[]
 function diagnostics.quick_fixes(workspace, document, params)
   local actions, offered = {}, {}
-  for _, found in ipairs(workspace:analysis_for(document).found) do
-    local line = found.line and files.absolute(found.file) == document.path and found.line - 1
-    local is_asked = line and line >= params.range.start.line and line <= params.range["end"].line
-    for _, name in ipairs(is_asked and suggestions(found) or {}) do
-      local from, stop = misspelt(diagnostic.place(found), name)
-      if from and not offered[from .. name] then
-        offered[from .. name] = true
-        local edit = { range = positions.range(document.source, from, stop), newText = name }
+  for _, found in ipairs(workspace.client.takes_actions and workspace:analysis_for(document).found or {}) do
+    local range = found.suggestions
+      and files.absolute(diagnostic.range(found).source.name) == document.path
+      and range_of(found)
+    local is_asked = range
+      and range.start.line >= params.range.start.line
+      and range.start.line <= params.range["end"].line
+    for _, name in ipairs(is_asked and found.suggestions or {}) do
+      local key = ("%d:%d:%s"):format(range.start.line, range.start.character, name)
+      if not offered[key] then
+        offered[key] = true
+        local edit = { range = range, newText = name:find("^/") and printer.word(name) or name }
         table.insert(actions, {
           title = ("Change to `%s`"):format(name),
           kind = "quickfix",

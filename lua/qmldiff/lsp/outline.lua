@@ -1,9 +1,11 @@
 -- What an editor shows beside a diff's text: its symbols, its folds, and the words behind its hashes.
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local Source = require("qmldiff.base.source")
-local core = require("qmldiff.core")
 local diff = require("qmldiff.syntax.diff")
 local positions = require("qmldiff.lsp.positions")
-local selector_text = require("qmldiff.syntax.selector_text")
+local printer = require("qmldiff.syntax.printer")
+local tokens = require("qmldiff.syntax.tokens")
+local walk = require("qmldiff.syntax.walk")
 
 local outline = {}
 
@@ -23,72 +25,56 @@ function outline.statements(workspace, document)
 end
 
 ---@param statement Statement
----@param limit integer where the block around it stops
----@return integer stop
-local function stop_of(statement, limit)
-  local text = statement.source.text
-  if statement.body then
-    return statement.closed_at and (text:match("^END%s+%u+()", statement.closed_at) or statement.closed_at) or limit
-  elseif statement.block and not statement.block.file then
-    return select(2, core.block_extent(statement.block)) + 1
+---@return string name its operands, in words if its hashes are known, and else as they are written
+local function name_of(statement)
+  local name = statement.tree and printer.selector(statement.tree)
+    or statement.path
+    or statement.name
+    or statement.version
+  if not name or name:find(tokens.UNRESOLVED) or not name:find("%S") then
+    local head = statement.source.text:sub(statement.at, statement.stop - 1):match("^[^\r\n{]*")
+    name = head:match("^%u+%s+(%S.-)%s*$") or FORM_OF[statement.op].words
   end
-  return statement.at
-end
-
----@param body Statement[]
----@param limit integer
----@return table[]
-local function symbols_in(body, limit)
-  local symbols = {}
-  for _, statement in ipairs(body) do
-    if statement.body or statement.op == "template" then
-      local source, stop = statement.source, stop_of(statement, limit)
-      local keyword = source.text:match("^%u+", statement.at)
-      local subject = statement.tree and selector_text.write(statement.tree)
-        or statement.path
-        or statement.name
-        or statement.version
-      table.insert(symbols, {
-        name = subject and subject:find("%S") and subject or keyword,
-        detail = keyword,
-        kind = KINDS[statement.op] or OTHER_BLOCK,
-        range = positions.range(source, statement.at, math.max(stop, statement.at + #keyword)),
-        selectionRange = positions.range(source, statement.at, statement.at + #keyword),
-        children = symbols_in(statement.body or {}, statement.closed_at or limit),
-      })
-    end
-  end
-  return symbols
+  return name
 end
 
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
 ---@return table[]
 function outline.symbols(workspace, document)
-  return symbols_in(outline.statements(workspace, document), #document.source.text + 1)
-end
-
----@param body Statement[]
----@param limit integer
----@param folds table[]
----@return table[] folds which leave each closing line in sight
-local function add_folds(body, limit, folds)
-  for _, statement in ipairs(body) do
-    local first = statement.source:position(statement.at)
-    local last = statement.source:position(stop_of(statement, limit))
-    if last > first + 1 then
-      table.insert(folds, { startLine = first - 1, endLine = last - 2 })
+  local top, symbol_of = {}, {}
+  walk.statements(outline.statements(workspace, document), function(statement, outer)
+    if not (statement.body or statement.op == "template") then
+      return
     end
-    add_folds(statement.body or {}, statement.closed_at or limit, folds)
-  end
-  return folds
+    local source, keyword = statement.source, FORM_OF[statement.op].words:match("%u+")
+    local range = positions.range(source, statement.at, math.max(walk.stop_of(statement), statement.at + #keyword))
+    local symbol = { name = name_of(statement), kind = KINDS[statement.op] or OTHER_BLOCK }
+    symbol_of[statement] = symbol
+    if workspace.client.takes_nested_symbols then
+      symbol.detail, symbol.range, symbol.children = keyword, range, {}
+      symbol.selectionRange = positions.range(source, statement.at, statement.at + #keyword)
+      table.insert(outer and symbol_of[outer].children or top, symbol)
+    else
+      symbol.location, symbol.containerName = { uri = document.uri, range = range }, outer and symbol_of[outer].name
+      table.insert(top, symbol)
+    end
+  end)
+  return top
 end
 
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
----@return table[]
+---@return table[] folds which leave each closing line in sight
 function outline.folds(workspace, document)
-  return add_folds(outline.statements(workspace, document), #document.source.text + 1, {})
+  local folds = {}
+  walk.statements(outline.statements(workspace, document), function(statement)
+    local first, last = statement.source:position(statement.at), statement.source:position(walk.stop_of(statement))
+    if last > first + 1 then
+      table.insert(folds, { startLine = first - 1, endLine = last - 2 })
+    end
+  end)
+  return folds
 end
 
 ---The hashes that start in a part of the text.

@@ -1,5 +1,6 @@
 -- The protocol's places: URIs, lines from 0, and columns in UTF-16 units.
 local files = require("qmldiff.base.files")
+local tokens = require("qmldiff.syntax.tokens")
 
 local positions = {}
 
@@ -56,10 +57,10 @@ end
 
 ---@param source Source
 ---@param from integer
----@param stop? integer the default is the end of the word there
+---@param stop? integer the default is the end of the token there
 ---@return LspRange
 function positions.range(source, from, stop)
-  stop = stop or source.text:match("^[%w_./\128-\255-]+()", from) or source.text:match("^[^\r\n]?()", from) or from
+  stop = stop or math.min(tokens.stop_of(source.text, from), source.text:match("^[^\r\n]*()", from) or from)
   return { start = positions.of(source, from), ["end"] = positions.of(source, stop) }
 end
 

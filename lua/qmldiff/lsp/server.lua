@@ -1,7 +1,8 @@
--- The language server's loop. No message ends it but `exit`, and a failure is only that message's.
+-- The language server's loop. Only `exit` or the client's end ends it, and a failure is only that message's.
 local Source = require("qmldiff.base.source")
 local Workspace = require("qmldiff.lsp.workspace")
 local completion = require("qmldiff.lsp.completion")
+local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diagnostics = require("qmldiff.lsp.diagnostics")
 local files = require("qmldiff.base.files")
@@ -9,23 +10,31 @@ local json = require("qmldiff.base.json")
 local navigation = require("qmldiff.lsp.navigation")
 local outline = require("qmldiff.lsp.outline")
 local positions = require("qmldiff.lsp.positions")
+local settings = require("qmldiff.lsp.settings")
 local transport = require("qmldiff.lsp.transport")
+local version = require("qmldiff.base.version")
 
 local server = {}
 
 ---@class Server
 ---@field workspace LspWorkspace
 ---@field defaults Settings from the command line
----@field folder? string what the client's relative paths start from
+---@field given table the client's settings so far
+---@field folders string[] what its relative paths start from
 ---@field published table<string, boolean> the URIs that have been given diagnostics
----@field is_shut_down? boolean
+---@field state "new"|"running"|"shut down"
+---@field client_process? integer
 
-local NOT_JSON, NO_REQUEST, UNKNOWN_METHOD, FAILED = -32700, -32600, -32601, -32603
+local NOT_JSON, NO_REQUEST, UNKNOWN_METHOD, FAILED, NOT_INITIALIZED = -32700, -32600, -32601, -32603, -32002
 local WHOLE_TEXTS, AS_ERROR = 1, 1
 
 ---The requests about one document, each with the capability that announces it.
 local FEATURES = {
-  ["textDocument/completion"] = { completion.at, "completionProvider", { triggerCharacters = { " ", ">", "/", "#" } } },
+  ["textDocument/completion"] = {
+    completion.at,
+    "completionProvider",
+    { triggerCharacters = { " ", ">", "/", "#", "." } },
+  },
   ["textDocument/hover"] = { navigation.hover, "hoverProvider" },
   ["textDocument/definition"] = { navigation.definition, "definitionProvider" },
   ["textDocument/codeAction"] = { diagnostics.quick_fixes, "codeActionProvider" },
@@ -52,19 +61,8 @@ local function publish(self)
 end
 
 ---@param self Server
----@param given any the client's settings, perhaps under `qmldiff`
-local function configure(self, given)
-  given = type(given) == "table" and (given.qmldiff or given) or {}
-  local settings = {}
-  for _, name in ipairs({ "root", "hashtab", "version" }) do
-    local value = type(given[name]) == "string" and given[name] ~= "" and given[name]
-    if value and name ~= "version" and self.folder and not value:find("^/") then
-      value = files.join(self.folder, value)
-    end
-    settings[name] = value or self.defaults[name]
-  end
-  local _, problem = diagnostic.catch(self.workspace.configure, self.workspace, settings)
-  if problem then
+local function configure(self)
+  for _, problem in ipairs(self.workspace:configure(settings.resolve(self.given, self.defaults, self.folders))) do
     show_error((problem.file and problem.file .. ": " or "") .. problem.message)
   end
 end
@@ -73,24 +71,50 @@ end
 local METHODS = {}
 
 function METHODS.initialize(self, params)
-  self.folder = type(params.rootUri) == "string" and positions.path_of(params.rootUri) or nil
-  configure(self, params.initializationOptions)
-  local capabilities = { textDocumentSync = { openClose = true, change = WHOLE_TEXTS, save = true } }
+  self.state, self.folders, self.workspace.client =
+    "running", settings.folders(params), settings.client(params.capabilities)
+  local process = math.tointeger(params.processId)
+  -- In a container, the number may be that of no process here.
+  self.client_process = process and desktop.is_running(process) and process or nil
+  settings.take(self.given, params.initializationOptions)
+  configure(self)
+  local capabilities = {
+    textDocumentSync = { openClose = true, change = WHOLE_TEXTS, save = true },
+    workspace = { workspaceFolders = { supported = true, changeNotifications = true } },
+  }
   for _, feature in pairs(FEATURES) do
     capabilities[feature[2]] = feature[3] or true
   end
-  return { capabilities = capabilities, serverInfo = { name = "qmldiff", version = require("qmldiff.base.version") } }
+  return { capabilities = capabilities, serverInfo = { name = "qmldiff", version = version } }
+end
+
+function METHODS.initialized(self)
+  if self.workspace.client.watches_files then
+    local options = { watchers = { { globPattern = "**/*" } } }
+    local registration = { id = "files", method = "workspace/didChangeWatchedFiles", registerOptions = options }
+    transport.write({
+      id = "watch",
+      method = "client/registerCapability",
+      params = { registrations = { registration } },
+    })
+  end
 end
 
 function METHODS.shutdown(self)
-  self.is_shut_down = true
+  self.state = "shut down"
 end
 
 METHODS["workspace/didChangeConfiguration"] = function(self, params)
-  if type(params.settings) == "table" and next(params.settings) then
-    configure(self, params.settings)
+  if settings.take(self.given, params.settings) then
+    configure(self)
     publish(self)
   end
+end
+
+METHODS["workspace/didChangeWorkspaceFolders"] = function(self, params)
+  self.folders = settings.changed_folders(self.folders, params.event)
+  configure(self)
+  publish(self)
 end
 
 METHODS["textDocument/didOpen"] = function(self, params)
@@ -118,12 +142,25 @@ METHODS["textDocument/didClose"] = function(self, params)
   publish(self)
 end
 
+-- Not every client watches files, so a save looks at them again too.
 METHODS["textDocument/didSave"] = function(self)
-  self.workspace:forget_analyses()
+  diagnostic.problem_of(self.workspace.reopen_root, self.workspace)
   publish(self)
 end
 
-METHODS["workspace/didChangeWatchedFiles"] = METHODS["textDocument/didSave"]
+METHODS["workspace/didChangeWatchedFiles"] = function(self, params)
+  local present = self.workspace.settings
+  for _, change in ipairs(params.changes or {}) do
+    local path = files.absolute(positions.path_of(change.uri)) .. "/"
+    for _, input in pairs({ present.root, present.hashtab }) do
+      if path:find(files.absolute(input) .. "/", 1, true) == 1 then
+        self.workspace:configure(present)
+        return publish(self)
+      end
+    end
+  end
+  METHODS["textDocument/didSave"](self, params)
+end
 
 for method, feature in pairs(FEATURES) do
   METHODS[method] = function(self, params)
@@ -140,13 +177,28 @@ local function refuse(id, code, message)
 end
 
 ---@param self Server
+---@param method any
+---@return integer? code
+---@return string? reason why it cannot be answered now
+local function objection(self, method)
+  if self.state == "new" and method ~= "initialize" then
+    return NOT_INITIALIZED, "the server is not initialized"
+  elseif self.state == "shut down" or self.state == "running" and method == "initialize" then
+    return NO_REQUEST, "the server is " .. self.state
+  elseif not METHODS[method] then
+    return UNKNOWN_METHOD, "unknown method " .. tostring(method)
+  end
+  return nil, nil
+end
+
+---@param self Server
 ---@param message table
 local function handle(self, message)
-  local method, id = METHODS[message.method], message.id
-  if not method then
-    return id and message.method and refuse(id, UNKNOWN_METHOD, "unknown method " .. tostring(message.method))
+  local id, code, reason = message.id, objection(self, message.method)
+  if code then
+    return id and message.method and refuse(id, code, assert(reason))
   end
-  local finished, result = pcall(method, self, message.params or {})
+  local finished, result = pcall(METHODS[message.method], self, message.params or {})
   if id and finished then
     transport.write({ id = id, result = result or json.null })
   elseif id then
@@ -160,11 +212,18 @@ end
 ---@param services Services
 ---@return boolean was_shut_down before it ended
 function server.run(defaults, services)
-  local self = { workspace = Workspace.new(services), defaults = defaults, published = {} }
+  local self = {
+    workspace = Workspace.new(services),
+    defaults = defaults,
+    given = {},
+    folders = {},
+    published = {},
+    state = "new",
+  }
   while true do
-    local has_more, message = transport.read()
+    local has_more, message = transport.read(self.client_process)
     if not has_more or type(message) == "table" and message.method == "exit" then
-      return self.is_shut_down == true
+      return self.state == "shut down"
     elseif type(message) ~= "table" then
       refuse(nil, message == nil and NOT_JSON or NO_REQUEST, "this message is not a JSON object")
     elseif not pcall(handle, self, message) then

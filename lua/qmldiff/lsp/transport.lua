@@ -1,10 +1,13 @@
 -- Messages on standard input and output: a header with the length, and then JSON.
+local desktop = require("qmldiff.desktop")
 local json = require("qmldiff.base.json")
 local limits = require("qmldiff.base.limits")
 
 local transport = {}
 
 local LARGEST_MESSAGE, SKIPPING_STEP = 2 * limits.file_size, 1 << 16
+
+local is_unbuffered = false
 
 ---@return integer? length nil at the end of the input
 local function read_header()
@@ -18,9 +21,19 @@ local function read_header()
   return nil
 end
 
+---@param client? integer a process, whose end is the end of the input too
 ---@return boolean has_more
 ---@return any message nil if it is not JSON
-function transport.read()
+function transport.read(client)
+  -- With a buffer, a message could wait there unseen.
+  if not is_unbuffered then
+    is_unbuffered = io.stdin:setvbuf("no")
+  end
+  while client and not desktop.await_input() do
+    if not desktop.is_running(client) then
+      return false
+    end
+  end
   local length = read_header()
   if not length then
     return false

@@ -1,15 +1,20 @@
 -- The open documents and the firmware, and what `check` says of each document.
+local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local positions = require("qmldiff.lsp.positions")
+local required = require("qmldiff.check.required")
 local tables = require("qmldiff.hashing.tables")
+local type_sources = require("qmldiff.names.type_sources")
 local verdicts = require("qmldiff.check.verdicts")
 
 ---@class Settings
 ---@field root? string
 ---@field hashtab? string
 ---@field version? string
+---@field types? string[]
 
 ---What the command line lends the server.
 ---@class Services
@@ -20,44 +25,60 @@ local verdicts = require("qmldiff.check.verdicts")
 ---@field uri string
 ---@field path string absolute
 ---@field source Source
----@field analysis? Analysis
 
 ---@class Analysis
 ---@field engine Engine
+---@field names? Names of the root, with the files that the mods bring
 ---@field found Diagnostic[]
 ---@field reads table<string, boolean> the absolute path of each file that it has read
 
 ---@class LspWorkspace
 ---@field services Services
+---@field client Client
 ---@field documents table<string, OpenDocument> by path
----@field root? Root
+---@field settings Settings
+---@field names? Names
 ---@field hashtab? Hashtab
 ---@field version? string
+---@field package analyses table<string, Analysis> by the path of a top-level diff
+---@field package tops table<string, string> for each document, the diff that loads it, or its own path
 local Workspace = {}
 Workspace.__index = Workspace
+
+-- A part's loader is looked for in its folder, and so far above it.
+local MOST_FOLDERS_UP, MOST_LOADERS = 3, 10
 
 ---@param services Services
 ---@return LspWorkspace
 function Workspace.new(services)
-  return setmetatable({ services = services, documents = {} }, Workspace)
+  return setmetatable(
+    { services = services, client = {}, documents = {}, settings = {}, analyses = {}, tops = {} },
+    Workspace
+  )
+end
+
+---Lists and reads the firmware's files anew, when they are next needed.
+function Workspace:reopen_root()
+  self.names, self.analyses, self.tops = nil, {}, {}
+  if self.settings.root then
+    local root = self.services.open_root(self.settings.root)
+    self.names = Names.new(root, type_sources.of(root, self.settings.types or {}))
+  end
 end
 
 ---@param settings Settings
+---@return Diagnostic[] problems each of which costs only its own setting
 function Workspace:configure(settings)
-  self.root, self.hashtab, self.version = nil, nil, settings.version
-  self:forget_analyses()
-  self.root = settings.root and self.services.open_root(settings.root)
-  self.hashtab = tables.for_firmware(settings.hashtab and tables.open(settings.hashtab), self.root)
-  self.version = settings.version or self.hashtab and self.hashtab:version()
-end
-
----@param path? string only those that have read this file
-function Workspace:forget_analyses(path)
-  for _, document in pairs(self.documents) do
-    if document.analysis and (not path or document.analysis.reads[path]) then
-      document.analysis = nil
-    end
+  self.settings = settings
+  local problems = { diagnostic.problem_of(self.reopen_root, self) }
+  local hashtab, problem
+  if settings.hashtab then
+    hashtab, problem = diagnostic.catch(tables.open, settings.hashtab)
+    table.insert(problems, problem)
   end
+  self.hashtab = tables.for_firmware(hashtab, self.names and self.names.shelf.root)
+  self.version = settings.version or self.hashtab and self.hashtab:version()
+  return problems
 end
 
 ---@param uri string
@@ -76,8 +97,15 @@ end
 ---@param text? string nil closes the document
 function Workspace:set_text(uri, text)
   local path = key_of(uri)
+  if not (text and self.documents[path]) then
+    self.tops = {}
+  end
   self.documents[path] = text and { uri = uri, path = path, source = Source.new(path, text) }
-  self:forget_analyses(path)
+  for top, analysis in pairs(self.analyses) do
+    if analysis.reads[path] then
+      self.analyses[top] = nil
+    end
+  end
 end
 
 ---@param name string a file's
@@ -87,53 +115,82 @@ function Workspace:uri_of(name)
   return document and document.uri or positions.uri_of(name)
 end
 
----@param document OpenDocument
----@return string[] paths the mods beside it that it requires, and then its own
-local function with_required(document)
-  local paths = {}
-  for name in document.source.text:gmatch('%f[%w]REQUIRE%s+"?([%w_./-]+)') do
-    local path = files.join(files.split(document.path), name)
-    table.insert(paths, diagnostic.catch(files.read, path) and path or nil)
-  end
-  table.insert(paths, document.path)
-  return paths
-end
-
----@param document OpenDocument
----@return Analysis
-function Workspace:analyse(document)
-  if document.analysis then
-    return document.analysis
-  end
-  local analysis = { found = {}, reads = {} }
+---@param reads table<string, boolean> gets each diff that the engine reads
+---@return Engine
+function Workspace:new_engine(reads)
   local options = { hashtab = self.hashtab, version = self.version, clashes_fail = true }
   function options.unsaved(name)
     local path = files.absolute(name)
-    analysis.reads[path] = true
+    reads[path] = true
     return self.documents[path] and self.documents[path].source.text
   end
-  local function report(list)
-    table.move(list, 1, #list, #analysis.found + 1, analysis.found)
-  end
-  analysis.engine = self.services.new_engine(options)
-  local _, problem = diagnostic.catch(verdicts.of, analysis.engine, with_required(document), self.root, report)
-  report({ problem })
-  document.analysis = analysis
-  return analysis
+  return self.services.new_engine(options)
 end
 
----A file that an open diff loads is judged as a part of that.
+---@param path string
+---@return string? loader a diff near it that loads it
+function Workspace:loader_of(path)
+  local folder, name = files.split(path)
+  for _ = 0, MOST_FOLDERS_UP do
+    for _, other in ipairs(folder ~= "" and diagnostic.catch(files.diffs, folder) or {}) do
+      local open, reads = self.documents[other], {}
+      local text = open and open.source.text or core.read_file(other) or ""
+      if other ~= path and text:find(name, 1, true) then
+        self:new_engine(reads):read(other)
+      end
+      if reads[path] then
+        return other
+      end
+    end
+    folder = files.split((folder:gsub("/$", "")))
+  end
+  return nil
+end
+
+---@param path string
+---@return string top the diff that loads it, directly or not
+function Workspace:top_of(path)
+  if not self.tops[path] then
+    local top = path
+    for _ = 1, MOST_LOADERS do
+      local loader = self:loader_of(top)
+      if not loader or loader == path then
+        break
+      end
+      top = loader
+    end
+    self.tops[path] = top
+  end
+  return self.tops[path]
+end
+
+---@param top string
+---@return Analysis
+function Workspace:analyse(top)
+  if not self.analyses[top] then
+    local analysis = { found = {}, reads = { [top] = true } }
+    local function report(list)
+      table.move(list, 1, #list, #analysis.found + 1, analysis.found)
+    end
+    analysis.engine = self:new_engine(analysis.reads)
+    report({
+      diagnostic.problem_of(function()
+        local paths = required.load_order(self:new_engine({}), { top }).paths
+        analysis.names = self.names
+        verdicts.of(analysis.engine, paths, analysis.names, report)
+      end),
+    })
+    self.analyses[top] = analysis
+  end
+  return self.analyses[top]
+end
+
+---A part is judged with the mod that loads it.
 ---@param document OpenDocument
 ---@return Analysis
 function Workspace:analysis_for(document)
-  local best = self:analyse(document)
-  for _, other in pairs(self.documents) do
-    local analysis = self:analyse(other)
-    if analysis.reads[document.path] and not best.reads[other.path] then
-      best = analysis
-    end
-  end
-  return best
+  local analysis = self:analyse(self:top_of(document.path))
+  return analysis.reads[document.path] and analysis or self:analyse(document.path)
 end
 
 return Workspace
