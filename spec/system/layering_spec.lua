@@ -30,7 +30,7 @@ describe("the layers", function()
   for _, path in ipairs(Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua")) do
     local name = path:match("^lua/qmldiff/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
     uses[name] = {}
-    for used in Workspace.slurp(path):gmatch('require%("qmldiff%.([%l_.]*%l)"%)') do
+    for used in Workspace.slurp(path):gmatch('[ey]%("qmldiff%.([%l_.]*%l)"%)') do
       table.insert(uses[name], used)
     end
   end

@@ -1,212 +1,260 @@
--- What may be typed at a place: keywords, paths, slots, templates, and the selectors that the QML has.
-local Catalog = require("qmldiff.engine.loading.catalog")
-local Naming = require("qmldiff.compare.naming")
-local Nesting = require("qmldiff.syntax.nesting")
+-- What may be typed at a place: keywords, paths, slots, templates, selectors, and names in new code.
 local Probe = require("qmldiff.lsp.probe")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local notation = require("qmldiff.syntax.printer")
+local naming = require("qmldiff.compare.naming")
+local new_code = require("qmldiff.lsp.new_code")
 local positions = require("qmldiff.lsp.positions")
+local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
+local sets = require("qmldiff.base.sets")
 local statements = require("qmldiff.syntax.statements")
+local typing_of = require("qmldiff.lsp.typing")
+local walk = require("qmldiff.syntax.walk")
 
 local completion = {}
 
-local KINDS = { variable = 6, class = 7, keyword = 14, file = 17 }
-local MOST_SELECTORS = 300
-
----What each word's selector is for.
----@type table<string, Purpose>
-local PURPOSES = { TRAVERSE = "enter", RETYPE = "enter", REMOVE = "remove", REPLICATE = "copy", MOVE = "copy" }
-for word in ("ASSERT BEFORE AFTER REPLACE RENAME REBUILD REDEFINE HAS"):gmatch("%u+") do
-  PURPOSES[word] = "member"
-end
-
----The keywords that may come next, after some words and within some statements.
-local AFTER = {
-  LOCATE = "BEFORE AFTER",
-  BEFORE = "ALL",
-  AFTER = "ALL",
-  INSERT = "SLOT TEMPLATE FILE STREAM",
-  WITH = "SLOT TEMPLATE FILE STREAM",
-  AFFECT = "REBUILD",
-  LOAD = "EXTERNAL LUA",
-  IF = "NOT HAS VERSION",
-  NOT = "HAS VERSION",
+-- stylua: ignore
+local KINDS = {
+  method = 2, variable = 6, id = 6, parameter = 6, class = 7, type = 7, import = 9, script = 9, property = 10, enum = 13,
+  keyword = 14, file = 17, value = 20, signal = 23,
 }
-local WITHIN = { REPLACE = "WITH", RENAME = "TO", SET = "TO", RETYPE = "TO" }
-local TAKES_STATEMENT_WORD = { END = true, AFFECT = true, INSERT = true, WITH = true, IF = true, NOT = true }
+local BY_CHARACTER, AS_SNIPPET = 2, 2
+local MOST_SELECTORS = 300
+local KEYWORDS = statements.keywords()
 
----The statement that is being typed.
----@class Typing
----@field start integer its position
----@field first? string its first word
----@field last? string its last keyword
----@field rest string what follows that
+---@class Completing
+---@field workspace LspWorkspace
+---@field document OpenDocument
+---@field typing Typing
+---@field items table<string, table> by label
 
----@param text string
----@param at integer
----@return Typing
-local function typing_at(text, at)
-  local line = text:sub(math.max(at - 2000, 1), at - 1):match("^.*[\r\n](.*)") or text:sub(1, at - 1)
-  local function blank(quoted)
-    return ("_"):rep(#quoted)
-  end
-  local typing, previous = { start = at - #line, rest = line }, nil
-  for from, word, stop in (" " .. line:gsub('%b""', blank):gsub("%b{}", blank)):gmatch("%f[%S]()(%u+)()%s") do
-    local starts = word == "END"
-    for _, starters in pairs(Nesting.STARTERS) do
-      starts = starts or starters[word]
-    end
-    local follows_directly = previous and not line:sub(previous.stop - 1, from - 2):find("%S")
-    if starts and not (follows_directly and TAKES_STATEMENT_WORD[previous.word]) then
-      typing.start, typing.first = at - #line + from - 2, word
-    end
-    typing.last, typing.rest, previous = word, line:sub(stop), { word = word, stop = stop }
-  end
-  return typing
+---@param self Completing
+---@param kind string
+---@param label string
+---@param detail? string
+---@return table item
+local function offer(self, kind, label, detail)
+  self.items[label] = self.items[label] or { label = label, kind = KINDS[kind], detail = detail }
+  return self.items[label]
 end
 
----@alias Offer fun(kind: string, label: string, detail: string?)
+---@param self Completing
+---@return Catalog
+local function catalog_of(self)
+  return self.workspace:analysis_for(self.document).engine:catalog()
+end
 
----@param frame Frame
----@param steps string those before the last `>`
----@param purpose Purpose
----@param offer Offer
-local function offer_selectors(frame, steps, purpose, offer)
-  local target, roots, count = frame.target, frame.roots, 0
-  if steps:find("%S") then
+---@param self Completing
+---@return Form[] forms those that the statement may be of, by its first word
+local function forms_of(self)
+  local forms, first = {}, self.typing.before[1]
+  for _, form in ipairs(statements.FORMS) do
+    if
+      form.within:find(self.typing.nesting.top.scope, 1, true) and (not first or form.words:match("%u+") == first.text)
+    then
+      table.insert(forms, form)
+    end
+  end
+  return forms
+end
+
+---By what the parser wants.
+---@type table<string, fun(self: Completing)>
+local OPERANDS = {}
+
+function OPERANDS.selector(self)
+  local typing, purpose, steps_at = self.typing, "member", self.typing.from
+  local probe <close> = Probe.at(self.workspace, self.document, typing.start)
+  if not probe.frame then
+    return
+  end
+  for _, form in ipairs(forms_of(self)) do
+    purpose = form.purpose
+  end
+  for index = #typing.before, 1, -1 do
+    if KEYWORDS[typing.before[index].text] then
+      break
+    end
+    steps_at = typing.before[index].at
+  end
+  local target, roots, count = probe.frame.target, probe.frame.roots, 0
+  local steps = self.document.source.text:sub(steps_at, typing.from - 1):match("^(.*)>")
+  if steps then
     roots = selection.select(target, roots, target:read_selector(steps), "enter")
   end
-  local naming = Naming.any_in(target)
   for _, root in ipairs(roots) do
     for _, node in ipairs(root:all_matches({ lists = true })) do
       local fits = node:kind() ~= "import" and (purpose ~= "enter" or node:type() or node:kind() == "enum")
-      local step = fits and count < MOST_SELECTORS and naming:step(node, purpose)
+      local step = fits and count < MOST_SELECTORS and naming.step(target, node, purpose, {})
       if step then
         count = count + 1
-        offer(node:type() and "class" or "variable", step, node:text():match("[^\r\n]*"):sub(1, 80))
+        offer(self, node:type() and "class" or "variable", printer.step(step), diagnostic.code(node:text()):sub(2, -2))
       end
     end
-    for _, node in ipairs(root:all_matches({ deep = true, lists = true, member = "id" })) do
-      if purpose ~= "remove" and Naming.id_of(node) then
-        offer("class", "?#" .. Naming.id_of(node), node:type())
+    for _, node in ipairs(purpose ~= "remove" and root:all_matches({ deep = true, lists = true, member = "id" }) or {}) do
+      if naming.id_of(node) then
+        offer(self, "class", "?#" .. naming.id_of(node), node:type())
       end
     end
   end
 end
 
----@param catalog Catalog
----@param offer Offer
-local function offer_slots(catalog, offer)
+function OPERANDS.slot(self)
+  local catalog = catalog_of(self)
   for _, name in ipairs(catalog.slot_names) do
-    offer("variable", name)
+    offer(self, "variable", name)
   end
   for _, mod in ipairs(catalog.mods) do
-    Catalog.each_read(mod.items, function(name)
-      offer("variable", name)
+    walk.slot_reads(mod.items, function(name)
+      offer(self, "variable", name)
     end)
   end
 end
 
----@param probe Probe
----@param offer Offer
-local function offer_statements(probe, offer)
-  local top = probe.parser.nesting.top
-  for _, form in ipairs(statements.FORMS) do
-    if form.within:find(top.scope, 1, true) and (form.op ~= "else" or probe.parser.nesting:is_in_branch()) then
-      offer("keyword", form.words)
-    end
-  end
-  if top.form then
-    offer("keyword", "END " .. top.form.ends:match("%u+"))
+function OPERANDS.template(self)
+  for name in pairs(catalog_of(self).templates) do
+    offer(self, "class", name)
   end
 end
 
----@param workspace LspWorkspace
----@param document OpenDocument
----@param typing Typing
----@param offer Offer
-local function offer_argument(workspace, document, typing, offer)
-  local catalog, last = workspace:analysis_for(document).engine:catalog(), typing.last
-  if typing.first == "AFFECT" then
-    for _, path in ipairs(workspace.root and workspace.root:paths() or {}) do
-      if last == "REBUILD" or path:sub(-4) == ".qml" then
-        offer("file", notation.path(path))
+function OPERANDS.target(self)
+  local names = self.workspace.names
+  for _, path in ipairs(names and names.shelf.root:paths() or {}) do
+    if self.typing.before[2] or path:sub(-4) == ".qml" then
+      offer(self, "file", printer.word(path))
+    end
+  end
+end
+
+function OPERANDS.file(self)
+  local folder = self.document.source.text:sub(self.typing.from, self.typing.stop - 1):match("^[\"'`]?(.*/)") or ""
+  for _, name in ipairs(core.list(files.join(files.split(self.document.path), folder .. ".")) or {}) do
+    offer(self, "file", printer.word(folder .. name))
+  end
+end
+
+OPERANDS["end"] = function(self)
+  for _, block in ipairs(self.typing.nesting:open_blocks()) do
+    offer(self, "keyword", assert(block.form).ends:match("%u+"))
+  end
+end
+
+---@param self Completing
+---@param typed string
+---@param head? string
+---@return Spot?
+local function offer_names(self, typed, head)
+  local probe <close> = Probe.at(self.workspace, self.document, self.typing.start)
+  local spot = new_code.spot(probe, typed, self.workspace.hashtab, head)
+  for name, meaning in pairs(spot and new_code.meanings(spot) or {}) do
+    if not name:find("^_") then
+      offer(self, meaning.member and meaning.member.kind or meaning.kind, name, new_code.describe(name, meaning))
+    end
+  end
+  return spot
+end
+
+function OPERANDS.member(self)
+  local typed = self.document.source.text:sub(self.typing.from, self.typing.stop - 1)
+  self.typing.from = self.typing.from + #(typed:match("^.*%.") or "")
+  offer_names(self, typed)
+  for label, item in pairs(self.items) do
+    self.items[label] = item.kind ~= KINDS.type and item or nil
+  end
+end
+
+---@param self Completing
+local function offer_statements(self)
+  local nesting = self.typing.nesting
+  for _, form in ipairs(forms_of(self)) do
+    if form.op ~= "else" or nesting:is_in_branch() then
+      local item = offer(self, "keyword", form.words, form.help)
+      if form.ends and form.op ~= "else" and self.workspace.client.takes_snippets then
+        item.insertTextFormat, item.insertText =
+          AS_SNIPPET, ("%s $1\n\t$0\nEND %s"):format(form.words, form.ends:match("%u+"))
       end
     end
-  elseif typing.first == "LOAD" or last == "FILE" or last == "REQUIRE" then
-    local folder = typing.rest:match("^%s*(.*/)") or ""
-    for _, name in ipairs(core.list(files.join(files.split(document.path), folder .. ".")) or {}) do
-      offer("file", notation.path(folder .. name))
-    end
-  elseif last == "SLOT" then
-    offer_slots(catalog, offer)
-  elseif last == "TEMPLATE" or last == "EXTENDS" then
-    for name in pairs(catalog.templates) do
-      offer("class", name)
-    end
   end
-  for word in (AFTER[last] or ""):gmatch("%u+") do
-    offer("keyword", word)
+  if nesting.top.form then
+    offer(self, "keyword", "END " .. nesting.top.form.ends:match("%u+"))
   end
 end
 
----@param workspace LspWorkspace
----@param document OpenDocument
+---The keywords that other forms of the statement go on with.
+---@param self Completing
+local function offer_next_keywords(self)
+  local so_far = {}
+  for index, token in ipairs(self.typing.before) do
+    so_far[index] = (token.text == "BEFORE" or token.text == "AFTER") and "<side>" or token.text
+  end
+  local start = table.concat(so_far, " ") .. " "
+  for _, form in ipairs(forms_of(self)) do
+    local whole = (form.words .. " " .. (form.rest or "")):gsub("<all>", "ALL")
+    local following = whole:sub(1, #start) == start and whole:match("^%u+", #start + 1)
+    if following then
+      offer(self, "keyword", following, form.help)
+    end
+  end
+end
+
+---@param self Completing
 ---@param at integer
----@param offer Offer
----@return string typed the text before the place that an offer replaces
-local function offer_all(workspace, document, at, offer)
-  local typing = typing_at(document.source.text, at)
-  local slot, plain = typing.rest:match("~{([%w_./-]*)$"), typing.rest:gsub('%b""', "")
-  local probe <close> = Probe.at(workspace, document, typing.start)
-  local problem = probe.parser.problems[#probe.parser.problems]
+---@param trigger? string the character that has opened the menu
+local function offer_in_code(self, at, trigger)
+  local typing, code = self.typing, assert(self.typing.code)
+  local slot = code:sub(-100):match("~{([%w_./-]*)$")
+  typing.from = at - #(slot or code:sub(-100):match("[%w_$]*$"))
+  typing.stop = self.document.source.text:match("^[%w_$]*()", at)
   if slot then
-    offer_slots(workspace:analysis_for(document).engine:catalog(), offer)
-    return slot
-  elseif plain:gsub("%b{}", ""):find("[{;]") or problem and problem.message:find("never closed") then
-    return ""
+    OPERANDS.slot(self)
+  elseif not trigger or trigger == "." then
+    offer_names(self, code, (typing.before[1] or {}).text == "SET" and "value: " or nil)
   end
-  local steps, typed = typing.rest:match("^(.*)>%s*(%S*)$")
-  typed = typed or typing.rest:match("^%s*(%S*)$")
-  if not (typed and typing.first) then
-    if WITHIN[typing.first] then
-      offer("keyword", WITHIN[typing.first])
+end
+
+---@param self Completing
+---@param at integer
+---@param trigger? string
+local function offer_all(self, at, trigger)
+  local wanted = self.typing.wanted
+  if self.typing.code then
+    offer_in_code(self, at, trigger)
+  elseif wanted then
+    if OPERANDS[wanted.operand] then
+      OPERANDS[wanted.operand](self)
     end
-    offer_statements(probe, offer)
-    return typing.rest:match("%S*$")
-  elseif typing.last == "END" then
-    for _, block in ipairs(probe.parser.nesting:open_blocks()) do
-      offer("keyword", block.form.ends:match("%u+"))
+    offer_next_keywords(self)
+    for _, keyword in ipairs(wanted.keywords or {}) do
+      offer(self, "keyword", keyword)
     end
-  elseif probe.frame and PURPOSES[typing.last] then
-    diagnostic.catch(offer_selectors, probe.frame, steps or "", PURPOSES[typing.last], offer)
+  elseif not trigger then
+    offer_statements(self)
   end
-  if not steps then
-    offer_argument(workspace, document, typing, offer)
-  end
-  return typed
 end
 
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
----@param params { position: LspPosition }
----@return table[]
+---@param params { position: LspPosition, context: table? }
+---@return table list
 function completion.at(workspace, document, params)
-  local at, items, offered = positions.in_text(document.source, params.position), {}, {}
-  local typed = offer_all(workspace, document, at, function(kind, label, detail)
-    if not offered[label] then
-      offered[label] = true
-      table.insert(items, { label = label, kind = KINDS[kind], detail = detail })
-    end
-  end)
-  local range = positions.range(document.source, at - #typed, at)
-  for _, item in ipairs(items) do
-    item.textEdit = { range = range, newText = item.label }
+  local source, context, items = document.source, params.context or {}, {}
+  local at = positions.in_text(source, params.position)
+  local typing = typing_of.at(source.text, at, workspace.hashtab)
+  local self = { workspace = workspace, document = document, typing = typing, items = {} }
+  if typing then
+    diagnostic.catch(offer_all, self, at, context.triggerKind == BY_CHARACTER and context.triggerCharacter or nil)
   end
-  return items
+  -- A menu that stays open on a finished word would take the Enter that follows it.
+  if typing and not (self.items[source.text:sub(typing.from, at - 1)] and at == typing.stop and not typing.code) then
+    local range = positions.range(source, typing.from, typing.stop)
+    for index, label in ipairs(sets.sorted(self.items)) do
+      local item = self.items[label]
+      items[index], item.textEdit, item.insertText = item, { range = range, newText = item.insertText or label }, nil
+    end
+  end
+  return { isIncomplete = typing ~= nil and not typing.code, items = items }
 end
 
 return completion

@@ -1,58 +1,44 @@
 -- Hover and go to definition: what the text at a place stands for.
-local Catalog = require("qmldiff.engine.loading.catalog")
+local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local Probe = require("qmldiff.lsp.probe")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diagnostics = require("qmldiff.lsp.diagnostics")
 local files = require("qmldiff.base.files")
+local new_code = require("qmldiff.lsp.new_code")
 local outline = require("qmldiff.lsp.outline")
 local positions = require("qmldiff.lsp.positions")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local selection = require("qmldiff.engine.selecting.selection")
+local statements = require("qmldiff.syntax.statements")
+local walk = require("qmldiff.syntax.walk")
 
 local navigation = {}
 
----@alias Meaning { place: Place, code: string? }
+---@alias Referent { place: Place?, code: string?, help: string? }
 
-local PURPOSES = { traverse = "enter", retype = "enter", remove = "remove", replicate = "copy", move = "copy" }
 local MOST_MATCHES, MOST_LINES = 5, 15
-
----@param body Statement[]
----@param at integer
----@return Statement?
-local function statement_at(body, at)
-  local found
-  for _, statement in ipairs(body) do
-    if statement.at <= at then
-      found = statement
-    end
-  end
-  if found and found.closed_at and at >= found.closed_at then
-    return nil
-  end
-  return found and statement_at(found.body or {}, at) or found
-end
 
 ---@param frame Frame
 ---@param statement Statement
 ---@param at integer
----@return Meaning[]
+---@return Referent[]
 local function selected(frame, statement, at)
-  local steps, meanings = {}, {}
+  local steps, referents = {}, {}
   for index, step in ipairs(statement.tree) do
     steps[index] = (index == 1 or step.at <= at) and step or nil
   end
-  local purpose = #steps < #statement.tree and "enter" or PURPOSES[statement.op] or "member"
+  local purpose = #steps < #statement.tree and "enter" or FORM_OF[statement.op].purpose
   for index, node in ipairs(selection.select(frame.target, frame.roots, steps, purpose, MOST_MATCHES)) do
-    meanings[index] = { place = frame.target:place(node), code = node:indentation() .. node:text() }
+    referents[index] = { place = frame.target:place(node), code = node:indentation() .. node:text() }
   end
-  return meanings
+  return referents
 end
 
 ---@param state StreamState
 ---@param statement Statement
----@return Meaning[]
+---@return Referent[]
 local function matched(state, statement)
   local finder = searching.prepare(state, statement, statement.pattern)
   local found = searching.search(state, statement, finder, searching.ahead(state))
@@ -67,9 +53,8 @@ local function matched(state, statement)
   while occurrence and not (nearest and math.abs(nearest - expected) <= math.abs(occurrence - expected)) do
     nearest, occurrence = occurrence, text:find(code, occurrence + 1, true)
   end
-  local line = before:sub(-200):match("[^\r\n]*$")
-    .. code
-    .. state.tokens:text(found[2], state.tokens:count()):match("[^\r\n]*")
+  local rest = state.tokens:text(found[2], state.tokens:count())
+  local line = before:sub(-200):match("[^\r\n]*$") .. code .. rest:match("[^\r\n]*")
   return { { place = { source = start.source, at = nearest or start.at }, code = line } }
 end
 
@@ -77,57 +62,111 @@ end
 ---@param catalog Catalog
 ---@param name string
 ---@param is_filling boolean
----@return Meaning[]
+---@return Referent[]
 local function slot_places(catalog, name, is_filling)
-  local meanings = {}
+  local referents = {}
   for index, block in ipairs(not is_filling and catalog.slots[name] or {}) do
-    meanings[index] = { place = block }
+    referents[index] = { place = block }
   end
   for _, mod in ipairs(is_filling and catalog.mods or {}) do
-    Catalog.each_read(mod.items, function(read, place)
-      table.insert(meanings, read == name and { place = place } or nil)
+    walk.slot_reads(mod.items, function(read, place)
+      table.insert(referents, read == name and { place = place } or nil)
     end)
   end
-  return meanings
+  return referents
 end
 
 ---@param name? string
----@return Meaning[]
+---@return Referent[]
 local function whole_file(name)
   return { name and { place = { source = Source.new(name), at = 1 } } or nil }
+end
+
+---@param probe Probe
+---@param place Place in the file as the probe has patched it
+---@param file QmlFile
+---@return Place place in the firmware, or in the mod that has written it
+local function unpatched(probe, place, file)
+  local edited = place.source == file.source and probe.target:root():all_matches({ deep = true, lists = true })
+  for index, node in ipairs(edited and file:nodes() or {}) do
+    if edited and node:source_position() == place.at then
+      return probe.target:place(edited[index])
+    end
+  end
+  return place
+end
+
+---@param workspace LspWorkspace
+---@param probe Probe
+---@param statement Statement
+---@param at integer in its block
+---@return Referent[]
+local function named(workspace, probe, statement, at)
+  local text, stop = statement.source.text, statement.source.text:match("^[%w_$]*()", at)
+  for _, hash in ipairs(outline.hashes(workspace, text, at - 50, at)) do
+    stop = at < hash.stop and hash.stop or stop
+  end
+  local typed = text:sub((core.block_extent(statement.block)), stop - 1)
+  local spot = new_code.spot(probe, typed, workspace.hashtab, statement.op == "set" and "value: " or nil)
+  local meaning = spot and new_code.meanings(spot)[spot.word]
+  if not (spot and meaning) then
+    return {}
+  end
+  local place, type = meaning.place, meaning.type
+  if not place and type and type.path then
+    place = { source = Source.new((type.shelf.root:contents(type.path))), at = 1 }
+  end
+  return { { place = place and unpatched(probe, place, spot.file), code = new_code.describe(spot.word, meaning) } }
+end
+
+---@param workspace LspWorkspace
+---@param document OpenDocument
+---@param statement Statement
+---@param at integer
+---@return Referent[]?
+local function in_diffs(workspace, document, statement, at)
+  local catalog, folder = workspace:analysis_for(document).engine:catalog(), files.split(document.path)
+  local block = statement.block and statement.block.from <= at and statement.block or nil
+  for _, marker in ipairs(block and block.markers or {}) do
+    if marker.slot and marker.at <= at and at < core.block_position(assert(block), marker.to) then
+      return slot_places(catalog, marker.slot, false)
+    end
+  end
+  local template, is_on_operand =
+    catalog.templates[statement.template or statement.parent], at >= (statement.operand_at or math.huge)
+  if block then
+    return block.file and whole_file(files.join(folder, block.file)) or nil
+  elseif template and is_on_operand then
+    return { { place = template, code = template.block.text } }
+  elseif statement.op == "slot" or statement.slot and is_on_operand then
+    return slot_places(catalog, statement.slot or statement.name, statement.op == "slot")
+  elseif statements.affects_file(statement) then
+    local path = workspace.names and statement.path and files.within_root(statement.path)
+    return whole_file(path and workspace.names.shelf.root:read(path))
+  end
+  return statement.path and whole_file(files.join(folder, statement.path))
 end
 
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
 ---@param at integer
----@return Meaning[]
-local function meanings_at(workspace, document, at)
-  local statement, text = statement_at(outline.statements(workspace, document), at), document.source.text
-  local catalog, folder = workspace:analysis_for(document).engine:catalog(), files.split(document.path)
-  if not statement then
+---@return Referent[]
+local function referents_at(workspace, document, at)
+  local around = walk.around(outline.statements(workspace, document), at)
+  local statement = around[#around]
+  if not statement or at > statement.stop then
     return {}
+  elseif at < statement.at + #FORM_OF[statement.op].words then
+    return { { help = FORM_OF[statement.op].help } }
   end
-  local block = statement.block and statement.block.at <= at and statement.block
-  for _, marker in ipairs(block and block.markers or {}) do
-    if marker.slot and marker.at <= at and at < text:match("}~()", marker.at) then
-      return slot_places(catalog, marker.slot, false)
-    end
-  end
-  local template = not block and catalog.templates[statement.template or statement.parent]
-  if block then
-    return whole_file(block.file and files.join(folder, block.file))
-  elseif template then
-    return { { place = template, code = template.block.text } }
-  elseif statement.op == "slot" or statement.slot and text:sub(statement.at, at + #"SLOT"):find("SLOT") then
-    return slot_places(catalog, statement.slot or statement.name, statement.op == "slot")
-  elseif statement.path and statement.op:find("^affect") then
-    local path = workspace.root and files.within_root(statement.path)
-    return whole_file(path and workspace.root:read(path))
-  elseif statement.path then
-    return whole_file(files.join(folder, statement.path))
+  local found = in_diffs(workspace, document, statement, at)
+  if found then
+    return found
   end
   local probe <close> = Probe.at(workspace, document, statement.at)
-  if probe.frame and statement.tree then
+  if statement.block and statement.block.from <= at then
+    return named(workspace, probe, statement, at)
+  elseif probe.frame and statement.tree then
     return selected(probe.frame, statement, at)
   end
   return probe.state and statement.pattern and matched(probe.state, statement) or {}
@@ -139,15 +178,16 @@ end
 ---@return table[]
 function navigation.definition(workspace, document, params)
   local at, locations = positions.in_text(document.source, params.position), {}
-  for _, meaning in ipairs(diagnostic.catch(meanings_at, workspace, document, at) or {}) do
-    table.insert(locations, (diagnostics.location(workspace, meaning.place)))
+  for _, referent in ipairs(diagnostic.catch(referents_at, workspace, document, at) or {}) do
+    table.insert(locations, (diagnostics.location(workspace, referent.place)))
   end
   return locations
 end
 
 ---@param code string
----@return string markdown
-local function fenced(code)
+---@param as_markdown? boolean
+---@return string
+local function shown(code, as_markdown)
   local lines, fence = {}, "```"
   for line in (core.reindent("\n" .. code, "")):gmatch("[^\r\n]+") do
     if #lines == MOST_LINES then
@@ -159,7 +199,8 @@ local function fenced(code)
   while code:find(fence, 1, true) do
     fence = fence .. "`"
   end
-  return ("%sqml\n%s\n%s"):format(fence, table.concat(lines, "\n"), fence)
+  local text = table.concat(lines, "\n")
+  return as_markdown and ("%sqml\n%s\n%s"):format(fence, text, fence) or text
 end
 
 ---@param workspace LspWorkspace
@@ -167,19 +208,20 @@ end
 ---@param params { position: LspPosition }
 ---@return table?
 function navigation.hover(workspace, document, params)
-  local at, parts = positions.in_text(document.source, params.position), {}
+  local at, parts, as_markdown =
+    positions.in_text(document.source, params.position), {}, workspace.client.takes_markdown
   for _, hash in ipairs(outline.hashes(workspace, document.source.text, at - 500, at)) do
     if hash.from <= at and at < hash.stop then
-      table.insert(parts, hash.text and fenced(hash.text) or "The hashtab does not have this hash.")
+      table.insert(parts, hash.text and shown(hash.text, as_markdown) or "The hashtab does not have this hash.")
     end
   end
-  for _, meaning in ipairs(diagnostic.catch(meanings_at, workspace, document, at) or {}) do
-    if meaning.code then
-      local note = diagnostic.note(meaning.place, "")
-      table.insert(parts, ("%s\n%s:%s"):format(fenced(meaning.code), select(2, files.split(note.file)), note.line or 1))
-    end
+  for _, referent in ipairs(diagnostic.catch(referents_at, workspace, document, at) or {}) do
+    local note = diagnostic.note(referent.place, "")
+    local where = note.file and ("\n%s:%d"):format(note.file:match("[^/]*$"), note.line or 1) or ""
+    table.insert(parts, referent.help or referent.code and shown(referent.code, as_markdown) .. where)
   end
-  return parts[1] and { contents = { kind = "markdown", value = table.concat(parts, "\n\n") } }
+  return parts[1]
+    and { contents = { kind = as_markdown and "markdown" or "plaintext", value = table.concat(parts, "\n\n") } }
 end
 
 return navigation

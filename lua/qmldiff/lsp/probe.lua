@@ -1,22 +1,23 @@
 -- Runs a diff up to a place in it, to see what a statement there would work on. It reads only the text
 -- before that place and goes on past failures, so the diff may be half written.
-local Frame = require("qmldiff.engine.running.frame")
-local STATEMENTS = require("qmldiff.engine.running.tree_statements")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
+local branches = require("qmldiff.engine.loading.branches")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
-local rebuild = require("qmldiff.engine.running.rebuild")
-local stream = require("qmldiff.engine.running.stream_statements")
+local interpreter = require("qmldiff.engine.running.interpreter")
+local loader = require("qmldiff.engine.loading.loader")
+local past_failures = require("qmldiff.check.past_failures")
+local statements = require("qmldiff.syntax.statements")
 
 ---@class Probe
----@field parser Parser its nesting has the blocks that are open at the place
+---@field names? Names
+---@field path? string of the file that is being patched
 ---@field target? Target
 ---@field frame? Frame among tree statements
 ---@field state? StreamState among stream statements
----@field package is_open table<Statement, boolean>
 local Probe = {}
 Probe.__index = Probe
 
@@ -25,69 +26,39 @@ function Probe:__close()
   local _ <close> = self.state and self.state.tokens
 end
 
----@param statement Statement
----@return boolean
-local function is_whole(statement)
-  return statement.tree ~= nil or statement.body == nil
-end
-
----@param body Statement[]
-function Probe:run_stream(body)
-  for _, statement in ipairs(body) do
-    if self.is_open[statement] then
-      self:run_stream(statement.body)
-    elseif not statement.body then
-      diagnostic.catch(stream.step, self.state, statement)
-    end
-  end
-end
-
----Of an IF, only the branch that holds the place is run.
----@param frame Frame
----@param body Statement[]
----@return Frame? frame at the end of the body, or of the blocks that are open in it
-function Probe:run_tree(frame, body)
-  for _, statement in ipairs(body) do
-    local definition, is_open = STATEMENTS[statement.op], self.is_open[statement]
-    frame.target.statement = statement
-    if is_open and statement.chain then
-      return self:run_tree(frame, statement.body)
-    elseif is_open and is_whole(statement) and definition == STATEMENTS.rebuild then
-      self.state = rebuild.open_member(frame.target, frame:located(statement), statement)
-      return self:run_stream(statement.body)
-    elseif is_open then
-      return is_whole(statement) and self:run_tree(assert(definition.run(frame, statement)), statement.body) or nil
-    elseif is_whole(statement) and not statement.chain then
-      local inner = diagnostic.catch(definition.run, frame, statement)
-      if inner and self:run_tree(inner, statement.body) and definition.finish then
-        diagnostic.catch(definition.finish, inner, statement)
-      end
-    end
-  end
-  return frame
+---Makes a branch the one that is taken, since the place is in it.
+---@param branch Branch
+local function force(branch)
+  local first = branch.chain[1]
+  first.body, first.version, first.tree, first.pattern = branch.body, nil, nil, nil
 end
 
 ---@param engine Engine
----@param root Root
 ---@param block Statement the AFFECT that is open
-function Probe:enter(engine, root, block)
-  local path = block.path and files.within_root(block.path)
-  if not path then
-    return
-  end
-  self.target = Target.open(engine, (encoding.decode(root:read(path))))
-  for _, earlier in ipairs(engine:catalog():blocks(path)) do
+---@param is_open table<Statement, boolean>
+---@param innermost Statement
+function Probe:enter(engine, block, is_open, innermost)
+  self.target = Target.open(engine, (encoding.decode(self.names.shelf.root:read(self.path))))
+  local blocks = {}
+  for _, earlier in ipairs(engine:catalog():blocks(self.path)) do
     if earlier.source.name == block.source.name and earlier.at >= block.at then
       break
     end
-    diagnostic.catch(require("qmldiff.engine.running.interpreter").run_block, self.target, earlier)
+    table.insert(blocks, earlier)
   end
-  if block.op == "affect" then
-    self.frame = self:run_tree(Frame.new(self.target, { self.target:root() }), block.body)
-  else
-    self.state = rebuild.open_file(self.target, block)
-    self:run_stream(block.body)
+  table.insert(blocks, block)
+  local tolerant = past_failures.hooks(function() end)
+  local function start(site, statement)
+    local inner = tolerant.start(site, statement)
+    if inner and statement == innermost then
+      self[inner.tokens and "state" or "frame"] = inner
+    end
+    return inner
   end
+  local function finish(inner, statement)
+    return not is_open[statement] and tolerant.finish(inner, statement)
+  end
+  interpreter.run_blocks(self.target, blocks, { start = start, finish = finish })
 end
 
 ---@param workspace LspWorkspace
@@ -95,19 +66,25 @@ end
 ---@param at integer where a statement starts, or would
 ---@return Probe
 function Probe.at(workspace, document, at)
-  local engine = workspace:analysis_for(document).engine
+  local analysis = workspace:analysis_for(document)
   local source = Source.new(document.path, document.source.text:sub(1, at - 1))
-  source.mod = engine.mods[#engine.mods]
-  local self = setmetatable({ parser = diff.read_start(source, workspace.hashtab), is_open = {} }, Probe)
-  local affect
-  for _, block in ipairs(self.parser.nesting:open_blocks()) do
-    self.is_open[block.opener] = true
-    if not affect and block.opener.op:find("^affect") then
-      affect = block.opener
+  source.mod = analysis.engine.mods[#analysis.engine.mods]
+  local self, parser = setmetatable({ names = analysis.names }, Probe), diff.read_start(source, workspace.hashtab)
+  local is_open, affect, innermost = {}, nil, nil
+  for _, block in ipairs(parser.nesting:open_blocks()) do
+    local opener = assert(block.opener)
+    if opener.chain then
+      force(opener --[[@as Branch]])
+    else
+      is_open[opener], innermost = true, innermost or opener
+      affect = statements.affects_file(opener) and opener or affect
     end
   end
-  if affect and workspace.root then
-    diagnostic.catch(Probe.enter, self, engine, workspace.root, affect)
+  self.path = affect and affect.path and files.within_root(affect.path)
+  if affect and self.path and self.names then
+    branches.decide(parser, loader.new_mod(source.name), workspace.version)
+    affect.path = self.path
+    diagnostic.catch(Probe.enter, self, analysis.engine, affect, is_open, innermost)
   end
   return self
 end

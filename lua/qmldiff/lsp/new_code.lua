@@ -1,0 +1,238 @@
+-- What the names in a block of new code mean. The code up to the cursor is closed, put into the file with a
+-- stand-in for the name there, and handed to the stage that resolves names.
+local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local qml_types = require("qmldiff.names.qml_types")
+local scope = require("qmldiff.names.scope")
+local tokens = require("qmldiff.syntax.tokens")
+local written = require("qmldiff.engine.expanding.written")
+
+local new_code = {}
+
+local STAND_IN, DELIMITER = "qmldiffCursor", "END_OF_TYPED_CODE"
+local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
+
+---A name at the cursor.
+---@class Spot
+---@field file QmlFile
+---@field node CoreNode the member that it stands in
+---@field path string[] the names that dots join to it, before it
+---@field word string
+---@field is_member boolean it starts a member, and is not in JavaScript
+---@field locals string[]
+
+---@param typed string some code as it is written
+---@param hashtab? Hashtab
+---@return string? code without hashes; nil if it ends inside a string or a comment
+local function resolved(typed, hashtab)
+  local source = Source.new("(typed)", ("%s %s %s"):format(DELIMITER, typed, DELIMITER))
+  local stop, block = diagnostic.catch(tokens.read_block, { source = source, hashtab = hashtab, missing = {} }, 1, true)
+  return stop and written.without_slots(block):sub(1, -2) or nil
+end
+
+---@param code string
+---@return string closers for the brackets that it leaves open
+local function closers_of(code)
+  local open = {}
+  for _, token in ipairs(core.script_tokens(code)) do
+    if CLOSER_OF[token.word] then
+      table.insert(open, 1, CLOSER_OF[token.word])
+    elseif token.word == open[1] then
+      table.remove(open, 1)
+    end
+  end
+  return table.concat(open, "\n")
+end
+
+---@param code string
+---@return string[] names each that it declares
+local function locals_in(code)
+  local names = {}
+  for _, name in ipairs((core.read_script(code) or { names = {} }).names) do
+    table.insert(names, name.role ~= "use" and name.role ~= "case" and name.word or nil)
+  end
+  return names
+end
+
+---@param probe Probe
+---@param is_it fun(node: CoreNode, index: integer): boolean
+---@return QmlFile? file as the probe has patched it
+---@return CoreNode? node the last of its nodes that is wanted
+local function find_in_file(probe, is_it)
+  local path, target = assert(probe.path), assert(probe.target)
+  local file, found = probe.names:with({ [path] = Source.new(target.source.name, target:text()) }):file(path), nil
+  for index, node in ipairs(file and file:nodes() or {}) do
+    found = is_it(node, index) and node or found
+  end
+  return file, found
+end
+
+---@param probe Probe
+---@param before string the code before the name
+---@param spot Spot
+local function place_among_members(probe, before, spot)
+  local root, closers = assert(probe.frame).roots[1], closers_of(before)
+  for _, ending in ipairs({ "\n" .. closers, ": 0\n" .. closers, "\n" .. closers:sub(1, 1) .. " { }" .. closers:sub(2) }) do
+    if
+      root:is_attached()
+      and probe.target.document:insert({ parent = root, before = true }, before .. STAND_IN .. ending)
+    then
+      spot.file, spot.node = find_in_file(probe, function(node)
+        return not node:holds() and node:text():find(STAND_IN, 1, true) ~= nil
+      end)
+      spot.is_member = spot.node ~= nil and spot.node:name() == STAND_IN
+      return
+    end
+  end
+end
+
+---@param probe Probe
+---@param spot Spot
+local function place_in_stream(probe, spot)
+  local opened, position = assert(probe.state).node, nil
+  for index, node in ipairs(probe.target:root():all_matches({ deep = true, lists = true })) do
+    position = node == opened and index or position
+  end
+  spot.file, spot.node = find_in_file(probe, function(_, index)
+    return index == position
+  end)
+  if spot.node and spot.node:holds() then
+    spot.node = spot.node:last()
+  end
+end
+
+---@param probe Probe at the statement that has the block
+---@param typed string the block's code up to the end of the name, as it is written
+---@param hashtab? Hashtab
+---@param head? string what the statement puts before the code
+---@return Spot?
+function new_code.spot(probe, typed, hashtab, head)
+  local code = resolved(typed, hashtab)
+  if not code then
+    return nil
+  end
+  local before, dotted = ((head or "") .. code):match("^(.*)%f[%w_$.]([%a_$][%w_$.]*)$")
+  if not before and code:find("[%w.]$") then
+    return nil
+  end
+  local spot = { path = {}, word = (dotted or ""):match("[^.]*$"), is_member = false }
+  for name in (dotted or ""):gmatch("([^.]*)%.") do
+    table.insert(spot.path, name)
+  end
+  before = before or (head or "") .. code
+  if probe.frame then
+    place_among_members(probe, before, spot)
+  elseif probe.state and probe.state.node then
+    place_in_stream(probe, spot)
+  end
+  if not spot.node then
+    return nil
+  end
+  spot.locals = locals_in(probe.state and before .. STAND_IN .. "\n" .. closers_of(before) or "")
+  for _, name in ipairs((spot.node:script() or { names = {} }).names) do
+    table.insert(spot.locals, name.role ~= "use" and name.role ~= "case" and name.word or nil)
+  end
+  return spot
+end
+
+---@param members table<string, Member>
+---@return table<string, Meaning>
+local function as_meanings(members)
+  local meanings = {}
+  for name, member in pairs(members) do
+    meanings[name] = { kind = "member", member = member, place = member.place }
+  end
+  return meanings
+end
+
+---@param file QmlFile
+---@param alias? string
+---@param meanings table<string, Meaning>
+---@return table<string, Meaning>
+local function with_types(file, alias, meanings)
+  for name, type in pairs(file:types_as(alias)) do
+    meanings[name] = name:find("^%u") and { kind = "type", type = type } or meanings[name]
+  end
+  return meanings
+end
+
+---@param spot Spot
+---@return table<string, Meaning>
+local function before_colon(spot)
+  local file, path = spot.file, table.concat(spot.path, ".")
+  local owner = scope.bound_type(file, assert(spot.node:parent()))
+  if file:import_as(path) then
+    return with_types(file, path, {})
+  elseif path ~= "" then
+    local followed = scope.follow(file, owner, path .. ".?")
+    return followed.is_last and followed.owner and as_meanings(qml_types.bindable(followed.owner)) or {}
+  end
+  return with_types(file, nil, owner and as_meanings(qml_types.bindable(owner)) or {})
+end
+
+---@param meaning? Meaning
+---@return QmlType? type whose members follow its dot
+local function type_after(meaning)
+  if meaning and meaning.kind == "type" then
+    return scope.as_named(assert(meaning.type))
+  end
+  local member = meaning and meaning.member
+  return meaning and meaning.type or member and member.type and member.type()
+end
+
+---All the names that could stand at a spot.
+---@param spot Spot
+---@return table<string, Meaning>
+function new_code.meanings(spot)
+  if spot.is_member then
+    return before_colon(spot)
+  end
+  local meanings = scope.all(spot.file, spot.node)
+  for _, names in ipairs({ spot.locals, scope.parameters(spot.file, spot.node) }) do
+    for _, name in ipairs(names) do
+      meanings[name] = { kind = "parameter" }
+    end
+  end
+  for _, name in ipairs(spot.path) do
+    local meaning = meanings[name]
+    local type = type_after(meaning)
+    meanings = type and as_meanings(qml_types.members(type)) or {}
+    if meaning and meaning.kind == "import" then
+      meanings = with_types(spot.file, name, {})
+    end
+    -- A type's name leads to its enums, and an object to everything else.
+    local is_named = meaning and meaning.kind == "type" and not assert(meaning.type).is_singleton
+    local attached = is_named and qml_types.inherited(assert(meaning.type), "attached")
+    for each, found in pairs(meanings) do
+      local is_enum = found.member and (found.member.kind == "value" or found.member.kind == "enum")
+      local is_reached = is_enum and meaning.kind == "type"
+        or not is_enum and (not is_named or attached and qml_types.member(attached, each))
+      meanings[each] = is_reached and found or nil
+    end
+  end
+  return meanings
+end
+
+---@param name string
+---@param meaning Meaning
+---@return string line that says what it is
+function new_code.describe(name, meaning)
+  local member = meaning.member
+  if not member then
+    return meaning.kind == "id" and ("%s { id: %s }"):format(assert(meaning.type).name, name) or name
+  elseif member.kind == "property" then
+    local type = member.is_list and ("list<%s>"):format(member.type_name) or member.type_name
+    return ("%sproperty %s %s"):format(member.is_readonly and "readonly " or "", type, member.name)
+  elseif member.kind == "value" then
+    return ("%s.%s"):format(member.type_name, member.name)
+  end
+  local keyword = member.kind == "method" and "function" or member.kind
+  return ("%s %s%s"):format(
+    keyword,
+    member.name,
+    member.parameters and ("(%s)"):format(table.concat(member.parameters, ", ")) or ""
+  )
+end
+
+return new_code
