@@ -5,8 +5,6 @@
 
 #include "resource/format.h"
 
-enum { OVERLAY_VERSION = 2 };
-
 typedef struct overlay {
     struct overlay *next;
     char *path;

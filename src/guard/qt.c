@@ -1,26 +1,16 @@
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for RTLD_NEXT */
-#include "preload/qt.h"
+#include "guard/qt.h"
 
 #include <dlfcn.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "resource/format.h"
+#include "resource/writer.h"
 
-typedef struct {
-    atomic_int references; /* Not above 0 for text that is never freed. */
-    int length;            /* This and the rest are Qt 5's. */
-    unsigned capacity;
-    intptr_t text_offset;
-} string_header;
-
-/* Qt 5 has only the first field. The last makes C return it through a pointer, as C++ does. */
-struct qt_string {
-    string_header *header;
-    const uint16_t *text;
-    intptr_t length;
-    void *padding;
-};
+/* A host need not link libdl, where that is a library of its own. Qt's process always has it. */
+#pragma weak dlsym
+#pragma weak dlopen
+#pragma weak dlclose
 
 enum { URL_FULLY_DECODED = 0x7f00000 };
 
@@ -28,6 +18,8 @@ void *qt_function(const char *symbol) {
     /* RTLD_NEXT does not see a Qt that was itself opened with RTLD_LOCAL. */
     static const char *const libraries[] = {"libQt6Qml.so.6", "libQt6Core.so.6", "libQt5Qml.so.5",
                                             "libQt5Core.so.5"};
+    if (!dlsym || !dlopen || !dlclose)
+        return NULL;
     void *function = dlsym(RTLD_NEXT, symbol);
     for (size_t i = 0; !function && i < sizeof libraries / sizeof *libraries; i++) {
         void *library = dlopen(libraries[i], RTLD_LAZY | RTLD_NOLOAD);
@@ -39,6 +31,16 @@ void *qt_function(const char *symbol) {
     return function;
 }
 
+const char *qt_find_all(const qt_symbol *symbols) {
+    for (; symbols->name; symbols++) {
+        void *function = qt_function(symbols->name);
+        if (!function)
+            return symbols->name;
+        memcpy(symbols->pointer, &function, sizeof function);
+    }
+    return NULL;
+}
+
 bool qt_has_qml(void) {
     static atomic_bool has_qml;
     if (!has_qml && qt_function("_ZN10QQmlEngine16staticMetaObjectE"))
@@ -46,29 +48,53 @@ bool qt_has_qml(void) {
     return has_qml;
 }
 
-bool qt_is_version_5(void) {
+char qt_major_version(void) {
     static atomic_char major;
     if (!major) {
         const char *(*version)(void) = qt_function("qVersion");
         if (version)
             major = version()[0];
     }
-    return major == '5';
+    return major;
+}
+
+bool qt_is_version_5(void) {
+    return qt_major_version() == '5';
+}
+
+qt_string qt_new_string(span text) {
+    qt_header *header = calloc(1, sizeof *header + (text.size + 1) * sizeof(uint16_t));
+    if (!header)
+        return (qt_string){0};
+    uint16_t *units = (uint16_t *)(header + 1);
+    header->references = -1;
+    header->length = (int)resource_utf16(text, units);
+    header->text_offset = sizeof *header;
+    return (qt_string){qt_is_version_5() ? header : NULL, units, header->length, NULL};
+}
+
+const qt_string *qt_empty_string(void) {
+    static struct {
+        qt_header header;
+        uint16_t terminator;
+    } data = {{.references = -1, .text_offset = sizeof(qt_header)}, 0};
+    static const qt_string in_qt_5 = {.header = &data.header}, in_qt_6 = {0};
+    return qt_is_version_5() ? &in_qt_5 : &in_qt_6;
+}
+
+span qt_contents(const qt_string *string) {
+    if (qt_is_version_5())
+        return (span){(const char *)string->header + string->header->text_offset,
+                      (size_t)string->header->length};
+    return (span){string->text, (size_t)string->length};
 }
 
 char *qt_string_text(const qt_string *string) {
-    const uint16_t *units;
-    intptr_t length;
-    if (qt_is_version_5()) {
-        units = (const void *)((const char *)string->header + string->header->text_offset);
-        length = string->header->length;
-    } else {
-        units = string->text;
-        length = string->length;
-    }
+    span contents = qt_contents(string);
+    const uint16_t *units = (const void *)contents.at;
     buffer text = {0};
     unsigned high = 0;
-    for (intptr_t i = 0; i < length; i++)
+    for (size_t i = 0; i < contents.size; i++)
         resource_add_unit(&text, units[i], &high);
     resource_add_unit(&text, 0, &high);
     if (text.failed)
