@@ -5,6 +5,7 @@ local lazy = require("qmldiff.base.lazy")
 local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 
 ---@class Failures
+---@field ruled_out table<Mod, any> by the guard, for every file
 ---@field package failed_in table<Mod, string> the path
 ---@field package served table<string, integer> for each patched path, how many mods there were then
 local Failures = {}
@@ -12,7 +13,7 @@ Failures.__index = Failures
 
 ---@return Failures
 function Failures.new()
-  return setmetatable({ failed_in = setmetatable({}, { __mode = "k" }), served = {} }, Failures)
+  return setmetatable({ failed_in = setmetatable({}, { __mode = "k" }), served = {}, ruled_out = {} }, Failures)
 end
 
 ---The mods to leave out of a file. Those that failed in this very file get another chance, since a
@@ -21,6 +22,9 @@ end
 ---@return table<Mod, boolean>
 function Failures:before(path)
   local excluded = {}
+  for mod in pairs(self.ruled_out) do
+    excluded[mod] = true
+  end
   for mod, where in pairs(self.failed_in) do
     if where ~= path then
       excluded[mod] = true

@@ -180,11 +180,14 @@ end
 
 ---@param catalog Catalog
 ---@param statement Statement
----@param fault Fault
+---@param text string some of the result
+---@param at integer where a word is in that
+---@param word string
 ---@return Place? place of the word, in the code that the statement adds
-function blame.written_at(catalog, statement, fault)
-  local before, after = surroundings(fault.node:text(), fault.offset + 1)
-  local first_word, best, best_score = fault.word:match("^[^.]*"), nil, -1
+---@return integer score how much of the code around it agrees
+function blame.written_at(catalog, statement, text, at, word)
+  local before, after = surroundings(text, at)
+  local first_word, best, best_score = word:match("^[^.]*"), nil, -1
   for _, block in ipairs(written.blocks(catalog, statement)) do
     for _, token in ipairs(core.script_tokens(block.text)) do
       if token.word == first_word then
@@ -198,7 +201,7 @@ function blame.written_at(catalog, statement, fault)
       end
     end
   end
-  return best
+  return best, best_score
 end
 
 ---@class Blamed
@@ -212,7 +215,7 @@ end
 ---@return Diagnostic
 function blame.describe(catalog, blamed)
   local fault, cause, taker = blamed.fault, blamed.cause, blamed.taker
-  local place = blame.written_at(catalog, cause, fault)
+  local place = blame.written_at(catalog, cause, fault.node:text(), fault.offset + 1, fault.word)
   local found = diagnostic.new(fault.severity, place or cause, fault.message)
   found.kind, found.word = fault.kind, fault.word
   if not place and fault.kind ~= "unknown_module" then

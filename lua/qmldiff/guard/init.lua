@@ -1,0 +1,294 @@
+-- The guard's decisions. src/guard/guard.c calls `begin` at the program's first component, then `continue` with the
+-- report of each trial that is asked for, and `hear` with Qt's messages.
+local Served = require("qmldiff.guard.served")
+local Source = require("qmldiff.base.source")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+local memory = require("qmldiff.guard.memory")
+local sets = require("qmldiff.base.sets")
+local version = require("qmldiff.base.version")
+
+local judging = lazy("qmldiff.guard.judging") ---@module "qmldiff.guard.judging"
+local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
+
+---@class Guard
+---@field served Served
+---@field package library Library
+---@field package log fun(message: string|Diagnostic)
+---@field package other_inputs string[]
+---@field package entries Entry[]
+---@field package path? string of its memory
+---@field package fingerprint string
+---@field package urls string[]
+---@field package mods Mod[] those that are judged
+---@field package reports Report[] of the trials so far
+---@field package types_path? string until they are written
+local Guard = {}
+Guard.__index = Guard
+
+local VERDICTS = {
+  refused = { why = "%s: error: Qt refuses this: %s", outcome = "Left %s out; the other diffs apply." },
+  failed = {
+    why = "%s: error: Qt failed on this in an earlier start: %s",
+    outcome = "Left %s out, until it or the program changes.",
+  },
+}
+
+---@param engine Engine
+---@param failures Failures
+---@param library Library
+---@param log fun(message: string|Diagnostic)
+---@param other_inputs string[] the scripts that every diff can call, as they are loaded
+---@return Guard
+function Guard.new(engine, failures, library, log, other_inputs)
+  local served = Served.new(engine, failures, library.fill_shadow)
+  return setmetatable(
+    { served = served, library = library, log = log, other_inputs = other_inputs, entries = {} },
+    Guard
+  )
+end
+
+---@param reason string
+function Guard:step_aside(reason)
+  self.served:restore()
+  self.log(("warning: the guard steps aside, and the mods apply unjudged: %s"):format(reason))
+end
+
+---Under `run --edited`, the mod is made from a folder, and that is what its author knows.
+---@param path? string
+---@param number integer
+---@param lines? Lines
+---@return Place?
+function Guard:in_edited_copy(path, number, lines)
+  local folder = self.library.get_variable("QMLDIFF_RUN_EDITED") or ""
+  local text = folder ~= "" and path and core.read_file(folder .. path)
+  local source = text and Source.new(folder .. path, text)
+  return source and source:line(lines and lines:nearest_in(source, number) or number) or nil
+end
+
+---@param place Place
+---@return string
+local function worded(place)
+  local note = diagnostic.note(place, "")
+  return ("%s:%d:%d"):format(note.file, note.line or 1, note.column or 1)
+end
+
+---Leaves out the mods that the entries rule out, and those that have failed to apply in any file.
+function Guard:enforce()
+  local served, left_out = self.served, {}
+  for _, entry in ipairs(self.entries) do
+    if entry.kind == "aside" then
+      return self:step_aside(entry.cause)
+    elseif VERDICTS[entry.kind] then
+      self.log(diagnostic.printable(VERDICTS[entry.kind].why:format(entry.place, entry.cause)))
+      self.log(diagnostic.printable(VERDICTS[entry.kind].outcome:format(entry.mod)))
+      for _, mod in ipairs(served.engine.mods) do
+        left_out[mod] = left_out[mod] or mod.name == entry.mod or nil
+      end
+    end
+  end
+  served:restore()
+  if not (next(left_out) or next(served.failures:before("")) or next(served.on_disk)) then
+    return
+  end
+  local result = served:leave_out(left_out)
+  if not result then
+    return self:step_aside("a file has grown too much for the room that was kept for it")
+  end
+  for _, failure in ipairs(result.failures) do
+    self.log(failure.problem)
+    self.log(("Left %s out of every file; the other diffs apply."):format(failure.mod.name))
+  end
+end
+
+---@param program string a fingerprint of its files
+---@param disk_paths string[]
+function Guard:take_fingerprints(program, disk_paths)
+  local engine, library, key, sum = self.served.engine, self.library, 0, 0
+  local function add(text)
+    sum = library.fingerprint(text, sum)
+  end
+  add(("%s %s %s %s"):format(version, program, engine.version, table.concat(self.urls, "\n")))
+  for _, mod in ipairs(engine.mods) do
+    key = library.fingerprint(mod.name:match("[^/]*$"), key)
+    for _, source in ipairs(mod.sources) do
+      add(source.name .. source.text)
+    end
+    for _, identity in ipairs(sets.sorted(mod.files)) do
+      sum = sum + library.fingerprint(mod.files[identity].text, 0)
+    end
+    -- The files that a mod brings.
+    add(core.read_file(mod.name:gsub("%.qmd$", "") .. ".rcc") or "")
+  end
+  for _, path in ipairs(sets.sorted(self.served.resources)) do
+    add(self.served.resources[path])
+  end
+  for _, path in ipairs(disk_paths) do
+    add(core.read_file(path) or "")
+  end
+  for _, input in ipairs(self.other_inputs) do
+    add(core.read_file(input) or "")
+  end
+  key = library.fingerprint(core.real_path("/proc/self/exe") or "", key)
+  self.fingerprint = ("%016x"):format(sum)
+  self.path = memory.path(library.get_variable("XDG_CACHE_HOME"), library.get_variable("HOME"), ("%016x"):format(key))
+end
+
+---@param finding Finding
+---@return Entry
+function Guard:entry_for(finding)
+  local served, mod, place = self.served, finding.mod, nil
+  local url, number = judging.split(finding.cause)
+  local lines = url and served:lines_of(Served.path_of(url) or "", finding.left_out)
+  local edited = url and self:in_edited_copy(Served.path_of(url), number, lines)
+  place = lines and lines:place_of(number)
+  if not (place and place.source.mod == mod) then
+    place = lines and lines:first_edit_of(mod)
+  end
+  for _, item in ipairs(mod.items) do
+    lines = not place and item.path and served:lines_of(item.path, finding.left_out) or nil
+    place = place or lines and lines:first_edit_of(mod)
+  end
+  place = edited or place
+  return {
+    kind = finding.may_pass and "suspect" or "refused",
+    mod = mod.name,
+    place = worded(place or mod.items[1]),
+    cause = finding.cause,
+  }
+end
+
+---@param entries Entry[]
+function Guard:conclude(entries)
+  self.entries = entries
+  if self.mods[1] then
+    memory.write(self.path, self.fingerprint, entries)
+  end
+  self:enforce()
+end
+
+---@return string? urls for the next trial, which is ready; nil once there is a verdict
+function Guard:next_trial()
+  local count = 0
+  local has_verdict, result = pcall(judging.run, self.mods, self.urls, function(trial)
+    count = count + 1
+    return self.reports[count] or error(trial, 0)
+  end)
+  if has_verdict then
+    local entries = {}
+    for index, finding in ipairs(result) do
+      entries[index] = self:entry_for(finding)
+    end
+    return self:conclude(entries)
+  elseif type(result) ~= "table" then
+    self.served:restore()
+    error(result, 0)
+  elseif not self.served:leave_out(result.left_out) then
+    return self:step_aside("a file has grown too much for the room that was kept for it")
+  end
+  return table.concat(result.urls, "\n")
+end
+
+---@param request Request its name is a fingerprint of the program, and its text lists the program's QML
+---@return string? urls
+function Guard:begin(request)
+  local served, disk_paths = self.served, nil
+  served.is_desktop, self.types_path, self.reports, self.mods = request.is_desktop, request.types_path, {}, {}
+  self.urls, disk_paths = served:urls(request.text)
+  local failed = served.failures:before("")
+  for _, mod in ipairs(served.engine:catalog().mods) do
+    table.insert(self.mods, mod.items[1] and not failed[mod] and mod or nil)
+  end
+  self:take_fingerprints(request.name, disk_paths)
+  local kept = memory.read(self.path, self.fingerprint)
+  if not self.types_path and (kept or not self.mods[1]) then
+    self.entries = kept or {}
+    return self:enforce()
+  end
+  return self:next_trial()
+end
+
+---@param types? string
+function Guard:save_types(types)
+  local path = assert(self.types_path)
+  self.types_path = nil
+  local problem = types and diagnostic.problem_of(output.replace, path, types)
+  self.log(
+    problem or types and "Types saved to " .. path or "warning: this Qt does not tell its types, so none are saved"
+  )
+end
+
+---@param request Request its name says why the trial has failed, and its text is the report
+---@return string? urls
+function Guard:continue(request)
+  local report = not request.name and judging.read_report(request.text) or nil
+  if self.types_path then
+    self:save_types(report and report.types)
+  end
+  if not report then
+    return self:conclude({
+      { kind = "aside", mod = "", place = "", cause = request.name or "Qt's engine does not start in a child" },
+    })
+  end
+  table.insert(self.reports, report)
+  return self:next_trial()
+end
+
+---@param entry Entry
+function Guard:remember_failure(entry)
+  for _, other in ipairs(self.entries) do
+    if other.mod == entry.mod and other.kind == "failed" then
+      return
+    end
+  end
+  table.insert(self.entries, { kind = "failed", mod = entry.mod, place = entry.place, cause = entry.cause })
+  local is_saved = memory.write(self.path, self.fingerprint, self.entries)
+  local outcome = is_saved and "Start the program again, and %s will be left out."
+    or "Remove %s: the guard has no cache to note this in."
+  self.log(diagnostic.printable(("%s: error: Qt has failed on this. " .. outcome):format(entry.place, entry.mod)))
+end
+
+---@param line string one of Qt's messages
+function Guard:hear_line(line)
+  local url, number, reason = judging.split(line)
+  local path = url and Served.path_of(url)
+  local lines = path and self.served:lines_of(path)
+  local place = lines and lines:place_of(number)
+  local shown = (place or not lines) and self:in_edited_copy(path, number, lines) or place
+  if shown then
+    self.log(diagnostic.printable(("%s: note: line %d of %s comes from here"):format(worded(shown), number, path)))
+  end
+  for _, entry in ipairs(path and self.entries or {}) do
+    local its_url, its_number, its_reason = judging.split(entry.cause)
+    if
+      entry.kind == "suspect"
+      and its_reason == reason
+      and its_number == number
+      and Served.path_of(its_url or "") == path
+    then
+      return self:remember_failure(entry)
+    end
+  end
+  -- Only creating an object shows the lack of a required property.
+  local is_fatal = reason:find("^Required property .* was not initialized")
+    or reason:find(" is not a type$")
+    or reason:find(" is not installed$")
+  if place and is_fatal and self.fingerprint then
+    self:remember_failure({
+      kind = "failed",
+      mod = place.source.mod.name,
+      place = worded(shown or place),
+      cause = line:match("%l+:/.*"),
+    })
+  end
+end
+
+---@param message string
+function Guard:hear(message)
+  for line in message:gmatch("[^\n]+") do
+    self:hear_line(line)
+  end
+end
+
+return Guard

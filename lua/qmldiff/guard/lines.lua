@@ -1,0 +1,118 @@
+-- Leads from a line of a patched file back to the mod that has written it.
+local Expansion = require("qmldiff.engine.expanding.expansion")
+local Source = require("qmldiff.base.source")
+local Target = require("qmldiff.engine.running.target")
+local blame = require("qmldiff.names.blame")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local interpreter = require("qmldiff.engine.running.interpreter")
+
+---@class Lines
+---@field target Target with the mods applied
+---@field result Source
+---@field package blocks Statement[]
+---@field package old_lines table<string, boolean>
+---@field package places table<integer, Place|false>
+local Lines = {}
+Lines.__index = Lines
+
+---@param engine Engine
+---@param path string
+---@param original string
+---@param left_out table<Mod, any>
+---@return Lines
+function Lines.of(engine, path, original, left_out)
+  local catalog = engine:catalog()
+  local target = Target.new(engine, Expansion.new(catalog, left_out), Source.new(path, original))
+  diagnostic.catch(interpreter.run_blocks, target, catalog:blocks(path, left_out))
+  if target.kept_stream then
+    target.kept_stream:close()
+  end
+  local self = { target = target, result = Source.new(path, target:text()), old_lines = {}, places = {} }
+  self.blocks = catalog:blocks(path, left_out)
+  for line in original:gmatch("[^\r\n]+") do
+    self.old_lines[line:match("^%s*(.*)")] = true
+  end
+  return setmetatable(self, Lines)
+end
+
+---@param number integer
+---@param is_new boolean the file had no such line
+---@return Statement[] statements those that may have written the line
+function Lines:makers(number, is_new)
+  local target, makers = self.target, {}
+  for _, node in ipairs(target.document and target:root():all_matches({ deep = true, lists = true }) or {}) do
+    local origin, first = target:origin(node), node:line()
+    if origin and origin.statement and first <= number then
+      local _, breaks = node:text():gsub("\n", "")
+      local is_rebuilt = origin.statement.body ~= nil
+      table.insert(makers, number <= first + breaks and (is_new or not is_rebuilt) and origin.statement or nil)
+    end
+  end
+  -- A member that several mods have rebuilt has only the last one's origin, and a script has none.
+  for _, block in ipairs(is_new and (makers[1] or not target.document) and self.blocks or {}) do
+    table.insert(makers, 1, block)
+  end
+  return makers
+end
+
+---@param number integer
+---@return Place?
+function Lines:find(number)
+  local text, start = self.result.text, self.result:line(number).at
+  local line = text:match("^[^\r\n]*", start)
+  local makers = self:makers(number, not self.old_lines[line])
+  local best, best_score = nil, -1
+  for index = #makers, 1, -1 do
+    for _, token in ipairs(core.script_tokens(line:sub(1, 200))) do
+      local place, score =
+        blame.written_at(self.target.engine:catalog(), makers[index], text, start + token.at - 1, token.word)
+      if place and token.kind ~= "symbol" and score > best_score then
+        best, best_score = place, score
+      end
+    end
+  end
+  local maker = makers[#makers]
+  local is_its_own = maker and not maker.body and not (maker.block or maker.slot)
+  return is_its_own and maker or best or maker
+end
+
+---@param number integer
+---@return Place? place nil if no mod has written the line
+function Lines:place_of(number)
+  if self.places[number] == nil then
+    self.places[number] = self:find(number) or false
+  end
+  return self.places[number] or nil
+end
+
+---@param other Source much the same text
+---@param number integer
+---@return integer number of the nearest line there that has this line's code
+function Lines:nearest_in(other, number)
+  local function code_at(source, line)
+    return core.compact(source.text:match("^[^\r\n]*", source:line(line).at)):gsub(";", "")
+  end
+  local wanted, count = code_at(self.result, number), #other:line_starts()
+  for distance = 0, math.max(count, number) do
+    for _, line in ipairs({ number - distance, number + distance }) do
+      if line >= 1 and line <= count and code_at(other, line) == wanted then
+        return line
+      end
+    end
+  end
+  return number
+end
+
+---@param mod Mod
+---@return Place? place of its first statement that has changed the file
+function Lines:first_edit_of(mod)
+  for _, entry in ipairs(self.target.history) do
+    if entry.statement.source.mod == mod then
+      return entry.statement
+    end
+  end
+  return nil
+end
+
+return Lines
