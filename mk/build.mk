@@ -44,9 +44,10 @@ THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 CORE := $(call objects,$(wildcard $(CORE_FOLDERS:%=src/%/*.c)))
 DESKTOP := $(call objects,$(wildcard $(DESKTOP_FOLDERS:%=src/%/*.c)))
-PRELOAD := $(call objects,$(wildcard src/preload/*.c src/resource/*.c) $(BUFFERS))
+PRELOAD := $(call objects,$(wildcard src/preload/*.c src/resource/*.c) src/guard/qt.c $(BUFFERS))
 RUNTIME := $(CORE) $(THIRD_PARTY) $(call objects,src/host/state.c src/host/pool.c $(EXTRA_SOURCES)) $(OUT)/obj/embedded_engine.o
-LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)))
+LIBRARY := $(RUNTIME) $(call objects,$(filter-out %/main.c %/state.c %/pool.c,$(wildcard src/host/*.c)) \
+	$(wildcard src/guard/*.c) src/resource/format.c src/resource/writer.c)
 COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embedded_cli.o \
 	$(LUA_CLI_ONLY:%=$(OUT)/obj/lua/%.o)
 

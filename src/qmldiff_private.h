@@ -3,7 +3,24 @@
 #ifndef QMLDIFF_PRIVATE_H
 #define QMLDIFF_PRIVATE_H
 
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Comes first. It turns the guard on, unless QMLDIFF_GUARD is 0, and has it judge files on disk
+ * too. `types_path` is where the program's types are to be described, or NULL. */
+void qmldiff_private_start_desktop(const char *types_path);
 /* As qmldiff_build_change_files, but for a desktop, where a folder seldom has a hashtab. */
 void qmldiff_private_load_folder(const char *dir);
+/* Keeps the diff at that path from loading, since a file that belongs to it is faulty. */
+void qmldiff_private_refuse_diff(const char *path);
+/* As qmldiff_process_file, for a file that is no resource. */
+char *qmldiff_private_process_disk_file(const char *name, const char *contents, size_t length);
+
+/* Whether the guard is at work on this thread. It must see files as they are. */
+bool qmldiff_private_is_busy(void);
+/* These three are the guard's: see guard/guard.h and guard/child.h. */
+void qmldiff_private_note_contents(const char *bytes, size_t size);
+unsigned qmldiff_private_generation(void);
+bool qmldiff_private_is_in_trial(void);
 
 #endif

@@ -8,11 +8,18 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
-local library = require("qmldiff.library")
+local lazy = require("qmldiff.base.lazy")
+local library = require("qmldiff.library") --[[@as Library]]
 local loader = require("qmldiff.engine.loading.loader")
 local one_file = require("qmldiff.names.one_file")
 local tables = require("qmldiff.hashing.tables")
 local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
+
+local Guard = lazy("qmldiff.guard") ---@module "qmldiff.guard"
+local encoding = lazy("qmldiff.base.encoding") ---@module "qmldiff.base.encoding"
+local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
+local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qmldiff.engine.loading.requirements"
+local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scripting"
 
 ---src/host/engine.h has the C side of these two.
 ---@class Request
@@ -20,6 +27,8 @@ local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
 ---@field text string nil where the C function has none
 ---@field call lightuserdata for `library.read_file` and `library.set_result`
 ---@field brought_by? string
+---@field types_path? string
+---@field is_desktop boolean
 ---@field has_loader boolean
 ---@field expects_hashtab boolean its absence from a folder is a failure
 ---@field keep_going boolean
@@ -75,17 +84,44 @@ local engine = Engine.new({
   clashes_fail = true,
   vet = one_file.refuse,
   scripting = function()
-    return require("qmldiff.api.scripting")
+    return scripting
   end,
 })
 local failures = Failures.new()
-local collected, rules
+local collected, rules, guard
+local scripts, refused = {}, {}
 local known_to_lack = setmetatable({}, { __mode = "k" })
 local has_processed, has_audited = false, false
 
 ---The latest LOAD EXTERNAL of each path.
 ---@type table<string, Statement>
 local externals = {}
+
+---@return Guard
+local function the_guard()
+  guard = guard or Guard.new(engine, failures, library, log, scripts)
+  return guard
+end
+
+function host.guard_begin(request)
+  return { text = the_guard():begin(request) }
+end
+
+function host.guard_continue(request)
+  return { text = the_guard():continue(request) }
+end
+
+function host.guard_message(request)
+  the_guard():hear(request.text)
+end
+
+function host.guard_lacks(request)
+  the_guard():step_aside("this Qt lacks " .. request.name)
+end
+
+function host.refuse_diff(request)
+  refused[files.absolute(request.name)] = true
+end
 
 function host.set_version(request)
   engine.version = request.text
@@ -237,6 +273,9 @@ end
 function host.load_file(request)
   local _, basename = files.split(request.name)
   log("Loading file " .. basename)
+  if next(refused) and refused[files.absolute(request.name)] then
+    return log(("Failed to load file %s: a file that it brings is faulty"):format(request.name))
+  end
   local mod = read(request, "file")
   return mod and add(mod, {})
 end
@@ -251,10 +290,11 @@ end
 
 function host.load_script(request)
   local _, problem = diagnostic.catch(function()
-    local source = require("qmldiff.base.encoding").decode_strictly(request.name, files.read(request.name))
+    local source = encoding.decode_strictly(request.name, files.read(request.name))
     engine.scripting().sandbox_of(engine, engine):run_file(source)
   end)
   log_all({ problem })
+  table.insert(scripts, request.name)
   return { loaded = not problem }
 end
 
@@ -316,7 +356,7 @@ end
 local function exclude_unmet(excluded)
   local catalog = engine:catalog()
   if catalog.has_requirements then
-    require("qmldiff.engine.loading.requirements").drop_unmet(catalog.mods, excluded, function(mod, problem)
+    requirements.drop_unmet(catalog.mods, excluded, function(mod, problem)
       if not known_to_lack[mod] then
         known_to_lack[mod] = true
         log(("Failed to load file %s: %s"):format(mod.name, diagnostic.reason(problem)))
@@ -351,8 +391,12 @@ local function log_outcome(name, path, result)
   end
 end
 
+---The request has a text only if the guard is to keep it.
 function host.process(request)
   local name, path = request.name, assert(files.within_root(request.name))
+  if request.text then
+    the_guard().served:note(path, request.text, name)
+  end
   heap.before_file()
   log(("Processing file %s..."):format(name))
   engine.slots_disabled = request.slots_disabled
@@ -414,7 +458,7 @@ function host.save(request)
     local hashtab <close> = core.new_hashtab()
     diagnostic.raise_unless(nil, hashtab:merge(collected or hashtab))
     tables.report_collisions(collected or hashtab, log)
-    require("qmldiff.base.output").replace(request.name, tables.finish(hashtab, rules, engine.version, log):bytes())
+    output.replace(request.name, tables.finish(hashtab, rules, engine.version, log):bytes())
     log("Hashtab saved to " .. request.name)
   end)
 end

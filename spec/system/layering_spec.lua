@@ -18,7 +18,8 @@ end
 
 describe("the layers", function()
   it("hold in C", function()
-    local rank = ranks({ "text", "js", "qml hashtab", "stream diff disk resource", "bind desktop", "host", "preload" })
+    local rank =
+      ranks({ "text", "js", "qml hashtab", "stream diff disk resource", "bind desktop guard", "host", "preload" })
     for _, path in ipairs(Workspace.glob("src/*/*.[ch]")) do
       for folder in Workspace.slurp(path):gmatch('#include "(%l+)/') do
         assert_downwards(rank, path:match("src/(%l+)"), folder, path)
@@ -43,7 +44,7 @@ describe("the layers", function()
       "engine",
       "script hashing",
       "compare names",
-      "api check",
+      "api check guard",
       "diff",
       "bundle lsp port programs",
       "cli host init",

@@ -9,9 +9,11 @@
 #include <time.h>
 
 #include "bind/core.h"
+#include "guard/shadows.h"
 #include "host/names.h"
 #include "host/signals.h"
 #include "host/state.h"
+#include "text/fingerprint.h"
 #include "text/limits.h"
 #include "text/memory.h"
 
@@ -103,12 +105,39 @@ static int set_result(lua_State *L) {
     return 0;
 }
 
+/* fill_shadow(path, text), which says whether it could; nil empties the shadow */
+static int fill_shadow(lua_State *L) {
+    span text = {0};
+    text.at = lua_tolstring(L, 2, &text.size);
+    lua_pushboolean(L, shadows_fill(luaL_checkstring(L, 1), text));
+    return 1;
+}
+
+/* fingerprint(text, seed), an integer */
+static int take_fingerprint(lua_State *L) {
+    span text;
+    text.at = luaL_checklstring(L, 1, &text.size);
+    lua_pushinteger(L, (lua_Integer)fingerprint(text, (uint64_t)luaL_checkinteger(L, 2)));
+    return 1;
+}
+
+/* get_variable(name), of the environment */
+static int get_variable(lua_State *L) {
+    lua_pushstring(L, getenv(luaL_checkstring(L, 1)));
+    return 1;
+}
+
 /* The module `qmldiff.library`: what host.lua needs of the C side. */
 static int open_library(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"write_log", write_log},         {"read_file", read_file},
-        {"set_result", set_result},       {"reserve_names", reserve_names},
-        {"publish_names", publish_names}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"write_log", write_log},
+                                         {"read_file", read_file},
+                                         {"set_result", set_result},
+                                         {"reserve_names", reserve_names},
+                                         {"publish_names", publish_names},
+                                         {"fill_shadow", fill_shadow},
+                                         {"fingerprint", take_fingerprint},
+                                         {"get_variable", get_variable},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }
@@ -130,6 +159,8 @@ static void push_request(lua_State *L, exchange *call) {
     lua_setfield(L, -2, "call");
     set_string(L, "name", request->name);
     set_string(L, "brought_by", request->brought_by);
+    set_string(L, "types_path", request->types_path);
+    set_flag(L, "is_desktop", request->is_desktop);
     set_flag(L, "has_loader", request->has_loader);
     set_flag(L, "expects_hashtab", request->expects_hashtab);
     set_flag(L, "keep_going", request->keep_going);
@@ -230,8 +261,7 @@ static void run(exchange *call) {
 
 engine_reply engine_call(const char *function, engine_request request) {
     exchange call = {function, request, {0}};
-    /* Qt sets the locale, which would change how Lua reads numbers and sorts, and what regcomp
-     * matches. */
+    /* Qt sets the locale, which would change how Lua reads numbers and sorts. */
     locale_t plain = closed ? (locale_t)0 : newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (plain) {
         locale_t hosts = uselocale(plain);

@@ -5,10 +5,14 @@
 #include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "guard/child.h"
+#include "guard/guard.h"
+#include "guard/shadows.h"
 #include "host/collector.h"
 #include "host/engine.h"
 #include "host/names.h"
@@ -17,12 +21,14 @@
 #include "text/memory.h"
 
 static struct {
-    char table_path[PATH_MAX + 1]; /* Empty unless collecting. */
-    bool keep_going;
+    char table_path[PATH_MAX + 1];                  /* Empty unless collecting. */
+    char types_path[PATH_MAX + sizeof ".qmltypes"]; /* Empty unless they are wanted. */
+    bool keep_going, is_guarded, is_desktop;
     pid_t process;
 } settings;
 
 static atomic_bool slots_disabled, has_processed;
+static _Thread_local bool is_asking_for_guard;
 
 /* These are under the engine's lock. */
 static void (*external_loader)(const char *path);
@@ -36,6 +42,12 @@ static void read_environment(void) {
     if (path)
         memcpy(settings.table_path, path, strnlen(path, PATH_MAX));
     settings.keep_going = !keep_going || strcmp(keep_going, "0") != 0;
+    const char *guard = getenv("QMLDIFF_GUARD");
+    settings.is_guarded = guard && *guard ? strcmp(guard, "0") != 0 : settings.is_desktop;
+    settings.is_guarded = (settings.is_guarded && settings.keep_going) || settings.types_path[0];
+    if (settings.is_guarded && settings.table_path[0] && !settings.types_path[0])
+        (void)snprintf(settings.types_path, sizeof settings.types_path, "%s.qmltypes",
+                       settings.table_path);
     settings.process = getpid();
 }
 
@@ -54,6 +66,52 @@ static engine_reply call(const char *function, engine_request request) {
     engine_reply reply = engine_call(function, request);
     engine_unlock();
     return reply;
+}
+
+static char *ask_for_guard(const char *function, const char *name, span text) {
+    engine_request request = {.name = name, .text = text, .is_desktop = settings.is_desktop};
+    if (settings.types_path[0])
+        request.types_path = settings.types_path;
+    is_asking_for_guard = true;
+    char *answer = call(function, request).text;
+    is_asking_for_guard = false;
+    return answer;
+}
+
+bool qmldiff_private_is_busy(void) {
+    return is_asking_for_guard;
+}
+
+static void note_for_guard(const char *name) {
+    if (settings.is_guarded) {
+        guard_arm(ask_for_guard, settings.types_path[0]);
+        guard_note_name(name);
+    }
+}
+
+void qmldiff_private_start_desktop(const char *types_path) {
+    settings.is_desktop = true;
+    (void)snprintf(settings.types_path, sizeof settings.types_path, "%s",
+                   types_path ? types_path : "");
+    (void)is_collecting();
+    note_for_guard("");
+}
+
+void qmldiff_private_note_contents(const char *bytes, size_t size) {
+    if (settings.is_guarded)
+        guard_note_contents((span){bytes, size});
+}
+
+unsigned qmldiff_private_generation(void) {
+    return guard_generation();
+}
+
+bool qmldiff_private_is_in_trial(void) {
+    return child_is_this();
+}
+
+void qmldiff_private_refuse_diff(const char *path) {
+    call("refuse_diff", (engine_request){.name = path});
 }
 
 static bool is_given(const void *pointer, const char *function) {
@@ -166,7 +224,9 @@ void qmldiff_set_external_loader(void (*load)(const char *path)) {
 }
 
 char qmldiff_is_modified(const char *name) {
-    return (char)(is_collecting() || (name && names_contain(name)));
+    bool wants_all = is_collecting();
+    note_for_guard(name ? name : "");
+    return (char)(wants_all || (name && names_contain(name)));
 }
 
 static void collect(const char *name, span text) {
@@ -181,10 +241,7 @@ static void collect(const char *name, span text) {
     engine_unlock();
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): hosts declare it so */
-char *qmldiff_process_file(const char *name, char *contents, size_t length) {
-    if (!is_given(name, __func__))
-        return NULL;
+static char *process(const char *name, const char *contents, size_t length, bool is_resource) {
     span text = {contents, length};
     bool too_large = length > LIMIT_FILE_SIZE;
     /* Some hosts count a terminator. */
@@ -208,7 +265,24 @@ char *qmldiff_process_file(const char *name, char *contents, size_t length) {
         return NULL;
     }
     request.file = text;
-    return call("process", request).text;
+    bool is_guarded = settings.is_guarded && !request.slots_disabled;
+    if (is_guarded && is_resource)
+        request.text = text;
+    char *patched = call("process", request).text;
+    if (is_guarded && is_resource) {
+        note_for_guard(name);
+        shadows_reserve(name, text.size + text_of(patched).size);
+    }
+    return patched;
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): hosts declare it so */
+char *qmldiff_process_file(const char *name, char *contents, size_t length) {
+    return is_given(name, __func__) ? process(name, contents, length, true) : NULL;
+}
+
+char *qmldiff_private_process_disk_file(const char *name, const char *contents, size_t length) {
+    return process(name, contents, length, false);
 }
 
 void qmldiff_disable_slots_while_processing(void) {

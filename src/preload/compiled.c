@@ -5,7 +5,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "preload/qt.h"
+#include "guard/qt.h"
+#include "preload/assets.h"
 #include "preload/resources.h"
 #include "preload/session.h"
 
@@ -71,7 +72,7 @@ static const unit *find_unit(const void *url) {
     if (!found)
         return NULL;
     char *path = qt_url_path(url);
-    bool is_patched = path && resources_have_overlay(path);
+    bool is_patched = path && (resources_have_overlay(path) || assets_have(path));
     free(path);
     return is_patched ? NULL : without_native_code(found);
 }

@@ -9,15 +9,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "preload/qt.h"
+#include "guard/qt.h"
 #include "preload/session.h"
 #include "preload/whole_file.h"
+#include "qmldiff_private.h"
 #include "resource/format.h"
 
-/* Each file is patched once, and again if it changes. */
+/* Each file is patched once, and again if it changes, or the guard leaves a mod out. */
 typedef struct known_file {
     struct known_file *next;
     struct stat status;
+    unsigned generation;
     char *patched;
     char path[];
 } known_file;
@@ -32,19 +34,21 @@ static bool is_same_version(const struct stat *a, const struct stat *b) {
 
 /* The caller holds the lock. */
 static const char *text_of(const char *path, const struct stat *status) {
+    unsigned generation = qmldiff_private_generation();
     for (known_file *file = known_files; file; file = file->next)
-        if (is_same_version(&file->status, status) && strcmp(file->path, path) == 0)
+        if (is_same_version(&file->status, status) && strcmp(file->path, path) == 0 &&
+            (file->generation == generation || !file->patched))
             return file->patched;
     known_file *file = malloc(sizeof *file + strlen(path) + 1);
     if (!file)
         return NULL;
-    *file = (known_file){.next = known_files, .status = *status};
+    *file = (known_file){.next = known_files, .status = *status, .generation = generation};
     memcpy(file->path, path, strlen(path) + 1);
     known_files = file;
     buffer original = {0};
     if (session_offer(path) && whole_file_read(path, &original)) {
         session_dump(path, buffer_span(&original));
-        file->patched = session_patch(path, buffer_span(&original));
+        file->patched = session_patch_disk_file(path, buffer_span(&original));
     }
     buffer_free(&original);
     return file->patched;

@@ -4,10 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "preload/assets.h"
 #include "preload/session.h"
+#include "qmldiff_private.h"
 #include "resource/unpack.h"
-
-enum { HEADER_SIZE = 20, DEFAULT_LANGUAGE = 1 };
+#include "resource/writer.h"
 
 /* An overlay holds every locale variant of its path, since it would hide any that it lacked. */
 typedef struct {
@@ -21,44 +22,18 @@ typedef struct {
     buffer folders, files, names, data;
 } builder;
 
-static void add_number(buffer *out, uint64_t number, size_t size) {
-    while (size--) {
-        unsigned char byte = (unsigned char)(number >> 8 * size);
-        BUFFER_PUSH(out, byte);
-    }
-}
-
-typedef struct {
-    size_t name;
-    unsigned flags;
-    uint32_t count_or_locale;
-    size_t child_or_data;
-} node;
-
-static void add_node(buffer *out, node fields) {
-    add_number(out, fields.name, 4);
-    add_number(out, fields.flags, 2);
-    add_number(out, fields.count_or_locale, 4);
-    add_number(out, fields.child_or_data, 4);
-    add_number(out, 0, 8);
-}
-
 static void finish_path(builder *self) {
-    size_t count = BUFFER_COUNT(&self->folders, node);
+    size_t count = BUFFER_COUNT(&self->folders, resource_node);
     bool failed =
         self->folders.failed || self->files.failed || self->names.failed || self->data.failed;
     overlay *made = self->is_patched && !failed ? calloc(1, sizeof *made) : NULL;
     if (made) {
         buffer *image = &made->image;
-        size_t data_at = HEADER_SIZE + count * RESOURCE_NODE_SIZE + self->files.size;
-        buffer_add(image, SPAN("qres"));
-        add_number(image, OVERLAY_VERSION, 4);
-        add_number(image, HEADER_SIZE, 4);
-        add_number(image, data_at, 4);
-        add_number(image, data_at + self->data.size, 4);
-        BUFFER_ITEMS(&self->folders, node)[count - 1].count_or_locale = self->variants;
+        size_t data_at = RESOURCE_HEADER_SIZE + count * RESOURCE_NODE_SIZE + self->files.size;
+        resource_add_header(image, data_at, data_at + self->data.size);
+        BUFFER_ITEMS(&self->folders, resource_node)[count - 1].count_or_locale = self->variants;
         for (size_t i = 0; i < count; i++)
-            add_node(image, BUFFER_ITEMS(&self->folders, node)[i]);
+            resource_add_node(image, BUFFER_ITEMS(&self->folders, resource_node)[i]);
         buffer_add(image, buffer_span(&self->files));
         buffer_add(image, buffer_span(&self->data));
         buffer_add(image, buffer_span(&self->names));
@@ -81,7 +56,7 @@ static void finish_path(builder *self) {
 
 /* As `extract` names a file for another locale. False for the default one. */
 static bool variant_name(const char *path, const resource_file *file, char name[PATH_MAX]) {
-    if (file->language <= DEFAULT_LANGUAGE && !file->territory)
+    if (file->language <= RESOURCE_DEFAULT_LANGUAGE && !file->territory)
         return false;
     return snprintf(name, PATH_MAX, "%s@%u-%u", path, file->language, file->territory) < PATH_MAX;
 }
@@ -89,7 +64,7 @@ static bool variant_name(const char *path, const resource_file *file, char name[
 static void add_folders(builder *self, const resource_file *file) {
     size_t name = 0;
     for (size_t depth = 0; depth < file->depth; depth++) {
-        node folder = {name, RESOURCE_FOLDER, 1, depth + 1};
+        resource_node folder = {name, RESOURCE_FOLDER, 1, depth + 1};
         BUFFER_PUSH(&self->folders, folder);
         name = self->names.size;
         buffer_add(&self->names, file->names[depth]);
@@ -129,11 +104,12 @@ static char *patched_text(const char *path, const resource_file *file) {
 static void add_variant(builder *self, const resource_file *file) {
     char *patched = patched_text(self->path, file);
     span contents = patched ? (span){patched, strlen(patched)} : file->stored;
-    add_node(&self->files, (node){.name = self->own_name,
-                                  .flags = patched ? 0 : file->flags,
-                                  .count_or_locale = file->territory << 16 | file->language,
-                                  .child_or_data = self->data.size});
-    add_number(&self->data, contents.size, 4);
+    resource_add_node(&self->files,
+                      (resource_node){.name = self->own_name,
+                                      .flags = patched ? 0 : file->flags,
+                                      .count_or_locale = file->territory << 16 | file->language,
+                                      .child_or_data = self->data.size});
+    resource_add_u32(&self->data, contents.size);
     buffer_add(&self->data, contents);
     self->variants++;
     self->is_patched |= patched != NULL;
@@ -153,7 +129,8 @@ static void visit(const resource_file *file, void *context) {
     builder *self = context;
     char path[PATH_MAX], variant[PATH_MAX];
     if (file->is_unreachable ||
-        snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX)
+        snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX ||
+        assets_have(path))
         return;
     if (strcmp(path, self->path) != 0) {
         end_path(self);
@@ -163,6 +140,8 @@ static void visit(const resource_file *file, void *context) {
     }
     if (variant_name(path, file, variant))
         self->is_wanted |= session_offer(variant);
+    if (session_is_source(path))
+        qmldiff_private_note_contents(file->stored.at, file->stored.size);
     BUFFER_PUSH(&self->waiting, *file);
 }
 

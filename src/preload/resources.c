@@ -3,16 +3,16 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "guard/qt.h"
 #include "preload/overlay.h"
-#include "preload/qt.h"
 #include "preload/session.h"
 #include "preload/whole_file.h"
+#include "resource/writer.h"
 
 #define REGISTER_DATA "_Z21qRegisterResourceDataiPKhS0_S0_"
 #define UNREGISTER_DATA "_Z23qUnregisterResourceDataiPKhS0_S0_"
 #define REGISTER_FILE "_ZN9QResource16registerResourceERK7QStringS2_"
 #define UNREGISTER_FILE "_ZN9QResource18unregisterResourceERK7QStringS2_"
-#define REGISTER_IMAGE "_ZN9QResource16registerResourceEPKhRK7QString"
 #define UNREGISTER_IMAGE "_ZN9QResource18unregisterResourceEPKhRK7QString"
 
 typedef bool data_function(int version, const char *tree, const char *names, const char *data);
@@ -20,7 +20,7 @@ typedef bool rcc_function(const void *file_or_image, const qt_string *root);
 
 data_function register_data STANDS_FOR(REGISTER_DATA), unregister_data STANDS_FOR(UNREGISTER_DATA);
 rcc_function register_file STANDS_FOR(REGISTER_FILE), unregister_file STANDS_FOR(UNREGISTER_FILE);
-rcc_function register_image STANDS_FOR(REGISTER_IMAGE), unregister_image
+rcc_function register_image STANDS_FOR(QT_REGISTER_IMAGE), unregister_image
     STANDS_FOR(UNREGISTER_IMAGE);
 
 /* The program's own arrays come without their sizes, and are trusted as Qt trusts them. */
@@ -113,7 +113,7 @@ static void pass_as_data(data_function *function, const overlay *overlays) {
     resource_blob blob;
     for (const overlay *one = overlays; one && function; one = one->next)
         if (resource_open_rcc(buffer_span(&one->image), &blob))
-            function(OVERLAY_VERSION, blob.tree.at, blob.names.at, blob.data.at);
+            function(RESOURCE_WRITTEN_VERSION, blob.tree.at, blob.names.at, blob.data.at);
 }
 
 static void pass_as_images(const char *symbol, const overlay *overlays, const qt_string *root) {
@@ -148,10 +148,14 @@ bool unregister_data(int version, const char *tree, const char *names, const cha
 bool register_image(const void *image, const qt_string *root) {
     resource_blob blob;
     if (image && resource_open_rcc((span){image, UNBOUNDED}, &blob))
-        pass_as_images(REGISTER_IMAGE,
+        pass_as_images(QT_REGISTER_IMAGE,
                        patch((identity){.address = image, .root = qt_clean_path(root)}, &blob),
                        root);
-    return pass_on(REGISTER_IMAGE, image, root);
+    return pass_on(QT_REGISTER_IMAGE, image, root);
+}
+
+void resources_register_image(const void *image) {
+    register_image(image, qt_empty_string());
 }
 
 bool unregister_image(const void *image, const qt_string *root) {
@@ -166,7 +170,7 @@ bool register_file(const void *file, const qt_string *root) {
     resource_blob blob;
     if (of.file && whole_file_read(of.file, &image) &&
         resource_open_rcc(buffer_span(&image), &blob))
-        pass_as_images(REGISTER_IMAGE, patch(of, &blob), root);
+        pass_as_images(QT_REGISTER_IMAGE, patch(of, &blob), root);
     else
         forget(of);
     buffer_free(&image);

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "preload/assets.h"
 #include "preload/whole_file.h"
 #include "qmldiff.h"
 #include "qmldiff_private.h"
@@ -35,6 +36,7 @@ static void for_each_path(const char *variable, char (*load)(const char *path)) 
 }
 
 static char load_mods(const char *path) {
+    assets_read(path);
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
         return qmldiff_load_diff(path);
@@ -54,6 +56,9 @@ static void start(void) {
     session.seen_path = setting("QMLDIFF_RUN_SEEN");
     /* The cache is hidden from Qt anyway. This spares the user an empty folder. */
     (void)setenv("QML_DISK_CACHE_PATH", "/dev/null", true);
+    char *types_path = setting("QMLDIFF_RUN_TYPES");
+    qmldiff_private_start_desktop(types_path);
+    free(types_path);
     if (version && *version)
         qmldiff_set_version(version);
     for_each_path("QMLDIFF_RUN_HASHTAB", qmldiff_load_hashtab);
@@ -64,10 +69,12 @@ static void start(void) {
 
 bool session_enter(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (is_entered)
+    if (session_is_entered())
         return false;
     is_entered = true;
     pthread_once(&once, start);
+    is_entered = false;
+    assets_register();
     is_entered = session.is_active;
     return is_entered;
 }
@@ -77,7 +84,7 @@ void session_leave(void) {
 }
 
 bool session_is_entered(void) {
-    return is_entered;
+    return is_entered || qmldiff_private_is_busy();
 }
 
 bool session_has_suffix(const char *path, const char *suffix) {
@@ -96,7 +103,7 @@ static bool is_affected(const char *path) {
 
 bool session_offer(const char *path) {
     bool is_source = session_is_source(path);
-    if (session.seen_path && (is_source || is_affected(path)))
+    if (session.seen_path && !qmldiff_private_is_in_trial() && (is_source || is_affected(path)))
         whole_file_append_line(session.seen_path, path);
     return is_affected(path) || (session.dump_folder && is_source);
 }
@@ -114,7 +121,7 @@ static bool is_source_in_any_locale(const char *path) {
 }
 
 void session_dump(const char *path, span text) {
-    if (!session.dump_folder || !is_source_in_any_locale(path))
+    if (!session.dump_folder || qmldiff_private_is_in_trial() || !is_source_in_any_locale(path))
         return;
     char saved_path[2 * PATH_MAX];
     (void)snprintf(saved_path, sizeof saved_path, "%s%s", session.dump_folder, path);
@@ -131,8 +138,8 @@ void session_dump(const char *path, span text) {
         session_warn(path, "it cannot be saved in the folder of --dump");
 }
 
-char *session_patch(const char *path, span text) {
-    return is_affected(path) ? qmldiff_process_file(path, (char *)text.at, text.size) : NULL;
+char *session_patch_disk_file(const char *path, span text) {
+    return is_affected(path) ? qmldiff_private_process_disk_file(path, text.at, text.size) : NULL;
 }
 
 char *session_patch_resource(const char *path, span text) {
@@ -143,5 +150,5 @@ char *session_patch_resource(const char *path, span text) {
         /* Without a text, the file's mods fail. */
         text.at = NULL;
     }
-    return session_patch(path, text);
+    return is_affected(path) ? qmldiff_process_file(path, (char *)text.at, text.size) : NULL;
 }

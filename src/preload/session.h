@@ -8,6 +8,8 @@
  *   QMLDIFF_RUN_HASHTAB   a list of tables      QMLDIFF_RUN_VERSION   the version
  *   QMLDIFF_RUN_SCRIPTS   a list of scripts     QMLDIFF_RUN_DUMP      a folder for the sources
  *   QMLDIFF_RUN_SEEN      a file that gets a line for each path that the program offers
+ *   QMLDIFF_RUN_TYPES     a file in which the program's types are to be described
+ *   QMLDIFF_RUN_EDITED    the folder that a mod is made from, into which messages point
  *   QMLDIFF_RUN_FORCE     not empty if a dumped file may replace one that differs */
 #ifndef PRELOAD_SESSION_H
 #define PRELOAD_SESSION_H
@@ -30,7 +32,7 @@ bool session_offer(const char *path);
 /* Saves a source for `run --dump`. */
 void session_dump(const char *path, span text);
 /* These return the patched text, from malloc, or NULL. */
-char *session_patch(const char *path, span text);
+char *session_patch_disk_file(const char *path, span text);
 char *session_patch_resource(const char *path, span text);
 void session_warn(const char *path, const char *problem);
 
