@@ -1,4 +1,5 @@
 -- qmldiff bundle
+local Brought = require("qmldiff.programs.brought")
 local bundle = require("qmldiff.bundle")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
@@ -24,19 +25,19 @@ end
 
 ---@param firmware Firmware it learns its version from its table
 ---@param paths string[]
----@param scripts string[]
+---@param arguments table
 ---@return string? text
-local function bundle_for(firmware, paths, scripts)
+local function bundle_for(firmware, paths, arguments)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   firmware.version = firmware.version or hashtab and hashtab:version()
   return bundle.write({
     paths = paths,
-    root = common.open_root(firmware.root),
+    root = Brought.by(arguments.diff, common.open_root(firmware.root)):root(),
     hashtab = hashtab,
     version = firmware.version,
     report = console.report,
     new_engine = function(options)
-      return common.new_engine(options, scripts)
+      return common.new_engine(options, arguments.lua)
     end,
   })
 end
@@ -62,6 +63,9 @@ local function write_folders(arguments, paths, bundles)
     end
     is_taken[path] = true
     table.insert(outputs, { path = path, text = made.text })
+    for _, file in ipairs(Brought.by(arguments.diff):as_outputs()) do
+      table.insert(outputs, { path = "/" .. version .. file.path, text = file.text })
+    end
   end
   output.write_tree(arguments.output, outputs)
 end
@@ -73,8 +77,15 @@ function command.run(arguments, usage_error)
   end
   local paths, warnings = common.diff_paths(arguments.diff)
   console.report_all(warnings)
+  local brought = Brought.by(arguments.diff)
+  console.report_all(brought.found)
+  if next(brought.faulty) then
+    return false
+  elseif next(brought.inputs) and not arguments.output then
+    console.report(diagnostic.new("warning", nil, "this mod brings files, which only --output takes along"))
+  end
   for _, firmware in ipairs(list) do
-    local text, problem = diagnostic.catch(bundle_for, firmware, paths, arguments.lua)
+    local text, problem = diagnostic.catch(bundle_for, firmware, paths, arguments)
     console.report(problem)
     if text then
       table.insert(bundles, { firmware = firmware, text = text })

@@ -1,4 +1,5 @@
 -- qmldiff check
+local Brought = require("qmldiff.programs.brought")
 local Names = require("qmldiff.names")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
@@ -42,15 +43,21 @@ end
 local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   local root = firmware.root and common.open_root(firmware.root)
-  hashtab = tables.for_firmware(hashtab, root)
+  local brought = Brought.by(arguments.diff, root)
+  report(brought.found)
+  hashtab, root = tables.for_firmware(hashtab, root), brought:root()
   local version = firmware.version or hashtab and hashtab:version()
-  return verdicts.of(
+  local results = verdicts.of(
     common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
     paths,
     root and Names.new(root, type_sources.of(root, arguments.types)),
     report,
     arguments.portable
   )
+  for index, path in ipairs(paths) do
+    results[index] = brought.faulty[path] and "fails" or results[index]
+  end
+  return results
 end
 
 ---A diagnostic, and the names of the firmwares on which it was found.

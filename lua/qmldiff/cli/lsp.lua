@@ -1,4 +1,5 @@
 -- qmldiff lsp
+local Brought = require("qmldiff.programs.brought")
 local common = require("qmldiff.cli.common")
 local server = require("qmldiff.lsp.server")
 
@@ -15,7 +16,7 @@ function command.define(parser)
 end
 
 function command.run(arguments)
-  local services = { open_root = common.open_root }
+  local services = { open_root = common.open_root, bring = Brought.by }
   function services.new_engine(options)
     return common.new_engine(options, arguments.lua)
   end

@@ -1,4 +1,5 @@
 -- qmldiff port
+local Brought = require("qmldiff.programs.brought")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -60,11 +61,16 @@ function command.run(arguments, usage_error)
     usage_error("--hashtab is given once, or once for each root")
   end
   local old_table, new_table = arguments.hashtab[1], arguments.hashtab[2] or arguments.hashtab[1]
+  local brought = Brought.by(arguments.diffs, common.open_root(arguments.old))
+  console.report_all(brought.found)
+  if next(brought.faulty) then
+    return false
+  end
   local result = port.run({
     paths = paths,
     moved = moves_of(arguments.moved, usage_error),
-    old = common.open_root(arguments.old),
-    new = common.open_root(arguments.new),
+    old = brought:root(),
+    new = Brought.by(arguments.diffs, common.open_root(arguments.new)):root(),
     version = arguments.environment,
     from_version = arguments.from_version,
     hashtabs = {
@@ -77,7 +83,7 @@ function command.run(arguments, usage_error)
     end,
   })
   if result.mods[1] and arguments.output then
-    port_output.write_folder(arguments.output, result)
+    port_output.write_folder(arguments.output, result, brought.inputs)
   elseif result.mods[1] then
     print_diff(result)
   end

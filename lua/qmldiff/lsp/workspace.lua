@@ -19,6 +19,7 @@ local verdicts = require("qmldiff.check.verdicts")
 ---What the command line lends the server.
 ---@class Services
 ---@field open_root fun(path: string): Root
+---@field bring fun(diffs: string[], root: Root?): Brought
 ---@field new_engine fun(options: EngineOptions): Engine
 
 ---@class OpenDocument
@@ -41,6 +42,7 @@ local verdicts = require("qmldiff.check.verdicts")
 ---@field hashtab? Hashtab
 ---@field version? string
 ---@field package analyses table<string, Analysis> by the path of a top-level diff
+---@field package brought table<string, { names: Names?, found: Diagnostic[] }> for each list of diffs
 ---@field package tops table<string, string> for each document, the diff that loads it, or its own path
 local Workspace = {}
 Workspace.__index = Workspace
@@ -59,7 +61,7 @@ end
 
 ---Lists and reads the firmware's files anew, when they are next needed.
 function Workspace:reopen_root()
-  self.names, self.analyses, self.tops = nil, {}, {}
+  self.names, self.analyses, self.tops, self.brought = nil, {}, {}, {}
   if self.settings.root then
     local root = self.services.open_root(self.settings.root)
     self.names = Names.new(root, type_sources.of(root, self.settings.types or {}))
@@ -164,6 +166,21 @@ function Workspace:top_of(path)
   return self.tops[path]
 end
 
+---@param paths string[] of diffs
+---@param report fun(found: Diagnostic[])
+---@return Names? names of the root, with the files that those bring
+function Workspace:names_for(paths, report)
+  local key = table.concat(paths, "\0")
+  if not self.brought[key] then
+    local brought = self.services.bring(paths, self.names and self.names.shelf.root)
+    local has_any = self.names and next(brought.files)
+    local names = has_any and Names.new(brought, type_sources.of(brought, self.settings.types or {})) or self.names
+    self.brought[key] = { names = names, found = brought.found }
+  end
+  report(self.brought[key].found)
+  return self.brought[key].names
+end
+
 ---@param top string
 ---@return Analysis
 function Workspace:analyse(top)
@@ -176,7 +193,7 @@ function Workspace:analyse(top)
     report({
       diagnostic.problem_of(function()
         local paths = required.load_order(self:new_engine({}), { top }).paths
-        analysis.names = self.names
+        analysis.names = self:names_for(paths, report)
         verdicts.of(analysis.engine, paths, analysis.names, report)
       end),
     })

@@ -7,9 +7,9 @@ local output = require("qmldiff.base.output")
 local port_output = {}
 
 ---@param result Port
----@return table<string, string> texts by the names of the files
-local function texts_of(result)
-  local texts = {}
+---@param texts table<string, string> by the names of the files
+---@return table<string, string> texts
+local function add_texts(result, texts)
   for _, mod in ipairs(result.mods) do
     for _, source in pairs(mod.files) do
       texts[source.name] = result.final[source.name] or source.text
@@ -26,9 +26,10 @@ end
 ---The files keep their places below the folder that holds them all.
 ---@param folder string
 ---@param result Port
-function port_output.write_folder(folder, result)
+---@param brought table<string, string> the bytes of the files that the mods bring, by their names
+function port_output.write_folder(folder, result, brought)
   local outputs, top, inputs = {}, nil, {}
-  for name, text in pairs(texts_of(result)) do
+  for name, text in pairs(add_texts(result, brought)) do
     local its_folder, base = files.split(name)
     local path = assert(core.real_path(its_folder == "" and "." or its_folder)):gsub("/$", "") .. "/" .. base
     top = top or path:match("^.*/")

@@ -1,0 +1,241 @@
+-- Makes a mod from an edited copy: the diff of each file that has changed, and the files that it must bring.
+local Names = require("qmldiff.names")
+local Source = require("qmldiff.base.source")
+local blame = require("qmldiff.names.blame")
+local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
+local differ = require("qmldiff.diff.differ")
+local encoding = require("qmldiff.base.encoding")
+local files = require("qmldiff.base.files")
+local one_file = require("qmldiff.names.one_file")
+local output = require("qmldiff.base.output")
+local rcc = require("qmldiff.diff.rcc")
+local rewrite = require("qmldiff.hashing.rewrite")
+local sets = require("qmldiff.base.sets")
+local spelling = require("qmldiff.base.spelling")
+local type_sources = require("qmldiff.names.type_sources")
+
+---@class NewMod
+---@field hashtab? Hashtab
+---@field blocks string[]
+---@field added table<string, string> the bytes of each new file, by its path
+---@field replaced table<string, string> the same for the binary files that have changed
+---@field removed string[]
+---@field found Diagnostic[]
+---@field has_failed boolean
+---@field package names? { before: Names, after: Names }
+local NewMod = {}
+NewMod.__index = NewMod
+
+-- What editors, git and macOS leave in a folder.
+local LITTER = {
+  "/%.",
+  "~$",
+  "/#[^/]*#$",
+  "%.sw[a-p]$",
+  "%.bak$",
+  "%.orig$",
+  "%.rej$",
+  "%.tmp$",
+  "%.autosave$",
+  "%.kate%-swp$",
+  "/4913$",
+  "___jb_%l+___$",
+}
+
+---@param hashtab? Hashtab
+---@return NewMod
+function NewMod.new(hashtab)
+  return setmetatable(
+    { hashtab = hashtab, blocks = {}, added = {}, replaced = {}, removed = {}, found = {}, has_failed = false },
+    NewMod
+  )
+end
+
+---@param path string
+---@return boolean
+function NewMod.is_litter(path)
+  for _, pattern in ipairs(LITTER) do
+    if path:find(pattern) then
+      return true
+    end
+  end
+  return false
+end
+
+---@param place Place
+---@param message string
+---@return Diagnostic
+function NewMod:warn(place, message)
+  table.insert(self.found, diagnostic.new("warning", place, message))
+  return self.found[#self.found]
+end
+
+---Its author is looking at the edited copy now, so this is when to tell of its faults.
+---@param path string
+---@param old Source
+---@param new Source
+function NewMod:warn_of_names(path, old, new)
+  local find = one_file.finder(old, new)
+  local faults = blame.added(find(old), find(new))
+  local before, after = self.names and self.names.before:file(path), self.names and self.names.after:file(path)
+  if after and not faults[1] then
+    faults = blame.added(before and self.names.before:faults(before) or {}, self.names.after:faults(after))
+  end
+  for _, fault in ipairs(faults) do
+    if fault.severity ~= "hint" then
+      local warning = self:warn({ source = new, at = fault.node:source_position() + fault.offset }, fault.message)
+      diagnostic.suggest(warning, spelling.near(fault.word, fault.known and fault.known() or {}))
+    end
+  end
+end
+
+---@param path string
+---@param old Source
+---@param new Source
+function NewMod:add_diff(path, old, new)
+  local place, wanted = files.place(new.name), new
+  if self.hashtab then
+    wanted = Source.new(new.name, differ.without_old_comments(path, old.text, new.text))
+  end
+  local made = differ.write(path, old, wanted)
+  if made.text == "" then
+    self:warn(place, "only comments or layout have changed, which the diff leaves out")
+    return
+  elseif path:sub(-4) == ".qml" then
+    self:warn_of_names(path, old, new)
+  elseif made.result ~= new.text then
+    self:warn(place, "the diff gives this file's tokens, but not all of its comments and layout")
+  end
+  for _, breach in ipairs(made.breaches) do
+    self:warn(place, "this change cannot be written portably: " .. breach.problem)
+  end
+  if self.hashtab then
+    local hashed =
+      differ.prove(path, old, new, (assert(rewrite.hash(Source.new(new.name, made.text), self.hashtab))), self.hashtab)
+    made = diagnostic.raise_unless(place, hashed, "the diff for this file does not survive hashing")
+  end
+  table.insert(self.blocks, made.text)
+end
+
+---@param path string
+---@param name string
+---@param bytes string
+function NewMod:add_new(path, name, bytes)
+  if core.invalid_utf8(path) then
+    diagnostic.raise(files.place(name), "this file's name is not UTF-8, so it cannot be a resource")
+  elseif path:sub(-4) == ".qml" then
+    local source = Source.new(name, bytes)
+    local _, failure = core.parse_with_scripts(bytes)
+    if failure then
+      diagnostic.raise(
+        { source = source, at = (failure.offset or 0) + 1 },
+        "this is not well-formed QML: " .. failure.message
+      )
+    end
+    self:warn_of_names(path, Source.new(name, "Empty { }"), source)
+  end
+  self.added[path] = bytes
+end
+
+---@param path string
+---@param read_old? fun(): string, string gives a name and the bytes; nil for a new file
+---@param read_new fun(): string, string
+function NewMod:add_file(path, read_old, read_new)
+  local problem = diagnostic.problem_of(function()
+    local new_name, new_bytes = read_new()
+    if not read_old then
+      return self:add_new(path, new_name, new_bytes)
+    end
+    local old_name, old_bytes = read_old()
+    local is_text = old_bytes ~= new_bytes
+      and (
+        path:sub(-4) == ".qml"
+        or diagnostic.catch(encoding.decode, new_name, new_bytes)
+          and diagnostic.catch(encoding.decode, old_name, old_bytes)
+      )
+    if is_text then
+      self:add_diff(path, encoding.decode(old_name, old_bytes), (encoding.decode(new_name, new_bytes)))
+    elseif old_bytes ~= new_bytes then
+      self.replaced[path] = new_bytes
+    end
+  end)
+  table.insert(self.found, problem)
+  self.has_failed = self.has_failed or problem ~= nil
+end
+
+---@param root Root
+---@return string[]
+function NewMod:paths_of(root)
+  return root:paths(function(problem)
+    -- A folder that cannot be read may hold edits.
+    if problem.kind == "unreadable_folder" then
+      error(problem, 0)
+    end
+    problem.severity = "warning"
+    table.insert(self.found, problem)
+  end)
+end
+
+---@param root Root
+---@param path string
+---@return fun(): string, string
+local function reader_of(root, path)
+  return function()
+    return root:read(path)
+  end
+end
+
+---@param old Root
+---@param new Root
+function NewMod:add_trees(old, new)
+  local old_paths, new_paths, edited = self:paths_of(old), self:paths_of(new), {}
+  local in_old, in_new = sets.of_list(old_paths), sets.of_list(new_paths)
+  for _, path in ipairs(old_paths) do
+    table.insert(self.removed, not in_new[path] and path or nil)
+  end
+  -- A copy that lacks files would seem to lack their types.
+  if not self.removed[1] then
+    local types = type_sources.of(old, {})
+    self.names = { before = Names.new(old, types), after = Names.new(new, types) }
+  end
+  for _, path in ipairs(new_paths) do
+    table.insert(edited, (in_old[path] or not NewMod.is_litter(path)) and path or nil)
+  end
+  for _, path in ipairs(edited) do
+    self:add_file(path, in_old[path] and reader_of(old, path), reader_of(new, path))
+  end
+end
+
+---@return string
+function NewMod:text()
+  return table.concat(self.blocks, "\n")
+end
+
+---Writes all of it or nothing, and then removes what an earlier run has left.
+---@param stem string the mod's path, less `.qmd`
+function NewMod:write(stem)
+  local folder, name = files.split(stem)
+  local outputs, lines =
+    { { path = "/" .. name .. ".qmd", text = self.blocks[1] and self:text() or "; This mod only brings files.\n" } }, {}
+  for _, path in ipairs(sets.sorted(self.replaced)) do
+    if (name .. path):find("%s") then
+      diagnostic.raise(files.place(stem), ("a .qrr cannot name %s%s, which has a space"):format(name, path))
+    end
+    table.insert(lines, ("R %s %s.files%s\n"):format(path, name, path))
+    table.insert(outputs, { path = ("/%s.files%s"):format(name, path), text = self.replaced[path] })
+  end
+  local brought =
+    { rcc = next(self.added) and rcc.write(self.added) or false, qrr = lines[1] and table.concat(lines) or false }
+  for suffix, text in pairs(brought) do
+    table.insert(outputs, text and { path = ("/%s.%s"):format(name, suffix), text = text } or nil)
+  end
+  output.write_tree(folder == "" and "." or folder, outputs)
+  for suffix, text in pairs(brought) do
+    if not text then
+      core.remove(stem .. "." .. suffix)
+    end
+  end
+end
+
+return NewMod
