@@ -64,6 +64,8 @@ local function remove_tree(path)
   return core.remove(path)
 end
 
+output.remove_tree = remove_tree
+
 ---Files and folders that are written but not yet in their place. Closing it removes them.
 ---@class Stage
 ---@field package destination string

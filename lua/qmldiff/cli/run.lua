@@ -1,4 +1,6 @@
 -- qmldiff run
+local Brought = require("qmldiff.programs.brought")
+local Edited = require("qmldiff.programs.edited")
 local Engine = require("qmldiff.engine")
 local Launch = require("qmldiff.programs.launch")
 local common = require("qmldiff.cli.common")
@@ -9,6 +11,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local loader = require("qmldiff.engine.loading.loader")
 local near_paths = require("qmldiff.base.near_paths")
+local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class RunCommand: Command
@@ -21,9 +24,15 @@ function command.define(parser)
   parser:argument("diff", "Diffs, or folders of them."):args("*")
   parser:option("--hashtab", "The table that resolves hashes."):argname("<file>")
   parser:option("--version", "The version that VERSION is checked against."):target("environment"):argname("<version>")
-  parser:flag("--watch", "Start the program again whenever a diff changes, until interrupted.")
+  parser:option("--edited", "Make a mod from this edited copy of the program's files."):argname("<folder>")
+  parser:option("--from", "What that is a copy of, if not of the program's own resources."):argname("<root>")
+  parser:flag("--watch", "Start the program again whenever a mod or the edited copy changes, until interrupted.")
   parser:option("--dump", "Save the QML that the program offers, as it was, in this folder."):argname("<folder>")
   parser:flag("--force", "Let --dump replace files that differ, and lose their edits.")
+  parser
+    :option("--dump-types", "Describe the program's own C++ types in this file, for `check --types`.")
+    :argname("<file>")
+  parser:flag("--no-guard", "Do not have Qt judge the mods first.")
   common.lua_option(parser)
 end
 
@@ -48,7 +57,7 @@ end
 ---@return table<string, string>
 local function variables_for(arguments)
   if arguments.dump and core.file_kind(arguments.dump) ~= "folder" then
-    require("qmldiff.base.output").write_tree(arguments.dump, {})
+    output.write_tree(arguments.dump, {})
     core.make_folder(arguments.dump)
   end
   return {
@@ -56,6 +65,9 @@ local function variables_for(arguments)
     QMLDIFF_RUN_HASHTAB = list_of({ arguments.hashtab }),
     QMLDIFF_RUN_SCRIPTS = list_of(arguments.lua),
     QMLDIFF_RUN_VERSION = arguments.environment or "",
+    QMLDIFF_GUARD = arguments.no_guard and "0" or nil,
+    QMLDIFF_RUN_TYPES = arguments.dump_types and files.absolute(arguments.dump_types) or "",
+    QMLDIFF_RUN_EDITED = list_of({ arguments.edited }):sub(1, -2),
     QMLDIFF_RUN_FORCE = arguments.force and "1" or "",
     QMLDIFF_RUN_DUMP = list_of({ arguments.dump }):sub(1, -2),
   }
@@ -83,6 +95,9 @@ local function load_quietly(arguments)
     if not loader.errors(mod, engine.hashtab)[1] then
       engine:add(mod)
     end
+  end
+  for name in pairs(Brought.by(arguments.diff).inputs) do
+    table.insert(inputs, name)
   end
   return engine, inputs
 end
@@ -122,6 +137,7 @@ local function state_of(arguments, inputs)
   for _, path in ipairs(inputs) do
     table.insert(parts, core.read_file(path) or "")
   end
+  table.insert(parts, table.concat(Brought.names(arguments.diff), "\0"))
   return table.concat(parts, "\0")
 end
 
@@ -139,10 +155,34 @@ local function end_program(has_ended)
   desktop.force_to_end()
 end
 
----Runs the program until a diff changes, or this process is interrupted.
+---@param edited? Edited
+---@return boolean is_made
+local function remake(edited)
+  if not edited then
+    return true
+  end
+  local is_made, found = edited:make()
+  console.report_all(found)
+  return is_made
+end
+
+---@param edited? Edited
+---@return fun(): boolean is_remade makes the mod again after a save; one that does not parse changes nothing
+local function watcher_of(edited)
+  local state = edited and edited:state()
+  return function()
+    local present = edited and edited:state()
+    local has_changed = present ~= state
+    state = present
+    return has_changed and remake(edited)
+  end
+end
+
+---Runs the program until a mod changes, or this process is interrupted.
 ---@param launch Launch
 ---@param arguments table
-local function watch(launch, arguments)
+---@param is_remade fun(): boolean
+local function watch(launch, arguments, is_remade)
   local engine, inputs = load_quietly(arguments)
   local state, status = state_of(arguments, inputs), nil
   launch:start(true)
@@ -152,8 +192,9 @@ local function watch(launch, arguments)
     if ended then
       status = ended
       report_unmet(launch, engine)
-      console.remark(("The program has ended with status %d. Waiting for a diff to change."):format(status))
+      console.remark(("The program has ended with status %d. Waiting for a change."):format(status))
     end
+    is_remade()
   end
   end_program(status ~= nil)
   if not status then
@@ -161,21 +202,47 @@ local function watch(launch, arguments)
   end
 end
 
+---@param launch Launch
+---@param arguments table gets the mod among its diffs
+---@return Edited
+local function open_edited(launch, arguments)
+  local from = arguments.from or launch.path
+  local original = common.is_root(from) and common.open_root(from)
+  if not (original and original:paths()[1]) then
+    local message = "there are no resources here; --from names what the edited folder is a copy of"
+    error(diagnostic.new("error", files.place(from), message), 0)
+  end
+  local edited = Edited.new(arguments.edited, original, launch.folder .. "/edited")
+  table.insert(arguments.diff, edited.stem .. ".qmd")
+  launch.variables.QMLDIFF_MODS = launch.variables.QMLDIFF_MODS .. edited.stem .. ".qmd\n"
+  return edited
+end
+
 function command.run(arguments, usage_error)
   if not arguments.program[1] then
     usage_error("give the program after `--`")
-  elseif not (arguments.diff[1] or arguments.dump) then
-    usage_error("give a diff, or --dump")
+  elseif not (arguments.diff[1] or arguments.edited or arguments.dump or arguments.dump_types) then
+    usage_error("give a diff, --edited, --dump or --dump-types")
+  elseif arguments.from and not arguments.edited then
+    usage_error("--from goes with --edited")
   end
   local launch <close> = Launch.new(arguments.program, variables_for(arguments))
   if arguments.hashtab then
     tables.open(arguments.hashtab)
   end
-  if arguments.watch then
+  local edited = arguments.edited and open_edited(launch, arguments)
+  local is_remade = arguments.watch and watcher_of(edited)
+  local is_ready = remake(edited)
+  if is_remade then
+    while not (is_ready or is_remade()) do
+      desktop.pause_briefly()
+    end
     repeat
-      watch(launch, arguments)
+      watch(launch, arguments, is_remade)
     until desktop.interruption()
     return desktop.interruption()
+  elseif not is_ready then
+    return false
   end
   launch:start()
   local engine = diagnostic.catch(load_quietly, arguments) or Engine.new()

@@ -4,12 +4,13 @@ local core = require("qmldiff.core")
 local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local output = require("qmldiff.base.output")
 
 ---@class Launch
 ---@field path string the program's
 ---@field arguments string[] with its name
 ---@field variables table<string, string> src/preload/session.h describes them
----@field package folder string a temporary one
+---@field folder string a temporary one
 local Launch = {}
 Launch.__index = Launch
 
@@ -86,9 +87,7 @@ function Launch:__close()
       core.remove(files.join(dump, name))
     end
   end
-  core.remove(self.folder .. "/" .. LIBRARY)
-  core.remove(self.variables.QMLDIFF_RUN_SEEN)
-  core.remove(self.folder)
+  output.remove_tree(self.folder)
 end
 
 ---@param is_apart? boolean in a process group of its own, which can be ended as one
