@@ -235,6 +235,7 @@
 ---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
 ---@field read_script fun(statements: string): Script?
 ---@field script_tokens fun(code: string): ScriptToken[]
+---@field always_indexes fun(): boolean see src/text/limits.h
 ---@field pin fun(code: string): string
 ---@field compact fun(code: string): string without comments, and without layout outside strings
 ---@field canonical fun(code: string): string each token and a NUL, with the line breaks that matter

@@ -78,17 +78,23 @@ static int list_rcc(lua_State *L) {
     return push_files(L, bytes, &blob);
 }
 
+static int fail_to_unpack(lua_State *L, const char *problem) {
+    int results = desktop_fail(L, problem);
+    lua_pushboolean(L, problem == RESOURCE_DAMAGED);
+    return results + 1;
+}
+
 static int unpack(lua_State *L) {
     span stored = desktop_span(L, 1);
     unsigned flags = (unsigned)luaL_checkinteger(L, 2);
     size_t size = 0;
     const char *problem = resource_unpacked_size(flags, stored, &size);
     if (problem)
-        return desktop_fail(L, problem);
+        return fail_to_unpack(L, problem);
     luaL_Buffer out;
     problem = resource_unpack(flags, stored, luaL_buffinitsize(L, &out, size), size);
     luaL_pushresultsize(&out, problem ? 0 : size);
-    return problem ? desktop_fail(L, problem) : 1;
+    return problem ? fail_to_unpack(L, problem) : 1;
 }
 
 const luaL_Reg desktop_resources[] = {

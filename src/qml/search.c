@@ -129,8 +129,8 @@ static qml_lookup nth_candidate(qml_document *document, const qml_node *root,
 
 qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *after,
                      const qml_filter *filter) {
-    if (!document->index &&
-        document->search_work > document->node_count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX) {
+    size_t enough_work = document->node_count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX;
+    if (!document->index && (QMLDIFF_ALWAYS_INDEX || document->search_work > enough_work)) {
         document->search_work = 0;
         qml_index_build(document);
     }

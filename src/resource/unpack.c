@@ -11,7 +11,7 @@ typedef unsigned long long zstd_content_size(const char *in, size_t in_size);
 
 enum { ZLIB_SIZE_PREFIX = 4 };
 
-static const char DAMAGED[] = "its compressed data is damaged";
+const char RESOURCE_DAMAGED[] = "its compressed data is damaged";
 static const char NO_ZLIB[] = "it needs zlib, and libz.so.1 is not installed";
 static const char NO_ZSTD[] = "it needs zstd, and libzstd.so.1 is not installed";
 
@@ -28,7 +28,7 @@ const char *resource_unpacked_size(unsigned flags, span stored, size_t *size) {
     unsigned long long stated = stored.size;
     if (flags & RESOURCE_ZLIB) {
         if (stored.size < ZLIB_SIZE_PREFIX)
-            return DAMAGED;
+            return RESOURCE_DAMAGED;
         stated = resource_u32(stored.at);
     } else if (flags & RESOURCE_ZSTD) {
         zstd_content_size *content_size = function_of(flags, "ZSTD_getFrameContentSize");
@@ -37,7 +37,7 @@ const char *resource_unpacked_size(unsigned flags, span stored, size_t *size) {
         stated = content_size(stored.at, stored.size);
     }
     if (stated > UINT32_MAX)
-        return DAMAGED;
+        return RESOURCE_DAMAGED;
     *size = (size_t)stated;
     return stated > LIMIT_FILE_SIZE ? LIMIT_FILE_SIZE_MESSAGE : NULL;
 }
@@ -51,14 +51,15 @@ const char *resource_unpack(unsigned flags, span stored, char *out, size_t size)
             return NO_ZLIB;
         unsigned long written = size;
         span stream = span_from(stored, ZLIB_SIZE_PREFIX);
-        return uncompress(out, &written, stream.at, stream.size) == 0 && written == size ? NULL
-                                                                                         : DAMAGED;
+        return uncompress(out, &written, stream.at, stream.size) == 0 && written == size
+                   ? NULL
+                   : RESOURCE_DAMAGED;
     }
     if (flags & RESOURCE_ZSTD) {
         zstd_decompress *decompress = function_of(flags, "ZSTD_decompress");
         if (!decompress)
             return NO_ZSTD;
-        return decompress(out, size, stored.at, stored.size) == size ? NULL : DAMAGED;
+        return decompress(out, size, stored.at, stored.size) == size ? NULL : RESOURCE_DAMAGED;
     }
     memcpy(out, stored.at, size);
     return NULL;

@@ -5,6 +5,8 @@
 
 #include "text/span.h"
 
+extern const char RESOURCE_DAMAGED[];
+
 /* These return what went wrong, or NULL. */
 const char *resource_unpacked_size(unsigned flags, span stored, size_t *size);
 /* Fills exactly the size that the function above gave. */

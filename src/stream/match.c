@@ -156,7 +156,8 @@ const char *stream_match(stream *self, const stream *pattern, match_scope scope,
     matcher search = new_matcher(self, pattern, scope);
     if (search.first == pattern->count)
         return "the pattern is empty";
-    if (self->search_work > self->count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX) {
+    if (QMLDIFF_ALWAYS_INDEX ||
+        self->search_work > self->count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX) {
         self->search_work = 0;
         stream_index_build(self);
     }

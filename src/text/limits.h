@@ -26,4 +26,9 @@
 /* Worded as Lua words it, so that callers treat both alike. */
 #define OUT_OF_MEMORY "not enough memory"
 
+/* The specs define this for one build, so that small inputs take the paths of large ones. */
+#ifndef QMLDIFF_ALWAYS_INDEX
+#define QMLDIFF_ALWAYS_INDEX 0
+#endif
+
 #endif

@@ -14,6 +14,9 @@ local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")
 local toolkit = require("qmldiff.api.toolkit")
+local lazy = require("qmldiff.base.lazy")
+
+local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scripting"
 
 local engines = {}
 
@@ -57,7 +60,7 @@ function engines.new(options)
     on_external = options.on_external,
     on_print = options.on_print or print,
     scripting = function()
-      return require("qmldiff.api.scripting")
+      return scripting
     end,
   })
   if options.hashtab then

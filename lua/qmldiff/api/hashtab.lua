@@ -5,6 +5,9 @@ local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local output = require("qmldiff.base.output")
 local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")
+local lazy = require("qmldiff.base.lazy")
+
+local rewrite = lazy("qmldiff.hashing.rewrite") ---@module "qmldiff.hashing.rewrite"
 
 local hashtabs = {}
 
@@ -25,7 +28,7 @@ end
 ---@param hashtab string|PublicHashtab
 ---@return Hashtab
 function hashtabs.open(hashtab)
-  return inner[hashtab] or tables.open(expect(hashtab, "string", "the hashtab's path"))
+  return inner[hashtab] or tables.open(expect(hashtab, "string", "the hashtab's path") --[[@as string]])
 end
 
 ---@param self PublicHashtab
@@ -64,7 +67,7 @@ end
 local function rewriting(direction)
   return function(self, text)
     local hashtab, source = unwrap(self), Source.new("(diff)", expect(text, "string", "the diff"))
-    local result, detail = diagnostic.catch(require("qmldiff.hashing.rewrite")[direction], source, hashtab)
+    local result, detail = diagnostic.catch(rewrite[direction], source, hashtab)
     if diagnostic.is(detail) then
       return nil, detail
     elseif detail[1] then

@@ -4,6 +4,9 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selecting.selection")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
+local lazy = require("qmldiff.base.lazy")
+
+local token_views = lazy("qmldiff.api.tokens") ---@module "qmldiff.api.tokens"
 
 local nodes = {}
 
@@ -156,7 +159,7 @@ end
 function methods:tokens()
   local node, target = unwrap(self)
   local mod = target.statement and target.statement.source.mod
-  return require("qmldiff.api.tokens").new(node:text(), target.engine, mod, node:line(), node:column())
+  return token_views.new(node:text(), target.engine, mod, node:line(), node:column())
 end
 
 ---@param target Target
@@ -256,7 +259,7 @@ function methods:move(parent, index)
   local cursor = cursor_at(destination, index, node)
   edit(target, function()
     bindings.with_list_open(target, destination, function()
-      target:move(node, cursor)
+      return target:move(node, cursor)
     end)
   end)
 end

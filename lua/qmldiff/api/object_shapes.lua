@@ -13,7 +13,7 @@ local constructors = {}
 ---@param shape Shape
 ---@return Entry
 local function entry_of(name, shape)
-  return setmetatable({ name = name }, { __index = shapes.open(shape, true) })
+  return setmetatable({ name = name }, { __index = shapes.open(shape, true) }) --[[@as Entry]]
 end
 
 ---Finds a member for each entry from `index` on, trying others where a later entry has none.

@@ -2,6 +2,12 @@
 local core = require("qmldiff.core")
 local expect = require("qmldiff.api.expect")
 local quote = require("qmldiff.base.quote")
+local lazy = require("qmldiff.base.lazy")
+
+local mappings = lazy("qmldiff.api.mapping") ---@module "qmldiff.api.mapping"
+local object_shapes = lazy("qmldiff.api.object_shapes") ---@module "qmldiff.api.object_shapes"
+local token_views = lazy("qmldiff.api.tokens") ---@module "qmldiff.api.tokens"
+local value_shapes = lazy("qmldiff.api.value_shapes") ---@module "qmldiff.api.value_shapes"
 
 local toolkit = {}
 
@@ -42,17 +48,17 @@ function toolkit.new(engine, owner, sandbox)
   ---@param text string
   ---@return Tokens
   function api.tokens(text)
-    return require("qmldiff.api.tokens").new(expect(text, "string", "the text"), engine, owner)
+    return token_views.new(expect(text, "string", "the text"), engine, owner)
   end
   ---@param from Shape
   ---@param to Shape
   ---@return Mapping
   function api.mapping(from, to)
-    return require("qmldiff.api.mapping").new(from, to)
+    return mappings.new(from, to)
   end
   api.shape = setmetatable({}, {
     __index = function(_, name)
-      return require("qmldiff.api.value_shapes")[name] or require("qmldiff.api.object_shapes")[name]
+      return value_shapes[name] or object_shapes[name]
     end,
     __metatable = false,
   })

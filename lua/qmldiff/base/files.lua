@@ -105,6 +105,8 @@ function files.list(folder)
   if not names then
     diagnostic.raise_as("unreadable_folder", files.place(folder), ("Cannot read folder %s: %s"):format(folder, kinds))
   end
+  ---@cast names -nil
+  ---@cast kinds -string
   table.sort(names)
   return names, kinds, identity
 end
@@ -139,7 +141,7 @@ function files.walk(root, visitor)
         end
         visitor.entry(path, name, kind or "missing")
         if not kind then
-          visitor.problem(files.unreadable(full, reason))
+          visitor.problem(files.unreadable(full, reason or "it cannot be read"))
         elseif kind == "folder" then
           local listing, problem = diagnostic.catch(list, full)
           if listing then

@@ -182,7 +182,10 @@ function Stage:write(path, text)
   local existing = is_beside and core.entry_kind(path)
   must(path, existing ~= "folder", "it is a folder")
   -- A new file must be on the disk before the old one goes.
-  self:order(path, { path = place, text = text, model = existing and path, sync = existing or self.replaces_all })
+  self:order(
+    path,
+    { path = place, text = text, model = existing and path or nil, sync = existing and true or self.replaces_all }
+  )
 end
 
 ---The signal ends the process once the stage has closed.

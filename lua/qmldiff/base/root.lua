@@ -76,9 +76,9 @@ function Root:names_in(folder)
 end
 
 ---Whether it is a program that would run with this one of the machine's libraries.
----@param _ string
+---@param library string
 ---@return boolean
-function Root.links(_, _)
+function Root:links(library) -- luacheck: no unused args
   return false
 end
 
@@ -97,9 +97,9 @@ end
 function Root:read(path, place)
   local name, bytes, reason = self:contents(path)
   if not bytes then
-    local problem = files.unreadable(name, reason, place)
+    local problem = files.unreadable(name, assert(reason), place)
     if place and not self:has(path) then
-      near_paths.explain(problem, place, path, diagnostic.catch(self.paths, self) or {})
+      near_paths.explain(problem, place --[[@as Statement]], path, diagnostic.catch(self.paths, self) or {})
     end
     error(problem, 0)
   end

@@ -16,7 +16,7 @@ function StandIns.new(as_objects)
   return setmetatable({ as_objects = as_objects }, StandIns)
 end
 
----@param place Place
+---@param place Statement|Marker|Place
 ---@return string format
 function StandIns:format_for(place)
   local before = place.source.text:sub(math.max(place.at - 200, 1), place.at - 1):gsub("//[^\n]*", "")

@@ -108,7 +108,7 @@ function inspection.run(engine, mod)
       end)
     end
     if item.body then
-      inspect_body(self, item.body, statements.FORM_OF[item.op].holds)
+      inspect_body(self, item.body, statements.FORM_OF[item.op].holds --[[@as ScopeName]])
     end
   end
   return self.problems

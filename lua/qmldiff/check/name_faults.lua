@@ -9,14 +9,14 @@ local name_faults = {}
 
 local MOST_FAULTS_IN_A_FILE = 50
 
----@class Comparison
+---@class TwoRoots
 ---@field before Names
 ---@field after Names
 ---@field targets table<string, Target> by path, still open
 ---@field lost table<string, boolean> the names whose declarations have gone or changed
 ---@field users table<string, Target> for each file that may use one of those, the file that has lost it
 
----@param self Comparison
+---@param self TwoRoots
 ---@param path string of a patched file
 local function find_users(self, path)
   local old, new = self.before:file(path), self.after:file(path)
@@ -41,7 +41,7 @@ local function find_users(self, path)
   end
 end
 
----@param self Comparison
+---@param self TwoRoots
 ---@param path string
 ---@param fault Fault
 ---@return Statement?
@@ -54,7 +54,7 @@ local function taker_of(self, path, fault)
 end
 
 ---What is left of a fault, once the rest of the root has had its say.
----@param self Comparison
+---@param self TwoRoots
 ---@param path string
 ---@param fault Fault
 ---@return Fault?
@@ -79,7 +79,7 @@ local function weigh(self, path, fault)
   return fault, taker
 end
 
----@param self Comparison
+---@param self TwoRoots
 ---@param path string
 ---@return Fault[]
 local function new_faults(self, path)
@@ -100,7 +100,7 @@ local function new_faults(self, path)
   return table.move(added, 1, MOST_FAULTS_IN_A_FILE, 1, {})
 end
 
----@param self Comparison
+---@param self TwoRoots
 ---@param path string
 ---@param found Diagnostic[]
 local function report_file(self, path, found)

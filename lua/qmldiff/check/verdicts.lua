@@ -119,7 +119,7 @@ function verdicts.of(engine, paths, root, report, portable)
   local audit = all_resolved and engine:catalog():audit_slots() or {}
   report(audit)
   for _, found in ipairs(audit) do
-    local mod = diagnostic.place(found).source.mod
+    local mod = assert(diagnostic.place(found).source.mod)
     failed[mod] = failed[mod] or found.severity == "error"
   end
   for index, mod in ipairs(mods) do

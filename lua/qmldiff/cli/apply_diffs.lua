@@ -245,9 +245,10 @@ function command.run(arguments, usage_error)
   end)
   if not finished then
     failure = diagnostic.is(outcome) and outcome or diagnostic.new("error", nil, diagnostic.describe_crash(outcome))
-    console.report(failure)
+    console.report(failure --[[@as Diagnostic]])
   end
   if failure then
+    ---@cast failure Diagnostic
     for _, name in ipairs(names) do
       blame(name, failure)
     end

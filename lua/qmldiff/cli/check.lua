@@ -32,9 +32,6 @@ function command.define(parser)
   parser:flag("--json", "Print one JSON object instead.")
 end
 
----@class Firmware
----@field verdicts Verdict[] what `check` has found
-
 ---@param firmware Firmware
 ---@param arguments table
 ---@param paths string[]

@@ -4,6 +4,12 @@ local core = require("qmldiff.core")
 local Root = require("qmldiff.base.root")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
+
+local Engine = lazy("qmldiff.engine") ---@module "qmldiff.engine"
+local Resources = lazy("qmldiff.programs.resources") ---@module "qmldiff.programs.resources"
+local binary = lazy("qmldiff.programs.binary") ---@module "qmldiff.programs.binary"
+local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scripting"
 
 local common = {}
 
@@ -29,9 +35,9 @@ end
 function common.new_engine(options, scripts)
   options.pipes, options.on_print = true, options.on_print or console.remark
   function options.scripting()
-    return require("qmldiff.api.scripting")
+    return scripting
   end
-  local engine = require("qmldiff.engine").new(options)
+  local engine = Engine.new(options)
   for _, path in ipairs(scripts or {}) do
     local source = encoding.decode_strictly(path, files.read_argument(path))
     engine.scripting().sandbox_of(engine, engine):run_file(source)
@@ -59,7 +65,7 @@ function common.root_path(path)
   if core.entry_kind(path) then
     return path
   end
-  return require("qmldiff.programs.binary").find_program(path) or path
+  return binary.find_program(path) or path
 end
 
 ---@param path string
@@ -67,7 +73,7 @@ end
 function common.is_root(path)
   path = common.root_path(path)
   local kind = core.file_kind(path)
-  return kind == "folder" or kind == "file" and require("qmldiff.programs.binary").is_one(path)
+  return kind == "folder" or kind == "file" and binary.is_one(path)
 end
 
 ---@param path string a folder, or a file with resources
@@ -77,7 +83,7 @@ function common.open_root(path)
   if core.file_kind(path) == "folder" or not common.is_root(path) then
     return Root.open(path)
   end
-  local root = require("qmldiff.programs.resources").of(path, require("qmldiff.programs.binary").read(path))
+  local root = Resources.of(path, binary.read(path))
   console.report_all(root.warnings)
   return root
 end

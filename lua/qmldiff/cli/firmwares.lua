@@ -6,6 +6,7 @@ local firmwares = {}
 ---@field hashtab? string
 ---@field root? string
 ---@field version? string
+---@field verdicts? Verdict[] what `check` has found
 
 firmwares.PAIRING = "The nth --root, --version and --hashtab go together; a single one goes with all of the others."
 

@@ -2,6 +2,9 @@
 local commands = require("qmldiff.cli.commands")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
+
+local usage = lazy("qmldiff.cli.usage") ---@module "qmldiff.cli.usage"
 
 local cli = {}
 
@@ -32,10 +35,9 @@ end
 ---@return integer? status nil for a failure
 local function run(arguments, wanted)
   local function usage_error(message)
-    require("qmldiff.cli.usage").fail(arguments, wanted, message)
+    usage.fail(arguments, wanted, message)
   end
-  local parsed = read_plain_call(arguments, wanted)
-    or require("qmldiff.cli.usage").parse(arguments, wanted, usage_error)
+  local parsed = read_plain_call(arguments, wanted) or usage.parse(arguments, wanted, usage_error)
   local outcome, problem = diagnostic.catch(commands.module(wanted or parsed.command).run, parsed, usage_error)
   console.report(problem)
   if not console.finish() or not outcome then

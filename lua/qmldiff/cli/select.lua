@@ -72,7 +72,7 @@ local function readers_of(paths)
     for _, inner in ipairs(root and root:paths() or {}) do
       if inner:sub(-4) == ".qml" then
         table.insert(readers, function()
-          return root:read(inner)
+          return assert(root):read(inner)
         end)
       end
     end

@@ -1,7 +1,9 @@
 -- Options, help and completion, through argparse.
+local argparse = require("argparse")
 local commands = require("qmldiff.cli.commands")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
+local version = require("qmldiff.base.version")
 
 local usage = {}
 
@@ -60,12 +62,11 @@ end
 ---@return table parser
 ---@return table<string, table> subparsers
 local function new_parser(wanted)
-  local argparse = require("argparse")
   local parser =
     argparse("qmldiff", "Patch QML files with .qmd diffs.", "Run `qmldiff <command> --help` for a command's options.")
   with_help(parser):command_target("command"):help_max_width(100):usage_max_width(100)
   parser:flag("-V --version", "Show the version and exit."):action(function()
-    print_and_exit("qmldiff " .. require("qmldiff.base.version"))
+    print_and_exit("qmldiff " .. version)
   end)
   local subparsers = {}
   for _, name in ipairs(wanted and { wanted } or commands.NAMES) do

@@ -116,7 +116,7 @@ end
 local function first_accepted(node, type, name, options, accept)
   local function with(...)
     if name then
-      return accept(naming.new_step(type, { kind = ":", name = name }, ...))
+      return accept(naming.new_step(type, { kind = ":", name = name, strict = {} }, ...))
     end
     return accept(naming.new_step(type, ...))
   end
@@ -178,7 +178,7 @@ function naming.step(target, node, purpose, options)
     return found
   end
   local nth = { source = NOWHERE, name = "nth", arguments = { built_ins.position(target, node) } }
-  return accept(naming.new_step(type, { kind = "@", call = nth }))
+  return accept(naming.new_step(type, { kind = "@", call = nth, strict = {} }))
 end
 
 ---A tree that enters the object from `top`.

@@ -17,7 +17,9 @@ local TokenList = {}
 TokenList.__index = TokenList
 
 ---Some tokens in a row. If there are none, `to` is `from - 1`.
----@alias Stretch { from: integer, to: integer }
+---@class Stretch
+---@field from integer
+---@field to integer
 
 local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
 -- A line break after one of these ends its statement.

@@ -115,7 +115,7 @@ local function by_stream(path, old, new)
         path,
         old,
         new,
-        { op = "affect_rebuild", body = body, pin = body.removes_unquoted and core.pin(old.text) }
+        { op = "affect_rebuild", body = body, pin = body.removes_unquoted and core.pin(old.text) or nil }
       )
     end
   end
@@ -182,7 +182,7 @@ local function by_tree(path, old, new, is_header_done)
     local between = Source.new(old.name, header .. old.text:sub(object_of(target):source_position()))
     local first = not is_header_done and by_stream(path, old, between)
     local rest = first and by_tree(path, Source.new(old.name, first.result), new, true)
-    return rest and first.text .. (rest ~= "" and "\n" or "") .. rest or nil
+    return first and rest and first.text .. (rest ~= "" and "\n" or "") .. rest or nil
   end
   local session = {
     target = target,

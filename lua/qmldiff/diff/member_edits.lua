@@ -88,13 +88,13 @@ local function argument_statements(node, new)
   return statements
 end
 
----@class Change
+---@class MemberChange
 ---@field node CoreNode
 ---@field new CoreNode
 ---@field tree Tree that selects the node
 ---@field known_comments table<string, boolean>
 
----@param change Change
+---@param change MemberChange
 ---@param op "rebuild"|"redefine"
 ---@param may_be_rough? boolean
 ---@return NewStatement?
@@ -113,7 +113,7 @@ local function by_stream(change, op, may_be_rough)
   return body and body[1] and { op = op, tree = change.tree, body = body, pin = body.removes_unquoted and "" or nil }
 end
 
----@param change Change
+---@param change MemberChange
 ---@return NewStatement
 local function by_replacing(change)
   local new = change.new
@@ -122,7 +122,7 @@ local function by_replacing(change)
   return { op = "replace", tree = change.tree, code = member_edits.as_block(code), pin = "" }
 end
 
----@param change Change
+---@param change MemberChange
 ---@return NewStatement?
 local function by_renaming(change)
   local nameless = Counterparts.nameless(change.node)

@@ -203,7 +203,7 @@ function NewMod:add_trees(old, new)
     table.insert(edited, (in_old[path] or not NewMod.is_litter(path)) and path or nil)
   end
   for _, path in ipairs(edited) do
-    self:add_file(path, in_old[path] and reader_of(old, path), reader_of(new, path))
+    self:add_file(path, in_old[path] and reader_of(old, path) or nil, reader_of(new, path))
   end
 end
 

@@ -103,7 +103,7 @@ local function runs_of(session, old, new, old_of)
     local run = { gone = {}, kept = old_of[wanted], wanted = wanted }
     while next_old ~= run.kept do
       table.insert(run.gone, next_old)
-      next_old = next_old:next()
+      next_old = assert(next_old):next()
     end
     fill_run(session, run, from, stop, members)
     table.insert(runs, run)
@@ -111,7 +111,7 @@ local function runs_of(session, old, new, old_of)
   for _, member in ipairs(new:members()) do
     if old_of[member] then
       close_run(member, member:source_position())
-      from, members, next_old = member:source_position() + #member:text() + #member:trail(), {}, next_old:next()
+      from, members, next_old = member:source_position() + #member:text() + #member:trail(), {}, assert(next_old):next()
     else
       table.insert(members, member)
     end

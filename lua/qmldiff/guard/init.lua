@@ -17,7 +17,7 @@ local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 ---@field package library Library
 ---@field package log fun(message: string|Diagnostic)
 ---@field package other_inputs string[]
----@field package entries Entry[]
+---@field package entries Remembered[]
 ---@field package path? string of its memory
 ---@field package fingerprint string
 ---@field package urls string[]
@@ -135,14 +135,14 @@ function Guard:take_fingerprints(program, disk_paths)
   self.path = memory.path(library.get_variable("XDG_CACHE_HOME"), library.get_variable("HOME"), ("%016x"):format(key))
 end
 
----@param finding Finding
----@return Entry
+---@param finding Conviction
+---@return Remembered
 function Guard:entry_for(finding)
-  local served, mod, place = self.served, finding.mod, nil
+  local served, mod = self.served, finding.mod
   local url, number = judging.split(finding.cause)
   local lines = url and served:lines_of(Served.path_of(url) or "", finding.left_out)
   local edited = url and self:in_edited_copy(Served.path_of(url), number, lines)
-  place = lines and lines:place_of(number)
+  local place = lines and lines:place_of(number)
   if not (place and place.source.mod == mod) then
     place = lines and lines:first_edit_of(mod)
   end
@@ -159,7 +159,7 @@ function Guard:entry_for(finding)
   }
 end
 
----@param entries Entry[]
+---@param entries Remembered[]
 function Guard:conclude(entries)
   self.entries = entries
   if self.mods[1] then
@@ -184,18 +184,21 @@ function Guard:next_trial()
   elseif type(result) ~= "table" then
     self.served:restore()
     error(result, 0)
-  elseif not self.served:leave_out(result.left_out) then
+  end
+  local trial = result --[[@as Trial]]
+  if not self.served:leave_out(trial.left_out) then
     return self:step_aside("a file has grown too much for the room that was kept for it")
   end
-  return table.concat(result.urls, "\n")
+  return table.concat(trial.urls, "\n")
 end
 
 ---@param request Request its name is a fingerprint of the program, and its text lists the program's QML
 ---@return string? urls
 function Guard:begin(request)
-  local served, disk_paths = self.served, nil
+  local served = self.served
   served.is_desktop, self.types_path, self.reports, self.mods = request.is_desktop, request.types_path, {}, {}
-  self.urls, disk_paths = served:urls(request.text)
+  local urls, disk_paths = served:urls(request.text)
+  self.urls = urls
   local failed = served.failures:before("")
   for _, mod in ipairs(served.engine:catalog().mods) do
     table.insert(self.mods, mod.items[1] and not failed[mod] and mod or nil)
@@ -235,7 +238,7 @@ function Guard:continue(request)
   return self:next_trial()
 end
 
----@param entry Entry
+---@param entry Remembered
 function Guard:remember_failure(entry)
   for _, other in ipairs(self.entries) do
     if other.mod == entry.mod and other.kind == "failed" then

@@ -20,7 +20,7 @@ local judging = {}
 ---@field left_out table<Mod, boolean>
 ---@field urls string[]
 
----@class Finding: Refusal
+---@class Conviction: Refusal
 ---@field mod Mod
 ---@field left_out table<Mod, boolean> the others, in the trial that showed it
 
@@ -85,7 +85,7 @@ end
 
 ---@param self Judge
 ---@param refusal Refusal one that there is with all the mods, and not with none
----@return Finding
+---@return Conviction
 local function bisect(self, refusal)
   local low, high = 0, #self.mods
   while low + 1 < high do
@@ -97,8 +97,8 @@ local function bisect(self, refusal)
       low = middle
     end
   end
-  local finding = { mod = self.mods[high], left_out = only_first(self, high) }
-  return setmetatable(finding, { __index = refusal })
+  local mod, left_out = self.mods[high], only_first(self, high)
+  return { url = refusal.url, cause = refusal.cause, reason = refusal.reason, mod = mod, left_out = left_out }
 end
 
 ---@param self Judge
@@ -126,7 +126,7 @@ end
 ---@param mods Mod[]
 ---@param urls string[]
 ---@param try fun(trial: Trial): Report
----@return Finding[]
+---@return Conviction[]
 function judging.run(mods, urls, try)
   local self = { mods = table.move(mods, 1, #mods, 1, {}), try = try, left_out = {} }
   local findings, ignored, has_doubt = {}, {}, false

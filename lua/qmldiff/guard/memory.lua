@@ -9,7 +9,7 @@ local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 
 local memory = {}
 
----@class Entry
+---@class Remembered
 ---@field kind "refused"|"failed"|"suspect"|"aside"
 ---@field mod string its name
 ---@field place string in the mod, as in `mod.qmd:3:10`
@@ -46,7 +46,7 @@ end
 
 ---@param text string
 ---@param fingerprint string
----@return Entry[]? entries nil if it is damaged, or for other mods or files
+---@return Remembered[]? entries nil if it is damaged, or for other mods or files
 function memory.parse(text, fingerprint)
   local heading, entries = HEADING:format(fingerprint), {}
   if #text > LARGEST or text:sub(1, #heading) ~= heading or text:sub(-#"\nend\n") ~= "\nend\n" then
@@ -64,14 +64,14 @@ end
 
 ---@param path? string
 ---@param fingerprint string
----@return Entry[]?
+---@return Remembered[]?
 function memory.read(path, fingerprint)
   return memory.parse(path and core.read_file(path) or "", fingerprint)
 end
 
 ---@param path? string
 ---@param fingerprint string
----@param entries Entry[]
+---@param entries Remembered[]
 ---@return boolean is_saved
 function memory.write(path, fingerprint, entries)
   if not path then

@@ -3,6 +3,10 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
+
+local deriving = lazy("qmldiff.hashing.rules") ---@module "qmldiff.hashing.rules"
+local rule_grammar = lazy("qmldiff.syntax.rules") ---@module "qmldiff.syntax.rules"
 
 local tables = {}
 
@@ -163,7 +167,7 @@ end
 function tables.for_firmware(hashtab, root)
   if root and not hashtab then
     return tables.of_root(root, function() end)
-  elseif root and hashtab:has_bare_keys() then
+  elseif root and hashtab and hashtab:has_bare_keys() then
     diagnostic.raise_unless(nil, hashtab:merge(hashtab:common(tables.of_root(root, function() end))))
   end
   return hashtab
@@ -173,7 +177,7 @@ end
 ---@param bytes string
 ---@return Rule[]
 function tables.parse_rules(name, bytes)
-  return require("qmldiff.syntax.rules").parse((encoding.decode_strictly(name, bytes)))
+  return rule_grammar.parse((encoding.decode_strictly(name, bytes)))
 end
 
 ---Adds what the rules derive, and the version.
@@ -184,7 +188,7 @@ end
 ---@return Hashtab
 function tables.finish(hashtab, rules, version, warn)
   if rules then
-    require("qmldiff.hashing.rules").apply(rules, hashtab, warn)
+    deriving.apply(rules, hashtab, warn)
   end
   if version then
     diagnostic.raise_unless(nil, hashtab:set_version(version))

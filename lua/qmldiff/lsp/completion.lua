@@ -17,8 +17,8 @@ local completion = {}
 
 -- stylua: ignore
 local KINDS = {
-  method = 2, variable = 6, id = 6, parameter = 6, class = 7, type = 7, import = 9, script = 9, property = 10, enum = 13,
-  keyword = 14, file = 17, value = 20, signal = 23,
+  method = 2, variable = 6, id = 6, parameter = 6, class = 7, type = 7, import = 9, script = 9,
+  property = 10, enum = 13,  keyword = 14, file = 17, value = 20, signal = 23,
 }
 local BY_CHARACTER, AS_SNIPPET = 2, 2
 local MOST_SELECTORS = 300
@@ -64,13 +64,13 @@ end
 ---@type table<string, fun(self: Completing)>
 local OPERANDS = {}
 
-function OPERANDS.selector(self)
-  local typing, purpose, steps_at = self.typing, "member", self.typing.from
-  local probe <close> = Probe.at(self.workspace, self.document, typing.start)
+function OPERANDS.selector(completing)
+  local typing, purpose, steps_at = completing.typing, "member", completing.typing.from
+  local probe <close> = Probe.at(completing.workspace, completing.document, typing.start)
   if not probe.frame then
     return
   end
-  for _, form in ipairs(forms_of(self)) do
+  for _, form in ipairs(forms_of(completing)) do
     purpose = form.purpose
   end
   for index = #typing.before, 1, -1 do
@@ -80,7 +80,7 @@ function OPERANDS.selector(self)
     steps_at = typing.before[index].at
   end
   local target, roots, count = probe.frame.target, probe.frame.roots, 0
-  local steps = self.document.source.text:sub(steps_at, typing.from - 1):match("^(.*)>")
+  local steps = completing.document.source.text:sub(steps_at, typing.from - 1):match("^(.*)>")
   if steps then
     roots = selection.select(target, roots, target:read_selector(steps), "enter")
   end
@@ -90,54 +90,61 @@ function OPERANDS.selector(self)
       local step = fits and count < MOST_SELECTORS and naming.step(target, node, purpose, {})
       if step then
         count = count + 1
-        offer(self, node:type() and "class" or "variable", printer.step(step), diagnostic.code(node:text()):sub(2, -2))
+        offer(
+          completing,
+          node:type() and "class" or "variable",
+          printer.step(step),
+          diagnostic.code(node:text()):sub(2, -2)
+        )
       end
     end
-    for _, node in ipairs(purpose ~= "remove" and root:all_matches({ deep = true, lists = true, member = "id" }) or {}) do
-      if naming.id_of(node) then
-        offer(self, "class", "?#" .. naming.id_of(node), node:type())
+    for _, node in ipairs(root:all_matches({ deep = true, lists = true, member = "id" })) do
+      if purpose ~= "remove" and naming.id_of(node) then
+        offer(completing, "class", "?#" .. naming.id_of(node), node:type())
       end
     end
   end
 end
 
-function OPERANDS.slot(self)
-  local catalog = catalog_of(self)
+function OPERANDS.slot(completing)
+  local catalog = catalog_of(completing)
   for _, name in ipairs(catalog.slot_names) do
-    offer(self, "variable", name)
+    offer(completing, "variable", name)
   end
   for _, mod in ipairs(catalog.mods) do
     walk.slot_reads(mod.items, function(name)
-      offer(self, "variable", name)
+      offer(completing, "variable", name)
     end)
   end
 end
 
-function OPERANDS.template(self)
-  for name in pairs(catalog_of(self).templates) do
-    offer(self, "class", name)
+function OPERANDS.template(completing)
+  for name in pairs(catalog_of(completing).templates) do
+    offer(completing, "class", name)
   end
 end
 
-function OPERANDS.target(self)
-  local names = self.workspace.names
+function OPERANDS.target(completing)
+  local names = completing.workspace.names
   for _, path in ipairs(names and names.shelf.root:paths() or {}) do
-    if self.typing.before[2] or path:sub(-4) == ".qml" then
-      offer(self, "file", printer.word(path))
+    if completing.typing.before[2] or path:sub(-4) == ".qml" then
+      offer(completing, "file", printer.word(path))
     end
   end
 end
 
-function OPERANDS.file(self)
-  local folder = self.document.source.text:sub(self.typing.from, self.typing.stop - 1):match("^[\"'`]?(.*/)") or ""
-  for _, name in ipairs(core.list(files.join(files.split(self.document.path), folder .. ".")) or {}) do
-    offer(self, "file", printer.word(folder .. name))
+function OPERANDS.file(completing)
+  local folder = completing.document.source.text
+    :sub(completing.typing.from, completing.typing.stop - 1)
+    :match("^[\"'`]?(.*/)") or ""
+  for _, name in ipairs(core.list(files.join(files.split(completing.document.path), folder .. ".")) or {}) do
+    offer(completing, "file", printer.word(folder .. name))
   end
 end
 
-OPERANDS["end"] = function(self)
-  for _, block in ipairs(self.typing.nesting:open_blocks()) do
-    offer(self, "keyword", assert(block.form).ends:match("%u+"))
+OPERANDS["end"] = function(completing)
+  for _, block in ipairs(completing.typing.nesting:open_blocks()) do
+    offer(completing, "keyword", assert(block.form).ends:match("%u+"))
   end
 end
 
@@ -156,12 +163,12 @@ local function offer_names(self, typed, head)
   return spot
 end
 
-function OPERANDS.member(self)
-  local typed = self.document.source.text:sub(self.typing.from, self.typing.stop - 1)
-  self.typing.from = self.typing.from + #(typed:match("^.*%.") or "")
-  offer_names(self, typed)
-  for label, item in pairs(self.items) do
-    self.items[label] = item.kind ~= KINDS.type and item or nil
+function OPERANDS.member(completing)
+  local typed = completing.document.source.text:sub(completing.typing.from, completing.typing.stop - 1)
+  completing.typing.from = completing.typing.from + #(typed:match("^.*%.") or "")
+  offer_names(completing, typed)
+  for label, item in pairs(completing.items) do
+    completing.items[label] = item.kind ~= KINDS.type and item or nil
   end
 end
 

@@ -14,7 +14,7 @@ local SEVERITIES = { error = 1, warning = 2, hint = 3 }
 ---@return { uri: string, range: LspRange }? location nil if an editor could not open it
 function diagnostics.location(workspace, place)
   local name = place and place.source.name
-  if not place or not (core.file_kind(name) == "file" or workspace.documents[files.absolute(name)]) then
+  if not (place and name) or not (core.file_kind(name) == "file" or workspace.documents[files.absolute(name)]) then
     return nil
   end
   return { uri = workspace:uri_of(name), range = positions.range(place.source, place.at or 1) }
@@ -105,7 +105,7 @@ function diagnostics.quick_fixes(workspace, document, params)
       and range.start.line >= params.range.start.line
       and range.start.line <= params.range["end"].line
     for _, name in ipairs(is_asked and found.suggestions or {}) do
-      local key = ("%d:%d:%s"):format(range.start.line, range.start.character, name)
+      local key = ("%d:%d:%s"):format(found.line, found.column, name)
       if not offered[key] then
         offered[key] = true
         local edit = { range = range, newText = name:find("^/") and printer.word(name) or name }

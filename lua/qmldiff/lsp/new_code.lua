@@ -57,15 +57,15 @@ end
 
 ---@param probe Probe
 ---@param is_it fun(node: CoreNode, index: integer): boolean
----@return QmlFile? file as the probe has patched it
----@return CoreNode? node the last of its nodes that is wanted
-local function find_in_file(probe, is_it)
+---@param spot Spot gets the file as the probe has patched it, and the last of its nodes that is wanted
+local function find_in_file(probe, spot, is_it)
   local path, target = assert(probe.path), assert(probe.target)
-  local file, found = probe.names:with({ [path] = Source.new(target.source.name, target:text()) }):file(path), nil
+  local file = probe.names:with({ [path] = Source.new(target.source.name, target:text()) }):file(path)
   for index, node in ipairs(file and file:nodes() or {}) do
-    found = is_it(node, index) and node or found
+    if file and is_it(node, index) then
+      spot.file, spot.node = file, node:holds() and node:last() or node
+    end
   end
-  return file, found
 end
 
 ---@param probe Probe
@@ -73,12 +73,14 @@ end
 ---@param spot Spot
 local function place_among_members(probe, before, spot)
   local root, closers = assert(probe.frame).roots[1], closers_of(before)
-  for _, ending in ipairs({ "\n" .. closers, ": 0\n" .. closers, "\n" .. closers:sub(1, 1) .. " { }" .. closers:sub(2) }) do
+  -- The name may be in a value, start a member, or be in the head of an `if`.
+  local with_body = "\n" .. closers:sub(1, 1) .. " { }" .. closers:sub(2)
+  for _, ending in ipairs({ "\n" .. closers, ": 0\n" .. closers, with_body }) do
     if
       root:is_attached()
       and probe.target.document:insert({ parent = root, before = true }, before .. STAND_IN .. ending)
     then
-      spot.file, spot.node = find_in_file(probe, function(node)
+      find_in_file(probe, spot, function(node)
         return not node:holds() and node:text():find(STAND_IN, 1, true) ~= nil
       end)
       spot.is_member = spot.node ~= nil and spot.node:name() == STAND_IN
@@ -94,12 +96,9 @@ local function place_in_stream(probe, spot)
   for index, node in ipairs(probe.target:root():all_matches({ deep = true, lists = true })) do
     position = node == opened and index or position
   end
-  spot.file, spot.node = find_in_file(probe, function(_, index)
+  find_in_file(probe, spot, function(_, index)
     return index == position
   end)
-  if spot.node and spot.node:holds() then
-    spot.node = spot.node:last()
-  end
 end
 
 ---@param probe Probe at the statement that has the block

@@ -34,8 +34,9 @@ end
 ---@param at integer
 ---@return LspPosition
 function positions.of(source, at)
-  if source.file then
-    source, at = source.file, math.max(at - 1, 1)
+  local file = source.file
+  if file then
+    source, at = file, math.max(at - 1, 1)
   end
   local line, column = source:position(at)
   local _, pairs_of_units = source.text:sub(source:line_starts()[line], at - 1):gsub("[\240-\244]", "")

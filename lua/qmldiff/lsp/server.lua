@@ -70,14 +70,14 @@ end
 ---@type table<string, fun(self: Server, params: table): any>
 local METHODS = {}
 
-function METHODS.initialize(self, params)
-  self.state, self.folders, self.workspace.client =
+function METHODS.initialize(session, params)
+  session.state, session.folders, session.workspace.client =
     "running", settings.folders(params), settings.client(params.capabilities)
   local process = math.tointeger(params.processId)
   -- In a container, the number may be that of no process here.
-  self.client_process = process and desktop.is_running(process) and process or nil
-  settings.take(self.given, params.initializationOptions)
-  configure(self)
+  session.client_process = process and desktop.is_running(process) and process or nil
+  settings.take(session.given, params.initializationOptions)
+  configure(session)
   local capabilities = {
     textDocumentSync = { openClose = true, change = WHOLE_TEXTS, save = true },
     workspace = { workspaceFolders = { supported = true, changeNotifications = true } },
@@ -88,8 +88,8 @@ function METHODS.initialize(self, params)
   return { capabilities = capabilities, serverInfo = { name = "qmldiff", version = version } }
 end
 
-function METHODS.initialized(self)
-  if self.workspace.client.watches_files then
+function METHODS.initialized(session)
+  if session.workspace.client.watches_files then
     local options = { watchers = { { globPattern = "**/*" } } }
     local registration = { id = "files", method = "workspace/didChangeWatchedFiles", registerOptions = options }
     transport.write({
@@ -100,30 +100,30 @@ function METHODS.initialized(self)
   end
 end
 
-function METHODS.shutdown(self)
-  self.state = "shut down"
+function METHODS.shutdown(session)
+  session.state = "shut down"
 end
 
-METHODS["workspace/didChangeConfiguration"] = function(self, params)
-  if settings.take(self.given, params.settings) then
-    configure(self)
-    publish(self)
+METHODS["workspace/didChangeConfiguration"] = function(session, params)
+  if settings.take(session.given, params.settings) then
+    configure(session)
+    publish(session)
   end
 end
 
-METHODS["workspace/didChangeWorkspaceFolders"] = function(self, params)
-  self.folders = settings.changed_folders(self.folders, params.event)
-  configure(self)
-  publish(self)
+METHODS["workspace/didChangeWorkspaceFolders"] = function(session, params)
+  session.folders = settings.changed_folders(session.folders, params.event)
+  configure(session)
+  publish(session)
 end
 
-METHODS["textDocument/didOpen"] = function(self, params)
-  self.workspace:set_text(params.textDocument.uri, params.textDocument.text .. "")
-  publish(self)
+METHODS["textDocument/didOpen"] = function(session, params)
+  session.workspace:set_text(params.textDocument.uri, params.textDocument.text .. "")
+  publish(session)
 end
 
-METHODS["textDocument/didChange"] = function(self, params)
-  local document = self.workspace:document(params.textDocument.uri)
+METHODS["textDocument/didChange"] = function(session, params)
+  local document = session.workspace:document(params.textDocument.uri)
   local source = document and document.source or Source.new("")
   for _, change in ipairs(params.contentChanges) do
     local before, after = "", ""
@@ -133,33 +133,33 @@ METHODS["textDocument/didChange"] = function(self, params)
     end
     source = Source.new("", before .. change.text .. after)
   end
-  self.workspace:set_text(params.textDocument.uri, source.text)
-  publish(self)
+  session.workspace:set_text(params.textDocument.uri, source.text)
+  publish(session)
 end
 
-METHODS["textDocument/didClose"] = function(self, params)
-  self.workspace:set_text(params.textDocument.uri, nil)
-  publish(self)
+METHODS["textDocument/didClose"] = function(session, params)
+  session.workspace:set_text(params.textDocument.uri, nil)
+  publish(session)
 end
 
 -- Not every client watches files, so a save looks at them again too.
-METHODS["textDocument/didSave"] = function(self)
-  diagnostic.problem_of(self.workspace.reopen_root, self.workspace)
-  publish(self)
+METHODS["textDocument/didSave"] = function(session)
+  diagnostic.problem_of(session.workspace.reopen_root, session.workspace)
+  publish(session)
 end
 
-METHODS["workspace/didChangeWatchedFiles"] = function(self, params)
-  local present = self.workspace.settings
+METHODS["workspace/didChangeWatchedFiles"] = function(session, params)
+  local present = session.workspace.settings
   for _, change in ipairs(params.changes or {}) do
     local path = files.absolute(positions.path_of(change.uri)) .. "/"
     for _, input in pairs({ present.root, present.hashtab }) do
       if path:find(files.absolute(input) .. "/", 1, true) == 1 then
-        self.workspace:configure(present)
-        return publish(self)
+        session.workspace:configure(present)
+        return publish(session)
       end
     end
   end
-  METHODS["textDocument/didSave"](self, params)
+  METHODS["textDocument/didSave"](session, params)
 end
 
 for method, feature in pairs(FEATURES) do

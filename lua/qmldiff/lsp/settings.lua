@@ -30,7 +30,7 @@ function settings.client(capabilities)
   local formats = within(capabilities, "textDocument.hover.contentFormat")
   return {
     takes_snippets = within(capabilities, "textDocument.completion.completionItem.snippetSupport"),
-    takes_markdown = type(formats) == "table" and sets.of_list(formats).markdown,
+    takes_markdown = type(formats) == "table" and sets.of_list(formats)["markdown"],
     takes_nested_symbols = within(capabilities, "textDocument.documentSymbol.hierarchicalDocumentSymbolSupport"),
     takes_actions = within(capabilities, "textDocument.codeAction.codeActionLiteralSupport") ~= nil,
     takes_related = within(capabilities, "textDocument.publishDiagnostics.relatedInformation"),

@@ -27,7 +27,8 @@ end
 function transport.read(client)
   -- With a buffer, a message could wait there unseen.
   if not is_unbuffered then
-    is_unbuffered = io.stdin:setvbuf("no")
+    io.stdin:setvbuf("no")
+    is_unbuffered = true
   end
   while client and not desktop.await_input() do
     if not desktop.is_running(client) then

@@ -32,16 +32,19 @@ function declarations.property(node)
 end
 
 ---@param node CoreNode a signal
----@return string[] words among which are the names of its parameters
+---@return string[] names
 function declarations.parameters(node)
   local _, name_stop = node:name_range()
-  local words = {}
-  for _, token in ipairs(core.script_tokens(node:text():sub(name_stop + 1))) do
-    if token.kind == "word" then
-      table.insert(words, token.word)
+  local tokens, names, is_named = core.script_tokens(node:text():sub(name_stop + 1)), {}, false
+  -- A parameter is `int size` or `size: int`.
+  for index, token in ipairs(tokens) do
+    local ends_one = token.word == "," or token.word == ")"
+    if token.word == ":" or ends_one and not is_named and tokens[index - 1].kind == "word" then
+      table.insert(names, tokens[index - 1].word)
     end
+    is_named = token.word == ":" or is_named and not ends_one
   end
-  return words
+  return names
 end
 
 ---@param node CoreNode

@@ -21,6 +21,7 @@ local qml_types = require("qmldiff.names.qml_types")
 ---@field package patched table<string, Source>
 ---@field package texts table<string, string> of the root's files as they are stored
 ---@field package found table<string, string[]> the files that mention each word
+---@field package judged table<QmlFile, Fault[]>
 ---@field package files table<Shelf, table<string, QmlFile|false>>
 ---@field package file_types table<Shelf, table<string, QmlType>>
 local Names = {}
@@ -28,16 +29,19 @@ Names.__index = Names
 
 local BUILT_IN_CLASSES = { Component = "QQmlComponent", QtObject = "QObject" }
 
----@param self Names with what it shares with other states of its root
+---@param shared { shelf: Shelf, texts: table, found: table } what all states of one root have in common
 ---@param modules Modules
+---@param patched table<string, Source>
 ---@return Names
-local function start(self, modules)
-  self.files, self.file_types = {}, {}
+local function start(shared, modules, patched)
+  local self =
+    { shelf = shared.shelf, texts = shared.texts, found = shared.found, patched = patched, files = {}, file_types = {} }
+  self.judged = setmetatable({}, { __mode = "k" })
   for _, shelf in ipairs(modules.shelves) do
     self.files[shelf], self.file_types[shelf] = {}, {}
   end
   self.modules = modules:view(function(...)
-    return self:type_of_file(...)
+    return Names.type_of_file(self, ...)
   end)
   return setmetatable(self, Names)
 end
@@ -53,13 +57,13 @@ function Names.new(root, types)
       return Source.new(path, files.read_argument(path))
     end)
   end
-  return start({ shelf = shelf, patched = {}, texts = {}, found = {} }, modules)
+  return start({ shelf = shelf, texts = {}, found = {} }, modules, {})
 end
 
 ---@param patched table<string, Source> by path
 ---@return Names
 function Names:with(patched)
-  return start({ shelf = self.shelf, patched = patched, texts = self.texts, found = self.found }, self.modules)
+  return start({ shelf = self.shelf, texts = self.texts, found = self.found }, self.modules, patched)
 end
 
 ---@param path string
@@ -180,7 +184,7 @@ end
 ---@param file QmlFile
 ---@return Fault[]
 function Names:faults(file)
-  if not file.faults then
+  if not self.judged[file] then
     local faults = {}
     local function add(fault)
       table.insert(faults, fault)
@@ -188,9 +192,9 @@ function Names:faults(file)
     file_rules.check(file:nodes(), add)
     object_rules.check(file, add)
     code_rules.check(file, add)
-    file.faults = faults
+    self.judged[file] = faults
   end
-  return file.faults
+  return self.judged[file]
 end
 
 return Names

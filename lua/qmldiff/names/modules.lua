@@ -5,11 +5,13 @@ local files = require("qmldiff.base.files")
 local qml_types = require("qmldiff.names.qml_types")
 local qmldir = require("qmldiff.names.qmldir")
 local qmltypes_file = require("qmldiff.names.qmltypes_file")
+local sets = require("qmldiff.base.sets")
 
 ---A tree that holds modules: the root, or a folder such as Qt's `qml`.
 ---@class Shelf
 ---@field root Root
 ---@field is_certain boolean it is the target's own
+---@field is_the_machines? boolean the user has not asked for it, so its faults fail no mod
 
 ---What an import brings.
 ---@class Module
@@ -59,11 +61,13 @@ end
 
 ---@generic T
 ---@param read fun(): T
+---@param shelf? Shelf
 ---@return T? result nil after a warning
-function Modules:unless_faulty(read)
+function Modules:unless_faulty(read, shelf)
   local result, problem = diagnostic.catch(read)
   if problem then
-    problem.severity, problem.message = "warning", "names are checked without this file: " .. problem.message
+    problem.severity = shelf and shelf.is_the_machines and "hint" or "warning"
+    problem.message = "names are checked without this file: " .. problem.message
     table.insert(self.warnings, problem)
   end
   return result
@@ -97,10 +101,13 @@ function Modules:describe(shelf, path)
   local known = self.known[shelf]
   if known[path] == nil and shelf.root:has(path) then
     known[path] = self:unless_faulty(function()
-      return qmltypes_file.read(Source.new(shelf.root:read(path)), shelf.is_certain, function(class)
-        return self:class(class, shelf)
-      end)
-    end) or false
+      local source = Source.new(shelf.root:read(path))
+      -- Qt ships some that are empty.
+      return source.text ~= ""
+        and qmltypes_file.read(source, shelf.is_certain, function(class)
+          return self:class(class, shelf)
+        end)
+    end, shelf) or false
     table.insert(self.described[shelf], known[path] or nil)
   end
   return known[path] or nil
@@ -124,7 +131,7 @@ function Modules:qmldir(shelf, folder)
   if known[path] == nil and shelf.root:has(path) then
     known[path] = self:unless_faulty(function()
       return qmldir.read(Source.new(shelf.root:read(path)))
-    end) or false
+    end, shelf) or false
   end
   return known[path]
 end
@@ -182,7 +189,15 @@ function Modules:add_listing(module, shelf, folder, listing)
   is_described = listing.module ~= nil and self:add_loose_types(module, listing.module) or is_described
   module.is_open = module.is_open or not shelf.is_certain or may_have_classes and not is_described
   for _, import in ipairs(listing.imports) do
-    table.insert(module.imports, self:module(import))
+    local imported = self:module(import)
+    table.insert(module.imports, imported)
+    if not self.known[listing] and sets.of_list(Modules.family(imported))[module] then
+      local message = ("this module imports itself, through %s; that import is followed only once"):format(
+        import.module
+      )
+      self.known[listing] = diagnostic.new("warning", files.place((shelf.root:contents(folder .. "qmldir"))), message)
+      table.insert(self.warnings, self.known[listing])
+    end
   end
   for _, import in ipairs(listing.depends) do
     self:module(import)
@@ -218,7 +233,11 @@ local function folder_on(shelf, import)
   local plain = "/" .. import.module:gsub("%.", "/") .. "/"
   local candidates = {}
   for slash in plain:gmatch(".()/") do
-    table.insert(candidates, 1, ("%s.%s%s"):format(plain:sub(1, slash - 1), import.major or "2", plain:sub(slash)))
+    table.insert(
+      candidates,
+      1,
+      ("%s.%s%s"):format(plain:sub(1, slash - 1), import.major or "2", plain:sub(slash --[[@as integer]]))
+    )
   end
   table.insert(candidates, plain)
   for _, folder in ipairs(candidates) do

@@ -123,6 +123,14 @@ local function check_binding(self, written)
     if followed.owner and followed.part:find("^[^%u]") and followed.part ~= "objectName" then
       report_member(self, followed.owner, followed.part)
     end
+  elseif
+    member.kind == "signal"
+    and node:kind() == "binding"
+    and not node:holds()
+    and literals.kinds_of(node:value() or "")
+  then
+    local is_sure = qml_types.is_sure(assert(followed.owner))
+    report(self, "wrong_value", is_sure, followed.part, ("`%s` takes code, and no plain value"):format(followed.part))
   elseif node:kind() == "binding" and member.kind == "property" then
     if
       member.is_readonly

@@ -17,7 +17,6 @@ local qml_types = require("qmldiff.names.qml_types")
 ---@field source Source
 ---@field root CoreNode the file
 ---@field object CoreNode its root object
----@field faults? Fault[] kept by `Names:faults`
 ---@field package is_sketch? boolean
 ---@field package cache table<any, any>
 local QmlFile = {}
@@ -136,7 +135,7 @@ function QmlFile:imported_type(alias, name)
     local type = Modules.type_in(module, name)
     local identity = type and (type.class or type)
     if type and not is_listed[identity] and type ~= self.names:type_of_file(self.shelf, self.path) then
-      is_listed[identity] = true
+      is_listed[type.class or type] = true
       table.insert(candidates, type)
     end
   end
@@ -152,7 +151,8 @@ function QmlFile:type(written)
   local key = "type " .. written
   if self.cache[key] == nil then
     local first, rest = written:match("^([^.]*)%.?(.*)")
-    local inline, found = self:inline_components()[first], nil
+    local inline = self:inline_components()[first]
+    local found
     if rest ~= "" and self:import_as(first) then
       local name, inner = rest:match("^([^.]*)%.?(.*)")
       found, rest = self:imported_type(first, name), inner

@@ -70,17 +70,18 @@ end
 ---@return QmlType[] lineage it and all its bases, the nearest first
 function qml_types.lineage(type)
   if not type.lineage then
-    local lineage, is_listed = { type }, { [type] = true }
+    local lineage, is_listed, has_end = { type }, { [type] = true }, false
     for _, each in ipairs(lineage) do
       for _, base in ipairs(layer_of(each).bases) do
         if not is_listed[base] then
           is_listed[base] = true
           table.insert(lineage, base)
-        elseif base == type then
-          layer_of(type).is_open = true
         end
       end
+      has_end = has_end or not layer_of(each).bases[1]
     end
+    -- Without an end, the types derive from each other in a circle.
+    layer_of(type).is_open = layer_of(type).is_open or not has_end
     type.lineage = lineage
   end
   return type.lineage

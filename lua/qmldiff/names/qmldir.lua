@@ -60,7 +60,10 @@ function qmldir.read(source)
       table.insert(words, word)
     end
     if words[1] and not add_line(self, words) then
-      diagnostic.raise({ source = source, at = at }, "this is no line of a qmldir")
+      diagnostic.raise({
+        source = source,
+        at = at --[[@as integer]],
+      }, "this is no line of a qmldir")
     end
   end
   return self

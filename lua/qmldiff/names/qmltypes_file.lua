@@ -12,6 +12,7 @@ local qmltypes_file = {}
 
 ---@alias FindClass fun(class: string): QmlType?
 
+local DEEPEST_LINEAGE = 100
 local MEMBER_KINDS = { Property = "property", Signal = "signal", Method = "method", Enum = "enum" }
 
 ---@param node CoreNode
@@ -88,6 +89,20 @@ local function layer_of(component, find_class)
   return layer
 end
 
+---@param prototypes table<string, string> which have no circle but through this class
+---@param class string
+---@param place Place
+local function refuse_circle(prototypes, class, place)
+  local base, depth = prototypes[class], 0
+  while base do
+    depth = depth + 1
+    if base == class or depth > DEEPEST_LINEAGE then
+      diagnostic.raise(place, ("`%s` derives from itself, or from more than %d types"):format(class, DEEPEST_LINEAGE))
+    end
+    base = prototypes[base]
+  end
+end
+
 ---@param source Source
 ---@param is_certain boolean
 ---@param find_elsewhere FindClass
@@ -102,6 +117,7 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
     diagnostic.raise({ source = source, at = module:source_position() }, "expected `Module { ... }`")
   end
   local descriptions = { classes = {}, exports = {}, last_major = 0 }
+  local prototypes = {}
   local function find_class(class)
     return descriptions.classes[class] or find_elsewhere(class)
   end
@@ -114,7 +130,10 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
       function type.read()
         return layer_of(component, find_class)
       end
-      descriptions.classes[class] = descriptions.classes[class] or type
+      if not descriptions.classes[class] then
+        descriptions.classes[class], prototypes[class] = type, field(component, "prototype")
+        refuse_circle(prototypes, class, { source = source, at = component:source_position() })
+      end
       for export in strings(component, "exports") do
         local uri, name = export:match("^([^/]*)/(%S+)")
         descriptions.last_major = math.max(descriptions.last_major, tonumber(export:match(" (%d+)")) or 0)

@@ -7,12 +7,13 @@ local set_of = require("qmldiff.base.sets").of_words
 local scope = {}
 
 -- JavaScript's, QML's, and what every delegate gets.
-scope.GLOBALS =
-  set_of([[Array ArrayBuffer Atomics Boolean DataView Date Error EvalError Float32Array Float64Array Function
-  Infinity Int16Array Int32Array Int8Array JSON Map Math NaN Number Object Promise Proxy RangeError ReferenceError Reflect
+scope.GLOBALS = set_of([[Array ArrayBuffer Atomics Boolean DataView Date Error EvalError
+  Float32Array Float64Array Function
+  Infinity Int16Array Int32Array Int8Array JSON Map Math NaN
+  Number Object Promise Proxy RangeError ReferenceError Reflect
   RegExp Set SharedArrayBuffer String Symbol SyntaxError TypeError URIError Uint16Array Uint32Array Uint8Array
   Uint8ClampedArray WeakMap WeakSet arguments decodeURI decodeURIComponent encodeURI encodeURIComponent escape eval
-  globalThis isFinite isNaN parseFloat parseInt undefined unescape
+  globalThis false null super this true yield isFinite isNaN parseFloat parseInt undefined unescape
   DOMException Locale Qt SQLException URL URLSearchParams XMLHttpRequest console gc print qsTr qsTrId qsTranslate
   QT_TRANSLATE_NOOP QT_TRID_NOOP QT_TR_NOOP
   index model modelData]])

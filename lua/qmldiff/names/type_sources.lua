@@ -30,6 +30,7 @@ local function machine_qt(root)
       if core.file_kind(modules) == "folder" then
         local shelf = {
           root = Root.of_folder(modules),
+          is_the_machines = true,
           is_certain = root:links(("%s/libQt%dCore.so.%d"):format(folder, major, major)),
         }
         if shelf.is_certain then

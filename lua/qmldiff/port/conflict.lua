@@ -67,8 +67,8 @@ local function side_note(side, target, node, lines)
 end
 
 ---@class Pair a site in the old file, and the one that answers to it in the new
----@field old Frame|StreamState
----@field new Frame|StreamState
+---@field old Frame for an AFFECT, it has only its target
+---@field new Frame
 
 ---@param pair Pair
 ---@param statement Statement

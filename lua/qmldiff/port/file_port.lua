@@ -78,7 +78,12 @@ end
 ---@param statement Statement one without a body
 ---@param new Statement
 function FilePort:rewrite(statement, new)
-  self.port.splices:replace(statement.source, statement.at, statement.stop, assert(printer.statement(new)))
+  self.port.splices:replace(
+    statement.source,
+    statement.at,
+    statement.stop,
+    assert(printer.statement(new --[[@as NewStatement]]))
+  )
 end
 
 ---@param text string

@@ -152,13 +152,13 @@ local function write_texts(self)
       needs_version = needs_version and not has_version and not (source.branches and source.branches[1].version)
     end
     for _, source in ipairs(mod.sources) do
-      local text, conflicts = self.splices:apply(source), nil
+      local text = self.splices:apply(source)
       if needs_version and not source.loaded_by then
         local mark, rest = text:match("^(\239?\187?\191?)(.*)")
         text = mark .. Texts.version_statement(self.version) .. (text:match("\r?\n") or "\n") .. rest
       end
-      self.plain[source.name] = text
-      self.final[source.name], conflicts = self.texts:write(source.name, text)
+      local final, conflicts = self.texts:write(source.name, text)
+      self.plain[source.name], self.final[source.name] = text, final
       append(self.conflicts, conflicts)
     end
     table.insert(self.mods, not self.order.is_found[mod.name] and mod or nil)
@@ -183,7 +183,9 @@ local function prove(self, old_faults)
     had[found.word or ""] = true
   end
   for _, found in ipairs(faults) do
-    if found.word and not had[found.word] then
+    -- A branch for the new version alone has not been tried on the old.
+    local is_untried = self.from_version and found.severity == "hint" and not self.old_names:mentions(found.word)[1]
+    if found.word and not had[found.word] and not is_untried then
       local likely = self.likely[found.word]
       table.insert(
         found.notes,

@@ -1,4 +1,5 @@
--- Whether a mod's code means in a merge what it meant before: it is no new `if`'s body, and no other operator's operand.
+-- Whether a mod's code means in a merge what it meant before: it has not become the body of an `if`, or the
+-- operand of another operator.
 local meaning = {}
 
 local PRECEDENCE = {}

@@ -17,6 +17,7 @@ local merge = {}
 
 ---@class Merged
 ---@field text string
+---@field list TokenList its tokens
 ---@field placed Placed[]
 ---@field has_tie? boolean both have inserted at one place, so the order is a choice
 ---@field is_partly_there? boolean the update has some of the mod's change already
@@ -140,7 +141,7 @@ local WAYS = { { hunks_of = code_hunks.between, margin = 0 }, { hunks_of = token
 ---Each way of merging under which the mod's code keeps its meaning, the likeliest first.
 ---@param sides Sides
 ---@param read fun(text: string): TokenList? gives nil for code that is not well-formed
----@return (Merged|{ list: TokenList })[]
+---@return Merged[]
 function merge.all(sides, read)
   local found, is_listed = {}, {}
   for _, way in ipairs(WAYS) do

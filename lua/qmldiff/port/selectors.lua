@@ -20,12 +20,12 @@ local function mended_test(target, test, node)
   if selection.test_holds(target, node, test, true) then
     return test
   elseif test.kind == ":" then
-    return node:name() and { kind = ":", name = node:name() }
+    return node:name() and { kind = ":", name = node:name(), strict = {} }
   end
   local member = test.name and node:holds() and node:member(test.name)
   local value = member and not member:holds() and member:value()
   if (test.kind == "#" or test.kind == "=") and value and naming.is_plain_value(value) then
-    return naming.value_test(test.name, test.kind, value)
+    return naming.value_test(test.name, test.kind --[[@as "#"|"="]], value)
   end
   return nil
 end

@@ -77,7 +77,11 @@ local function check_chain(self)
   local chain, twin_chain = self.statement.chain, self.twin.chain
   local is_last = chain and chain[#chain] == self.statement
   if is_last and (self.old.taken or {})[twin_chain] and not (self.new.taken or {})[chain] then
-    return diagnostic.new("error", chain[1], "a branch of this IF is taken in the old version, and none in the new")
+    return diagnostic.new(
+      "error",
+      assert(chain)[1],
+      "a branch of this IF is taken in the old version, and none in the new"
+    )
   end
   return nil
 end
@@ -108,7 +112,9 @@ local function hooks_for(file, twins)
     report(site, problem or failure, not problem)
     local old_inner = same and interpreter.start(twin.site, same)
     report(site, same and check_chain(porting))
-    if old_inner and inner and inner ~= site and not inner.tokens then
+    if not same then
+      return inner
+    elseif old_inner and inner and inner ~= site and not inner.tokens then
       twins[inner] =
         { site = old_inner, statements = table.move(same.body, 1, #same.body, 1, {}), done = 0, opener = same }
       if old_inner.target ~= twin.site.target then

@@ -135,7 +135,7 @@ function streams.port(self, old, new)
     or core.compact(base.prefix) == core.compact(mod.prefix)
     or core.compact(base.prefix) == core.compact(update.prefix)
   for _, merged in ipairs(are_parameters_safe and given and merges or {}) do
-    if table.concat(merged.list:keys(), "\0") == table.concat(given.list:keys(), "\0") then
+    if given and table.concat(merged.list:keys(), "\0") == table.concat(given.list:keys(), "\0") then
       return
     end
   end

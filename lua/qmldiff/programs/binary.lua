@@ -64,10 +64,9 @@ function binary.is_cut_short(bytes)
   if not holds(layout.at - 1, layout.header:packsize()) then
     return true
   end
-  local segments, sections, _, _, segment_size, segment_count, section_size, section_count = (order .. layout.header):unpack(
-    bytes,
-    layout.at
-  )
+  local format = order .. layout.header
+  local segments, sections, _, _, segment_size, segment_count, section_size, section_count =
+    format:unpack(bytes, layout.at)
   if not (holds(segments, segment_size * segment_count) and holds(sections, section_size * section_count)) then
     return true
   elseif segment_size < layout.segment:packsize() then
@@ -115,7 +114,7 @@ binary.CUT_SHORT = "this file is cut short, as by a copy or a download that did 
 function binary.read(path)
   local file <close>, reason = io.open(path, "rb")
   if not file then
-    error(files.unreadable(path, reason:match("[^:]*$"):sub(2)), 0)
+    error(files.unreadable(path, assert(reason):match("[^:]*$"):sub(2)), 0)
   end
   local size = file:seek("end")
   if size > LARGEST then

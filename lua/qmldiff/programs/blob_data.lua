@@ -11,7 +11,7 @@ local MOST_PADDING, NEARBY, LARGEST_LONE_FILE = 64, 4 << 20, 16 << 20
 local IS_TEXT = { qmldir = true, qml = true, js = true, json = true, conf = true, svg = true }
 
 ---Checks each entry's length and compression.
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@param start integer
 ---@return integer? stop
@@ -31,7 +31,7 @@ local function chain_fits(search, blob, start)
   return blobs.is_free(search, start, stop) and stop or nil
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@param start integer
 ---@return boolean
@@ -39,10 +39,10 @@ local function unpacks(search, blob, start)
   for _, file in ipairs(blob.files) do
     if file.flags ~= 0 then
       local stored = (">s4"):unpack(search.bytes, start + file.data + 1)
-      local text, reason = desktop.unpack(stored, file.flags)
+      local text, _, is_damaged = desktop.unpack(stored, file.flags)
       blobs.spend(search, 100 + (#stored + #(text or "")) // 100)
       -- Any other reason, such as a missing library, is reported when the file is read.
-      return text ~= nil or not reason:find("damaged")
+      return not is_damaged
     end
   end
   return true
@@ -67,7 +67,7 @@ end
 
 ---@alias Fit { blob: Blob, from: integer, stop: integer, rank: number }
 
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@param reach integer how far from the names to look
 ---@param fits Fit[]
@@ -90,7 +90,7 @@ local function add_fits_by_chain(search, blob, reach, fits)
   end
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param fits Fit[]
 local function take_best(search, fits)
   table.sort(fits, function(a, b)
@@ -105,7 +105,7 @@ local function take_best(search, fits)
 end
 
 ---Where the data could start, if only zeros lie between it and the names.
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@return integer[]
 local function starts_beside_names(search, blob)
@@ -131,7 +131,7 @@ local function starts_beside_names(search, blob)
   return starts
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 local function place_beside_names(search, blob)
   local bytes, last = search.bytes, blob.files[#blob.files]
@@ -157,7 +157,7 @@ local function place_beside_names(search, blob)
 end
 
 ---Whether only zeros lie between the three arrays, as when nothing has sorted them.
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@return boolean
 local function lies_together(search, blob)
@@ -196,7 +196,7 @@ local function rests_on_place(blob, found)
 end
 
 ---Sets `data` in each blob for which it can be found.
----@param search Search
+---@param search BlobSearch
 ---@param found Blob[]
 function blob_data.find(search, found)
   for _, is_near in ipairs({ true, false }) do

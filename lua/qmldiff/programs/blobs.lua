@@ -1,6 +1,7 @@
 -- Finds the trees of resources in a program, and the names of each, by their structure alone. So it needs
 -- no knowledge of the file's format or of its processor. src/resource/format.h says what a blob is.
 local desktop = require("qmldiff.desktop")
+local diagnostic = require("qmldiff.base.diagnostic")
 
 local blobs = {}
 
@@ -20,8 +21,9 @@ local blobs = {}
 ---@field files { name: integer, flags: integer, data: integer }[] one for each data offset, sorted by that
 
 ---The bytes of a program, and those that are known to be part of a blob.
----@class Search
+---@class BlobSearch
 ---@field bytes string
+---@field place Place
 ---@field claimed { from: integer, stop: integer }[]
 ---@field steps integer
 
@@ -29,16 +31,16 @@ local FOLDER, MOST_NODES, MOST_STEPS = 2, 100000, 20000000
 local IS_FLAGS = { [0] = true, [1] = true, [2] = true, [4] = true }
 
 ---Counts work, so that no file can keep the search going.
----@param search Search
+---@param search BlobSearch
 ---@param steps integer
 function blobs.spend(search, steps)
   search.steps = search.steps + steps
   if search.steps > MOST_STEPS then
-    error(blobs, 0)
+    diagnostic.raise(search.place, "too much in this file looks like resources, so the search is given up")
   end
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param from integer
 ---@param stop integer
 ---@return boolean
@@ -52,7 +54,7 @@ function blobs.is_free(search, from, stop)
   return from >= 0 and stop <= #search.bytes
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param from integer
 ---@param stop integer
 function blobs.claim(search, from, stop)
@@ -91,7 +93,7 @@ local function with_offsets(blob)
   return has_name[0] and has_data[0] and blob or nil
 end
 
----@param search Search
+---@param search BlobSearch
 ---@param start integer
 ---@param node_size integer
 ---@return Blob?
@@ -122,16 +124,16 @@ local function read_tree(search, start, node_size)
 end
 
 ---Whether the tree's names fill this place exactly, with each folder's in the order of their hashes.
----@param search Search
+---@param search BlobSearch
 ---@param blob Blob
 ---@param start integer
 ---@param stop_of table<integer, integer> for each name's entry
 ---@return integer? stop
 local function names_fit(search, blob, start, stop_of)
-  local stop = start
+  local stop = start ---@type integer?
   for _, offset in ipairs(blob.name_offsets) do
     blobs.spend(search, 1)
-    stop = stop == start + offset and stop_of[stop]
+    stop = stop == start + offset and stop_of[stop] or nil
     if not stop then
       return nil
     end
@@ -151,7 +153,7 @@ local function names_fit(search, blob, start, stop_of)
 end
 
 ---Every place at which each tree's names could be.
----@param search Search
+---@param search BlobSearch
 ---@param trees Blob[]
 ---@return { blob: Blob, from: integer, stop: integer, rank: number }[]
 local function pairings(search, trees)
@@ -183,7 +185,7 @@ local function pairings(search, trees)
   return all
 end
 
----@param search Search
+---@param search BlobSearch
 ---@return Blob[] blobs in the order of their trees, and as yet without their data
 function blobs.find(search)
   local trees, found = {}, {}

@@ -38,7 +38,10 @@ function Brought.read_list(source)
     if path then
       table.insert(list, { source = source, at = at, path = path, file = file })
     elseif words:find("^%s*[^#%s]") then
-      diagnostic.raise({ source = source, at = at }, "expected `R /resource/path file`")
+      diagnostic.raise({
+        source = source,
+        at = at --[[@as integer]],
+      }, "expected `R /resource/path file`")
     end
   end
   return list

@@ -54,17 +54,9 @@ function Resources:add(list, is_guess)
 end
 
 function Resources:add_blobs()
-  local search = { bytes = self.bytes, claimed = {}, steps = 0 }
-  local finished, found = pcall(function()
-    local found = blobs.find(search)
-    blob_data.find(search, found)
-    return found
-  end)
-  if found == blobs then
-    diagnostic.raise(files.place(self.name), "too much in this file looks like resources, so the search is given up")
-  elseif not finished then
-    error(found, 0)
-  end
+  local search = { bytes = self.bytes, place = files.place(self.name), claimed = {}, steps = 0 }
+  local found = blobs.find(search)
+  blob_data.find(search, found)
   for _, blob in ipairs(found) do
     local list, reason = nil, "its data is not found"
     if blob.data then
@@ -150,7 +142,8 @@ function Resources:contents(path)
   if not file then
     return name, nil, "there is no such resource"
   end
-  return name, desktop.unpack(self:stored_bytes(file), file.flags)
+  local bytes, reason = desktop.unpack(self:stored_bytes(file), file.flags)
+  return name, bytes, reason
 end
 
 ---@param path string

@@ -18,8 +18,8 @@
 ---@field find_entries_ending fun(bytes: string, from: integer, earliest: integer, latest: integer): integer[] of data
 ---@field list_blob fun(bytes: string, blob: Blob): StoredFile[]?, string
 ---@field list_rcc fun(bytes: string): StoredFile[]?, string
----@field unpack fun(stored: string, flags: integer): string?, string
----@field start fun(path: string, arguments: string[], variables: table<string, string>, is_apart: boolean?): true?, string
+---@field unpack fun(stored: string, flags: integer): string?, string, boolean the last says that the data is damaged
+---@field start fun(path: string, arguments: string[], variables: table<string, string>, apart: boolean?): true?, string
 ---@field wait_for_end fun(): integer? its status, as a shell gives it; nil if none was running
 ---@field status_if_ended fun(): integer? only once
 ---@field has_descendants fun(): boolean whether it has left processes running

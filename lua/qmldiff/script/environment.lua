@@ -88,7 +88,8 @@ function GLOBALS.xpcall(fn, handler, ...)
   if results[1] then
     return table.unpack(results, 1, results.n)
   end
-  return false, (select(2, safe_pcall(handler, results[2])))
+  local _, handled = safe_pcall(handler, results[2])
+  return false, handled
 end
 
 function GLOBALS.getmetatable(value)

@@ -194,7 +194,7 @@ end
 ---Takes a position where a statement starts, or an END; the Parser; and a table for the statement.
 ---Returns that Statement, or the word after END; the position after that; and the position and the
 ---first word of what follows.
----@alias StatementReader fun(text: string, at: integer, parser: Parser, statement: table?): any, integer, integer, string
+---@alias StatementReader fun(text: string, at: integer, parser: Parser, into: table?): any, integer, integer, string
 
 ---@param forms Form[]
 ---@return StatementReader

@@ -74,7 +74,7 @@ function mistakes.recover(parser, place, problem)
   if problem.kind == "unclosed" or #parser.problems >= limits.problems then
     parser.at = #text + 1
   elseif tokens.RESERVED[word_there] and starts_line then
-    parser.at = failed_at
+    parser.at = failed_at --[[@as integer]]
   else
     parser.at = next_line_in_capitals(text, failed_at)
   end

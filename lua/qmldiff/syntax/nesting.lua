@@ -65,7 +65,7 @@ function Nesting:open_blocks()
   local blocks, block = {}, self.top
   while block.outer do
     table.insert(blocks, block)
-    block = block.outer
+    block = block.outer --[[@as OpenBlock]]
   end
   return blocks
 end
@@ -95,14 +95,16 @@ function Nesting:open(statement, form)
     return
   end
   if not outer.inner then
-    outer.inner = { outer = outer, depth = outer.depth + 1 }
+    outer.inner =
+      { outer = outer, depth = outer.depth + 1, scope = outer.scope, body = statement.body, outermost = outer }
   end
-  local block = outer.inner
+  local block = outer.inner --[[@as OpenBlock]]
   block.body, block.opener, block.form = statement.body, statement, form
   if form.holds == "same" then
     block.scope, block.outermost = outer.scope, outer.outermost
   else
-    block.scope, block.outermost = form.holds, block
+    block.scope = form.holds --[[@as ScopeName]]
+    block.outermost = block
   end
   self.top = block
 end
@@ -120,7 +122,7 @@ end
 function Nesting:is_outermost_but_for_branches()
   local block = self.top
   while block.form and block.form.is_branch do
-    block = block.outer
+    block = block.outer --[[@as OpenBlock]]
   end
   return block == self.top.outermost
 end
@@ -130,7 +132,7 @@ end
 function Nesting:return_to_branch()
   local block = self.top
   while block.form and block.form.may_stay_open do
-    block = block.outer
+    block = block.outer --[[@as OpenBlock]]
   end
   if not (block.form and block.form.is_branch) then
     return nil
@@ -150,7 +152,7 @@ function Nesting:chain(branch)
   end
   local earlier = self:return_to_branch()
   if not earlier then
-    diagnostic.raise(branch, "this ELSE has no IF")
+    return diagnostic.raise(branch, "this ELSE has no IF")
   elseif not (earlier.version or earlier.tree or earlier.pattern or self.damaged) then
     table.insert(self.problems, diagnostic.new("error", branch, "nothing may follow a plain ELSE but END IF"))
   end
@@ -181,8 +183,9 @@ end
 function Nesting:open_broken(place, first_word, second_word)
   for _, form in ipairs(statements.FORMS) do
     if form.holds and (form.words == first_word or form.words == first_word .. " " .. second_word) then
-      place.op, place.chain, place.stop = form.op, {}, place.at
-      return form.op ~= "else" and self:open(place --[[@as Statement]], form)
+      local statement = place --[[@as Statement]]
+      statement.op, statement.chain, statement.stop = form.op, {}, statement.at
+      return form.op ~= "else" and self:open(statement, form)
     end
   end
 end

@@ -1,4 +1,5 @@
 -- The one printer of diff text. What it writes reads back as the same.
+local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
@@ -88,7 +89,7 @@ end
 ---@param may_have_slots? boolean
 ---@return boolean
 local function reads_back(text, is_stream, may_have_slots)
-  local block = { source = { text = text }, at = 1, is_stream = is_stream } --[[@as Block]]
+  local block = { source = Source.new("", text), at = 1, from = 1, text = "", is_stream = is_stream }
   return core.read_block(block) == #text + 1 and (may_have_slots or not block.markers)
 end
 

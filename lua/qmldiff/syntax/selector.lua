@@ -18,9 +18,9 @@ local expected, here, skip, symbol, word = tokens.expected, tokens.here, tokens.
 
 ---@class Test
 ---@field kind ":"|"#"|"!"|"="|"~"|"@"
----@field name string of the object for `:`, and otherwise of its member
+---@field name? string of the object for `:`, and otherwise of its member
 ---@field value? string|Quoted
----@field strict string[] the texts that the value stands for
+---@field strict string[] the texts that the value stands for; unset if it has none
 ---@field lenient? string[] if they are others
 ---@field call? Call
 ---@field at? integer where its id or its value is written
@@ -133,7 +133,7 @@ local function finish_step(step)
   local comparison = step[1]
   if comparison and not comparison.name and not comparison.call then
     step.is_split = true
-    step.word, comparison.name = split(step, step.word, "^(.-[^.])%.([^%u].*)", comparison.kind)
+    step.word, comparison.name = split(step, step.word, "^(.-[^.])%.([^%u].*)", comparison.kind --[[@as "="|"~"]])
   elseif not step.word and not comparison then
     diagnostic.raise(step, "`?` needs at least one test, as in `?#toolbar`")
   end
@@ -164,7 +164,7 @@ local function argument_value(found)
   elseif LITERALS[found] ~= nil then
     return LITERALS[found]
   end
-  return tonumber(found) or found
+  return tonumber(found) or found --[[@as string]]
 end
 
 local argument = rule("argument", tokens.word_or_string / argument_value)

@@ -4,6 +4,7 @@ local statements = {}
 
 ---@class Statement: Place
 ---@field op string
+---@field at integer
 ---@field stop integer the position after it, or after its head if it has a body
 ---@field operand_at? integer where its path, name or version is written
 ---@field path string
@@ -25,6 +26,8 @@ local statements = {}
 ---@field closed_at? integer the position of its END
 ---@field closed_stop? integer and that after the word which follows
 ---@field pin? Pin
+---@field version? string what a branch asks for
+---@field missing? MissingHash a branch's first unknown hash, which is an error only if it is taken
 ---@field chain? Branch[] set for a branch
 
 ---The `;pin:...` of a statement. Its place is that of the digits.
@@ -52,14 +55,15 @@ local statements = {}
 ---it a conflict if an update has changed it.
 ---@alias Destroys "subject"|"type"|"value"|"code"|"nothing"
 
----@class Form
+---A row, as it is written.
+---@class Row
 ---@field op string
 ---@field words string the keywords that start it
 ---@field rest? string the keywords and the `<operands>` of syntax/grammar.lua that follow; `[...]` is optional
 ---@field within string the names of the scopes in which it may stand
 ---@field help? string
----@field purpose Purpose "member" unless the row says
----@field destroys Destroys "subject" unless the row says
+---@field purpose? Purpose "member" unless the row says
+---@field destroys? Destroys "subject" unless the row says
 ---@field in_original? boolean the original has it
 ---@field cursor? "needs"|"sets"
 ---@field holds? ScopeName|"same" what its block holds; "same" for more statements of the scope around it
@@ -69,12 +73,17 @@ local statements = {}
 ---@field narrows_roots? boolean it acts on the roots in which its selector matches
 ---@field is_branch? boolean
 
+---A row with its defaults.
+---@class Form: Row
+---@field purpose Purpose
+---@field destroys Destroys
+
 local ANYWHERE = "file tree stream slot"
 
 ---Of the forms that share a first word, the first that fits is taken. The commonest words come first.
----@type Form[]
+---@type Row[]
 -- stylua: ignore
-statements.FORMS = {
+local ROWS = {
   { op = "traverse", words = "TRAVERSE", rest = "<tree>", within = "tree", in_original = true,
     purpose = "enter", destroys = "nothing", holds = "same", ends = "TRAVERSE", may_stay_open = true,
     help = "Goes into the objects that the selector matches." },
@@ -149,6 +158,8 @@ statements.FORMS = {
   { op = "load", words = "LOAD", rest = "<file>", within = "file", in_original = true, destroys = "nothing",
     help = "Reads another diff here." },
 }
+
+statements.FORMS = ROWS --[[@as Form[] ]]
 
 ---@type table<string, Form>
 statements.FORM_OF = {}

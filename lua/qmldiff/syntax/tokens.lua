@@ -114,9 +114,9 @@ local wide_space = lexical_rule(
     + "\239\187\191"
 )
 local ascii_letter = R("az", "AZ", "09") + S("_-/.")
-local wide_letter = #R("\128\255") * -wide_space * 1
+local wide_letter = #R("\128\255") * -wide_space * 1 --[[@as Pattern]]
 local blank = S(" \t\r\n\v\f")
-local word_end = lexical_rule("word_end", -(ascii_letter + wide_letter))
+local word_end = lexical_rule("word_end", -(ascii_letter + wide_letter) --[[@as Pattern]])
 local quote_mark = S("\"'`")
 local digits = R("09") ^ 1
 local escape = P("\\") * 1
@@ -206,7 +206,8 @@ function tokens.expected(what, wanted)
       diagnostic.raise_as("unclosed", place, "this string is never closed")
     end
     local message = ("expected %s, found %s"):format(what, tokens.describe(text, at))
-    local problem = diagnostic.new("error", place, causes.explained(message, causes.in_diff(text, at))) --[[@as SyntaxError]]
+    message = causes.explained(message, causes.in_diff(text, at))
+    local problem = diagnostic.new("error", place, message) --[[@as SyntaxError]]
     problem.wanted = wanted
     error(problem, 0)
   end)
@@ -263,6 +264,7 @@ function tokens.read_block(reading, at, is_stream)
       end
     end
   end
+  ---@cast stop -nil
   return stop, block
 end
 

@@ -130,8 +130,8 @@ end
 
 ---Who made each stretch of the code.
 ---@param self Code
----@param statement Place
----@param new_origin fun(statement: Place, templates: table<string, boolean>?): integer
+---@param statement? Statement
+---@param new_origin fun(statement: Statement?, templates: table<string, boolean>?): integer
 ---@return integer[] runs ink and origin, in turn
 function code.origins(self, statement, new_origin)
   local runs, ink = {}, 0

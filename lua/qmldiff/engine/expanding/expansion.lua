@@ -61,12 +61,12 @@ function Expansion:warn(place, message, suggestions)
 end
 
 ---Counts one use of some code, before it is copied.
----@generic T: Code
+---@generic T
 ---@param used T
 ---@param place Place
 ---@return T
 function Expansion:charge(used, place)
-  self.size = self.size + #used.text + limits.cost_of_a_piece
+  self.size = self.size + #(used --[[@as Code]]).text + limits.cost_of_a_piece
   check_size(self.size, place)
   return used
 end

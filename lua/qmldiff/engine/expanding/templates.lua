@@ -9,7 +9,7 @@ local spelling = require("qmldiff.base.spelling")
 local templates = {}
 
 ---The bindings of a block of values.
----@class Layer
+---@class ValueLayer
 ---@field block Block
 ---@field names string[]
 ---@field values table<string, string[]>
@@ -54,7 +54,7 @@ end
 local layers_of_blocks = setmetatable({}, { __mode = "k" })
 
 ---@param block Block
----@return Layer
+---@return ValueLayer
 local function read_layer(block)
   if layers_of_blocks[block] then
     return layers_of_blocks[block]
@@ -62,14 +62,14 @@ local function read_layer(block)
   local layer = { block = block, names = {}, values = {}, markers = {} }
   local document <close> = parse_values(block, disguised(block, layer.markers))
   for _, node in ipairs(assert(document:root():first()):members()) do
-    local kind, name = node:kind(), node:name()
+    local kind, name = node:kind(), node:name() or ""
     if kind ~= "binding" then
       diagnostic.raise(block, "a template's values are written `name: value`, not " .. diagnostic.code(node:text()))
     elseif not layer.values[name] then
       layer.values[name] = {}
       table.insert(layer.names, name)
     end
-    table.insert(layer.values[name], core.uncomment(node:value()))
+    table.insert(layer.values[name], core.uncomment(node:value() or ""))
   end
   layers_of_blocks[block] = layer
   return layer
@@ -105,7 +105,7 @@ end
 
 ---@class Instance
 ---@field expansion Expansion
----@field layers Layer[]
+---@field layers ValueLayer[]
 ---@field resolved table<string, Code>[] for each layer
 ---@field asked table<string, boolean>
 
@@ -181,7 +181,7 @@ function templates.instantiate(expansion, statement)
     return resolve(instance, name, #instance.layers, place), ("from the value `%s`, used here"):format(name)
   end
   for index, template in ipairs(lineage) do
-    local body = code.fill(expansion:charge(template.block, statement), value_of, expansion)
+    local body = code.fill(expansion:charge(assert(template.block), statement), value_of, expansion)
     parts[index] = code.part(body, statement, ("in the template `%s`, inserted here"):format(template.name))
   end
   for _, name in ipairs(read_layer(statement.block).names) do

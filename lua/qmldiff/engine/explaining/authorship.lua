@@ -107,7 +107,7 @@ end
 function Authorship:before_removal(node)
   local tokens
   self:warn_of(self:find(node, function(text)
-    tokens = tokens or "\0" .. core.canonical(node:text())
+    tokens = tokens or ("\0" .. core.canonical(node:text()))
     return tokens:find("\0" .. core.canonical(text):gsub(";%z$", ""), 1, true) ~= nil
   end))
 end

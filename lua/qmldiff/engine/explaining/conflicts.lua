@@ -2,7 +2,8 @@
 
 local lazy = require("qmldiff.base.lazy")
 
-local clash_reports = lazy("qmldiff.engine.explaining.clash_reports") ---@module "qmldiff.engine.explaining.clash_reports"
+---@module "qmldiff.engine.explaining.clash_reports"
+local clash_reports = lazy("qmldiff.engine.explaining.clash_reports")
 local clashes = lazy("qmldiff.engine.explaining.clashes") ---@module "qmldiff.engine.explaining.clashes"
 
 local conflicts = {}

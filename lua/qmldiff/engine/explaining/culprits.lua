@@ -99,7 +99,7 @@ function culprits.of_pattern(state, finder)
   local parent, word = node:parent(), node:name() or node:type()
   return culprits.of_change(target, function()
     -- The other mod may have replaced the whole member.
-    local subject = node:is_attached() and node
+    local subject = node:is_attached() and node or nil
     if not subject and parent and parent:is_attached() then
       subject = parent:first_match({ word = word })
     end

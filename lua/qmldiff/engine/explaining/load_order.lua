@@ -27,7 +27,7 @@ local function passes_after(failing, last)
   )
   target.misses = math.huge
   for _, block in ipairs(failing.blocks) do
-    local mod = block.source.mod
+    local mod = assert(block.source.mod)
     if mod ~= failing.mod and mod.order <= last.order then
       diagnostic.catch(interpreter.run_blocks, target, { block })
     end

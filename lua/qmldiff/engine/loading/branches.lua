@@ -8,9 +8,7 @@ local branches = {}
 ---@class Branch: Statement
 ---@field chain Branch[] the IF, and each ELSE after it
 ---@field negated? boolean
----@field version? string
 ---@field verdict? boolean set if it does not depend on the QML
----@field missing? MissingHash its first unknown hash, which is an error only if it is taken
 
 ---@class Deciding
 ---@field parser Parser

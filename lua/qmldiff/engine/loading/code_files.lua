@@ -71,7 +71,10 @@ end
 ---@param block Block
 function code_files.warn_of_imports(expansion, block)
   local target = expansion.target
-  for _, module in ipairs(target and block.modules or {}) do
+  if not target then
+    return
+  end
+  for _, module in ipairs(block.modules or {}) do
     if not target:text():find("import%s+" .. module:gsub("%p", "%%%0") .. "%f[^%w_.]") and module:sub(1, 1) ~= '"' then
       local message = "%s imports %s, and %s does not; the imports of a FILE are skipped, so add an IMPORT"
       expansion:warn(block.named_at, message:format(block.file, module, target.source.name))

@@ -167,7 +167,7 @@ end
 function STATEMENTS.affect(loading, statement)
   local path = files.within_root(statement.path)
   if not path then
-    diagnostic.raise(statement, ("the path %s leaves the root"):format(statement.path))
+    return diagnostic.raise(statement, ("the path %s leaves the root"):format(statement.path))
   end
   statement.name, statement.path = statement.path, path
   table.insert(loading.mod.items, statement)

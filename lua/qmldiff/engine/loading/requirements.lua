@@ -59,7 +59,7 @@ function requirements.drop_unmet(mods, dropped, on_drop)
   local mod, problem = requirements.first_unmet(mods, dropped)
   while mod do
     dropped[mod] = true
-    on_drop(mod, problem)
+    on_drop(mod, assert(problem))
     mod, problem = requirements.first_unmet(mods, dropped)
   end
 end

@@ -10,7 +10,7 @@ local stream = lazy("qmldiff.engine.running.stream_statements") ---@module "qmld
 
 ---Hooks take the place of this module's two functions of the same names, and usually call them.
 ---@class Hooks
----@field start fun(site: Site, statement: Statement): Site?, Statement[]? for a block: where to run its body, or another
+---@field start fun(site: Site, statement: Statement): Site?, Statement[]? gives where a body runs, and any other
 ---@field finish fun(inner: Site, statement: Statement) after that body
 
 local interpreter = {}
@@ -53,7 +53,7 @@ function interpreter.run(site, statements, hooks)
     local statement = statements[index]
     local inner, body = hooks.start(site, statement)
     if inner then
-      interpreter.run(inner, body or statement.body, hooks)
+      interpreter.run(inner, body or statement.body --[[@as Statement[] ]], hooks)
       hooks.finish(inner, statement)
     end
   end

@@ -1,5 +1,6 @@
 -- Keeps the stream of a large member open from one REBUILD to the next, so that each costs only as
 -- much as it changes. The tree has the member's old text until the stream closes.
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local rebuild = require("qmldiff.engine.running.rebuild")
 
@@ -11,13 +12,14 @@ local rebuild = require("qmldiff.engine.running.rebuild")
 local KeptStream = {}
 KeptStream.__index = KeptStream
 
-local SIZE_WORTH_KEEPING = 4096
+local SIZE_WORTH_KEEPING = core.always_indexes() and 0 or 4096
 
 ---@param target Target
 ---@param node CoreNode one that holds no members, and that Qt takes as it is
 ---@param statement Statement
 local function keep_open(target, node, statement)
-  local stale_names, above = {}, node
+  local stale_names = {}
+  local above = node ---@type CoreNode?
   while above do
     stale_names[above:name() or ""] = true
     above = above:parent()
@@ -93,7 +95,7 @@ end
 function KeptStream.finish(state, statement)
   local target, kept = state.target, state.target.kept_stream
   if kept then
-    local is_sound, problem = false, nil
+    local is_sound, problem
     if state.prefix == kept.opened.prefix then
       is_sound, problem = state.tokens:recheck_edits()
     end

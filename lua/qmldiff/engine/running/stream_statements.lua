@@ -164,7 +164,7 @@ STATEMENTS.replace_code = {
 -- HAS looks where LOCATE would: from the cursor on.
 STATEMENTS["if"] = {
   run = function(state, statement)
-    local is_taken = branches.is_taken(state, statement, function(branch)
+    local is_taken = branches.is_taken(state, statement --[[@as Branch]], function(branch)
       local finder = searching.prepare(state, branch, branch.pattern)
       return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
     end)

@@ -13,7 +13,7 @@ local complaints = lazy("qmldiff.engine.explaining.complaints") ---@module "qmld
 local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module "qmldiff.engine.loading.missing_hashes"
 
 ---@class Origin
----@field statement? Place nil for an edit by a script outside any diff
+---@field statement? Statement nil for an edit by a script outside any diff
 ---@field templates? table<string, boolean>
 
 ---@class Target

@@ -288,7 +288,7 @@ STATEMENTS.retype = {
     local text, is_value = node:text(), node:kind() ~= "object" and node:kind() ~= "on"
     local from = is_value and node:value_offset() or node:annotations_size()
     local stop = text:match("^[%w_$\128-\255]+()", from + 1)
-    for _ in old:gmatch("%.") do
+    for _ in assert(old):gmatch("%.") do
       stop = text:match("^%s*%.%s*[%w_$\128-\255]+()", stop) or stop
     end
     frame.target:rewrite(node, text:sub(1, from) .. new .. text:sub(stop))
@@ -297,7 +297,7 @@ STATEMENTS.retype = {
 
 STATEMENTS["if"] = {
   run = function(frame, statement)
-    local is_taken = branches.is_taken(frame, statement, function(branch)
+    local is_taken = branches.is_taken(frame, statement --[[@as Branch]], function(branch)
       return selection.select(frame.target, frame:live_roots(branch), branch.tree, "member", 1)[1] ~= nil
     end)
     return is_taken and frame or nil

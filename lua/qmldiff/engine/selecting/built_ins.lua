@@ -45,7 +45,8 @@ function built_ins.PREDICATES.nth(_, node, call)
   if math.type(call.arguments[1]) ~= "integer" then
     diagnostic.raise(call, "@nth takes a position counted from 1, as in @nth(2)")
   end
-  return call.arguments[1] > 0 and assert(node:owner()):nth_object(node:type(), call.arguments[1]) == node
+  return call.arguments[1] > 0
+    and assert(node:owner()):nth_object(assert(node:type()), call.arguments[1] --[[@as integer]]) == node
 end
 
 ---Whether the call means one of these, and not a mod's own predicate of the same name.
@@ -87,7 +88,7 @@ function built_ins.narrow(filter, target, step, call)
   elseif call.name == "template" and type(argument) == "string" then
     filter.origin = sole_origin(target, argument) or nil
   elseif call.name == "nth" and math.type(argument) == "integer" and argument > 0 then
-    filter.word, filter.ordinal = step.word, math.min(argument, limits.file_size)
+    filter.word, filter.ordinal = step.word, math.min(argument --[[@as integer]], limits.file_size)
   end
 end
 

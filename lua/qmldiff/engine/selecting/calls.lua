@@ -72,10 +72,8 @@ function calls.resolve(engine, kind, call)
   local found = calls.find(engine, mod, kind, call.name)
   if not found then
     local message = ("there is no %s `%s`: a script registers one with qmldiff.%s"):format(kind, call.name, kind)
-    error(
-      spelling.unknown(call, message, call.name, calls.names(engine, mod, kind), { source = call.source, at = call.at }),
-      0
-    )
+    local name_place = { source = call.source, at = call.at }
+    error(spelling.unknown(call, message, call.name, calls.names(engine, mod, kind), name_place), 0)
   end
   return found
 end

@@ -105,43 +105,43 @@ function CONDITIONS.any(_, _, yes)
   return yes
 end
 
-CONDITIONS["not"] = function(self, node, yes, no)
-  return condition(self, node[1], no, yes)
+CONDITIONS["not"] = function(compiler, node, yes, no)
+  return condition(compiler, node[1], no, yes)
 end
 
-function CONDITIONS.either(self, node, yes, no)
+function CONDITIONS.either(compiler, node, yes, no)
   for index = #node, 1, -1 do
-    no = condition(self, node[index], yes, no)
+    no = condition(compiler, node[index], yes, no)
   end
   return no
 end
 
-function CONDITIONS.both(self, node, yes, no)
+function CONDITIONS.both(compiler, node, yes, no)
   for index = #node, 1, -1 do
-    yes = condition(self, node[index], yes, no)
+    yes = condition(compiler, node[index], yes, no)
   end
   return yes
 end
 
-function CONDITIONS.text(self, node, yes, no)
+function CONDITIONS.text(compiler, node, yes, no)
   if #tokens_of(node.text) ~= 1 then
     grammar.refuse(node.at, ("`%s` is not one token; each punctuation character is one by itself"):format(node.text))
   end
-  return emit(self, node.any_case and "text_any_case" or "text", yes, no, node.text)
+  return emit(compiler, node.any_case and "text_any_case" or "text", yes, no, node.text)
 end
 
-function CONDITIONS.regex(self, node, yes, no)
-  if not self.tests[node] then
+function CONDITIONS.regex(compiler, node, yes, no)
+  if not compiler.tests[node] then
     local regex, problem, at = Regex.new(node.text, node.any_case)
     if not regex then
       grammar.refuse(node.at + at, "in this regular expression, " .. problem)
     end
-    table.insert(self.functions, function(text)
-      return regex:test(text)
+    table.insert(compiler.functions, function(text)
+      return assert(regex):test(text)
     end)
-    self.tests[node] = #self.functions
+    compiler.tests[node] = #compiler.functions
   end
-  return emit(self, "call", yes, no, self.tests[node])
+  return emit(compiler, "call", yes, no, compiler.tests[node])
 end
 
 ---@param self Compiler
@@ -171,25 +171,25 @@ local function expand_macro(self, node, text, yes, no)
   return result
 end
 
-function CONDITIONS.macro(self, node, yes, no)
+function CONDITIONS.macro(compiler, node, yes, no)
   local name = node.text
   if KINDS[name] then
-    return emit(self, "kind", yes, no, KINDS[name])
+    return emit(compiler, "kind", yes, no, KINDS[name])
   end
-  local macro = calls.find(self.engine, self.owner, "macro", name)
+  local macro = calls.find(compiler.engine, compiler.owner, "macro", name)
   if not macro then
-    local names = calls.names(self.engine, self.owner, "macro")
+    local names = calls.names(compiler.engine, compiler.owner, "macro")
     for built_in in pairs(KINDS) do
       names[built_in] = true
     end
     grammar.refuse(node.at, spelling.unknown(nil, ("there is no macro `%s`"):format(name), name, names).message)
   elseif type(macro.value) == "string" then
-    return expand_macro(self, node, macro.value, yes, no)
+    return expand_macro(compiler, node, macro.value, yes, no)
   end
-  table.insert(self.functions, function(text, kind)
-    return calls.invoke(macro, self.place, "the macro " .. name, { text = text, kind = kind })
+  table.insert(compiler.functions, function(text, kind)
+    return calls.invoke(assert(macro), compiler.place, "the macro " .. name, { text = text, kind = kind })
   end)
-  return emit(self, "call", yes, no, #self.functions)
+  return emit(compiler, "call", yes, no, #compiler.functions)
 end
 
 ---Each compiles a part that goes on at `next`, and returns its address.
@@ -205,49 +205,49 @@ local function part(self, node, next)
   return PARTS[node.kind](self, node, next)
 end
 
-function PARTS.next(self, node, next)
-  return condition(self, node[1], emit(self, "step", next), FAILURE)
+function PARTS.next(compiler, node, next)
+  return condition(compiler, node[1], emit(compiler, "step", next), FAILURE)
 end
 
-function PARTS.significant(self, node, next)
+function PARTS.significant(compiler, node, next)
   local literal = node[1]
   if literal.kind ~= "text" or not literal.text:find("%S") then
-    return emit(self, "skip", PARTS.next(self, node, next))
+    return emit(compiler, "skip", PARTS.next(compiler, node, next))
   end
   -- A literal by itself may be several tokens, such as `===` or `console.log`.
   local texts = tokens_of(literal.text)
   for index = #texts, 1, -1 do
     if texts[index]:find("%S") then
       local one = { kind = "text", at = literal.at, text = texts[index], any_case = literal.any_case }
-      next = emit(self, "skip", PARTS.next(self, { kind = "next", one }, next))
+      next = emit(compiler, "skip", PARTS.next(compiler, { kind = "next", at = 0, text = "", one }, next))
     end
   end
   return next
 end
 
-function PARTS.balanced(self, _, next)
-  return emit(self, "skip", emit(self, "balanced", next))
+function PARTS.balanced(compiler, _, next)
+  return emit(compiler, "skip", emit(compiler, "balanced", next))
 end
 
-function PARTS.seek(self, node, next)
+function PARTS.seek(compiler, node, next)
   local operations = SEEKS[node.text]
   for index = #operations, 1, -1 do
-    next = emit(self, operations[index], next)
+    next = emit(compiler, operations[index], next)
   end
   return next
 end
 
-function PARTS.sequence(self, node, next)
+function PARTS.sequence(compiler, node, next)
   for index = #node, 1, -1 do
-    next = part(self, node[index], next)
+    next = part(compiler, node[index], next)
   end
   return next
 end
 
-function PARTS.choice(self, node, next)
-  local others = part(self, node[#node], next)
+function PARTS.choice(compiler, node, next)
+  local others = part(compiler, node[#node], next)
   for index = #node - 1, 1, -1 do
-    others = emit(self, "choice", part(self, node[index], next), others)
+    others = emit(compiler, "choice", part(compiler, node[index], next), others)
   end
   return others
 end
@@ -261,40 +261,40 @@ local function connect(self, address, next, other)
   self.instructions[address].next, self.instructions[address].other = next, other
 end
 
-function PARTS.search(self, node, next)
-  local loop = emit(self, "choice", FAILURE)
-  connect(self, loop, part(self, node[1], next), emit(self, "step", loop))
+function PARTS.search(compiler, node, next)
+  local loop = emit(compiler, "choice", FAILURE)
+  connect(compiler, loop, part(compiler, node[1], next), emit(compiler, "step", loop))
   return loop
 end
 
-PARTS["repeat"] = function(self, node, next)
+PARTS["repeat"] = function(compiler, node, next)
   local rest = next
   if node.least > node.most then
     grammar.refuse(node.at, "this range runs backwards")
   elseif node.most == math.huge then
-    rest = emit(self, "choice", FAILURE)
-    connect(self, rest, part(self, node[1], rest), next)
+    rest = emit(compiler, "choice", FAILURE)
+    connect(compiler, rest, part(compiler, node[1], rest), next)
   else
     for _ = 1, node.most - node.least do
-      rest = emit(self, "choice", part(self, node[1], rest), next)
+      rest = emit(compiler, "choice", part(compiler, node[1], rest), next)
     end
   end
   for _ = 1, node.least do
-    rest = part(self, node[1], rest)
+    rest = part(compiler, node[1], rest)
   end
   return rest
 end
 
-function PARTS.capture(self, node, next)
-  if not self.slots[node] then
-    if #self.captured >= limits.query_captures then
+function PARTS.capture(compiler, node, next)
+  if not compiler.slots[node] then
+    if #compiler.captured >= limits.query_captures then
       grammar.refuse(node.at, ("this is over the limit of %d captures"):format(limits.query_captures))
     end
-    self.slots[node], self.slot_count = self.slot_count, self.slot_count + 2
-    table.insert(self.captured, { slot = self.slots[node], names = node.names })
+    compiler.slots[node], compiler.slot_count = compiler.slot_count, compiler.slot_count + 2
+    table.insert(compiler.captured, { slot = compiler.slots[node], names = node.names })
   end
-  local slot = self.slots[node]
-  return emit(self, "save", part(self, node[1], emit(self, "save", next, nil, slot + 1)), nil, slot)
+  local slot = compiler.slots[node]
+  return emit(compiler, "save", part(compiler, node[1], emit(compiler, "save", next, nil, slot + 1)), nil, slot)
 end
 
 ---@param self Compiler
@@ -320,7 +320,7 @@ function Query.compile(text, engine, owner, place)
   elseif not ok then
     -- Escapes and hashes shift the positions, and then the query's start must do.
     local exact = place and place.source.text:sub(place.at + 1, place.at + #text) == text
-    local where = exact and { source = place.source, at = place.at + problem.at } or place
+    local where = place and exact and { source = place.source, at = place.at + problem.at } or place
     diagnostic.raise(where, ("at character %d of the query: %s"):format(problem.at, problem.message))
   end
   return setmetatable(self, Query)

@@ -222,7 +222,7 @@ local function visit(search, root, index)
     seen.searched = root
   end
   -- A step that is only a word is a filter as it stands.
-  local filter = step.word
+  local filter = step.word --[[@as string|Filter]]
   if step[1] or search.lenient then
     filter = filter_for(search, root, step)
   end
