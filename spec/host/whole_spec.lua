@@ -97,3 +97,20 @@ describe("a mod that does nothing", function()
     end
   end)
 end)
+
+describe("a mod that Qt is sure to refuse", function()
+  for _, code in ipairs({
+    "property alias a: none.x",
+    "function f() { break }",
+    "Item { id: Big }",
+    "signal Big",
+    "Component { A { } B { } }",
+  }) do
+    it("is left out for " .. code, function()
+      local out, log =
+        run({ ["mods/a.qmd"] = insert(code), ["mods/b.qmd"] = insert("property bool short") }, support.PROCESS)
+      assert.equal(served(patched("property bool short")), out)
+      assert.matches("mods/a.qmd:1:%d+: error: .*Qt will refuse", log)
+    end)
+  end
+end)

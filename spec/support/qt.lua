@@ -6,7 +6,7 @@ qt.QML = "QT_QPA_PLATFORM=offscreen QT_FORCE_STDERR_LOGGING=1 QML_DISABLE_DISK_C
   .. " "
 
 local JUDGE = [[
-import QtQuick
+import QtQuick 2.15
 Item {
     Component.onCompleted: {
         for (let index = 1; index <= %d; index++) {
