@@ -101,8 +101,13 @@ describe("the statement", function()
       assert_has(space:fail("qmldiff check --portable --version 2 --root qml m.qmd"), "the original has no")
       space:run("qmldiff bundle --version 2 --root qml m.qmd >b.qmd && qmldiff check --portable --root qml b.qmd")
       assert_gives(case[3], space, "b.qmd")
-      space:write("new/m.qml", case[1] .. "\n// updated\n")
-      assert.equal('VERSION "2"\n' .. case[2], (space:run("qmldiff port --version 2 qml new m.qmd")))
+      local function updated(qml)
+        return (qml:gsub("Item {", "Item { updated: true;", 1))
+      end
+      space:write("new/m.qml", updated(case[1]))
+      space:run("qmldiff port --version 2 qml new m.qmd >p.qmd && cp new/m.qml qml")
+      assert.matches("updated: true", space:run("qmldiff apply-diffs -q --version 2 qml o p.qmd && cat o/m.qml"))
+      assert.equal(text.tokens(case[3]), (text.tokens(space:read("o/m.qml")):gsub(" updated : true", "")))
     end)
   end
 
