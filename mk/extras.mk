@@ -23,9 +23,12 @@ $(OUT)/host-runner: $(call objects,spec/host/runner.c) | $(OUT)/libhost.so
 $(OUT)/scans: $(call objects,spec/programs/scans.c src/text/chars.c)
 	$(call link,$^)
 
-for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner $(OUT)/scans
+$(OUT)/tablet: $(call objects,spec/programs/tablet.c src/guard/qt.c src/disk/file.c $(wildcard src/resource/*.c) $(BUFFERS))
+	$(call link,$^ -ldl -pthread)
 
-FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) lua/qmldiff/cli/% lua/qmldiff/lsp/%,$(MODULES)) fuzz/targets.lua
+for-specs: $(OUT)/lua/qmldiff/core.so $(OUT)/lua/qmldiff/desktop.so $(OUT)/host-runner $(OUT)/scans $(OUT)/tablet
+
+FUZZ_MODULES := $(filter-out $(ENGINE_MODULES) lua/qmldiff/cli/%,$(MODULES)) fuzz/targets.lua
 $(OUT)/embedded_fuzz.c: $(FUZZ_MODULES) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_fuzz $(FUZZ_MODULES)
 
@@ -45,7 +48,8 @@ for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser lib
 
 # clang-tidy reads all of our C; its path analysis runs on the product's source alone.
 OUR_C := $(wildcard src/*/*.c spec/*/*.c fuzz/*.c bench/*.c tools/*/*.c)
-warnings: $(call objects,$(OUR_C))
+warnings: $(OUT)/flags
+	@$(CC) $(OURS) -fsyntax-only $(OUR_C)
 tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
 
 $(OUT)/tidy/%.ok: % $(wildcard src/*.h src/*/*.h) .clang-tidy $(OUT)/flags

@@ -9,16 +9,29 @@
 #include <QQmlEngine>
 #include <QResource>
 #include <QThread>
+#include <QTimer>
 #include <cstdio>
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <qqml.h>
+#include <qqmlmoduleregistration.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#if QT_VERSION_MAJOR == 5
+#define MAJOR_VERSION 1,
+#else
+#define MAJOR_VERSION
+#endif
 
 static void show(const QString &name) {
     QQmlEngine engine;
     QQmlComponent component(&engine,
                             name.startsWith("qrc:") ? QUrl(name) : QUrl::fromLocalFile(name));
     QObject *object = component.create();
+    if (!object)
+        qWarning("%s", qPrintable(component.errorString()));
     std::puts(object ? qPrintable(object->property("value").toString()) : "none");
     std::fflush(stdout);
     delete object;
@@ -50,6 +63,24 @@ static void show_sizes(const char *path) {
         std::printf("%lld\n", (long long)each.st_size);
 }
 
+static void own_handler(QtMsgType, const QMessageLogContext &, const QString &message) {
+    std::fprintf(stderr, "own handler: %s\n", qPrintable(message));
+}
+
+// Two modules that Qt registers when they are first imported. One crashes, and one hangs in a
+// child.
+static void set_traps() {
+    static const pid_t program = getpid();
+    new QQmlModuleRegistration(
+        "crashing", MAJOR_VERSION[] { abort(); });
+    new QQmlModuleRegistration(
+        "hanging", MAJOR_VERSION[] {
+            qmlRegisterModule("hanging", 1, 0);
+            while (getpid() != program)
+                pause();
+        });
+}
+
 int main(int count, char **arguments) {
     QCoreApplication application(count, arguments);
     for (const QString &argument : QCoreApplication::arguments().mid(1)) {
@@ -70,6 +101,14 @@ int main(int count, char **arguments) {
             show_sizes(qPrintable(value));
         else if (command == "shell")
             QProcess::execute("sh", {"-c", value});
+        else if (command == "type")
+            qmlRegisterType<QTimer>(qPrintable(value), 1, 0, "Late");
+        else if (command == "handler")
+            qInstallMessageHandler(own_handler);
+        else if (command == "traps")
+            set_traps();
+        else if (command == "children")
+            std::puts(waitpid(-1, nullptr, WNOHANG | __WALL) < 0 ? "no children" : "a child");
         else if (command == "sleep")
             QThread::sleep(value.toULong());
         else if (command == "exit")

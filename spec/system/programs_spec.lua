@@ -1,14 +1,12 @@
 -- `extract` and `run` on programs that are built here with Qt 5 and Qt 6, and on Debian's own.
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
+local viewers = require("spec.support.viewers")
 
 local quote = Workspace.quote
 local QMLDIFF = quote(Workspace.build .. "/qmldiff")
 
-local function qml(value)
-  return ('import QtQml 2.2\nQtObject {\n    property string value: "%s"\n}\n'):format(value)
-    .. ("// padding\n"):rep(40)
-end
+local qml = viewers.qml
 
 local function mod(...)
   local blocks = {}
@@ -19,78 +17,11 @@ local function mod(...)
   return table.concat(blocks)
 end
 
-local function qrc(body)
-  return "<RCC>" .. body .. "</RCC>"
-end
-
-local QTS = {
-  [5] = {
-    tools = "/usr/lib/qt5/bin/",
-    compression = "zlib",
-    compile_unit = "--resource=unit.qrc -o unit.cpp unit.qml",
-    make_loader = "--resource-file-mapping=unit.qrc -o qmlcache_loader.cpp unit.qrc",
-  },
-  [6] = {
-    tools = "/usr/lib/qt6/libexec/",
-    compression = "zstd",
-    compile_unit = "--resource-path /unit.qml -o unit.cpp unit.qml",
-    make_loader = "--resource-name unit --resource unit.qrc -o qmlcache_loader.cpp /unit.qml",
-  },
-}
-
-local function build(major)
-  local qt = QTS[major]
-  local space = Workspace.new({
-    ["main.qml"] = qml("main"),
-    ["german.qml"] = qml("german"),
-    ["other.qml"] = qml("other"),
-    ["unit.qml"] = qml("compiled"),
-    ["late.qml"] = qml("late"),
-    ["disk.qml"] = qml("disk"),
-    ["empty.qml"] = "",
-    ["main.qrc"] = qrc(
-      '<qresource prefix="/ui/é𝄞"><file>other.qml</file></qresource><qresource><file>main.qml</file></qresource>'
-        .. '<qresource lang="de"><file alias="main.qml">german.qml</file></qresource>'
-    ),
-    ["unit.qrc"] = qrc("<qresource><file>unit.qml</file></qresource>"),
-    ["late.qrc"] = qrc("<qresource><file>late.qml</file></qresource>"),
-    ["empty.qrc"] = qrc('<qresource><file>empty.qml</file><file alias="empty.js">empty.qml</file></qresource>'),
-    ["dotted.qrc"] = qrc(
-      '<qresource prefix="./a"><file>main.qml</file></qresource><qresource><file>late.qml</file></qresource>'
-    ),
-  })
-  local script = [[set -e
-    PATH=TOOLS:$PATH
-    qmlcachegen COMPILE_UNIT && qmlcachegen MAKE_LOADER
-    sed -i s/compiled/source/ unit.qml
-    rcc --name main --compress-algo COMPRESSION --threshold 1 main.qrc -o main_data.cpp
-    rcc --name unit_qmlcache --no-compress unit.qrc -o unit_data.cpp
-    rcc --name late --no-compress --format-version 1 late.qrc -o late_data.cpp
-    rcc --binary --compress-algo COMPRESSION --threshold 1 late.qrc -o late.rcc
-    rcc --binary dotted.qrc -o dotted.rcc
-    rcc --binary empty.qrc -o empty.rcc
-    flags="-std=c++17 -fPIC $(pkg-config --cflags --libs QtMAJORQml)"
-    g++ -shared late_data.cpp $flags -o late.so
-    g++ -c unit.cpp qmlcache_loader.cpp $flags &
-    g++ -c VIEWER main_data.cpp unit_data.cpp $flags
-    wait
-    g++ *.o $flags -o viewer]]
-  local values = { MAJORQ = major .. "Q", VIEWER = quote(Workspace.project .. "/spec/programs/viewer.cpp") }
-  for name, value in pairs(qt) do
-    values[name:upper()] = value
-  end
-  space:run((script:gsub("QtMAJORQ", "Qt" .. values.MAJORQ):gsub("%u[%u_]+", values)))
-  return space
-end
-
-for major in pairs(QTS) do
+for major = 5, 6 do
   describe("a Qt " .. major .. " program", function()
     local space
     lazy_setup(function()
-      space = build(major)
-    end)
-    lazy_teardown(function()
-      local _ <close> = space
+      space = viewers.built(major)
     end)
 
     local function shell(command)
@@ -283,8 +214,10 @@ describe("extract", function()
       { ["Main.qml"] = qml("main"), qmldir = "module App\n", ["Side.qml"] = "Item { property int n: 12345 }\n" }
     local space <close> = Workspace.new(texts)
     for name in pairs(texts) do
-      space:write(name .. ".qrc", qrc(("<qresource><file>%s</file></qresource>"):format(name)))
-      space:run(("%srcc --no-compress --name %s %s.qrc -o %s.cpp"):format(QTS[6].tools, name:sub(1, 4), name, name))
+      space:write(name .. ".qrc", ("<RCC><qresource><file>%s</file></qresource></RCC>"):format(name))
+      space:run(
+        ("/usr/lib/qt6/libexec/rcc --no-compress --name %s %s.qrc -o %s.cpp"):format(name:sub(1, 4), name, name)
+      )
     end
     space:run(
       "g++ -shared -fPIC -O2 -fdata-sections -Wl,--sort-section=name *.cpp -o sorted && g++ -shared -fPIC -O2 *.cpp -o plain"

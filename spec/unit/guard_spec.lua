@@ -1,0 +1,211 @@
+-- The guard's decisions, with a stand-in for Qt. spec/system/guard_spec.lua has the real one.
+local Engine = require("qmldiff.engine")
+local Failures = require("qmldiff.engine.failures")
+local Guard = require("qmldiff.guard")
+local Workspace = require("spec.support.workspace")
+local assert_has = require("spec.support.text").assert_has
+local core = require("qmldiff.core")
+local memory = require("qmldiff.guard.memory")
+local mods = require("spec.support.mods")
+
+local adding = mods.adding
+
+local FILES = { ["/m.qml"] = mods.item("function run() {\n    go()\n}"), ["/n.qml"] = mods.item() }
+
+-- What the stand-in says of a line that has one of these words.
+local REASONS = { typo = 'Cannot assign to non-existent property "typo"', Late = "Late is not a type" }
+
+local function compile(url, text)
+  local number = 0
+  for line in text:gmatch("([^\n]*)\n") do
+    number = number + 1
+    for word, reason in pairs(REASONS) do
+      if line:find(word) then
+        return ("%s:%d %s\n"):format(url, number, reason)
+      end
+    end
+  end
+  return ""
+end
+
+---One start of a program. It has the `texts` that Qt would read, the `log`, and the count of `trials`.
+local function start(space, diffs, options)
+  options = options or {}
+  local engine, files, run = Engine.new(), options.files or FILES, { log = "", trials = 0, texts = {} }
+  for index, text in ipairs(diffs) do
+    engine:add(engine:read(("%d.qmd"):format(index), text))
+  end
+  local shadows, variables = {}, { HOME = options.home or space.path, QMLDIFF_RUN_EDITED = options.edited }
+  local library = {
+    fill_shadow = function(path, text)
+      shadows[path] = text
+      return not (text and text:find("huge"))
+    end,
+    fingerprint = function(text, seed)
+      return tonumber(core.pin(("%q %d"):format(text, seed)), 16)
+    end,
+    get_variable = function(name)
+      return variables[name]
+    end,
+  }
+  run.guard = Guard.new(engine, Failures.new(), library, function(message)
+    run.log = run.log .. tostring(message) .. "\n"
+  end, {})
+  local function text_of(path)
+    return shadows[path] or engine:patch(path, path, files[path]).text or files[path]
+  end
+  for path, text in pairs(files) do
+    run.guard.served:note(path, text, path)
+  end
+  local urls = run.guard:begin({
+    name = options.program or "1",
+    text = "/m.qml\n/n.qml\n/qt-project.org/x.qml\n",
+    types_path = options.types,
+  })
+  while urls do
+    local report, problem = "\1", nil
+    for url in urls:gmatch("[^\n]+") do
+      local text = text_of(url:sub(#"qrc:" + 1))
+      problem = text:find("hang") and "it hangs" or problem
+      report = ("%s\2%s\3"):format(report, url)
+      if text:find("crash") then
+        break
+      end
+      report = report .. compile(url, text) .. "\4"
+    end
+    run.trials = run.trials + 1
+    urls = run.guard:continue({ name = problem, text = report .. (options.types and "\5Module {\n}\n" or "") })
+  end
+  run.texts = text_of("/m.qml") .. text_of("/n.qml")
+  return run
+end
+
+describe("the guard", function()
+  it("leaves out each bad mod among many, and no other", function()
+    for seed = 1, 8 do
+      math.randomseed(seed)
+      local space <close> = Workspace.new()
+      local diffs, is_bad = {}, {}
+      for index = 1, 9 do
+        is_bad[index] = math.random(3) == 1
+        local fault = is_bad[index] and ({ "typo", "crash" })[math.random(2)] or "fine"
+        diffs[index] = adding(("mark%d: %s"):format(index, fault), math.random(2) == 1 and "/m.qml" or "/n.qml")
+      end
+      local run = start(space, diffs)
+      for index = 1, 9 do
+        assert.equal(is_bad[index], not run.texts:find("mark" .. index), "seed " .. seed)
+        assert.equal(is_bad[index], run.log:find(index .. "%.qmd:%d+:1: error: Qt refuses") ~= nil)
+      end
+    end
+  end)
+
+  it("blames no mod for a file that fails, or crashes, without any", function()
+    for _, fault in ipairs({ "typo", "crash" }) do
+      local space <close> = Workspace.new()
+      local files = { ["/m.qml"] = mods.item("a: " .. fault), ["/n.qml"] = mods.item() }
+      local run = start(space, { adding("kept: 1"), adding("b: typo", "/n.qml") }, { files = files })
+      assert.matches("^2.qmd:4:1: error: [^\n]*\nLeft 2.qmd out[^\n]*\n$", run.log)
+      assert_has(run.texts, "kept")
+    end
+  end)
+
+  it("keeps its verdict until a mod, a file or the program changes", function()
+    local space <close> = Workspace.new()
+    local diffs = { adding("a: typo") }
+    local first, second = start(space, diffs), start(space, diffs)
+    assert.same({ 0, first.log, first.texts }, { second.trials, second.log, second.texts })
+    for _, options in ipairs({
+      { program = "2" },
+      { program = "2", files = { ["/m.qml"] = mods.item("x: 1"), ["/n.qml"] = mods.item() } },
+    }) do
+      assert.is_true(start(space, diffs, options).trials > 0)
+    end
+    assert_has(start(space, { adding("a: mended") }).texts, "mended")
+    assert.equal(0, start(space, {}).trials)
+  end)
+
+  it("keeps a mod that lacks a type, and all that fail after it, until Qt has really failed", function()
+    local space <close> = Workspace.new()
+    local diffs = { adding("Late { }"), adding("a: typo") }
+    local run = start(space, diffs)
+    assert.same({ "", "Late", "typo" }, { run.log, run.texts:match("(Late).*(typo)") })
+    run.guard:hear("qrc:/m.qml:1: Late is not a type\nqrc:/other.qml:6: Late is not a type")
+    assert.equal("", run.log)
+    run.guard:hear("failed\nqrc:/m.qml:6:5: Late is not a type")
+    run.guard:hear("qrc:/m.qml:6:5: Late is not a type")
+    assert.matches(
+      "^1.qmd:4:1: note: [^\n]*\n1.qmd:4:1: error: Qt has failed on this. Start[^\n]*\n1.qmd:4:1: note[^\n]*\n$",
+      run.log
+    )
+    run = start(space, diffs)
+    assert.is_nil(run.texts:find("Late"))
+    assert_has(run.log, "1.qmd:4:1: error: Qt failed on this in an earlier start")
+  end)
+
+  it("says so if it cannot remember a failure", function()
+    local space <close> = Workspace.new()
+    local run = start(space, { adding("required property int a") }, { home = "" })
+    run.guard:hear("qrc:/m.qml:6:5: Required property a was not initialized")
+    assert_has(run.log, "Remove 1.qmd")
+  end)
+
+  it("names the mod's line for a message about a patched line, and for no other", function()
+    local space <close> = Workspace.new()
+    local diffs =
+      { mods.in_run("LOCATE AFTER ALL INSERT {\nfirst()\n}"), mods.in_run("LOCATE AFTER ALL INSERT {\n\nsecond()\n}") }
+    local run = start(space, diffs)
+    for line = 1, 9 do
+      run.guard:hear(("qrc:/m.qml:%d: ReferenceError"):format(line))
+    end
+    assert.matches("^1.qmd:4:1: note: line 5 of /m.qml[^\n]*\n2.qmd:5:1: note: line %d of /m.qml[^\n]*\n$", run.log)
+    assert.equal("", start(space, diffs).log)
+  end)
+
+  it("points into an edited copy", function()
+    local space <close> = Workspace.new({ ["edited/n.qml"] = "// one\n// two\n" .. mods.item("a: typo") })
+    assert_has(
+      start(space, { adding("a: typo", "/n.qml") }, { edited = space.path .. "/edited" }).log,
+      "edited/n.qml:5:5: error"
+    )
+  end)
+
+  it("steps aside, and lets every mod apply, if a trial fails or a text does not fit", function()
+    local space <close> = Workspace.new()
+    for _, trials in ipairs({ 1, 0 }) do
+      local run = start(space, { adding("a: typo"), adding("b: hang") })
+      assert.same(
+        { trials, "warning: the guard steps aside, and the mods apply unjudged: it hangs\n" },
+        { run.trials, run.log }
+      )
+      assert_has(run.texts, "typo")
+    end
+    assert_has(start(space, { adding("a: huge") }).log, "grown too much")
+  end)
+
+  it("saves the types, with no mod", function()
+    local space <close> = Workspace.new()
+    assert.equal(1, start(space, {}, { types = space.path .. "/own.qmltypes" }).trials)
+    assert.equal("Module {\n}\n", space:read("own.qmltypes"))
+  end)
+end)
+
+describe("the guard's memory", function()
+  local VERSION_1 = "qmldiff guard 1 abc\nrefused\ta%09b.qmd\ta.qmd:1:2\t100%25\nend\n"
+
+  it("reads and writes version 1", function()
+    local space <close> = Workspace.new()
+    local entries = { { kind = "refused", mod = "a\tb.qmd", place = "a.qmd:1:2", cause = "100%" } }
+    assert.same(entries, memory.parse(VERSION_1, "abc"))
+    assert.is_true(memory.write(memory.path(space.path .. "/new/cache", "/unused", "key"), "abc", entries))
+    assert.equal(VERSION_1, space:read("new/cache/qmldiff/guard-key"))
+    assert.equal("/home/.cache/qmldiff/guard-key", memory.path("relative", "/home", "key"))
+  end)
+
+  it("counts as empty if it is cut anywhere, damaged, or for other files", function()
+    for size = 0, #VERSION_1 - 1 do
+      assert.is_nil(memory.parse(VERSION_1:sub(1, size), "abc"))
+    end
+    assert.is_nil(memory.parse(VERSION_1:gsub("refused", "other"), "abc"))
+    assert.is_nil(memory.parse(VERSION_1, "abd"))
+  end)
+end)
