@@ -57,10 +57,17 @@ describe("the TextMate grammar", function()
     assert_has(tokenise(space, "report.qmd"), "diff: false")
   end)
 
-  it("has every keyword, as Vim's has", function()
-    for word in pairs(require("qmldiff.syntax.statements").keywords()) do
-      assert.matches("%f[%u]" .. word .. "%f[%U]", Workspace.slurp("editors/vscode/qmldiff.tmLanguage.json"))
-      assert.matches("%f[%u]" .. word .. "%f[%U]", Workspace.slurp("editors/vim/syntax/qmldiff.vim"))
-    end
+  it("has the keywords that `make keywords` writes, as Vim's has", function()
+    local space <close> = Workspace.new()
+    local command =
+      "cp -r %s/editors . && LUA_PATH=%s/lua/?.lua lua5.4 %s/tools/keywords.lua && diff -r editors %s/editors"
+    space:run((command:gsub("%%s", quote(project))))
+  end)
+end)
+
+describe("the extension for VS Code", function()
+  it("has the product's version", function()
+    local manifest = require("dkjson").decode(Workspace.slurp("editors/vscode/package.json"))
+    assert.equal(require("qmldiff").version, manifest.version)
   end)
 end)
