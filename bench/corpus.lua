@@ -1,11 +1,14 @@
 -- Reads the real files, and writes a seeded diff of two or three edits for each.
-local Draft = require("qmldiff.diff.draft")
 local Engine = require("qmldiff.engine")
+local Frame = require("qmldiff.engine.running.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
+local diff = require("qmldiff.syntax.diff")
 local files = require("qmldiff.base.files")
-local Naming = require("qmldiff.compare.naming")
+local interpreter = require("qmldiff.engine.running.interpreter")
+local naming = require("qmldiff.compare.naming")
+local printer = require("qmldiff.syntax.printer")
 
 ---@class CorpusFile
 ---@field path string
@@ -25,7 +28,8 @@ local INSERTS = {
 ---@param number integer
 ---@return string?
 local function edit_of(target, object, number)
-  local path, member = Naming.any_in(target):path(object, target:root()), object:last()
+  local tree, member = naming.path(target, object, target:root(), {}), object:last()
+  local path = tree and printer.selector(tree)
   local name = member and member:kind() == "binding" and not member:holds() and member:name()
   local edit = ("LOCATE AFTER ALL\nINSERT {\n%s\n}"):format(INSERTS[math.random(#INSERTS)]:format(number))
   if member and name and name ~= "id" and member:value():find("^[%w_.]+$") then
@@ -42,19 +46,26 @@ end
 local function describe(path, text)
   local target <close> = Target.open(Engine.new(), Source.new(path, text))
   local top, objects = target:root(), {}
-  local draft, object = Draft.new(target, top), top:last():text()
+  local edits, object = {}, top:last():text()
   for _, node in ipairs(top:all_matches({ deep = true })) do
     if node:type() then
       table.insert(objects, node)
     end
   end
   for number = 1, math.min(#objects, math.random(2, 3)) do
-    draft:try(edit_of(target, table.remove(objects, math.random(#objects)), number))
+    local edit, mark = edit_of(target, table.remove(objects, math.random(#objects)), number), target.document:mark()
+    local list = edit and diff.read_tree_statements(Source.new("(edit)", edit)).list
+    if list and diagnostic.catch(interpreter.run, Frame.new(target, { top }), list) and not target.warnings[1] then
+      table.insert(edits, edit)
+    else
+      target.warnings = {}
+      target.document:seek(mark)
+    end
   end
   return {
     path = path,
     size = #text,
-    statements = table.concat(draft),
+    statements = table.concat(edits),
     type = top:last():type(),
     object = object,
   }

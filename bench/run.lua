@@ -1,7 +1,6 @@
 -- Prints the tables of docs/performance.md. Usage: lua5.4 bench/run.lua CORPUS [OTHER_QMLDIFF]
 local core = require("qmldiff.core")
-local json = require("qmldiff.base.json")
-local notation = require("qmldiff.syntax.printer")
+local printer = require("qmldiff.syntax.printer")
 
 if arg[2] and core.file_kind(arg[2]) ~= "file" then
   io.stderr:write(("bench: OTHER is to be a qmldiff binary, and %s is no file\n"):format(arg[2]))
@@ -47,7 +46,7 @@ local function prepare(copies)
   for copy = 1, copies do
     shell(("ln -s '%s' %s/%d"):format(ROOT, root, copy))
     for index, file in ipairs(corpus) do
-      local opening = ("AFFECT %s\n%s"):format(notation.path("/" .. copy .. file.path), file.statements)
+      local opening = ("AFFECT %s\n%s"):format(printer.word("/" .. copy .. file.path), file.statements)
       tree[#tree + 1] = opening .. "END AFFECT\n"
       if index <= 100 then
         local insert = "%sTRAVERSE %s\nLOCATE AFTER ALL\nINSERT {\n%s\n}\nINSERT {\n%s\n}\nEND AFFECT\n"
@@ -117,7 +116,7 @@ local function prepare_tablet()
     local file = corpus[index]
     write(
       ("tablet/%d.qmd"):format(index),
-      ("AFFECT %s\n%sEND AFFECT\n"):format(notation.path(file.path), file.statements)
+      ("AFFECT %s\n%sEND AFFECT\n"):format(printer.word(file.path), file.statements)
     )
     hashtab:add_words(core.read_file(ROOT .. file.path))
     hashtab:add(file.path)
@@ -180,45 +179,5 @@ heading("Part", "Result")
 row("`qmldiff_is_modified`", shell(host .. "mods1 2>log"):match("%d+") .. " ns")
 row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
 
----The server's time for each change to a diff of 2,000 lines, with the tree as its root.
-local function language_server()
-  local blocks, lines, changes = {}, 0, 50
-  for index = #corpus // 2, #corpus do
-    if lines < 2000 then
-      table.insert(
-        blocks,
-        ("AFFECT %s\n%sEND AFFECT\n"):format(notation.path(corpus[index].path), corpus[index].statements)
-      )
-      lines = lines + select(2, blocks[#blocks]:gsub("\n", ""))
-    end
-  end
-  local function frame(message)
-    local body = json.encode(message)
-    return ("Content-Length: %d\r\n\r\n%s"):format(#body, body)
-  end
-  local params = { textDocument = { uri = "file:///mod.qmd" }, contentChanges = { { text = table.concat(blocks) } } }
-  local start, stop = frame({ id = 1, method = "initialize" }), frame({ id = 2, method = "shutdown" })
-  write("idle", start .. stop)
-  write("typing", start .. frame({ method = "textDocument/didChange", params = params }):rep(changes) .. stop)
-  local serve = ("%s lsp --root '%s' <"):format(QMLDIFF, ROOT)
-  local results = measure(3, serve .. "typing", serve .. "idle")
-  local each = (results[1].milliseconds - results[2].milliseconds) / changes
-  row(("`lsp`: a change to a 2,000-line diff of %d files"):format(#blocks), ("%.0f ms"):format(each))
-end
-
----What `run` adds to the start of a program that leaves at once.
-local function run_overhead()
-  write("leave.qml", "import QtQuick\nWindow {\n    Timer { interval: 1; running: true; onTriggered: Qt.quit() }\n}\n")
-  write("leave.qmd", ("AFFECT %s/leave.qml TRAVERSE Window SET x TO { 2 } END AFFECT"):format(bench.folder))
-  local program = "/usr/lib/qt6/bin/qml -platform offscreen leave.qml"
-  local results = measure(3 * ROUNDS, ("%s run leave.qmd -- %s"):format(QMLDIFF, program), program)
-  row(
-    "Qt 6's `qml` on one file, under `run`",
-    ("%.0f ms, beside %.0f ms alone"):format(results[1].milliseconds, results[2].milliseconds)
-  )
-end
-
-language_server()
-run_overhead()
-
+require("bench.authoring")(corpus, ROOT)
 require("bench.growth")(once, tenfold)

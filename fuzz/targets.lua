@@ -1,14 +1,21 @@
 -- What the fuzzers check. Each takes any bytes, and raises an error only for a bug of ours.
+local Brought = require("qmldiff.programs.brought")
 local Engine = require("qmldiff.engine")
+local Names = require("qmldiff.names")
 local Query = require("qmldiff.engine.selecting.query")
 local Resources = require("qmldiff.programs.resources")
+local Root = require("qmldiff.base.root")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local differ = require("qmldiff.diff.differ")
+local judging = require("qmldiff.guard.judging")
 local loader = require("qmldiff.engine.loading.loader")
+local memory = require("qmldiff.guard.memory")
 local rewrite = require("qmldiff.hashing.rewrite")
 local scripting = require("qmldiff.api.scripting")
 local tables = require("qmldiff.hashing.tables")
+local typing = require("qmldiff.lsp.typing")
 
 local targets = {}
 
@@ -162,6 +169,59 @@ function targets.query(input)
     passed = found[index + 1]
     query:captures(stream, found, index)
   end
+end
+
+---@param contents table<string, string> by path
+---@return Root
+local function root_of(contents)
+  local root = { name = "root", listed = {} }
+  for path in pairs(contents) do
+    table.insert(root.listed, path)
+  end
+  function root.has(_, path)
+    return contents[path] ~= nil
+  end
+  function root.contents(_, path)
+    return path, contents[path], "there is no such file"
+  end
+  return setmetatable(root, Root)
+end
+
+---Every fault lies inside its file. The second part is both a module's qmldir and its .qmltypes.
+---@param input string
+function targets.names(input)
+  local qml, description = halves(input)
+  local listing = description:find("{") and "module A" or description
+  local root =
+    root_of({ ["/m.qml"] = qml, ["/m.js"] = qml, ["/A/qmldir"] = listing, ["/A/plugins.qmltypes"] = description })
+  local names = Names.new(root, { shelves = {}, files = {} })
+  local file = names:file("/m.qml")
+  for _, fault in ipairs(file and names:faults(file) or {}) do
+    assert(fault.node:source_position() + fault.offset <= #qml and (not fault.known or fault.known()))
+  end
+  render(names.modules.warnings[1])
+end
+
+---`diff` proves what it writes, or refuses.
+---@param input string two files
+function targets.edits(input)
+  local new, old = halves(input)
+  local _, problem = diagnostic.catch(differ.write, "/m.qml", Source.new("old", old), Source.new("new", new))
+  render(problem)
+end
+
+---The small readers: of a .qrr, of the guard's memory and reports, and of a diff that is being typed.
+---@param input string
+function targets.lists(input)
+  render(diagnostic.problem_of(Brought.read_list, Source.new("a.qrr", input)))
+  for _, entry in ipairs(memory.parse(input, "0") or {}) do
+    assert(entry.mod and entry.place and entry.cause)
+  end
+  for _, refusal in ipairs((judging.read_report(input) or { refusals = {} }).refusals) do
+    assert(refusal.cause and refusal.reason)
+  end
+  local typed = typing.at(input, #input + 1)
+  assert(not typed or typed.start <= typed.from and typed.from <= typed.stop)
 end
 
 return targets
