@@ -22,20 +22,25 @@ sources:
 
 # `make deps GOAL...` installs what those goals need; alone, what building and `make test` need.
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse lua-dkjson
+PACKAGES_test := lua5.4 lua-lpeg lua-busted
+PACKAGES_mutate := $(PACKAGES_test)
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
-PACKAGES_test := $(PACKAGES_rock) g++ lua-busted locales patch strace bsdutils pkg-config man-db zsh fish qml-qt6 \
-	qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick qml6-module-qtquick-window qt6-declarative-dev-tools \
-	qml6-module-qtquick-virtualkeyboard qt6-qpa-plugins qt6-declarative-dev qtdeclarative5-dev qml-module-qtqml \
-	pentobi 2048-qt fonts-dejavu-core neovim time $(if $(shell command -v npm),,npm)
-PACKAGES_test-sanitizers := $(PACKAGES_test)
+PACKAGES_test-system := $(PACKAGES_test) $(PACKAGES_rock) g++ locales patch strace bsdutils pkg-config man-db zsh fish \
+	qml-qt6 qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick \
+	qml6-module-qtquick-window qml6-module-qtquick-virtualkeyboard qt6-declarative-dev-tools qt6-qpa-plugins \
+	qt6-declarative-dev qtdeclarative5-dev qml-module-qtqml pentobi 2048-qt fonts-dejavu-core neovim time \
+	$(if $(shell command -v npm),,npm)
+PACKAGES_test-sanitizers := $(PACKAGES_test) liblua5.4-dev
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
-PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user
-PACKAGES_coverage := $(PACKAGES_test) gcovr
+PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user locales
+PACKAGES_test-tablet := $(PACKAGES_test-cross)
+PACKAGES_coverage := $(PACKAGES_test-system) gcovr
 PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
 PACKAGES_format := $(PACKAGES_lint)
 PACKAGES_fuzz := clang libclang-rt-dev
-PACKAGES_bench := $(PACKAGES_test) valgrind
+PACKAGES_bench := $(PACKAGES_test-system) valgrind
+PACKAGES_screenshot := 2048-qt fonts-dejavu-core
 GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),test)
 
 deps:

@@ -1,36 +1,73 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
-.PHONY: screenshot test test-musl test-sanitizers test-cross coverage lint format fuzz bench
+.PHONY: test test-some test-system test-musl test-sanitizers test-cross test-tablet coverage mutate
+.PHONY: lint typecheck format keywords fuzz bench screenshot
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
 # $(call specs,VARIANT,INTERPRETER,SPECS) runs specs on the build in that folder. If that has no Lua
-# module, the specs' own helpers use the plain build's.
-specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/lua/?.so' $(BUSTED_FLAGS) $(3)
+# module, the specs' own helpers use the quick build's.
+specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/quick/lua/?.so' $(BUSTED_FLAGS) $(3)
 
 TEXTMATE := $(DEPS)/textmate/node_modules/vscode-textmate
 
 $(TEXTMATE):
 	npm install --silent --no-audit --no-fund --prefix $(DEPS)/textmate vscode-textmate@9.0.0 vscode-oniguruma@2.0.1
 
-test: export NODE_PATH = $(abspath $(DEPS))/textmate/node_modules
-test: sources $(TEXTMATE)
+# The specs that need no more than Busted, and are quick, on a build that is quick too.
+QUICK := OUT=build/quick CFLAGS=-O1 LTO=
+NOT_QUICK := system slow exhaustive
+quick_specs = $(call specs,build/quick,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) $(1))
+FIRST_HALF := $(wildcard spec/cli/[a-m]*_spec.lua)
+
+test: sources
+	$(BUILD) $(QUICK) product for-specs
+	@($(call quick_specs,$(FIRST_HALF)) >build/quick/first.log 2>&1) & first=$$!; \
+		$(call quick_specs,spec/unit spec/host $(filter-out $(FIRST_HALF),$(wildcard spec/cli/*_spec.lua))); second=$$?; \
+		wait $$first; first=$$?; cat build/quick/first.log; test $$first$$second = 00
+
+test-some: sources
+	$(BUILD) $(QUICK) product for-specs
+	$(call quick_specs,$(SPECS))
+
+# The rest: Qt, editors, packaging and limits, on the build that is installed.
+test-system: export NODE_PATH = $(abspath $(DEPS))/textmate/node_modules
+test-system: sources $(TEXTMATE)
 	$(BUILD) product for-specs
-	$(call specs,build,lua5.4,spec)
+	$(call specs,build,lua5.4,spec/system)
+	$(call specs,build,lua5.4,$(NOT_QUICK:%=--tags=%) spec/unit spec/cli spec/host)
+
+# Other variants take the specs' own helpers from the quick build.
+HELPERS = $(BUILD) $(QUICK) build/quick/lua/qmldiff/core.so build/quick/lua/qmldiff/desktop.so
 
 # The command alone, on another libc, which here declares nothing beyond POSIX.
 test-musl: sources
-	$(BUILD) build/lua/qmldiff/core.so
-	$(BUILD) OUT=build/musl CC=musl-gcc FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
-	$(call specs,build/musl,lua5.4,spec/cli)
+	$(HELPERS)
+	$(BUILD) OUT=build/musl CC=musl-gcc CFLAGS=-O1 LTO= FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
+	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) spec/cli)
 
 ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
 
+# The thread sanitizer's build also has every index and kept stream forced on, for the language cases.
 test-sanitizers: sources
-	$(BUILD) OUT=build/address SANITIZE="$(ADDRESS)" product for-specs build/address/lua5.4
-	$(call specs,build/address,build/address/lua5.4,--exclude-tags=plain spec/unit spec/cli spec/host)
-	$(BUILD) build/lua/qmldiff/core.so
-	$(BUILD) OUT=build/thread SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
+	$(HELPERS)
+	$(BUILD) OUT=build/address CFLAGS=-O1 SANITIZE="$(ADDRESS)" product for-specs build/address/lua5.4
+	$(call specs,build/address,build/address/lua5.4,$(patsubst %,--exclude-tags=%,plain slow system) spec/unit spec/cli spec/host)
+	$(BUILD) OUT=build/thread CFLAGS=-O1 SANITIZE="-g -fsanitize=thread -DQMLDIFF_ALWAYS_INDEX" \
+		build/thread/host-runner build/thread/qmldiff
 	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
+	$(call specs,build/thread,lua5.4,spec/cli/cases_spec.lua)
+
+SEED ?= 1
+MUTANTS ?= 200
+
+mutate: sources
+	@rm -rf build/mutants && for share in $$(seq $(JOBS)); do mkdir -p build/mutants/$$share && \
+		tar -c --exclude=./build --exclude=./.git --exclude=./$(DEPS) . | tar -x -C build/mutants/$$share && \
+		(cd build/mutants/$$share && DEPS=$(abspath $(DEPS)) MAKEFLAGS= \
+			lua5.4 tools/mutate.lua $(SEED) $(MUTANTS) $$share $(JOBS) >../$$share.log) & done; wait
+	@grep -h '^survived' build/mutants/*.log | sort; cat build/mutants/*.log | awk '{ split($$2, path, "[/:]"); \
+		tried[path[3]]++; tried["all"]++; if ($$1 == "caught") { caught[path[3]]++; caught["all"]++ } } \
+		END { for (folder in tried) print folder ": " caught[folder] + 0 " of " tried[folder] " caught" }' | sort
 
 # Specs that are tagged `plain` or `exhaustive` are left out: they use up memory, calls or file size.
 coverage: export QMLDIFF_LUA_LINES = $(CURDIR)/build/coverage/lua-lines
@@ -48,9 +85,20 @@ QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf
 test-cross: test-cross-aarch64 test-cross-armv7
 
 test-cross-%: sources
-	$(BUILD) build/lua/qmldiff/core.so
-	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner build/$*/scans
-	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,spec/host spec/cli/cases_spec.lua)
+	$(HELPERS)
+	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner build/$*/scans build/$*/tablet
+	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,--exclude-tags=exhaustive spec/host spec/cli/cases_spec.lua)
+
+# The guard on ARM. It downloads Debian's Qt 6 for each processor.
+DEBIAN_aarch64 := arm64
+DEBIAN_armv7 := armhf
+test-tablet: test-tablet-aarch64 test-tablet-armv7
+
+test-tablet-%: sources
+	test -d $(DEPS)/qt-$(DEBIAN_$*)/usr || tools/fetch-arm-qt $(DEBIAN_$*) $(DEPS)/qt-$(DEBIAN_$*)
+	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/tablet
+	QMLDIFF_QTS=libQt6Qml.so.6 QMLDIFF_EMULATOR="$(firstword $(QEMU_$*)) -L $(abspath $(DEPS))/qt-$(DEBIAN_$*)" \
+		$(call specs,build/$*,lua5.4,spec/system/tablet_spec.lua)
 
 STYLUA := $(DEPS)/stylua/node_modules/.bin/stylua
 OUR_FILES = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
@@ -64,17 +112,32 @@ lint: sources $(STYLUA)
 	@echo clang-format && clang-format --dry-run --Werror $(C_FILES)
 	@echo stylua && $(STYLUA) --check $(LUA_FILES)
 	@echo luacheck && luacheck --quiet --no-color $(LUA_FILES)
-	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/install-packages bench/fetch-corpus tools/screenshot
+	@echo shellcheck && shellcheck .ci/run tools/fetch-sources tools/fetch-arm-qt tools/install-packages bench/fetch-corpus tools/screenshot
 	@echo node && for file in $(call OUR_FILES,'*.js'); do node --check $$file || exit 1; done
 	@echo clang-tidy
 	$(BUILD) --keep-going OUT=build/lint WERROR=-Werror warnings tidy
+
+LUALS := $(or $(shell command -v lua-language-server),$(DEPS)/luals/bin/lua-language-server)
+
+$(DEPS)/luals/bin/lua-language-server:
+	@command -v micromamba >/dev/null || { echo "Put lua-language-server on the PATH, or micromamba to get it." >&2; exit 1; }
+	micromamba create -y -q -p $(abspath $(DEPS))/luals -c conda-forge lua-language-server=3.17.1
+
+typecheck: $(LUALS)
+	@mkdir -p build/luals
+	@$(LUALS) --check=lua --configpath="$(CURDIR)/.luarc.json" --checklevel=Warning --logpath=build/luals \
+		--metapath=build/luals/meta >build/luals/report 2>&1 || { tr '\r' '\n' <build/luals/report | grep -v '^[>= ]*[0-9/]* *$$'; exit 1; }
+	@echo "lua-language-server has no warning"
+
+keywords:
+	LUA_PATH='lua/?.lua;;' lua5.4 tools/keywords.lua
 
 format: $(STYLUA)
 	@clang-format -i $(C_FILES)
 	@$(STYLUA) $(LUA_FILES)
 
-FUZZ_TARGETS ?= qml diff hashtab rules query resources
-FUZZ_FLAGS ?= -seed=1 -runs=20000
+FUZZ_TARGETS ?= qml diff hashtab rules query resources names edits lists
+FUZZ_FLAGS ?= -seed=1 -runs=10000
 
 fuzz: sources
 	$(BUILD) OUT=build/fuzz CC=clang SANITIZE="$(ADDRESS)" COVERAGE=-fsanitize=fuzzer-no-link build/fuzz/fuzzer

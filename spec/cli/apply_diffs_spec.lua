@@ -71,7 +71,7 @@ describe("apply-diffs", function()
     assert.equal(PATCHED, space:read("out/a.qml"))
   end)
 
-  it("shows the line with a caret, in colour only on a terminal", function()
+  it("shows the line with a caret, in colour only on a terminal #system", function()
     local space <close> = project({ ["mod.qmd"] = "AFFECT /a.qml\n\tTRAVERSE Žába > Row\nEND AFFECT" })
     assert_has(
       space:fail("qmldiff apply-diffs qml out mod.qmd"),
@@ -159,7 +159,7 @@ describe("apply-diffs", function()
       assert.equal("a.qml/x ui/b.qml", space:files("out"))
     end)
 
-    it("when it is killed at any of its writes or renames #plain", function()
+    it("when it is killed at any of its writes or renames #plain #system", function()
       for _, call in ipairs({ "write", "/^rename" }) do
         for count = 1, 2 do
           local space <close> = project({ ["out/a.qml"] = "old", ["out/ui/b.qml"] = "old" })
@@ -172,7 +172,7 @@ describe("apply-diffs", function()
     end)
   end)
 
-  it("--dry-run prints a diff that patch accepts, and writes nothing", function()
+  it("--dry-run prints a diff that patch accepts, and writes nothing #system", function()
     local space <close> = project({
       ["qml/my file.qml"] = "Item {\n" .. ("    // line\n"):rep(20) .. "    x: 1\n}",
       ["more.qmd"] = 'AFFECT "/my file.qml" IMPORT A 1.0 TRAVERSE Item REMOVE x END AFFECT',

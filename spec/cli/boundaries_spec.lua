@@ -201,7 +201,7 @@ local LIMITS = {
   },
 }
 
-describe("at its edge", function()
+describe("at its edge #slow", function()
   for index, limit in ipairs(LIMITS) do
     local message, inside, files_for = limit[1]:gsub(" #plain", ""), limit[2], limit[3]
     local function apply(size)

@@ -72,7 +72,7 @@ describe("apply-diffs on many files #threads", function()
     assert_untouched(space)
   end)
 
-  it("does all of the work itself if it gets no thread #plain", function()
+  it("does all of the work itself if it gets no thread #plain #system", function()
     local space <close> = workspace()
     space:run(
       ("strace -o trace -e inject=/^clone:error=EAGAIN %s apply-diffs qml out mod.qmd"):format(Workspace.command)

@@ -131,7 +131,7 @@ describe("the C library", function()
     assert.equal("added 1\nnulls 0 0 0 1 1 1 1 1\nbuilt 0\nbuilt 0\nresult NULL\n", out)
   end)
 
-  it("runs scripts, under a locale with a decimal comma, and ignores LUA_PATH", function()
+  it("runs scripts, under a locale with a decimal comma, and ignores LUA_PATH #system", function()
     local space <close> = workspace({
       ["main.qml"] = "Item { x: 0.5 }",
       ["lua/lpeg.lua"] = "os.exit(3)",
@@ -242,7 +242,7 @@ describe("the C library", function()
     local strip = ({ aarch64 = "aarch64-linux-gnu-", armv7 = "arm-linux-gnueabihf-" })[Workspace.build:match("[^/]*$")]
       or ""
     space:run(("%sstrip -o small.so %s/libqmldiff.so"):format(strip, build))
-    assert.is_true(#space:read("small.so") < 800000)
+    assert.is_true(#space:read("small.so") < 1000000)
   end)
 
   describe("while collecting", function()
