@@ -153,7 +153,9 @@ describe("the C library", function()
       ["deep.qml"] = ("Item {"):rep(495) .. ("}"):rep(495),
       ["deeper.qml"] = ("Item {"):rep(100000),
       ["mods/1.qmd"] = "AFFECT /deep.qml REBUILD Item LOCATE BEFORE ALL REPLACE { Item } WITH { Row } END REBUILD END AFFECT",
-      ["mods/2.qmd"] = insert("a: " .. ("function() { return "):rep(480) .. ("}"):rep(480)),
+      ["mods/2.qmd"] = insert("a: " .. ("function() { let a = "):rep(245) .. "1" .. ("}"):rep(245)),
+      ["mods/2a.qmd"] = insert("c: " .. ("function() { return "):rep(490) .. ("}"):rep(490)),
+      ["mods/2b.qmd"] = insert("d: { " .. ("for (;;) { "):rep(490) .. ("}"):rep(490) .. "}"),
       ["mods/3.qmd"] = insert("b: " .. ("({ c: ["):rep(9000) .. ("]})"):rep(9000)),
       ["mods/4.qmd"] = script('local function f(s) return (s:gsub(".", f)) end f("a")'),
       ["mods/5.qmd"] = script('local function f() return qmldiff.tokens("a"):gsub("{/(a|b)+/}", f) end f()'),
@@ -161,7 +163,7 @@ describe("the C library", function()
     })
     local commands = "small-stack build mods process /deep.qml deep.qml process /deep.qml deeper.qml" .. PROCESS
     local out, log = host(space, commands)
-    assert.matches("^built 6\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
+    assert.matches("^built 8\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
     assert_has(log, "nesting limit")
     assert_has(log, "stack overflow")
   end)

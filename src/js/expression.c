@@ -100,7 +100,8 @@ const char *js_function(js_parser *self) {
     if (js_accept(self, ':'))
         js_type(self);
     const char *body = self->lexer.at;
-    function_body(self);
+    /* It counts as a level beside its braces, since it takes the stack of two. */
+    js_nested(self, function_body);
     js_close_scope(self, mark, start, true);
     return body;
 }
