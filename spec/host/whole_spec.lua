@@ -99,6 +99,15 @@ describe("a mod that does nothing", function()
 end)
 
 describe("a mod that Qt is sure to refuse", function()
+  it("is the later of two that declare one variable", function()
+    local declaring =
+      "AFFECT /main.qml TRAVERSE Item REBUILD f LOCATE BEFORE ALL INSERT { let a; } END REBUILD END AFFECT"
+    local files = { ["main.qml"] = "Item { function f() { } }", ["mods/a.qmd"] = declaring, ["mods/b.qmd"] = declaring }
+    local out, log = run(files, support.PROCESS)
+    assert.equal(served("Item { function f() {\n    let a;\n} }"), out)
+    assert_has(log, "mods/b.qmd:1:73: error: ")
+  end)
+
   for _, code in ipairs({
     "property alias a: none.x",
     "function f() { break }",

@@ -162,7 +162,7 @@ static bool starts_in_upper_case(span text) {
 
 /* Whether a node has the shape of something that Qt refuses. An edit elsewhere can break an alias.
  */
-static bool is_suspect(const qml_node *node) {
+static bool is_suspect(const qml_node *node, bool is_new) {
     const qml_shape *shape = &node->shape;
     if (shape->kind == QML_PROPERTY && shape->has_value) {
         span before_name = span_before(shape->head, shape->name_at);
@@ -171,30 +171,33 @@ static bool is_suspect(const qml_node *node) {
                 return true;
     }
     if (shape->kind == QML_OBJECT)
-        return (shape->origin || node->parent->edited) &&
+        return (is_new || node->parent->edited) &&
                span_ends_with(node->parent->shape.type, SPAN("Component"));
     if (shape->kind == QML_BINDING)
         return span_equal(shape->name, SPAN("id")) &&
                starts_in_upper_case(span_from(shape->head, shape->value_at));
-    return shape->origin && starts_in_upper_case(shape->name);
+    return is_new && starts_in_upper_case(shape->name);
 }
 
 /* The nodes below this one that may have a fault. It spares Lua the reading of all the others. */
 static int suspects(lua_State *L) {
     qml_node *root = bind_node(L, 1).node;
+    span source = bind_node(L, 1).document->source;
     analysis *self = bind_new(L, analysis_class, sizeof *self, 0);
     lua_toclose(L, -1);
     lua_newtable(L);
     for (qml_node *node = root; node; node = qml_following(root, node, true)) {
         const qml_shape *shape = &node->shape;
+        /* A member that is rebuilt keeps its origin, but its text is no longer the source's. */
+        bool is_new = (uintptr_t)shape->head.at - (uintptr_t)source.at >= source.size;
         /* Every fault of a script lies in a block. */
         bool has_new_block =
-            shape->origin && has_script(shape) && memchr(shape->head.at, '{', shape->head.size);
+            is_new && has_script(shape) && memchr(shape->head.at, '{', shape->head.size);
         bool has_faults =
             has_new_block &&
             analyse(L, self, span_from(shape->head, script_offset(shape)), form_of(shape)) &&
             self->scopes.faults.size;
-        if (has_faults || is_suspect(node))
+        if (has_faults || is_suspect(node, is_new))
             bind_append_node(L, node);
     }
     return 1;
