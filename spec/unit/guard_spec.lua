@@ -94,7 +94,7 @@ describe("the guard", function()
       local run = start(space, diffs)
       for index = 1, 9 do
         assert.equal(is_bad[index], not run.texts:find("mark" .. index), "seed " .. seed)
-        assert.equal(is_bad[index], run.log:find(index .. "%.qmd:%d+:1: error: Qt refuses") ~= nil)
+        assert.equal(is_bad[index], run.log:find(index .. "%.qmd:%d+:%d+: error: Qt refuses") ~= nil)
       end
     end
   end)

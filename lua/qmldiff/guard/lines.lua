@@ -16,6 +16,8 @@ local interpreter = require("qmldiff.engine.running.interpreter")
 local Lines = {}
 Lines.__index = Lines
 
+local LONGEST_LINE = 200
+
 ---@param engine Engine
 ---@param path string
 ---@param original string
@@ -37,44 +39,41 @@ function Lines.of(engine, path, original, left_out)
 end
 
 ---@param number integer
----@param is_new boolean the file had no such line
----@return Statement[] statements those that may have written the line
-function Lines:makers(number, is_new)
-  local target, makers = self.target, {}
+---@return Statement? statement the one that has inserted the innermost member on that line
+function Lines:inserter(number)
+  local target, found = self.target, nil
   for _, node in ipairs(target.document and target:root():all_matches({ deep = true, lists = true }) or {}) do
     local origin, first = target:origin(node), node:line()
-    if origin and origin.statement and first <= number then
+    if origin and first <= number then
       local _, breaks = node:text():gsub("\n", "")
-      local is_rebuilt = origin.statement.body ~= nil
-      table.insert(makers, number <= first + breaks and (is_new or not is_rebuilt) and origin.statement or nil)
+      found = number <= first + breaks and origin.statement or found
     end
   end
-  -- A member that several mods have rebuilt has only the last one's origin, and a script has none.
-  for _, block in ipairs(is_new and (makers[1] or not target.document) and self.blocks or {}) do
-    table.insert(makers, 1, block)
-  end
-  return makers
+  return found
 end
 
 ---@param number integer
 ---@return Place?
 function Lines:find(number)
-  local text, start = self.result.text, self.result:line(number).at
-  local line = text:match("^[^\r\n]*", start)
-  local makers = self:makers(number, not self.old_lines[line])
-  local best, best_score = nil, -1
-  for index = #makers, 1, -1 do
-    for _, token in ipairs(core.script_tokens(line:sub(1, 200))) do
-      local place, score =
-        blame.written_at(self.target.engine:catalog(), makers[index], text, start + token.at - 1, token.word)
-      if place and token.kind ~= "symbol" and score > best_score then
+  local text, start = self.result.text, assert(self.result:line(number).at)
+  local line, inserter = text:match("^[^\r\n]*", start), self:inserter(number)
+  if inserter and not (inserter.block or inserter.slot or inserter.body) then
+    return inserter
+  end
+  local makers, best, best_score = { inserter }, nil, 0
+  -- Code that goes into a stream has no origin, so any block may have written a line that is new.
+  if not self.old_lines[line] then
+    table.move(self.blocks, 1, #self.blocks, #makers + 1, makers)
+  end
+  for _, maker in ipairs(makers) do
+    for _, token in ipairs(core.script_tokens(line:sub(1, LONGEST_LINE))) do
+      local place, score = blame.written_at(self.target.engine:catalog(), maker, text, start + token.at - 1, token.word)
+      if token.kind ~= "symbol" and score > best_score then
         best, best_score = place, score
       end
     end
   end
-  local maker = makers[#makers]
-  local is_its_own = maker and not maker.body and not (maker.block or maker.slot)
-  return is_its_own and maker or best or maker
+  return best or inserter
 end
 
 ---@param number integer
