@@ -41,7 +41,12 @@ vim.lsp.util.apply_workspace_edit(fix.edit, "utf-16")
 say("fixed", vim.fn.getline(3) .. " " .. #await_diagnostics(0))
 
 say("hover", ask("hover", 2, 22).contents.value:match("Row[^\n]*"))
-say("completion", ask("completion", 3, #vim.fn.getline(3) - #"pen").items[2].label)
+local offered = ask("completion", 3, #vim.fn.getline(3) - #"pen").items
+for _, item in ipairs(offered) do
+  if item.label:find("^Button") then
+    say("completion", item.label)
+  end
+end
 say("symbol", ask("documentSymbol", 1, 0)[1].children[1].name)
 vim.lsp.util.jump_to_location(ask("definition", 3, #vim.fn.getline(3) - 1)[1], "utf-16")
 say("definition", vim.fn.expand("%:t") .. ":" .. vim.fn.line("."))

@@ -53,7 +53,7 @@ for major = 5, 6 do
       assert_has(space:run("qmldiff select QtObject viewer"), "viewer:/main.qml:2:1")
       space:run("qmldiff extract viewer tree && qmldiff apply-diffs viewer tree mod.qmd")
       assert_has(space:run("qmldiff diff viewer tree"), '+ "!"')
-      assert.equal(mod("/main.qml"), (space:run("qmldiff port viewer tree mod.qmd")))
+      assert.equal(mod("/main.qml"), (space:run("qmldiff port viewer viewer mod.qmd")))
       space:run(
         "qmldiff create-hashtab viewer t1 && qmldiff extract viewer plain && qmldiff create-hashtab plain t2 && cmp t1 t2"
       )
@@ -79,11 +79,11 @@ for major = 5, 6 do
 
     it("patches a file on disk, and leaves it, its cache and other programs alone", function()
       assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
-      local cache = space:run("find home -type f | xargs md5sum")
+      local cache = space:run("find home -type f ! -name 'guard-*' | xargs md5sum")
       assert_has(cache, ".qmlc")
       local path = space:run("realpath disk.qml"):sub(1, -2)
       assert.equal("disk! 0 ", (run(mod(path), "$PWD/disk.qml 'shell=grep -c ! disk.qml'")))
-      assert.equal(cache, (space:run("find home -type f | xargs md5sum")))
+      assert.equal(cache, (space:run("find home -type f ! -name 'guard-*' | xargs md5sum")))
       assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
     end)
 

@@ -96,6 +96,10 @@ function OPERANDS.selector(completing)
           printer.step(step),
           diagnostic.code(node:text()):sub(2, -2)
         )
+        -- Whoever starts with the type finds the object too.
+        if node:kind() == "object" and naming.id_of(node) then
+          offer(completing, "class", node:type() .. "#" .. naming.id_of(node))
+        end
       end
     end
     for _, node in ipairs(root:all_matches({ deep = true, lists = true, member = "id" })) do
