@@ -269,6 +269,8 @@ describe("the server", function()
         params = { event = { removed = { document(space, "second") } } },
       })
     )
+    local below = { initializationOptions = { root = "qml" }, workspaceFolders = { document(space, "second/m.d") } }
+    assert_has(converse(space, { open(space, "a.qmd", GONE) }, below, "").diagnostics["a.qmd"][1].message, "Gone")
     local heard = converse(
       space,
       { open(space, "a.qmd", ("SLOT [[%s]] END SLOT"):format(qmldiff.hash("word"))) },

@@ -82,9 +82,9 @@ end
 
 ---@param path string
 ---@param folders string[]
----@return string path in the first of the folders that has it
+---@return string path in the first of the folders that has it, or else in the nearest above the first
 local function located(path, folders)
-  if path:find("^/") or not folders[1] then
+  if path:find("^/") then
     return path
   end
   for _, folder in ipairs(folders) do
@@ -92,7 +92,15 @@ local function located(path, folders)
       return files.join(folder, path)
     end
   end
-  return files.join(folders[1], path)
+  -- Outside a repository, Helix names no folder, and starts the server where it was started itself.
+  local above = folders[1] or files.absolute(".")
+  while above do
+    if core.entry_kind(files.join(above, path)) then
+      return files.join(above, path)
+    end
+    above = above:match("^(/.+)/[^/]")
+  end
+  return folders[1] and files.join(folders[1], path) or path
 end
 
 ---@param given table
