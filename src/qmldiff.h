@@ -8,7 +8,8 @@
  *
  * The environment is read once, at the first call:
  *   QMLDIFF_KEEP_GOING=0       a file in which any diff fails gets none, and nothing is remembered
- *   QMLDIFF_HASHTAB_CREATE     a file to collect a hashtab into; no diffs load meanwhile
+ *   QMLDIFF_GUARD=1            Qt judges the mods in a forked child, and those it refuses are left
+ * out QMLDIFF_HASHTAB_CREATE     a file to collect a hashtab into; no diffs load meanwhile
  *   QMLDIFF_HASHTAB_INTERVAL   the seconds between saves while collecting; 60 by default */
 #ifndef QMLDIFF_H
 #define QMLDIFF_H
