@@ -53,14 +53,51 @@ describe("the documentation", function()
     end)
   end
 
-  it("shows a loop in the README that works", function()
+  ---The commands of a page, but for those that start a program.
+  local function steps_of(path)
+    local steps = { "set -e" }
+    for code in blocks_of(path, "sh") do
+      table.insert(steps, (code:gsub("qmldiff run [^\n]*", "")))
+    end
+    return table.concat(steps, "\n")
+  end
+
+  it("has a tutorial that works, and a README with real output", function()
     local space <close> = Workspace.new()
-    local steps, last = blocks_of("README.md", "sh")():match("(.*)(qmldiff run [^#]*)")
-    space:run("set -e\n" .. steps)
-    assert.equal(blocks_of("README.md", "qmd")(), space:read("mod.qmd"))
-    space:run("qmldiff apply-diffs /usr/games/2048-qt patched mod.qmd")
-    assert.equal(space:read("edited/qml/main.qml"), space:read("patched/qml/main.qml"))
-    assert.equal("qmldiff run mod.qmd -- /usr/games/2048-qt", last:match("^(.-)%s*$"))
+    space:run(steps_of("docs/tutorial.md"))
+    assert.equal(blocks_of("docs/tutorial.md", "qmd")(), space:read("mods/mine.qmd"))
+    local fade =
+      "AFFECT /qml/main.qml\n    TRAVERSE ?#gameName\n        LOCATE AFTER ALL\n        INSERT { opacty: 0.5 }\nEND AFFECT"
+    space:write("mods/fade.qmd", fade)
+    space:write("mods/quit.qmd", fade:gsub("opacty: 0.5", "Timer { running: true; onTriggered: Qt.quit() }"))
+    local count = 0
+    for session in blocks_of("README.md", "console") do
+      local command, shown = session:match("^%$ ([^\n]*)\n(.*)")
+      local printed =
+        space:shell("export HOME=$PWD QT_QPA_PLATFORM=offscreen QT_QUICK_BACKEND=software; " .. command).err
+      for line in shown:gmatch("[^\n]+") do
+        assert_has(printed:gsub(space.path:gsub("%p", "%%%0"), "..."), line)
+        count = count + 1
+      end
+    end
+    assert.equal(3, count)
+  end)
+
+  it("has a walk for the tablet whose commands work", function()
+    local space <close> = Workspace.new()
+    for _, version in ipairs({ "3.22.0.64", "3.23.0.1" }) do
+      local program = os.getenv("QMLDIFF_TABLET_PROGRAM") or "/usr/games/pentobi"
+      space:run(
+        ("V=%s; mkdir $V && cp %s $V/xochitl && qmldiff create-hashtab --version $V $V/xochitl $V/hashtab"):format(
+          version,
+          quote(program)
+        )
+      )
+    end
+    local edit = "sed -i 's/^Item {/& z: 2/' edited/qml/Board.qml; echo new >edited/new.txt"
+    space:run((steps_of("docs/tablet.md"):gsub("# Edit[^\n]*", edit)))
+    assert.equal("3.22.0.64/clock.qmd 3.22.0.64/clock.rcc 3.23.0.1/clock.qmd 3.23.0.1/clock.rcc", space:files("dist"))
+    assert_has(space:read("ported/clock.qmd"), "z: 2")
   end)
 
   it("names every command and option, in the manual and in the man page", function()
