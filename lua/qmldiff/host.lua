@@ -45,6 +45,7 @@ local host = {}
 
 local MOST_ERRORS_LOGGED = 20
 local LOADING_MIB = 8
+local SPARE_MIB = 2
 
 heap.before_loading(LOADING_MIB)
 
@@ -397,7 +398,7 @@ function host.process(request)
   if request.text then
     the_guard().served:note(path, request.text, name)
   end
-  heap.before_file()
+  heap.before_file(SPARE_MIB)
   log(("Processing file %s..."):format(name))
   engine.slots_disabled = request.slots_disabled
   local excluded = failures:before(path)
@@ -438,7 +439,7 @@ end
 ---Only a QML file comes with its text.
 function host.collect(request)
   local name = request.name
-  heap.before_file()
+  heap.before_file(SPARE_MIB)
   collected = collected or core.new_hashtab()
   if not core.invalid_utf8(name) then
     logged(diagnostic.raise_unless, nil, collected:add(name))

@@ -40,7 +40,7 @@ static int finish(lua_State *L) {
     lua_Integer count = 0;
     for (const word_collector_file *file = self->first; file; file = file->next) {
         if (!file->is_scanned) {
-            lua_pushstring(L, file->path);
+            lua_pushinteger(L, file->turn);
             lua_rawseti(L, -2, ++count);
         }
     }

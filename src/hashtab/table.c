@@ -172,10 +172,10 @@ static inline uint32_t turn_of(const hashtab *self, span stored) {
 }
 
 static void set_turn(hashtab *self, span stored) {
-    const uint32_t none = 0;
+    static const uint32_t unset[256];
     size_t number = record_number(self, stored);
     while (number >= BUFFER_COUNT(&self->turns, uint32_t) && !self->turns.failed)
-        BUFFER_PUSH(&self->turns, none);
+        buffer_add(&self->turns, (span){(const char *)unset, sizeof unset});
     if (self->turns.failed)
         self->failure = OUT_OF_MEMORY;
     else
@@ -204,7 +204,11 @@ __attribute__((noinline)) static void add_new(hashtab *self, uint64_t key, span 
 void hashtab_add(hashtab *self, uint64_t key, span text) {
     span stored = text_under(self, key);
     if (stored.at && span_equal(stored, text)) {
-        if (self->turn > turn_of(self, stored))
+        size_t number = record_number(self, stored);
+        uint32_t *turns = BUFFER_ITEMS(&self->turns, uint32_t);
+        if (number < BUFFER_COUNT(&self->turns, uint32_t))
+            turns[number] = self->turn > turns[number] ? self->turn : turns[number];
+        else if (self->turn)
             set_turn(self, stored);
     } else if (key != HASHTAB_VERSION_KEY) {
         add_new(self, key, text);

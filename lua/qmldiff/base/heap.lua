@@ -4,7 +4,6 @@
 local heap = {}
 
 local GARBAGE_WORTH_COLLECTING_KIB = 1 << 10
-local GARBAGE_WORTH_MARKING_KIB = 2 << 10
 
 -- In percent of the heap: the bounds of the growth between two minor collections.
 local LEAST_GROWTH, MOST_GROWTH = 1, 20
@@ -20,13 +19,14 @@ function heap.before_loading(mebibytes)
 end
 
 ---Going over to minor collections marks the whole heap once, which a short run is spared.
-function heap.before_file()
+---@param spare_mebibytes integer the garbage that may gather before that
+function heap.before_file(spare_mebibytes)
   if is_generational then
     return
   end
   local kib = collectgarbage("count")
   loaded_kib = loaded_kib or kib
-  if kib > loaded_kib + GARBAGE_WORTH_MARKING_KIB then
+  if kib > loaded_kib + (spare_mebibytes << 10) then
     local growth = math.floor(100 * GARBAGE_WORTH_COLLECTING_KIB / loaded_kib)
     collectgarbage("generational", math.min(math.max(growth, LEAST_GROWTH), MOST_GROWTH))
     is_generational = true

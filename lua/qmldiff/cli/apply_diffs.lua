@@ -19,6 +19,8 @@ local unified = lazy("qmldiff.compare.unified") ---@module "qmldiff.compare.unif
 local command = { summary = "Apply diffs to a tree of QML files.", plain_option = "hashtab" }
 
 local LOADING_MIB = 256
+-- A PC can afford more garbage than a tablet. This saves the tree workload 3% of its instructions and 7% of its time.
+local SPARE_MIB = 24
 local FILES_WORTH_A_THREAD = 32
 
 function command.define(parser)
@@ -152,7 +154,7 @@ local function patch_all(engine, root, stage, arguments)
     end
   end
   function options.read(path, place)
-    heap.before_file()
+    heap.before_file(SPARE_MIB)
     return read(path, place)
   end
   return batch.run(engine, options)

@@ -101,9 +101,9 @@ function tables.build(root, warn)
     found.severity = "warning"
     warn(found)
   end
-  local turn, turn_of = 0, {}
-  local function add_file(path)
-    tables.add_source(hashtab, path, files.read(path), warn, turn_of[path])
+  local turn, path_at = 0, {}
+  local function add_file(its_turn)
+    tables.add_source(hashtab, path_at[its_turn], files.read(path_at[its_turn]), warn, its_turn)
   end
   local function entry(path, name, kind)
     turn = turn + 1
@@ -116,14 +116,14 @@ function tables.build(root, warn)
     if (kind == "file" or kind == "other") and name:sub(-4) == ".qml" and not files.is_macos_metadata(name) then
       local full = prefix .. path
       turn = turn + 1
-      turn_of[full] = turn
+      path_at[turn] = full
       diagnostic.raise_unless(nil, word_collector:add(full, turn))
     end
   end
   files.walk(root, { entry = entry, problem = problem })
   local unusual = diagnostic.raise_unless(files.place(root), word_collector:finish(hashtab))
-  for _, path in ipairs(unusual) do
-    local _, found = diagnostic.catch(add_file, path)
+  for _, its_turn in ipairs(unusual) do
+    local _, found = diagnostic.catch(add_file, its_turn)
     if found then
       problem(found)
     end

@@ -51,9 +51,7 @@ end
 local function forms_of(self)
   local forms, first = {}, self.typing.before[1]
   for _, form in ipairs(statements.FORMS) do
-    if
-      form.within:find(self.typing.nesting.top.scope, 1, true) and (not first or form.words:match("%u+") == first.text)
-    then
+    if form.within:find(self.typing.nesting.top.scope, 1, true) and (not first or form.first_word == first.text) then
       table.insert(forms, form)
     end
   end

@@ -47,7 +47,7 @@ function outline.symbols(workspace, document)
     if not (statement.body or statement.op == "template") then
       return
     end
-    local source, keyword = statement.source, FORM_OF[statement.op].words:match("%u+")
+    local source, keyword = statement.source, FORM_OF[statement.op].first_word
     local range = positions.range(source, statement.at, math.max(walk.stop_of(statement), statement.at + #keyword))
     local symbol = { name = name_of(statement), kind = KINDS[statement.op] or OTHER_BLOCK }
     symbol_of[statement] = symbol

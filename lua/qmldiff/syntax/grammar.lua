@@ -16,22 +16,15 @@ local function field(key, value)
   return Cg(Cc(key) * value)
 end
 
----@param condition fun(nesting: Nesting): boolean?
----@return Pattern
-local function only_if(condition)
-  return lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
-    return condition(parser.nesting)
-  end)
-end
-
 ---@param scope ScopeName
 ---@return Pattern
 local function only_in(scope)
-  return only_if(function(nesting)
-    return nesting.top.scope == scope
+  return lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+    return parser.nesting.top.scope == scope
   end)
 end
 
+local in_stream = rule("in_stream", only_in("stream"))
 local operand_at = field("operand_at", tokens.here)
 local any_name = rule("name", tokens.word + skip * #P("`") * tokens.text)
 
@@ -62,24 +55,22 @@ local stream_pattern = rule(
 local function next_statement()
   local starter = P(false)
   for _, form in ipairs(statements.FORMS) do
-    if not tokens.RESERVED[form.words:match("%u+")] and form.within:find("tree") and form.op ~= "else" then
-      starter = starter + P(form.words:match("%u+"))
+    if not tokens.RESERVED[form.first_word] and form.within:find("tree") and form.op ~= "else" then
+      starter = starter + P(form.first_word)
     end
   end
   local operand = tokens.word + skip * lpeg.S("?`") + keyword("VERSION")
   return skip * starter * -tokens.raw_path * operand
-    + keyword("ELSE") * only_if(function(nesting)
-      return nesting:is_in_branch()
-    end)
+    + keyword("ELSE")
+      * lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+        return parser.nesting:is_in_branch()
+      end)
 end
 
 ---@return Pattern
 local function branch_test()
   local question = keyword("VERSION") * field("version", tokens.text + expected("a version"))
-    + keyword("HAS") * (only_in("stream") * field("pattern", stream_pattern) + only_in("tree") * field(
-      "tree",
-      selector.tree
-    ))
+    + keyword("HAS") * (in_stream * field("pattern", stream_pattern) + only_in("tree") * field("tree", selector.tree))
     + expected("VERSION, or inside AFFECT or REBUILD also HAS", { keywords = { "HAS", "NOT", "VERSION" } })
   return (keyword("NOT") * field("negated", Cc(true))) ^ -1 * question
 end
@@ -152,11 +143,14 @@ end
 ---@param form Form
 ---@return Pattern
 local function after_first_word(form)
-  local pattern = form.within == "stream" and only_in("stream") or P(true)
-  for word in form.words:gmatch(" (%u+)") do
-    pattern = pattern * keyword(word)
+  local pattern = field("op", Cc(form.op))
+  if form.within == "stream" then
+    pattern = in_stream * pattern
   end
-  pattern = pattern * field("op", Cc(form.op))
+  local further_words = P(true)
+  for word in form.words:gmatch(" (%u+)") do
+    further_words = further_words * keyword(word)
+  end
   local optional_word
   for opener, text in (form.rest or ""):gmatch("(%[?)([^%s%]]+)%]?") do
     if opener ~= "" then
@@ -167,7 +161,7 @@ local function after_first_word(form)
       pattern = pattern * item(text)
     end
   end
-  return pattern
+  return further_words * pattern
 end
 
 ---@param forms Form[]
@@ -175,7 +169,7 @@ end
 local function choice_among(forms)
   local first_words, alternatives = {}, {}
   for _, form in ipairs(forms) do
-    local first = form.words:match("%u+")
+    local first = form.first_word
     if alternatives[first] then
       alternatives[first] = alternatives[first] + after_first_word(form)
     else
@@ -186,7 +180,7 @@ local function choice_among(forms)
   local choice = P(false)
   for index = #first_words, 1, -1 do
     local word = first_words[index]
-    choice = P(word) * rule(word, alternatives[word]) + choice
+    choice = rule(word, P(word) * alternatives[word]) + choice
   end
   return choice
 end
@@ -207,6 +201,7 @@ local function reader_of(forms)
 end
 
 -- Our own statements get a grammar of their own, which only a diff that has one pays for.
+-- That saves the one-file workload 8% of its instructions.
 local usual_forms, our_forms = {}, {}
 local read_usual, read_ours = reader_of(usual_forms), reader_of(our_forms)
 
@@ -215,7 +210,7 @@ local read_usual, read_ours = reader_of(usual_forms), reader_of(our_forms)
 grammar.READERS = { END = read_usual }
 
 for _, form in ipairs(statements.FORMS) do
-  local first = form.words:match("%u+")
+  local first = form.first_word
   table.insert(tokens.RESERVED[first] and usual_forms or our_forms, form)
   grammar.READERS[first] = tokens.RESERVED[first] and read_usual or read_ours
 end

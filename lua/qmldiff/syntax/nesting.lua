@@ -38,9 +38,8 @@ local CLOSED_SCOPE = {}
 local CLOSERS = {}
 
 for _, form in ipairs(statements.FORMS) do
-  local first_word = form.words:match("%u+")
   for scope in form.within:gmatch("%l+") do
-    Nesting.STARTERS[scope][first_word] = true
+    Nesting.STARTERS[scope][form.first_word] = true
   end
   if form.ends then
     CLOSERS[form] = {}

@@ -147,6 +147,9 @@ end
 ---@param stop integer
 ---@return Step
 local function make_step(reading, at, name, tests, stop)
+  if name and not tests then
+    return { source = reading.source, at = at, stop = stop, word = name }
+  end
   local step = { source = reading.source, at = at, stop = stop, word = name or nil }
   if tests then
     table.move(tests, 1, #tests, 1, step)
@@ -183,20 +186,22 @@ local inline_call = (Carg(1) * Cp() * #P("`") * tokens.string * Cp())
     return { source = reading.source, at = at, stop = stop, arguments = {}, expression = code.text }
   end
 
-local brackets = rule("brackets", (skip * (P("[") - tokens.raw_hash + "]")) ^ 0)
+-- Brackets mean nothing, and may stand anywhere between the parts of a step.
+local bracket = P("[") - tokens.raw_hash + "]"
+local gap = rule("gap", skip * (bracket * skip) ^ 0)
 local name = rule("test_name", word + expected("a name"))
-local value = here
+local value = Cp()
   * (tokens.word_or_string + expected("a value"))
   * Cp()
   / function(at, found, stop)
     return found, at, stop
   end
-local comparison = rule("comparison", brackets * skip * C(S("=~")) * brackets * value)
+local comparison = rule("comparison", gap * C(S("=~")) * gap * value)
 local spaced_id = Carg(1) * Cp() * #(P("#") * S(" \t")) / refuse_comment
 
-local test = "." * brackets * name * (comparison + expected("`=` or `~`")) / value_test
-  + spaced_id ^ -1 * (Carg(1) * Cp() * "#" * brackets * here * name * Cp() * comparison ^ -1 / id_tests)
-  + C(S(":!")) * brackets * name / function(kind, text)
+local test = "." * gap * name * (comparison + expected("`=` or `~`")) / value_test
+  + spaced_id ^ -1 * (Carg(1) * Cp() * "#" * gap * Cp() * name * Cp() * comparison ^ -1 / id_tests)
+  + C(S(":!")) * gap * name / function(kind, text)
     return { kind = kind, name = text }
   end
   + "@"
@@ -205,22 +210,18 @@ local test = "." * brackets * name * (comparison + expected("`=` or `~`")) / val
       return { kind = "@", call = call }
     end
 
-local any_test = rule("test", brackets * skip * test)
+local any_test = rule("test", gap * test)
 -- In `Text.x=1`, the word holds this test's name.
 local nameless_test = Cc(nil) * comparison / value_test
-local some_tests = Ct(any_test ^ 1) + Cc(false)
-local head = word * (Ct(nameless_test * any_test ^ 0) + some_tests) + "?" * Cc(false) * some_tests
+local tests = Ct(nameless_test * any_test ^ 0 + any_test ^ 1) + Cc(false)
+local goes_on = #(skip * S("[].#:!@=~"))
+local after_word = goes_on * tests * (skip * bracket) ^ 0 + Cc(false)
+local head = word * after_word + "?" * Cc(false) * (Ct(any_test ^ 1) + Cc(false)) * (skip * bracket) ^ 0
 
 ---Captures a Step.
 selector.step = rule(
   "step",
-  Carg(1)
-    * brackets
-    * here
-    * (head + expected("a type, a name or `?`", { operand = "selector" }))
-    * brackets
-    * Cp()
-    / make_step
+  Carg(1) * gap * Cp() * (head + expected("a type, a name or `?`", { operand = "selector" })) * Cp() / make_step
 )
 
 ---Captures a Tree.

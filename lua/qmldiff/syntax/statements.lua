@@ -75,6 +75,7 @@ local statements = {}
 
 ---A row with its defaults.
 ---@class Form: Row
+---@field first_word string
 ---@field purpose Purpose
 ---@field destroys Destroys
 
@@ -166,6 +167,7 @@ statements.FORM_OF = {}
 
 for _, form in ipairs(statements.FORMS) do
   form.purpose, form.destroys = form.purpose or "member", form.destroys or "subject"
+  form.first_word = form.words:match("%u+")
   statements.FORM_OF[form.op] = form
 end
 
