@@ -294,8 +294,7 @@ describe("the server", function()
         .. frame(open(space, "a.qmd", text))
     )
     space:write("second", frame(changed) .. frame({ id = 1, method = "shutdown" }))
-    local feed =
-      "cat first; until grep -qs publishD heard; do sleep 0.02; done; echo 'Fresh { }' >qml/new.qml; cat second"
+    local feed = "cat first; until grep -qs publishD heard; do nap; done; echo 'Fresh { }' >qml/new.qml; cat second"
     space:run(("(%s) | qmldiff lsp --root qml >heard"):format(feed))
     local heard = lsp.read(space:read("heard"))
     assert.same(

@@ -123,10 +123,8 @@ describe("check", function()
   end)
 end)
 
-describe("run #plain", function()
-  local RUN = ("QMLDIFF_PRELOAD=%s/build/libqmldiff-preload.so "):format(Workspace.project)
-    .. Workspace.command
-    .. " run "
+describe("run #plain #preloads", function()
+  local RUN = Workspace.command .. " run "
 
   it("gives the program's status although SIGCHLD is ignored", function()
     local space <close> = Workspace.new({ ["mod.qmd"] = "AFFECT /m.qml END AFFECT" })
@@ -140,8 +138,8 @@ describe("run #plain", function()
         "touch pids; "
           .. RUN
           .. [[--watch mod.qmd -- sh start.sh &
-        until test -s pids; do sleep 0.05; done; echo ';' >mod.qmd
-        until test $(wc -l <pids) = 2; do sleep 0.05; done
+        until test -s pids; do nap; done; echo ';' >mod.qmd
+        until test $(wc -l <pids) = 2; do nap; done
         kill -0 $(head -1 pids) && touch survived; kill $!; wait; kill -0 $(tail -1 pids) && touch survived; true]]
       )
       assert.is_nil(space:read("survived"))

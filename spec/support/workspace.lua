@@ -72,6 +72,9 @@ function Workspace:read(name)
   return Workspace.slurp(self.path .. "/" .. name)
 end
 
+-- A loop that naps until something happens fails after a minute, and does not hang.
+local NAP = "nap() { sleep 0.05; naps=$((naps + 1)); test $naps -lt 1200 || exit 1; }; "
+
 ---Returns { status, out, err }. In the command, `qmldiff` is the binary under test.
 function Workspace:shell(command)
   local script = ('qmldiff() { %s "$@"; }; cd %s && exec </dev/null >../out 2>../err && (%s\n)'):format(
@@ -79,7 +82,7 @@ function Workspace:shell(command)
     quote(self.path),
     command
   )
-  local _, how, status = os.execute(script)
+  local _, how, status = os.execute(NAP .. script)
   local result =
     { status = how == "exit" and status or 128 + status, out = self:read("../out"), err = self:read("../err") }
   assert(not result.err:find("Sanitizer") and not result.err:find("runtime error:"), result.err)
