@@ -23,7 +23,6 @@ sources:
 # `make deps GOAL...` installs what those goals need; alone, what building and `make test` need.
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse lua-dkjson
 PACKAGES_test := lua5.4 lua-lpeg lua-busted
-PACKAGES_mutate := $(PACKAGES_test)
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
 PACKAGES_test-system := $(PACKAGES_test) $(PACKAGES_rock) g++ locales patch strace bsdutils pkg-config man-db zsh fish \
 	qml-qt6 qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick \
@@ -34,6 +33,7 @@ PACKAGES_test-sanitizers := $(PACKAGES_test) liblua5.4-dev
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user locales
 PACKAGES_test-tablet := $(PACKAGES_test-cross)
+PACKAGES_mutate := $(PACKAGES_test-system)
 PACKAGES_coverage := $(PACKAGES_test-system) gcovr
 PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)

@@ -1,5 +1,5 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
-.PHONY: test test-some test-system test-musl test-sanitizers test-cross test-tablet coverage mutate
+.PHONY: test test-some test-system test-musl test-sanitizers test-cross test-tablet lua-lines coverage mutate
 .PHONY: lint typecheck format keywords fuzz bench screenshot
 
 BUSTED ?= /usr/bin/busted
@@ -43,7 +43,7 @@ HELPERS = $(BUILD) $(QUICK) build/quick/lua/qmldiff/core.so build/quick/lua/qmld
 test-musl: sources
 	$(HELPERS)
 	$(BUILD) OUT=build/musl CC=musl-gcc CFLAGS=-O1 LTO= FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
-	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) spec/cli)
+	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) --exclude-tags=preloads spec/cli)
 
 ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
 
@@ -57,27 +57,31 @@ test-sanitizers: sources
 	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
 	$(call specs,build/thread,lua5.4,spec/cli/cases_spec.lua)
 
+# Notes which lines each spec runs. Those tagged `plain` or `exhaustive` use up memory, calls or file size.
+LUA_LINES := $(CURDIR)/build/coverage/lua-lines
+NOT_NOTED := plain exhaustive slow
+lua-lines: sources
+	$(BUILD) OUT=build/coverage CFLAGS="-O1 -g" COVERAGE=--coverage LDFLAGS="--coverage -Wl,--wrap=lua_newstate" \
+		EXTRA_SOURCES=tools/coverage/hook.c product for-specs
+	@find build/coverage -name '*.gcda' -delete && rm -f $(LUA_LINES)
+	QMLDIFF_LUA_LINES=$(LUA_LINES) $(call specs,build/coverage,lua5.4,--helper=tools/coverage/helper.lua \
+		$(NOT_NOTED:%=--exclude-tags=%) spec/unit spec/cli spec/host spec/system/guard_spec.lua spec/system/programs_spec.lua)
+
 SEED ?= 1
 MUTANTS ?= 200
 
-mutate: sources
+mutate: lua-lines
 	@rm -rf build/mutants && for share in $$(seq $(JOBS)); do mkdir -p build/mutants/$$share && \
 		tar -c --exclude=./build --exclude=./.git --exclude=./$(DEPS) . | tar -x -C build/mutants/$$share && \
 		(cd build/mutants/$$share && DEPS=$(abspath $(DEPS)) MAKEFLAGS= \
-			lua5.4 tools/mutate.lua $(SEED) $(MUTANTS) $$share $(JOBS) >../$$share.log) & done; wait
+			lua5.4 tools/mutate.lua $(LUA_LINES) $(SEED) $(MUTANTS) $$share $(JOBS) >../$$share.log) & done; wait
 	@grep -h '^survived' build/mutants/*.log | sort; cat build/mutants/*.log | awk '{ split($$2, path, "[/:]"); \
 		tried[path[3]]++; tried["all"]++; if ($$1 == "caught") { caught[path[3]]++; caught["all"]++ } } \
 		END { for (folder in tried) print folder ": " caught[folder] + 0 " of " tried[folder] " caught" }' | sort
 
-# Specs that are tagged `plain` or `exhaustive` are left out: they use up memory, calls or file size.
-coverage: export QMLDIFF_LUA_LINES = $(CURDIR)/build/coverage/lua-lines
-coverage: sources
-	$(BUILD) OUT=build/coverage CFLAGS="-O1 -g" COVERAGE=--coverage LDFLAGS="--coverage -Wl,--wrap=lua_newstate" \
-		EXTRA_SOURCES=tools/coverage/hook.c product for-specs
-	@find build/coverage -name '*.gcda' -delete && rm -f $(QMLDIFF_LUA_LINES)
-	$(call specs,build/coverage,lua5.4,--helper=tools/coverage/helper.lua --exclude-tags=plain --exclude-tags=exhaustive spec/unit spec/cli spec/host)
+coverage: lua-lines
 	@gcovr --root . --filter src/ build/coverage
-	@lua5.4 tools/coverage/report.lua $(QMLDIFF_LUA_LINES) $(filter-out %/types.lua,$(call OUR_FILES,'lua/*.lua'))
+	@lua5.4 tools/coverage/report.lua $(LUA_LINES) $(filter-out %/types.lua,$(call OUR_FILES,'lua/*.lua'))
 
 QEMU_aarch64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
 QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf

@@ -1,21 +1,14 @@
 -- Changes one line of lua/ at a time, and lists the changes that no spec notices. `make mutate` runs it, in a copy.
--- Usage: lua5.4 tools/mutate.lua SEED COUNT [SHARE OF]    the last two part the work among processes
-local seed, count = tonumber(arg[1]), tonumber(arg[2])
-local share, shares = tonumber(arg[3] or 1), tonumber(arg[4] or 1)
+-- Usage: lua5.4 tools/mutate.lua LINES SEED COUNT [SHARE OF]    the last two part the work among processes
+local quote = require("spec.support.workspace").quote
 
--- The specs that are about a folder come first. All the others follow, since a folder serves those above it.
-local FIRST_SPECS = {
-  api = "spec/unit",
-  bundle = "spec/cli/versions_spec.lua spec/cli/portable_spec.lua",
-  check = "spec/cli/portable_spec.lua spec/cli/names_spec.lua",
-  compare = "spec/cli/diff_spec.lua spec/cli/port_spec.lua spec/cli/porting_spec.lua",
-  diff = "spec/cli/diff_spec.lua spec/cli/assets_spec.lua",
-  guard = "spec/unit/guard_spec.lua",
-  lsp = "spec/cli/lsp_spec.lua",
-  names = "spec/cli/names_spec.lua",
-  port = "spec/cli/port_spec.lua spec/cli/porting_spec.lua",
-  programs = "spec/cli/assets_spec.lua spec/cli/programs_spec.lua",
-}
+local specs = dofile("tools/coverage/reach.lua")(arg[1])
+local seed, count = tonumber(arg[2]), tonumber(arg[3])
+local share, shares = tonumber(arg[4] or 1), tonumber(arg[5] or 1)
+
+local BUILD = "make -s -f mk/build.mk OUT=build/quick CFLAGS=-O1 LTO= product for-specs >/dev/null"
+local BUSTED = "QMLDIFF_BUILD=build/quick timeout %d lua5.4 /usr/bin/busted --cpath='build/quick/lua/?.so' "
+  .. "--no-keep-going %s %s >/dev/null 2>&1"
 
 -- A flipped comparison or operator, off by one, a dropped guard, and a dropped call.
 local MUTATIONS = {
@@ -48,7 +41,9 @@ local function write(path, lines)
   assert(file:write(table.concat(lines, "\n"), "\n"))
 end
 
----@return { path: string, number: integer, line: string }[]
+---@alias Mutant { path: string, number: integer, line: string }
+
+---@return Mutant[]
 local function all_mutants()
   local mutants = {}
   for path in assert(io.popen("find lua -name '*.lua' ! -name types.lua | LC_ALL=C sort")):lines() do
@@ -64,14 +59,50 @@ local function all_mutants()
   return mutants
 end
 
----@param specs string
----@return boolean
-local function pass(specs)
-  local command = "timeout 200 make -s test-some SPECS='%s' BUSTED_FLAGS=--no-keep-going >/dev/null 2>&1"
-  return os.execute(command:format(specs)) == true
+---@param mutant Mutant
+---@return Reach[] specs those that run its line, the quickest first; system specs only if no other does
+local function specs_for(mutant)
+  local quick, system, is_seen_quickly = {}, {}, false
+  for _, spec in ipairs(specs) do
+    local lines = spec.lines[mutant.path]
+    -- What a diff's script calls is not seen, since its budget needs the hook.
+    if lines and (lines[mutant.number] or spec.lines["lua/qmldiff/script/sandbox.lua"]) then
+      local is_system = spec.file:find("^spec/system/")
+      table.insert(is_system and system or quick, spec)
+      is_seen_quickly = is_seen_quickly or not is_system and lines[mutant.number]
+    end
+  end
+  local chosen = table.move(system, 1, is_seen_quickly and 0 or #system, #quick + 1, quick)
+  table.sort(chosen, function(first, second)
+    return first.seconds < second.seconds
+  end)
+  return chosen
 end
 
----@param mutant { path: string, number: integer, line: string }
+---@param chosen Reach[]
+---@return boolean
+local function pass(chosen)
+  local by_file, files = {}, {}
+  for _, spec in ipairs(chosen) do
+    if not by_file[spec.file] then
+      by_file[spec.file] = { seconds = 0 }
+      table.insert(files, spec.file)
+    end
+    -- Busted parts a filter at its commas.
+    local filter = spec.title:gsub("%p", "%%%0"):gsub("%%,", ".")
+    table.insert(by_file[spec.file], "--filter=" .. quote(filter))
+    by_file[spec.file].seconds = by_file[spec.file].seconds + spec.seconds
+  end
+  for _, file in ipairs(files) do
+    local limit, filters = math.ceil(10 + 3 * by_file[file].seconds), table.concat(by_file[file], " ")
+    if not os.execute(BUSTED:format(limit, filters, file)) then
+      return false
+    end
+  end
+  return true
+end
+
+---@param mutant Mutant
 ---@return string? outcome nil if it is no Lua
 local function try(mutant)
   local lines = lines_of(mutant.path)
@@ -81,14 +112,14 @@ local function try(mutant)
     return nil
   end
   write(mutant.path, lines)
-  local first = FIRST_SPECS[mutant.path:match("^lua/qmldiff/(%l+)")] or "spec/cli/cases_spec.lua"
-  local survives = pass(first) and pass("spec/unit spec/cli spec/host")
+  assert(os.execute(BUILD))
+  local survives = pass(specs_for(mutant))
   lines[mutant.number] = original
   write(mutant.path, lines)
   return survives and "survived" or "caught"
 end
 
-assert(pass("spec/unit spec/cli spec/host"), "the specs fail without any mutation")
+assert(os.execute(BUILD) and pass(specs), "the specs fail without any mutation")
 local mutants = all_mutants()
 math.randomseed(seed)
 io.stdout:setvbuf("line")

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_MODULES = 200, MOST_LINES = 1000, LONGEST_NAME = 64 };
+enum { MOST_MODULES = 400, MOST_LINES = 1000, LONGEST_NAME = 64 };
 
 static struct {
     char name[LONGEST_NAME];

@@ -1,11 +1,16 @@
 -- Prints the lines of Lua that never ran. Usage: lua5.4 report.lua LINES FILE...
-local ran = {}
-for row in io.lines(arg[1]) do
-  local module = row:match("^%S+") or ""
-  ran[module] = ran[module] or {}
-  for line in row:gmatch(" (%d+)") do
-    ran[module][tonumber(line)] = true
+local specs = dofile("tools/coverage/reach.lua")(arg[1])
+
+---@param path string
+---@param line integer
+---@return boolean
+local function has_run(path, line)
+  for _, spec in ipairs(specs) do
+    if spec.lines[path] and spec.lines[path][line] then
+      return true
+    end
   end
+  return false
 end
 
 ---The lines on which luac has put an instruction, apart from a function's implicit ones.
@@ -33,10 +38,9 @@ end
 local total, total_missed = 0, 0
 for index = 2, #arg do
   local path, missed = arg[index], {}
-  local module = path:match("^lua/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
   for line in pairs(lines_with_code(path)) do
     total = total + 1
-    if not (ran[module] and ran[module][line]) then
+    if not has_run(path, line) then
       table.insert(missed, line)
     end
   end
