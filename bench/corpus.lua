@@ -48,7 +48,8 @@ local function describe(path, text)
   local top, objects = target:root(), {}
   local edits, object = {}, top:last():text()
   for _, node in ipairs(top:all_matches({ deep = true })) do
-    if node:type() then
+    -- The library refuses a second object in a Component.
+    if node:type() and node:type() ~= "Component" then
       table.insert(objects, node)
     end
   end

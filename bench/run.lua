@@ -29,12 +29,12 @@ local function names(prefix, from, to)
   return table.concat(list, " ")
 end
 
----The library refuses a mod that gives a file an id twice.
+---The library refuses a mod that gives a file an id twice, or an alias to an id that it lacks.
 ---@param object string
 ---@param suffix string
 ---@return string
 local function with_own_ids(object, suffix)
-  return (object:gsub("%f[%w_]id%s*:%s*[%w_]+", "%0_inserted" .. suffix))
+  return (object:gsub("%f[%w_]id%s*:%s*[%w_]+", "%0_inserted" .. suffix):gsub("property alias", "property var"))
 end
 
 ---Writes the workloads for a root that holds the corpus `copies` times.
