@@ -1,6 +1,7 @@
 -- JSON through dkjson, with valid UTF-8 and with keys in a fixed order.
 local core = require("qmldiff.core")
 local dkjson = require("dkjson")
+local sets = require("qmldiff.base.sets")
 
 local json = { null = dkjson.null }
 
@@ -15,27 +16,34 @@ local function as_utf8(text)
   return table.concat(parts) .. text:sub(copied + 1)
 end
 
----@param value any
----@return any
-local function prepared(value)
-  if type(value) == "string" then
-    return as_utf8(value)
-  elseif type(value) ~= "table" or value == json.null then
-    return value
+---@param text string
+---@return string
+local function quoted(text)
+  if text:find("^[%w_ .:<>(),/-]*$") then
+    return '"' .. text .. '"'
   end
-  local copy, keys = {}, {}
-  for key, item in pairs(value) do
-    copy[key] = prepared(item)
-    table.insert(keys, type(key) == "string" and key or nil)
-  end
-  table.sort(keys)
-  return setmetatable(copy, { __jsonorder = keys })
+  return dkjson.quotestring(as_utf8(text))
 end
 
 ---@param value any an empty table is an array
 ---@return string
 function json.encode(value)
-  return dkjson.encode(prepared(value))
+  if type(value) == "string" then
+    return quoted(value)
+  elseif type(value) ~= "table" or value == json.null then
+    return dkjson.encode(value)
+  end
+  local parts = {}
+  if value[1] ~= nil or next(value) == nil then
+    for index, item in ipairs(value) do
+      parts[index] = json.encode(item)
+    end
+    return "[" .. table.concat(parts, ",") .. "]"
+  end
+  for index, key in ipairs(sets.sorted(value)) do
+    parts[index] = quoted(key) .. ":" .. json.encode(value[key])
+  end
+  return "{" .. table.concat(parts, ",") .. "}"
 end
 
 ---@param text string
