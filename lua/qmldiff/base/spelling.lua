@@ -7,10 +7,12 @@ local MOST_SUGGESTIONS = 3
 local LONGEST_COMPARED = 60
 
 ---The edits between two words, where swapping two neighbours is one.
----@param a string
----@param b string
----@return integer
-local function distance(a, b)
+---@param first string
+---@param second string
+---@param allowed integer
+---@return integer? edits nil if there are more than those
+local function distance(first, second, allowed)
+  local a, b = { first:byte(1, -1) }, { second:byte(1, -1) }
   local older, previous = {}, {}
   for j = 0, #b do
     previous[j] = j
@@ -18,15 +20,17 @@ local function distance(a, b)
   for i = 1, #a do
     local row = { [0] = i }
     for j = 1, #b do
-      local same = a:byte(i) == b:byte(j)
-      row[j] = math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (same and 0 or 1))
-      if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
+      row[j] = math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i] == b[j] and 0 or 1))
+      if a[i] == b[j - 1] and a[i - 1] == b[j] then
         row[j] = math.min(row[j], older[j - 2] + 1)
       end
     end
+    if math.min(table.unpack(row, 0, #b)) > allowed then
+      return nil
+    end
     older, previous = previous, row
   end
-  return previous[#b]
+  return previous[#b] <= allowed and previous[#b] or nil
 end
 
 ---@param word string
@@ -34,15 +38,14 @@ end
 ---@return integer? distance nil if they are not alike
 local function likeness(word, name)
   word, name = word:lower(), name:lower()
-  if name:match("[^.]*$") == word or word:match("[^.]*$") == name then
+  if name == word or name:match("^.*%.(.*)") == word or word:match("^.*%.(.*)") == name then
     return 0
   end
   local allowed = 1 + #word // 5
   if math.abs(#word - #name) > allowed then
     return nil
   end
-  local edits = distance(word, name)
-  return edits <= allowed and edits or nil
+  return distance(word, name, allowed)
 end
 
 ---The closest few.
