@@ -14,6 +14,8 @@ local MOST_FAULTS_IN_A_FILE = 50
 ---@field after Names
 ---@field targets table<string, Target> by path, still open
 ---@field lost table<string, boolean> the names whose declarations have gone or changed
+---@field gained table<string, boolean> those that a file declares anew
+---@field is_retyped? boolean some root object has another type
 ---@field users table<string, Target> for each file that may use one of those, the file that has lost it
 
 ---@param self TwoRoots
@@ -23,8 +25,11 @@ local function find_users(self, path)
   if not (old and new) then
     return
   end
-  local words, heads = {}, blame.declared(new.root)
-  for name, head in pairs(blame.declared(old.root)) do
+  local words, heads, old_heads = {}, blame.declared(new.root), blame.declared(old.root)
+  for name, head in pairs(heads) do
+    self.gained[name] = self.gained[name] or old_heads[name] ~= head
+  end
+  for name, head in pairs(old_heads) do
     if (heads[name] or ""):sub(1, #head) ~= head then
       local handler = "on" .. name:gsub("%a", string.upper, 1)
       self.lost[name], words[name], words[handler], words[handler .. "Changed"] = true, true, true, true
@@ -32,7 +37,7 @@ local function find_users(self, path)
     end
   end
   if old.object:type() ~= new.object:type() then
-    words[path:match("([^/.]*)[^/]*$")] = true
+    words[path:match("([^/.]*)[^/]*$")], self.is_retyped = true, true
   end
   for word in pairs(words) do
     for _, user in ipairs(self.before:mentions(word)) do
@@ -53,6 +58,19 @@ local function taker_of(self, path, fault)
   return taker or nil
 end
 
+---The stored root is asked first, since it keeps what it has read from one keystroke to the next.
+---@param self TwoRoots
+---@param path string
+---@param word string
+---@return Meaning?
+local function outer_meaning(self, path, word)
+  local may_be_new = self.is_retyped or self.gained[word] or self.gained[word:gsub("Changed$", "")]
+  if may_be_new or usage.outer_meaning(self.before, path, word) then
+    return usage.outer_meaning(self.after, path, word)
+  end
+  return nil
+end
+
 ---What is left of a fault, once the rest of the root has had its say.
 ---@param self TwoRoots
 ---@param path string
@@ -61,7 +79,7 @@ end
 ---@return Statement? taker
 local function weigh(self, path, fault)
   if fault.is_free then
-    local outer = usage.outer_meaning(self.after, path, fault.word)
+    local outer = outer_meaning(self, path, fault.word)
     if outer then
       local further = outer.kind == "id" and code_rules.through_outer(fault, assert(outer.type))
       if not further then
@@ -105,6 +123,11 @@ end
 ---@param found Diagnostic[]
 local function report_file(self, path, found)
   local target, by_text = self.targets[path], {}
+  local added = new_faults(self, path)
+  for _, names in ipairs(added[1] and { self.before, self.after } or {}) do
+    local file = assert(names:file(path))
+    by_text[file.source.text] = names:faults(file)
+  end
   local function find(source)
     if not by_text[source.text] then
       local file = self.after:file_of(path, source)
@@ -112,7 +135,7 @@ local function report_file(self, path, found)
     end
     return by_text[source.text]
   end
-  for _, first in ipairs(new_faults(self, path)) do
+  for _, first in ipairs(added) do
     local fault, taker = weigh(self, path, first)
     local used = self.users[path]
     local cause = fault and (target and blame.cause(target, first, find) or taker or used and used.history[1].statement)
@@ -134,7 +157,7 @@ function name_faults.of(before, targets, has_unseen_files)
   for path, target in pairs(targets) do
     patched[path] = Source.new(target.source.name, target:text())
   end
-  local self = { before = before, after = before:with(patched), targets = targets, lost = {}, users = {} }
+  local self = { before = before, after = before:with(patched), targets = targets, lost = {}, gained = {}, users = {} }
   self.after.has_unseen_files = has_unseen_files
   for _, path in ipairs(sets.sorted(targets)) do
     find_users(self, path)

@@ -104,8 +104,13 @@ function blame.cause(target, fault, find)
     return nil
   end
   local text = fault.node:text()
+  local as_written = text:match("^[%w_]*", fault.offset + 1)
   return turning_point(target, 1, function()
-    local same = by_key(find(Source.new(target.source.name, target:text())))[key] or {}
+    local state = target:text()
+    if not state:find(as_written, 1, true) then
+      return false
+    end
+    local same = by_key(find(Source.new(target.source.name, state)))[key] or {}
     local is_there = same[at_first + 1] ~= nil and not same[at_first + 2]
     for _, other in ipairs(same) do
       is_there = is_there or #same > at_first and other.node:text() == text

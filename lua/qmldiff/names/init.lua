@@ -20,7 +20,7 @@ local qml_types = require("qmldiff.names.qml_types")
 ---@field has_unseen_files? boolean a mod hands the host files that are not known
 ---@field package patched table<string, Source>
 ---@field package texts table<string, string> of the root's files as they are stored
----@field package found table<string, string[]> the files that mention each word
+---@field package found table<string, string[]> the files that mention each word, or name each file
 ---@field package judged table<QmlFile, Fault[]>
 ---@field package files table<Shelf, table<string, QmlFile|false>>
 ---@field package file_types table<Shelf, table<string, QmlType>>
@@ -153,11 +153,12 @@ end
 
 ---@param text string
 ---@param word string
+---@param followed_by string a pattern
 ---@return boolean
-local function has_word(text, word)
+local function has_word(text, word, followed_by)
   local at, last = text:find(word, 1, true)
   while at do
-    if not text:find("^[%w_]", last + 1) and (at == 1 or not text:find("^[%w_]", at - 1)) then
+    if text:find(followed_by, last + 1) and (at == 1 or not text:find("^[%w_]", at - 1)) then
       return true
     end
     at, last = text:find(word, at + 1, true)
@@ -165,20 +166,50 @@ local function has_word(text, word)
   return false
 end
 
+---@return string[] paths of the QML and the scripts
+function Names:code_paths()
+  if not self.found["/"] then
+    local paths = {}
+    for _, path in ipairs(self.shelf.root:paths()) do
+      if path:sub(-4) == ".qml" or path:sub(-3) == ".js" then
+        table.insert(paths, path)
+      end
+    end
+    self.found["/"] = paths
+  end
+  return self.found["/"]
+end
+
 ---@param word string
 ---@return string[] paths of the QML and the scripts that have it, as they are stored
 function Names:mentions(word)
   if not self.found[word] then
     local found = {}
-    for _, path in ipairs(self.shelf.root:paths()) do
-      local is_code = path:sub(-4) == ".qml" or path:sub(-3) == ".js"
-      if is_code and has_word(self:text(path), word) then
+    for _, path in ipairs(self:code_paths()) do
+      if has_word(self:text(path), word, "^%f[^%w_]") then
         table.insert(found, path)
       end
     end
     self.found[word] = found
   end
   return self.found[word]
+end
+
+---@param path string
+---@return string[] paths of the files that may create it, or import it, as they are stored
+function Names:creators(path)
+  local file_name = "/" .. path:match("[^/]*$")
+  if not self.found[file_name] then
+    local stem, found = file_name:match("[^/.]*", 2), {}
+    local extension = "^%" .. path:match("%.%a+$")
+    for _, other in ipairs(self:mentions(stem)) do
+      if has_word(self:text(other), stem, "^%s*{") or has_word(self:text(other), stem, extension) then
+        table.insert(found, other)
+      end
+    end
+    self.found[file_name] = found
+  end
+  return self.found[file_name]
 end
 
 ---@param file QmlFile

@@ -28,29 +28,6 @@ local function offered_by(file, word)
   return declares(file, word) or member and { kind = "member", member = member, place = member.place } or nil
 end
 
----@param path string
----@return string
-local function stem_of(path)
-  return path:match("([^/.]*)[^/]*$")
-end
-
----@param names Names
----@param path string
----@return string[] paths of the files that may create it, or import it
-local function direct_creators(names, path)
-  local stem, found = stem_of(path), {}
-  local quoted = stem:gsub("%p", "%%%0")
-  for _, other in ipairs(names:mentions(stem)) do
-    local text = names:text(other)
-    local is_named = text:find(quoted .. path:match("%.%a+$"):gsub("%.", "%%."))
-      or text:find("%f[%w_]" .. quoted .. "%s*{")
-    if other ~= path and is_named then
-      table.insert(found, other)
-    end
-  end
-  return found
-end
-
 ---@param file QmlFile?
 ---@return boolean
 local function is_window(file)
@@ -70,14 +47,15 @@ function usage.outer_meaning(names, path, word)
     if meaning then
       return meaning
     end
-    local creators = index <= MOST_FILES_READ and direct_creators(names, each) or {}
-    has_unknown_creator = has_unknown_creator or not creators[1] and not is_window(file)
-    for _, creator in ipairs(creators) do
-      if not is_listed[creator] then
+    local is_created = false
+    for _, creator in ipairs(queue[MOST_FILES_READ] and {} or names:creators(each)) do
+      is_created = is_created or creator ~= each
+      if not is_listed[creator] and not queue[MOST_FILES_READ] then
         is_listed[creator] = true
         table.insert(queue, creator)
       end
     end
+    has_unknown_creator = has_unknown_creator or not is_created and not is_window(file)
   end
   for index, other in ipairs(has_unknown_creator and names:mentions(word) or {}) do
     local file = index <= MOST_FILES_READ and other ~= path and names:file(other)
