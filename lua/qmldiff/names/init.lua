@@ -29,20 +29,16 @@ Names.__index = Names
 
 local BUILT_IN_CLASSES = { Component = "QQmlComponent", QtObject = "QObject" }
 
----@param shared { shelf: Shelf, texts: table, found: table } what all states of one root have in common
----@param modules Modules
+---@param shared { shelf: Shelf, modules: Modules, texts: table, found: table } by all states of one root
 ---@param patched table<string, Source>
 ---@return Names
-local function start(shared, modules, patched)
-  local self =
-    { shelf = shared.shelf, texts = shared.texts, found = shared.found, patched = patched, files = {}, file_types = {} }
+local function start(shared, patched)
+  local self = { shelf = shared.shelf, modules = shared.modules, texts = shared.texts, found = shared.found }
+  self.patched, self.files, self.file_types = patched, {}, {}
   self.judged = setmetatable({}, { __mode = "k" })
-  for _, shelf in ipairs(modules.shelves) do
+  for _, shelf in ipairs(shared.modules.shelves) do
     self.files[shelf], self.file_types[shelf] = {}, {}
   end
-  self.modules = modules:view(function(...)
-    return Names.type_of_file(self, ...)
-  end)
   return setmetatable(self, Names)
 end
 
@@ -57,13 +53,13 @@ function Names.new(root, types)
       return Source.new(path, files.read_argument(path))
     end)
   end
-  return start({ shelf = shelf, texts = {}, found = {} }, modules, {})
+  return start({ shelf = shelf, modules = modules, texts = {}, found = {} }, {})
 end
 
 ---@param patched table<string, Source> by path
 ---@return Names
 function Names:with(patched)
-  return start({ shelf = self.shelf, texts = self.texts, found = self.found }, self.modules, patched)
+  return start(self, patched)
 end
 
 ---@param path string
@@ -142,6 +138,28 @@ function Names:type_of_file(shelf, path, is_singleton)
   end
   known[path].is_singleton = known[path].is_singleton or is_singleton
   return known[path]
+end
+
+---@param listed Listed
+---@return QmlType
+function Names:listed_type(listed)
+  return listed.described or self:type_of_file(assert(listed.shelf), assert(listed.path), listed.is_singleton)
+end
+
+---@param module Module
+---@param name string
+---@return QmlType?
+function Names:type_in(module, name)
+  for _, each in ipairs(Modules.family(module)) do
+    local types = {}
+    for index, listed in ipairs(each.types[name] or {}) do
+      types[index] = self:listed_type(listed)
+    end
+    if types[1] then
+      return types[2] and qml_types.any_of(name, types) or types[1]
+    end
+  end
+  return nil
 end
 
 ---@param name string

@@ -2,7 +2,6 @@
 local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local qml_types = require("qmldiff.names.qml_types")
 local qmldir = require("qmldiff.names.qmldir")
 local qmltypes_file = require("qmldiff.names.qmltypes_file")
 local sets = require("qmldiff.base.sets")
@@ -13,9 +12,16 @@ local sets = require("qmldiff.base.sets")
 ---@field is_certain boolean it is the target's own
 ---@field is_the_machines? boolean the user has not asked for it, so its faults fail no mod
 
+---A type as a module lists it. What a file is depends on the mods, so it is only named here.
+---@class Listed
+---@field described? QmlType
+---@field shelf? Shelf
+---@field path? string
+---@field is_singleton? boolean
+
 ---What an import brings.
 ---@class Module
----@field types table<string, QmlType[]> several, if it depends on the version
+---@field types table<string, Listed[]> several, if it depends on the version
 ---@field imports Module[]
 ---@field is_open? boolean it may have types that are not known
 ---@field last_major? number of the versions that are described
@@ -24,7 +30,6 @@ local sets = require("qmldiff.base.sets")
 ---@class Modules
 ---@field shelves Shelf[] the root first
 ---@field warnings Diagnostic[]
----@field package type_of_file fun(shelf: Shelf, path: string, is_singleton: boolean?): QmlType
 ---@field package loose Descriptions[] from files that no qmldir names
 ---@field package described table<Shelf, Descriptions[]>
 ---@field package depth integer of the imports that are being followed
@@ -36,27 +41,13 @@ Modules.__index = Modules
 local MOST_NESTED_IMPORTS = 40
 
 ---@param shelves Shelf[]
----@return Modules modules of which only a view lists types
+---@return Modules
 function Modules.new(shelves)
-  local self = { shelves = shelves, warnings = {}, loose = {}, described = {}, known = {} }
+  local self = { shelves = shelves, warnings = {}, loose = {}, described = {}, known = {}, built = {}, depth = 0 }
   for _, shelf in ipairs(shelves) do
-    self.described[shelf], self.known[shelf] = {}, {}
+    self.described[shelf], self.known[shelf], self.built[shelf] = {}, {}, {}
   end
   return setmetatable(self, Modules)
-end
-
----The same modules, with other types for the files. What has been read is shared.
----@param type_of_file fun(shelf: Shelf, path: string, is_singleton: boolean?): QmlType
----@return Modules
-function Modules:view(type_of_file)
-  local view = { type_of_file = type_of_file, built = {}, depth = 0 }
-  for _, field in ipairs({ "shelves", "warnings", "loose", "described", "known" }) do
-    view[field] = self[field]
-  end
-  for _, shelf in ipairs(self.shelves) do
-    view.built[shelf] = {}
-  end
-  return setmetatable(view, Modules)
 end
 
 ---@generic T
@@ -138,13 +129,14 @@ end
 
 ---@param module Module
 ---@param name string
----@param type QmlType
-local function add_type(module, name, type)
+---@param listed Listed
+local function add_type(module, name, listed)
   local list = module.types[name] or {}
-  module.types[name] = list
-  if list[#list] ~= type then
-    table.insert(list, type)
+  local last = list[#list]
+  if not last or last.described ~= listed.described or last.path ~= listed.path then
+    table.insert(list, listed)
   end
+  module.types[name] = list
 end
 
 ---@param module Module
@@ -156,7 +148,7 @@ function Modules:add_loose_types(module, uri)
     for _, export in ipairs(descriptions.exports) do
       if export.module == uri then
         has_any = true
-        module.types[export.name] = module.types[export.name] or { export.type }
+        module.types[export.name] = module.types[export.name] or { { described = export.type } }
       end
     end
   end
@@ -174,15 +166,12 @@ function Modules:add_listing(module, shelf, folder, listing)
     is_described = is_described or descriptions ~= nil
     module.last_major = math.max(module.last_major or 0, descriptions and descriptions.last_major or 0)
     for _, export in ipairs(descriptions and descriptions.exports or {}) do
-      add_type(module, export.name, export.type)
+      add_type(module, export.name, { described = export.type })
     end
   end
   for _, entry in ipairs(listing.entries) do
-    add_type(
-      module,
-      entry.name,
-      self.type_of_file(shelf, files.within_root(folder .. entry.file) or "", entry.is_singleton)
-    )
+    local path = files.within_root(folder .. entry.file) or ""
+    add_type(module, entry.name, { shelf = shelf, path = path, is_singleton = entry.is_singleton })
   end
   -- A program may register its C++ types under the name of any module of its own.
   local may_have_classes = listing.has_plugin or shelf == self.shelves[1] and listing.module
@@ -302,7 +291,7 @@ function Modules:folder(shelf, folder)
     for _, name in ipairs(names) do
       local stem = name:match("^(%u[^.]*)%.qml$") or name:match("^(%u[^.]*)%.ui%.qml$")
       if stem and not module.types[stem] then
-        add_type(module, stem, self.type_of_file(shelf, folder .. name))
+        add_type(module, stem, { shelf = shelf, path = folder .. name })
       end
     end
     module.is_missing = not names[1]
@@ -324,19 +313,6 @@ function Modules.family(module)
     end
   end
   return family
-end
-
----@param module Module
----@param name string
----@return QmlType?
-function Modules.type_in(module, name)
-  for _, each in ipairs(Modules.family(module)) do
-    local list = each.types[name]
-    if list then
-      return list[2] and qml_types.any_of(name, list) or list[1]
-    end
-  end
-  return nil
 end
 
 return Modules

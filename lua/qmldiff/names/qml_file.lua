@@ -132,7 +132,7 @@ end
 function QmlFile:imported_type(alias, name)
   local candidates, is_listed = {}, {}
   for _, module in ipairs(self:modules_as(alias)) do
-    local type = Modules.type_in(module, name)
+    local type = self.names:type_in(module, name)
     local identity = type and (type.class or type)
     if type and not is_listed[identity] and type ~= self.names:type_of_file(self.shelf, self.path) then
       is_listed[type.class or type] = true
@@ -175,7 +175,7 @@ function QmlFile:types_as(alias)
     for _, each in ipairs(Modules.family(module)) do
       is_open = is_open or each.is_open == true
       for name, list in pairs(each.types) do
-        all[name] = all[name] or list[1]
+        all[name] = all[name] or self.names:listed_type(list[1])
       end
     end
   end
