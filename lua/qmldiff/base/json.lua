@@ -19,31 +19,44 @@ end
 ---@param text string
 ---@return string
 local function quoted(text)
-  if text:find("^[%w_ .:<>(),/-]*$") then
+  if text:find('^[^%c"\\\128-\255]*$') then
     return '"' .. text .. '"'
   end
   return dkjson.quotestring(as_utf8(text))
 end
 
----@param value any an empty table is an array
+---@param value any
+---@param known table<table, string> the tables that have been encoded: all completions share one range
 ---@return string
-function json.encode(value)
+local function encode(value, known)
   if type(value) == "string" then
     return quoted(value)
+  elseif math.type(value) == "integer" then
+    return tostring(value)
   elseif type(value) ~= "table" or value == json.null then
     return dkjson.encode(value)
+  elseif known[value] then
+    return known[value]
   end
   local parts = {}
   if value[1] ~= nil or next(value) == nil then
     for index, item in ipairs(value) do
-      parts[index] = json.encode(item)
+      parts[index] = encode(item, known)
     end
-    return "[" .. table.concat(parts, ",") .. "]"
+    known[value] = "[" .. table.concat(parts, ",") .. "]"
+  else
+    for index, key in ipairs(sets.sorted(value)) do
+      parts[index] = quoted(key) .. ":" .. encode(value[key], known)
+    end
+    known[value] = "{" .. table.concat(parts, ",") .. "}"
   end
-  for index, key in ipairs(sets.sorted(value)) do
-    parts[index] = quoted(key) .. ":" .. json.encode(value[key])
-  end
-  return "{" .. table.concat(parts, ",") .. "}"
+  return known[value]
+end
+
+---@param value any an empty table is an array
+---@return string
+function json.encode(value)
+  return encode(value, {})
 end
 
 ---@param text string

@@ -45,6 +45,12 @@ local function likeness(word, name)
   if math.abs(#word - #name) > allowed then
     return nil
   end
+  -- Each letter that the word lacks takes an edit. Counting them is much quicker than finding the distance.
+  local not_in_word = ("[^ %s]"):format(word:gsub("%p", "%%%0"))
+  local _, foreign_letters = name:gsub(not_in_word, "")
+  if foreign_letters > allowed then
+    return nil
+  end
   return distance(word, name, allowed)
 end
 

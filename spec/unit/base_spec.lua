@@ -1,0 +1,39 @@
+local json = require("qmldiff.base.json")
+local spelling = require("qmldiff.base.spelling")
+
+describe("JSON", function()
+  it("has its keys in order, and writes a shared table each time", function()
+    local range = { line = 2, character = 0.5 }
+    local expected = '{"a":[{"character":0.5,"line":2},{"character":0.5,"line":2}],"b":[],"c":null,"d":false}'
+    assert.equal(expected, json.encode({ d = false, c = json.null, b = {}, a = { range, range } }))
+  end)
+
+  it("escapes what it must, and replaces bytes that are not UTF-8", function()
+    assert.equal([=[["\"","\\","\n","\u0001"]]=], json.encode({ '"', "\\", "\n", "\1" }))
+    assert.equal([[{"é":"a\ufffdb\ufffd"}]], json.encode({ ["é"] = "a\255b\195" }))
+  end)
+end)
+
+describe("a near name", function()
+  local function near(word, ...)
+    local names = {}
+    for _, name in ipairs({ ... }) do
+      names[name] = true
+    end
+    return table.concat(spelling.near(word, names), " ")
+  end
+
+  it("is one edit away, or one more for each five letters", function()
+    assert.equal("tax taxis txai", near("taxi", "txai", "tax", "taxis", "ta", "tuxo", "ixat"))
+    assert.equal("wodth wodtz", near("width", "wodtz", "wodth", "wozzh", "htdiw"))
+  end)
+
+  it("may differ in case, or lack a qualifier", function()
+    assert.equal("T.Button button Buttons", near("Button", "Buttons", "button", "T.Button", "Button"))
+  end)
+
+  it("is found for a word with the characters of patterns", function()
+    assert.equal("a]%-c", near("a]%-b", "a]%-c"))
+    assert.equal("x", near("", "x", "xy"))
+  end)
+end)
