@@ -32,6 +32,13 @@ describe("diff --output", function()
     assert.equal("Mine.qml é𝄞/b.txt", space:files("back"))
   end)
 
+  it("writes a mod that only brings files, and is not called empty", function()
+    local space <close> = Workspace.new({ ["old/a.png"] = "\0old", ["new/a.png"] = "\0new" })
+    space:run("qmldiff diff --output mods/mine old new && qmldiff check --strict --root old mods")
+    space:run("qmldiff bundle --output dist --root old --version 1 mods/mine.qmd && qmldiff check --strict dist/1")
+    assert.equal("mine.files/a.png mine.qmd mine.qrr", space:files("dist/1"))
+  end)
+
   it("leaves the last good mod if it fails, and no stale file if it does not", function()
     local space <close> = with_mod()
     local good = space:read("mods/mine.rcc")

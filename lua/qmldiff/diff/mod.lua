@@ -7,6 +7,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local loader = require("qmldiff.engine.loading.loader")
 local one_file = require("qmldiff.names.one_file")
 local output = require("qmldiff.base.output")
 local rcc = require("qmldiff.diff.rcc")
@@ -217,7 +218,7 @@ end
 function NewMod:write(stem)
   local folder, name = files.split(stem)
   local outputs, lines =
-    { { path = "/" .. name .. ".qmd", text = self.blocks[1] and self:text() or "; This mod only brings files.\n" } }, {}
+    { { path = "/" .. name .. ".qmd", text = self.blocks[1] and self:text() or loader.NO_EDITS } }, {}
   for _, path in ipairs(sets.sorted(self.replaced)) do
     if (name .. path):find("%s") then
       diagnostic.raise(files.place(stem), ("a .qrr cannot name %s%s, which has a space"):format(name, path))

@@ -48,6 +48,9 @@ local version_pattern = lazy("qmldiff.base.version_pattern") ---@module "qmldiff
 
 local loader = {}
 
+-- The one diff that is empty on purpose: `diff` writes it for a mod that only brings files.
+loader.NO_EDITS = "; This mod edits no text.\n"
+
 ---@return Registry
 function loader.new_registry()
   return { predicate = {}, action = {}, macro = {} }
@@ -244,7 +247,7 @@ local function read_source(loading, source, identity)
   table.insert(mod.sources, source)
   local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
-  if not parser.list[1] and not parser.problems[1] then
+  if not parser.list[1] and not parser.problems[1] and source.text ~= loader.NO_EDITS then
     warn(loading, { source = source }, "this diff is empty: it has no statement")
   end
   source.branches = parser.nesting.branches
