@@ -1,7 +1,8 @@
 -- Asks Qt itself. $QMLDIFF_QML names another Qt's `qml` program.
 local qt = {}
 
-qt.QML = "QT_QPA_PLATFORM=offscreen QT_FORCE_STDERR_LOGGING=1 QML_DISABLE_DISK_CACHE=1 timeout 120 "
+qt.QML = "QT_QPA_PLATFORM=offscreen QT_QUICK_BACKEND=software QT_FORCE_STDERR_LOGGING=1 "
+  .. "QML_DISABLE_DISK_CACHE=1 timeout 120 "
   .. (os.getenv("QMLDIFF_QML") or "/usr/lib/qt6/bin/qml")
   .. " "
 
