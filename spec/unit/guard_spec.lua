@@ -138,8 +138,21 @@ describe("the guard", function()
       run.log
     )
     run = start(space, diffs)
-    assert.is_nil(run.texts:find("Late"))
+    assert.same({}, { run.texts:match("Late"), run.texts:match("typo") })
     assert_has(run.log, "1.qmd:4:1: error: Qt failed on this in an earlier start")
+    assert_has(run.log, "2.qmd:4:1: error: Qt refuses this")
+    local third = start(space, diffs)
+    assert.same({ 0, run.log, run.texts }, { third.trials, third.log, third.texts })
+  end)
+
+  it("does not forget a failure when it is asked for the types", function()
+    local space <close> = Workspace.new()
+    local diffs = { adding("Late { }"), adding("a: fine") }
+    start(space, diffs).guard:hear("qrc:/m.qml:6:5: Late is not a type")
+    for _ = 1, 2 do
+      local run = start(space, diffs, { types = space.path .. "/a.qmltypes" })
+      assert.same({ [2] = "fine" }, { run.texts:match("Late"), run.texts:match("fine") })
+    end
   end)
 
   it("says so if it cannot remember a failure", function()

@@ -22,6 +22,7 @@ local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 ---@field package fingerprint string
 ---@field package urls string[]
 ---@field package mods Mod[] those that are judged
+---@field package known_failures Remembered[] from earlier starts; their mods are in no trial
 ---@field package reports Report[] of the trials so far
 ---@field package types_path? string until they are written
 local Guard = {}
@@ -74,18 +75,27 @@ local function worded(place)
   return ("%s:%d:%d"):format(note.file, note.line or 1, note.column or 1)
 end
 
+---@param entries Remembered[]
+---@return table<Mod, boolean>
+function Guard:ruled_out_by(entries)
+  local left_out = {}
+  for _, entry in ipairs(entries) do
+    for _, mod in ipairs(VERDICTS[entry.kind] and self.served.engine.mods or {}) do
+      left_out[mod] = left_out[mod] or mod.name == entry.mod or nil
+    end
+  end
+  return left_out
+end
+
 ---Leaves out the mods that the entries rule out, and those that have failed to apply in any file.
 function Guard:enforce()
-  local served, left_out = self.served, {}
+  local served, left_out = self.served, self:ruled_out_by(self.entries)
   for _, entry in ipairs(self.entries) do
     if entry.kind == "aside" then
       return self:step_aside(entry.cause)
     elseif VERDICTS[entry.kind] then
       self.log(diagnostic.printable(VERDICTS[entry.kind].why:format(entry.place, entry.cause)))
       self.log(diagnostic.printable(VERDICTS[entry.kind].outcome:format(entry.mod)))
-      for _, mod in ipairs(served.engine.mods) do
-        left_out[mod] = left_out[mod] or mod.name == entry.mod or nil
-      end
     end
   end
   served:restore()
@@ -161,7 +171,7 @@ end
 
 ---@param entries Remembered[]
 function Guard:conclude(entries)
-  self.entries = entries
+  self.entries = table.move(self.known_failures, 1, #self.known_failures, #entries + 1, entries)
   if self.mods[1] then
     memory.write(self.path, self.fingerprint, entries)
   end
@@ -171,10 +181,16 @@ end
 ---@return string? urls for the next trial, which is ready; nil once there is a verdict
 function Guard:next_trial()
   local count = 0
-  local has_verdict, result = pcall(judging.run, self.mods, self.urls, function(trial)
-    count = count + 1
-    return self.reports[count] or error(trial, 0)
-  end)
+  local has_verdict, result = pcall(
+    judging.run,
+    self.mods,
+    self:ruled_out_by(self.known_failures),
+    self.urls,
+    function(trial)
+      count = count + 1
+      return self.reports[count] or error(trial, 0)
+    end
+  )
   if has_verdict then
     local entries = {}
     for index, finding in ipairs(result) do
@@ -192,6 +208,21 @@ function Guard:next_trial()
   return table.concat(trial.urls, "\n")
 end
 
+---A mod that has just failed may have hidden another's fault, or may leave one behind, so the rest are judged again.
+---@return boolean is_current there is a kept verdict, and it holds
+function Guard:recall()
+  local kept = memory.read(self.path, self.fingerprint)
+  local is_current = kept ~= nil
+  self.entries, self.known_failures = kept or {}, {}
+  for _, entry in ipairs(self.entries) do
+    if entry.kind == "failing" then
+      entry.kind, is_current = "failed", false
+    end
+    table.insert(self.known_failures, entry.kind == "failed" and entry or nil)
+  end
+  return is_current
+end
+
 ---@param request Request its name is a fingerprint of the program, and its text lists the program's QML
 ---@return string? urls
 function Guard:begin(request)
@@ -199,14 +230,13 @@ function Guard:begin(request)
   served.is_desktop, self.types_path, self.reports, self.mods = request.is_desktop, request.types_path, {}, {}
   local urls, disk_paths = served:urls(request.text)
   self.urls = urls
-  local failed = served.failures:before("")
-  for _, mod in ipairs(served.engine:catalog().mods) do
-    table.insert(self.mods, mod.items[1] and not failed[mod] and mod or nil)
-  end
   self:take_fingerprints(request.name, disk_paths)
-  local kept = memory.read(self.path, self.fingerprint)
-  if not self.types_path and (kept or not self.mods[1]) then
-    self.entries = kept or {}
+  local is_current = self:recall()
+  local unapplied, ruled_out = served.failures:before(""), self:ruled_out_by(self.known_failures)
+  for _, mod in ipairs(served.engine:catalog().mods) do
+    table.insert(self.mods, mod.items[1] and not unapplied[mod] and not ruled_out[mod] and mod or nil)
+  end
+  if not self.types_path and (is_current or not self.mods[1]) then
     return self:enforce()
   end
   return self:next_trial()
@@ -241,11 +271,11 @@ end
 ---@param entry Remembered
 function Guard:remember_failure(entry)
   for _, other in ipairs(self.entries) do
-    if other.mod == entry.mod and other.kind == "failed" then
+    if other.mod == entry.mod and (other.kind == "failing" or other.kind == "failed") then
       return
     end
   end
-  table.insert(self.entries, { kind = "failed", mod = entry.mod, place = entry.place, cause = entry.cause })
+  table.insert(self.entries, { kind = "failing", mod = entry.mod, place = entry.place, cause = entry.cause })
   local is_saved = memory.write(self.path, self.fingerprint, self.entries)
   local outcome = is_saved and "Start the program again, and %s will be left out."
     or "Remove %s: the guard has no cache to note this in."
@@ -279,7 +309,7 @@ function Guard:hear_line(line)
     or reason:find(" is not installed$")
   if place and is_fatal and self.fingerprint then
     self:remember_failure({
-      kind = "failed",
+      kind = "failing",
       mod = place.source.mod.name,
       place = worded(shown or place),
       cause = line:match("%l+:/.*"),

@@ -124,11 +124,12 @@ local function next_refusal(self, report, ignored)
 end
 
 ---@param mods Mod[]
+---@param left_out table<Mod, boolean> others, which are out already; it gets those that are found
 ---@param urls string[]
 ---@param try fun(trial: Trial): Report
 ---@return Conviction[]
-function judging.run(mods, urls, try)
-  local self = { mods = table.move(mods, 1, #mods, 1, {}), try = try, left_out = {} }
+function judging.run(mods, left_out, urls, try)
+  local self = { mods = table.move(mods, 1, #mods, 1, {}), try = try, left_out = left_out }
   local findings, ignored, has_doubt = {}, {}, false
   repeat
     local wanted = {}

@@ -10,14 +10,14 @@ local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 local memory = {}
 
 ---@class Remembered
----@field kind "refused"|"failed"|"suspect"|"aside"
+---@field kind "refused"|"failing"|"failed"|"suspect"|"aside"
 ---@field mod string its name
 ---@field place string in the mod, as in `mod.qmd:3:10`
 ---@field cause string
 
 local HEADING = "qmldiff guard 1 %s\n"
 local LARGEST = 1 << 20
-local KINDS = { refused = true, failed = true, suspect = true, aside = true }
+local KINDS = { refused = true, failing = true, failed = true, suspect = true, aside = true }
 
 ---@param cache_home? string
 ---@param home? string
