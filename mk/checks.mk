@@ -39,11 +39,12 @@ test-system: sources $(TEXTMATE)
 # Other variants take the specs' own helpers from the quick build.
 HELPERS = $(BUILD) $(QUICK) build/quick/lua/qmldiff/core.so build/quick/lua/qmldiff/desktop.so
 
-# The command alone, on another libc, which here declares nothing beyond POSIX.
+# The command alone, on another libc, which here declares nothing beyond POSIX. The specs tagged `glibc`
+# load a library that is built for this machine's.
 test-musl: sources
 	$(HELPERS)
 	$(BUILD) OUT=build/musl CC=musl-gcc CFLAGS=-O1 LTO= FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
-	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) --exclude-tags=preloads spec/cli)
+	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) --exclude-tags=glibc spec/cli)
 
 ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
 

@@ -183,7 +183,7 @@
 ---Gathers the words of files, on two threads: see src/disk/word_collector.h.
 ---@class WordCollector: userdata
 ---@field add fun(self, path: string, turn: integer): true?, string
----@field finish fun(self, into: Hashtab): integer[]?, string the turns of those left out: unreadable, or not plain UTF-8
+---@field finish fun(self, into: Hashtab): integer[]?, string the turns of the unreadable, or not plain UTF-8
 
 ---@class CoreRegex: userdata
 ---@field match fun(self, text: string): string[]? the groups, with the whole match at 0

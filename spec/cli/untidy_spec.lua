@@ -10,7 +10,6 @@ describe("extract", function()
     local cases = {
       { "has a `/`", rcc({ ["../a"] = "text" }) },
       { "64 MiB", rcc({ a = "\127\0\0\0x" }, 1) },
-      { "is damaged", rcc({ a = "\0\0\0\9x" }, 1) },
       { "too deep", "qres" .. (">I4I4I4I4 I4I2I4I4 I2I4I2"):pack(1, 20, 20, 34, 0, 2, 1, 0, 1, 0, 97) },
       { "not an executable", "text" },
       { "no Qt resources", "\127ELF" },
@@ -23,6 +22,12 @@ describe("extract", function()
       assert_has(space:fail("qmldiff extract bad out"), case[1])
       assert.equal("", space:files("out"))
     end
+  end)
+
+  it("refuses what zlib cannot unpack #glibc", function()
+    local space <close> = Workspace.new({ bad = rcc({ a = "\0\0\0\9x" }, 1) })
+    assert_has(space:fail("qmldiff extract bad out"), "is damaged")
+    assert.equal("", space:files("out"))
   end)
 
   it("leaves out only the entry whose name is `.` or `..`", function()
@@ -123,7 +128,7 @@ describe("check", function()
   end)
 end)
 
-describe("run #plain #preloads", function()
+describe("run #plain #glibc", function()
   local RUN = Workspace.command .. " run "
 
   it("gives the program's status although SIGCHLD is ignored", function()
