@@ -131,7 +131,7 @@ $(DEPS)/luals/bin/lua-language-server:
 typecheck: $(LUALS)
 	@mkdir -p build/luals
 	@$(LUALS) --check=lua --configpath="$(CURDIR)/.luarc.json" --checklevel=Warning --logpath=build/luals \
-		--metapath=build/luals/meta >build/luals/report 2>&1 || { tr '\r' '\n' <build/luals/report | grep -v '^[>= ]*[0-9/]* *$$'; exit 1; }
+		--metapath=build/luals/meta >build/luals/report 2>&1 || { tr '\r' '\n' <build/luals/report | grep -v -e '^ *$$' -e '^[>=]'; exit 1; }
 	@echo "lua-language-server has no warning"
 
 keywords:

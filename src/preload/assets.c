@@ -17,27 +17,27 @@
 
 enum { SUFFIX_SIZE = sizeof ".qmd" - 1 };
 
-typedef struct {
-    char *path, *file;
-} claim;
-
 /* These are filled before any is read. Qt keeps the images, so they are never freed. */
-static buffer images, claims;
+static buffer images;
+static buffer claims; /* a resource's path, then the file that brings it, each ended by a NUL */
 static atomic_bool is_registered;
 
 typedef struct {
     const char *file, *problem;
 } reading;
 
-static const claim *claim_of(const char *path) {
-    for (size_t i = 0; i < BUFFER_COUNT(&claims, claim); i++)
-        if (strcmp(BUFFER_ITEMS(&claims, claim)[i].path, path) == 0)
-            return BUFFER_ITEMS(&claims, claim) + i;
+static const char *bringer_of(const char *path) {
+    for (size_t at = 0; at < claims.size;) {
+        const char *claimed = claims.at + at, *file = claimed + strlen(claimed) + 1;
+        if (strcmp(claimed, path) == 0)
+            return file;
+        at += strlen(claimed) + strlen(file) + 2;
+    }
     return NULL;
 }
 
 bool assets_have(const char *path) {
-    return is_registered && claim_of(path);
+    return is_registered && bringer_of(path);
 }
 
 static void note_file(const resource_file *file, void *context) {
@@ -49,17 +49,15 @@ static void note_file(const resource_file *file, void *context) {
         problem = resource_unpack(file->flags, file->stored, text, size);
     free(text);
     self->problem = self->problem ? self->problem : problem;
-    const claim *earlier = claim_of(file->path);
-    if (earlier && strcmp(earlier->file, self->file) != 0)
+    const char *earlier = bringer_of(file->path);
+    if (earlier && strcmp(earlier, self->file) != 0)
         (void)fprintf(stderr, "[qmldiff]: %s: warning: %s brings %s too, and that one is taken\n",
-                      self->file, earlier->file, file->path);
-    claim made = {strdup(file->path), strdup(self->file)};
-    if (made.path && made.file) {
-        BUFFER_PUSH(&claims, made);
-    } else {
-        free(made.path);
-        free(made.file);
-    }
+                      self->file, earlier, file->path);
+    size_t size_before = claims.size;
+    buffer_add(&claims, (span){file->path, strlen(file->path) + 1});
+    buffer_add(&claims, (span){self->file, strlen(self->file) + 1});
+    if (claims.failed)
+        claims.size = size_before;
 }
 
 /* Takes over the image. Returns what is wrong with it, or NULL. */
@@ -131,7 +129,7 @@ static bool read_qrr(const char *file) {
 
 /* A mod is whole or absent, so its two files are taken together. `stem` lacks a suffix. */
 static void read_pair(span stem) {
-    size_t image_count = BUFFER_COUNT(&images, buffer), claim_count = BUFFER_COUNT(&claims, claim);
+    size_t image_count = BUFFER_COUNT(&images, buffer), claims_size = claims.size;
     char rcc[PATH_MAX], qrr[PATH_MAX], diff[PATH_MAX];
     (void)snprintf(rcc, sizeof rcc, "%.*s.rcc", (int)stem.size, stem.at);
     (void)snprintf(qrr, sizeof qrr, "%.*s.qrr", (int)stem.size, stem.at);
@@ -140,11 +138,7 @@ static void read_pair(span stem) {
         return;
     for (; BUFFER_COUNT(&images, buffer) > image_count; images.size -= sizeof(buffer))
         buffer_free(BUFFER_ITEMS(&images, buffer) + BUFFER_COUNT(&images, buffer) - 1);
-    for (; BUFFER_COUNT(&claims, claim) > claim_count; claims.size -= sizeof(claim)) {
-        const claim *last = BUFFER_ITEMS(&claims, claim) + BUFFER_COUNT(&claims, claim) - 1;
-        free(last->path);
-        free(last->file);
-    }
+    claims.size = claims_size;
     qmldiff_private_refuse_diff(diff);
 }
 

@@ -20,5 +20,7 @@ uint64_t fingerprint_number(uint64_t number) {
 }
 
 uint32_t fingerprint_for_pin(span text) {
+    if (!text.at)
+        text = SPAN("");
     return XXH32(text.at, text.size, 0);
 }

@@ -173,10 +173,16 @@ static const char *match_shortest(pattern_trial *self, const char *at, span item
     return end;
 }
 
+static char byte_or_nul(span text, size_t offset) {
+    if (offset >= text.size)
+        return '\0';
+    return text.at[offset];
+}
+
 static const char *match(pattern_trial *self, const char *at, span pattern) {
     spend(self, 1);
     while (at && pattern.size) {
-        char first = pattern.at[0], second = pattern.size > 1 ? pattern.at[1] : '\0';
+        char first = pattern.at[0], second = byte_or_nul(pattern, 1);
         if (first == '(')
             return open_capture(self, at, span_from(pattern, 1));
         if (first == ')')
@@ -190,7 +196,7 @@ static const char *match(pattern_trial *self, const char *at, span pattern) {
         span item = first_item(pattern);
         if (!item.size)
             return give_up(self);
-        char suffix = item.size < pattern.size ? pattern.at[item.size] : '\0';
+        char suffix = byte_or_nul(pattern, item.size);
         bool may_be_absent = suffix == '*' || suffix == '-' || suffix == '?';
         pattern = span_from(pattern, item.size + (may_be_absent || suffix == '+'));
         if (!item_takes(self, item, at)) {

@@ -108,18 +108,20 @@ end
 ---@return Note[]
 function code.locate(self, ink)
   local place, notes = nil, {}
-  while self.parts and self.parts[1] do
+  local parts = self.parts
+  while parts and parts[1] do
     local index = 1
-    while ink >= self.parts[index].ink and self.parts[index + 1] do
-      ink, index = ink - self.parts[index].ink, index + 1
+    while ink >= parts[index].ink and parts[index + 1] do
+      ink, index = ink - parts[index].ink, index + 1
     end
-    local part = self.parts[index]
+    local part = parts[index]
     if part.block then
       return place_in_block(part.block, part.from, ink), notes
     elseif part.label then
       table.insert(notes, 1, diagnostic.note(part.place, part.label))
     end
-    self, place = part.code, part.place
+    self, place = assert(part.code), part.place
+    parts = self.parts
   end
   local block = self --[[@as Block]]
   if block.source then
