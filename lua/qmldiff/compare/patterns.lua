@@ -116,6 +116,24 @@ local function landmark(self, passed, place)
   return nil
 end
 
+---The same tokens, once for each match that a search must pass before it finds these.
+---@param self Searching
+---@param from integer
+---@param to integer
+---@return Stretch[]? repeats nil if there is no way
+function patterns.repeats_before(self, from, to)
+  local way, cursor = {}, self.cursor
+  for _, start in ipairs(matches_before(self, from, to)) do
+    local stop = start + to - from
+    if start < cursor or stop >= from or not is_usable(self, start, stop) or way[MOST_REPEATS] then
+      return nil
+    end
+    table.insert(way, { from = from, to = to })
+    cursor = stop + 1
+  end
+  return is_usable(self, from, to) and way or nil
+end
+
 ---What to LOCATE AFTER, in turn, so that the next search for these tokens finds them.
 ---@param self Searching
 ---@param from integer
@@ -130,23 +148,7 @@ function patterns.way_to(self, from, to)
     return {}
   end
   local found = landmark(self, earlier[#earlier] or self.cursor, from)
-  if found then
-    return { found }
-  end
-  local way, cursor = {}, self.cursor
-  for _, start in ipairs(earlier) do
-    if
-      start < cursor
-      or start + to - from >= from
-      or not is_usable(self, start, start + to - from)
-      or way[MOST_REPEATS]
-    then
-      return nil
-    end
-    table.insert(way, { from = from, to = to })
-    cursor = start + to - from + 1
-  end
-  return way
+  return found and { found } or patterns.repeats_before(self, from, to)
 end
 
 ---@class Anchor: Stretch

@@ -6,6 +6,9 @@ local patterns = require("qmldiff.compare.patterns")
 
 local stream_edits = {}
 
+-- In tokens, of the pattern after UNTIL.
+local LONGEST_LIMIT = 12
+
 ---@class StreamWriting: Searching
 ---@field new TokenList
 ---@field known_comments table<string, boolean>
@@ -85,19 +88,25 @@ local function remove_until(self, hunk)
     return true
   end
   self.cursor = hunk.old_from
-  for to = place, math.min(place + 12, #list) do
+  for to = place, math.min(place + LONGEST_LIMIT, #list) do
     local way = not list.joined[to + 1] and patterns.way_to(self, place, to)
-    if way and (not way[1] or to == place and way[1].from == place) then
-      -- Each earlier match is removed on the way.
-      for _ = 1, #way do
-        add(self, "remove_until", { from = place, to = to })
-        add(self, "remove_code")
-      end
+    if way and not way[1] then
       add(self, "remove_until", { from = place, to = to })
       return true
     end
   end
-  return false
+  local next_token = { from = place, to = place }
+  local repeats = not list.joined[place + 1] and patterns.repeats_before(self, place, place)
+  if not repeats then
+    return false
+  end
+  -- Each earlier match is removed on the way.
+  for _ = 1, #repeats do
+    add(self, "remove_until", next_token)
+    add(self, "remove_code")
+  end
+  add(self, "remove_until", next_token)
+  return true
 end
 
 ---@param self StreamWriting

@@ -1,6 +1,7 @@
 -- Writes the statements that change one member: it is replaced whole, or its code is edited.
 local Counterparts = require("qmldiff.compare.counterparts")
 local TokenList = require("qmldiff.compare.token_list")
+local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.compare.lcs")
 local portable_code = require("qmldiff.check.portable_code")
@@ -104,7 +105,9 @@ local function by_stream(change, op, may_be_rough)
     return nil
   end
   local old_tokens, extent = tokens_of(node, op == "redefine")
-  local body = stream_edits.write(old_tokens, (tokens_of(new, op == "redefine")), change.known_comments, may_be_rough)
+  -- An earlier statement may have put a new comment here already.
+  local known = setmetatable(comments.keys_of(node:text()), { __index = change.known_comments })
+  local body = stream_edits.write(old_tokens, (tokens_of(new, op == "redefine")), known, may_be_rough)
   if body and extent.parameters_outside then
     for index, statement in ipairs(argument_statements(node, new)) do
       table.insert(body, index, statement)
