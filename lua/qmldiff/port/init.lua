@@ -1,4 +1,5 @@
 -- Changes diffs so that they do to a new version what they did to the old, and proves that the result applies.
+local Breaches = require("qmldiff.check.breaches")
 local FilePort = require("qmldiff.port.file_port")
 local MovedFiles = require("qmldiff.port.moved_files")
 local Names = require("qmldiff.names")
@@ -10,6 +11,8 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local loader = require("qmldiff.engine.loading.loader")
 local name_faults = require("qmldiff.check.name_faults")
+local portable_runs = require("qmldiff.check.portable_runs")
+local portable_text = require("qmldiff.check.portable_text")
 local printer = require("qmldiff.syntax.printer")
 local required = require("qmldiff.check.required")
 local side_by_side = require("qmldiff.port.side_by_side")
@@ -73,14 +76,24 @@ local function load(self, version, translate)
   return engine, errors
 end
 
+---@class PortTrial
+---@field batch Batch
+---@field faults Diagnostic[] of names
+---@field breaches Breaches
+
 ---@param engine Engine
 ---@param names Names
----@return Batch
----@return Diagnostic[] faults of names
+---@return PortTrial
 local function try(engine, names)
-  return name_faults.after(engine, names, function()
+  local breaches = Breaches.new()
+  engine.hooks = portable_runs.hooks(breaches)
+  local result, faults = name_faults.after(engine, names, function()
     return batch.run(engine, { read = names.shelf.root:reader() })
   end)
+  for _, mod in ipairs(engine.mods) do
+    portable_text.inspect(mod, breaches)
+  end
+  return { batch = result, faults = faults, breaches = breaches }
 end
 
 ---@param self Port
@@ -167,22 +180,27 @@ end
 
 ---Applies the result. Whatever is wrong with its names, and was not on the old version, is a conflict.
 ---@param self Port
----@param old_faults Diagnostic[]
-local function prove(self, old_faults)
+---@param before PortTrial
+local function prove(self, before)
   local engine, errors = load(self, self.version or self.from_version, function(source)
     return Source.new(source.name, self.plain[source.name] or source.text)
   end)
   append(self.conflicts, errors)
   engine.clashes_fail = true
-  local result, faults = try(engine, self.new_names)
-  for _, found in ipairs(result.diagnostics) do
+  local after = try(engine, self.new_names)
+  for _, found in ipairs(after.batch.diagnostics) do
     table.insert(found.severity == "error" and self.conflicts or self.warnings, found)
   end
+  for _, breach in ipairs(before.breaches[1] and {} or after.breaches) do
+    breach.severity = "warning"
+    table.insert(breach.notes, diagnostic.note(nil, "the original could run this mod on the old version"))
+    table.insert(self.warnings, breach)
+  end
   local had = {}
-  for _, found in ipairs(old_faults) do
+  for _, found in ipairs(before.faults) do
     had[found.word or ""] = true
   end
-  for _, found in ipairs(faults) do
+  for _, found in ipairs(after.faults) do
     -- A branch for the new version alone has not been tried on the old.
     local is_untried = self.from_version and found.severity == "hint" and not self.old_names:mentions(found.word)[1]
     if found.word and not had[found.word] and not is_untried then
@@ -216,13 +234,13 @@ function port.run(request)
   local function for_old(source)
     return self.from_version and self.texts:plain(source) or for_new(source)
   end
-  local errors, old_result, old_faults
+  local errors
   self.old_engine, errors = load(self, self.from_version or self.version, for_old)
   for _, mod in ipairs(self.old_engine.mods) do
     append(self.warnings, mod.warnings)
   end
-  old_result, old_faults = try(self.old_engine, self.old_names)
-  for _, failure in ipairs(errors[1] and {} or old_result.failures) do
+  local before = try(self.old_engine, self.old_names)
+  for _, failure in ipairs(errors[1] and {} or before.batch.failures) do
     table.insert(errors, failure.problem)
   end
   if errors[1] then
@@ -246,7 +264,7 @@ function port.run(request)
   local is_clean = not self.conflicts[1]
   write_texts(self)
   if is_clean then
-    prove(self, old_faults)
+    prove(self, before)
   end
   return self
 end

@@ -144,11 +144,12 @@ function members.follow_import(self)
   local import = imports.read(self.statement)
   local old, new = import_in(self.old.target, import), import_in(self.new.target, import)
   local old_version, version = old and imports.version_and_alias(old), new and imports.version_and_alias(new)
-  if
-    not (new and import.version)
-    or old and old_version == version
-    or (version or ""):match("^%d+") == import.version:match("^%d+")
-  then
+  if not (new and import.version) or old and old_version == version then
+    return
+  end
+  -- Qt takes another minor version beside the file's, but the original does not.
+  local has_same_major = (version or ""):match("^%d+") == import.version:match("^%d+")
+  if has_same_major and old_version ~= import.version then
     return
   elseif not version then
     return self.file:drop(self, "the update imports this module without a version")

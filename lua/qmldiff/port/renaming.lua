@@ -107,7 +107,9 @@ function renaming.edits(code, renames, is_firmwares)
   for _, name in ipairs(names) do
     local word, member = name.word, name[1]
     local is_free = name.role == "use" and not name.declaration and (is_firmwares or not own[word])
-    local new = (is_free or is_firmwares) and renames.locals[word] or is_free and renames.free[word]
+    -- The label of a `case` is listed beside the names in it.
+    local may_be_local = is_free or is_firmwares and name.role ~= "case"
+    local new = may_be_local and renames.locals[word] or is_free and renames.free[word]
     local edit = { at = name.at, old = word, new = new or word }
     local meets_new_local = is_free and not renames.locals[word] and renames.new_locals[edit.new]
     if meets_new_local or new and is_declared_at(names, new, name.at) then
