@@ -63,7 +63,7 @@ describe("a rule of names", function()
     ["x: anchors.fil"] = "4:12 hint `anchors` has no `fil`",
     ["onXChanged: mouse"] = "4:13 hint nothing known defines `mouse`",
     ["Repeater { delegate: Item { id: row } }\nx: row.x"] = "5:4 hint nothing known defines `row`",
-    ["Row { Timer { } }"] = "4:7 error `items` takes a `Item`, and `Timer` is none",
+    ["Row { Timer { } }"] = "4:7 error `items` takes the type `Item`, and `Timer` is no such type",
   }) do
     it("tells of " .. code:gsub("\n", " "), function()
       assert_has(check(adding(code)), wanted)

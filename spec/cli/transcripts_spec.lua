@@ -1,11 +1,14 @@
 -- Runs spec/transcripts/*.txt, which say word for word what the commands print.
 -- A case is `=== title`, then files (`-- name`) and commands (`$ command`). Under a command stand its output,
 -- its errors, and `[status]` unless that is 0. Files above the first title belong to every case.
--- The shell reads the file `functions` before each command. The folder `qt` describes a little of Qt.
+-- The shell reads the file `functions` before each command. `host` runs the library, and `qt` describes a little of Qt.
 local Workspace = require("spec.support.workspace")
+local host = require("spec.support.host")
 local mods = require("spec.support.mods")
 
-local PREPARE = "export XDG_CACHE_HOME=$PWD/cache; if test -f functions; then . ./functions; fi; "
+local PREPARE = ('export XDG_CACHE_HOME=$PWD/cache; host() { %s "$@"; }; if test -f functions; then . ./functions; fi; '):format(
+  host.command("")
+)
 
 local function read_cases(path)
   local shared, cases, section = {}, {}, { text = "" }
@@ -30,7 +33,7 @@ local function printed(space, command)
 end
 
 for _, path in ipairs(Workspace.glob("spec/transcripts/*.txt")) do
-  describe(path, function()
+  describe(path .. (path:find("library") and " #glibc" or ""), function()
     local needs_qt = Workspace.slurp(path):find("--types qt", 1, true)
     for _, case in ipairs(read_cases(path)) do
       it(case.title, function()

@@ -41,7 +41,8 @@ local function likeness(word, name)
   if name == word or name:match("^.*%.(.*)") == word or word:match("^.*%.(.*)") == name then
     return 0
   end
-  local allowed = 1 + #word // 5
+  -- One edit turns any single letter into any other.
+  local allowed = #word > 1 and 1 + #word // 5 or 0
   if math.abs(#word - #name) > allowed then
     return nil
   end

@@ -142,7 +142,8 @@ local function report_file(self, path, found)
     if fault and cause then
       local source = assert(self.after:file(path)).source
       local catalog = (target or used).engine:catalog()
-      table.insert(found, blame.describe(catalog, { fault = fault, source = source, cause = cause, taker = taker }))
+      local blamed = { fault = fault, source = source, cause = cause, taker = taker, is_in_user = not target }
+      table.insert(found, blame.describe(catalog, blamed))
     end
   end
 end

@@ -198,6 +198,9 @@ function blame.written_at(catalog, statement, text, at, word)
       if token.word == first_word then
         local its_before, its_after = surroundings(block.text, token.at)
         local score = common_start(before, its_before) + common_start(after, its_after)
+        if its_before:find("^%.") and not before:find("^%.") then
+          score = 0
+        end
         if score > best_score then
           local stop = core.block_position(block, token.at - 1 + #token.word)
           best, best_score =
@@ -214,13 +217,17 @@ end
 ---@field source Source in which the fault is
 ---@field cause Statement
 ---@field taker? Statement
+---@field is_in_user? boolean the file only uses a patched one, so no mod has written the fault
 
 ---@param catalog Catalog
 ---@param blamed Blamed
 ---@return Diagnostic
 function blame.describe(catalog, blamed)
   local fault, cause, taker = blamed.fault, blamed.cause, blamed.taker
-  local place = blame.written_at(catalog, cause, fault.node:text(), fault.offset + 1, fault.word)
+  local place
+  if not blamed.is_in_user then
+    place = blame.written_at(catalog, cause, fault.node:text(), fault.offset + 1, fault.word)
+  end
   local found = diagnostic.new(fault.severity, place or cause, fault.message)
   found.kind, found.word = fault.kind, fault.word
   if not place and fault.kind ~= "unknown_module" then

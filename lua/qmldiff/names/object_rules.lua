@@ -77,7 +77,7 @@ local function check_class(self, member, is_certain)
     and qml_types.is_sure(type)
     and not qml_types.derives_from(type, class)
   then
-    local message = ("`%s` takes a `%s`, and `%s` is none"):format(member.name, wanted.name, type.name)
+    local message = ("`%s` takes the type `%s`, and `%s` is no such type"):format(member.name, wanted.name, type.name)
     report(self, "wrong_value", is_certain, assert(self.node:type()), message)
   end
 end

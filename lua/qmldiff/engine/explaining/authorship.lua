@@ -99,7 +99,7 @@ function Authorship:warn_of(maker)
       verb,
       maker.source.mod.name
     )
-    self.target:warn(statement, message, { diagnostic.note(maker, "it was put there here") })
+    self.target:warn(statement, message, { diagnostic.note(maker, "that mod puts it there") })
   end
 end
 
