@@ -6,9 +6,11 @@ local Workspace = require("spec.support.workspace")
 local host = require("spec.support.host")
 local mods = require("spec.support.mods")
 
-local PREPARE = ('export XDG_CACHE_HOME=$PWD/cache; host() { %s "$@"; }; if test -f functions; then . ./functions; fi; '):format(
-  host.command("")
-)
+local PREPARE = table.concat({
+  "export XDG_CACHE_HOME=$PWD/cache PWD; project=" .. Workspace.quote(Workspace.project),
+  ('host() { %s "$@"; }'):format(host.command("")),
+  "if test -f functions; then . ./functions; fi; ",
+}, "; ")
 
 local function read_cases(path)
   local shared, cases, section = {}, {}, { text = "" }

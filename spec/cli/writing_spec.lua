@@ -16,7 +16,7 @@ local function traced(options, arguments)
   return ("strace -o trace %s %s %s"):format(options, Workspace.command, arguments)
 end
 
-describe("writing #plain #system", function()
+describe("writing #system", function()
   for mode, case in pairs({
     ["with --clean"] = { flags = "-c", renames = 5, faults = "" },
     ["over old files"] = { flags = "", renames = 2, faults = "" },

@@ -28,12 +28,16 @@ describe("a near name", function()
     assert.equal("wodth wodtz", near("width", "wodtz", "wodth", "wozzh", "htdiw"))
   end)
 
+  it("is never another single letter", function()
+    assert.equal("F", near("f", "x", "F", "fx"))
+  end)
+
   it("may differ in case, or lack a qualifier", function()
     assert.equal("T.Button button Buttons", near("Button", "Buttons", "button", "T.Button", "Button"))
   end)
 
   it("is found for a word with the characters of patterns", function()
     assert.equal("a]%-c", near("a]%-b", "a]%-c"))
-    assert.equal("x", near("", "x", "xy"))
+    assert.equal("", near("", "x", "xy"))
   end)
 end)
