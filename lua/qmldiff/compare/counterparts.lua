@@ -16,8 +16,8 @@ Counterparts.__index = Counterparts
 local FEWEST_TELLING_WORDS = 5
 local MOST_WRAPPERS = 3
 local MOST_COMPARISONS = 250000
--- The share of words that two objects must have in common: in the same place, and anywhere.
-local ALIKE_IN_PLACE, ALIKE_ANYWHERE = 0.4, 0.6
+-- The share of words that two objects must have in common: in the same place, with another type, and anywhere.
+local ALIKE_IN_PLACE, ALIKE_IN_ANOTHER_TYPE, ALIKE_ANYWHERE = 0.4, 0.5, 0.6
 
 ---@return Counterparts
 function Counterparts.new()
@@ -97,6 +97,20 @@ function Counterparts:pair_by(old, new, key_of, most)
   end
 end
 
+---Whether an object is only like another because it holds one of that type which is more so.
+---@param outer CoreNode
+---@param other CoreNode
+---@param share number
+---@return boolean
+function Counterparts:wraps(outer, other, share)
+  for _, inner in ipairs(objects_below(outer, {})) do
+    if inner:type() == other:type() and likeness.of(self:words_of(inner), self:words_of(other)) >= share then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param old CoreNode
 ---@param new CoreNode
 ---@param least number
@@ -106,10 +120,16 @@ function Counterparts:score(old, new, least)
     return nil
   end
   local share = likeness.of(self:words_of(old), self:words_of(new))
-  if old:type() ~= new:type() then
-    least = math.max(least, 0.5)
+  if share < least then
+    return nil
+  elseif old:type() == new:type() then
+    return share
   end
-  return share >= least and share or nil
+  return share >= ALIKE_IN_ANOTHER_TYPE
+      and not self:wraps(new, old, share)
+      and not self:wraps(old, new, share)
+      and share
+    or nil
 end
 
 ---Pairs unmatched objects that are each other's closest, with no other as close.
