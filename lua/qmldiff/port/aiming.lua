@@ -103,6 +103,23 @@ local function is_plainly_removed(self, gone)
   return are_unchanged and (left and left:next() or not left and self.new.roots[1]:first() or nil) == right or false
 end
 
+---The smallest object around a node that both versions have, since that is where they differ.
+---@param self Porting
+---@param node CoreNode of the old version
+---@return CoreNode old
+---@return CoreNode new
+local function nearest_holders(self, node)
+  local holder = node:owner()
+  while holder and holder ~= self.old.roots[1] do
+    local counterpart = self.file.counterparts:of(holder)
+    if counterpart then
+      return holder, counterpart
+    end
+    holder = holder:owner()
+  end
+  return self.old.roots[1], self.new.roots[1]
+end
+
 ---@param self Porting
 ---@param gone CoreNode
 local function without_counterpart(self, gone)
@@ -120,14 +137,11 @@ local function without_counterpart(self, gone)
   end
   local likely = file.renames.likely[gone:name()]
   local message = "the update has nothing that is clearly what this selects"
-  conflict.raise(
-    self,
-    statement,
-    likely and ("%s; it may now be `%s`"):format(message, likely) or message,
-    self.old.roots[1],
-    self.new.roots[1],
-    whereabouts
-  )
+  if likely then
+    message = ("%s; it may now be `%s`"):format(message, likely)
+  end
+  local old, new = nearest_holders(self, gone)
+  conflict.raise(self, statement, message, old, new, whereabouts)
 end
 
 ---@param self Porting
@@ -180,7 +194,7 @@ function aiming.aim(self)
   local tree = goal and selectors.repair(repair, accept)
   if not tree then
     local message = "no selector here finds in the update just what this one finds"
-    return conflict.raise(self, statement, message, self.old.roots[1], self.new.roots[1])
+    return conflict.raise(self, statement, message, nearest_holders(self, nodes[1] or self.old.roots[1]))
   end
   self.ported.tree = tree
   self.file.port.splices:replace(

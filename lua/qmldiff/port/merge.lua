@@ -24,6 +24,7 @@ local merge = {}
 
 -- A shorter piece of new code may be in the update by chance.
 local FEWEST_TELLING_TOKENS = 4
+local FIRM_SIDE = 2
 
 ---@param hunk Hunk
 ---@return boolean
@@ -54,16 +55,34 @@ local function is_there_already(sides, ours, theirs)
   return count(sides.update) > count(sides.base)
 end
 
+---Single tokens often match by chance. So an insertion among them needs both its neighbours as they were, and any
+---other change some more of them on one side.
 ---@param ours Hunk
 ---@param theirs Hunk[]
----@param margin integer so many tokens beside it must be unchanged too
+---@return boolean
+local function has_firm_place(ours, theirs)
+  local function are_unchanged(from, to)
+    for _, other in ipairs(theirs) do
+      if other.old_to >= from and other.old_from <= to then
+        return false
+      end
+    end
+    return true
+  end
+  local from, to = ours.old_from, ours.old_to
+  if are_unchanged(from - 1, to + 1) then
+    return true
+  end
+  return not is_insertion(ours) and (are_unchanged(from - FIRM_SIDE, to) or are_unchanged(from, to + FIRM_SIDE))
+end
+
+---@param ours Hunk
+---@param theirs Hunk[]
 ---@return Placed? placed nil if the update has changed the same tokens
-local function place(ours, theirs, margin)
+local function place(ours, theirs)
   local placed, shift = { in_base = ours, new_from = ours.new_from, new_to = ours.new_to }, 0
   for _, other in ipairs(theirs) do
-    if margin > 0 and other.old_to >= ours.old_from - margin and other.old_from <= ours.old_to + margin then
-      return nil
-    elseif is_insertion(ours) and is_insertion(other) and other.old_from == ours.old_from then
+    if is_insertion(ours) and is_insertion(other) and other.old_from == ours.old_from then
       placed.tie = other
     elseif other.old_to < ours.old_from then
       shift = other.new_to - other.old_to
@@ -105,13 +124,13 @@ end
 ---@param sides Sides
 ---@param ours Hunk[]
 ---@param theirs Hunk[]
----@param margin integer
+---@param is_by_tokens boolean
 ---@param is_mod_first boolean where both insert at one place
 ---@return Merged?
-local function combine(sides, ours, theirs, margin, is_mod_first)
+local function combine(sides, ours, theirs, is_by_tokens, is_mod_first)
   local merged = { placed = {} }
   for _, hunk in ipairs(ours) do
-    local placed = place(hunk, theirs, margin)
+    local placed = (not is_by_tokens or has_firm_place(hunk, theirs)) and place(hunk, theirs)
     if is_there_already(sides, hunk, theirs) then
       merged.is_partly_there = true
     elseif not placed then
@@ -135,8 +154,7 @@ local function token_hunks(old, new)
   return lcs.hunks(old:keys(), new:keys())
 end
 
--- Single tokens often match by chance, so there the two changes may not touch.
-local WAYS = { { hunks_of = code_hunks.between, margin = 0 }, { hunks_of = token_hunks, margin = 1 } }
+local WAYS = { code_hunks.between, token_hunks }
 
 ---Each way of merging under which the mod's code keeps its meaning, the likeliest first.
 ---@param sides Sides
@@ -144,10 +162,10 @@ local WAYS = { { hunks_of = code_hunks.between, margin = 0 }, { hunks_of = token
 ---@return Merged[]
 function merge.all(sides, read)
   local found, is_listed = {}, {}
-  for _, way in ipairs(WAYS) do
-    local ours, theirs = way.hunks_of(sides.base, sides.mod), way.hunks_of(sides.base, sides.update)
+  for _, hunks_of in ipairs(WAYS) do
+    local ours, theirs = hunks_of(sides.base, sides.mod), hunks_of(sides.base, sides.update)
     for _, is_mod_first in ipairs({ true, false }) do
-      local merged = combine(sides, ours, theirs, way.margin, is_mod_first)
+      local merged = combine(sides, ours, theirs, hunks_of == token_hunks, is_mod_first)
       local list = merged and not is_listed[merged.text] and read(merged.text)
       if merged and list and meaning.is_kept(sides, merged.placed, list) then
         is_listed[merged.text], merged.list = true, list
