@@ -61,12 +61,13 @@ test-sanitizers: sources
 # Notes which lines each spec runs. Those tagged `plain` or `exhaustive` use up memory, calls or file size.
 LUA_LINES := $(CURDIR)/build/coverage/lua-lines
 NOT_NOTED := plain exhaustive slow
+NOTED_OF_SYSTEM := clashes documentation guard programs statements
 lua-lines: sources
 	$(BUILD) OUT=build/coverage CFLAGS="-O1 -g" COVERAGE=--coverage LDFLAGS="--coverage -Wl,--wrap=lua_newstate" \
 		EXTRA_SOURCES=tools/coverage/hook.c product for-specs
 	@find build/coverage -name '*.gcda' -delete && rm -f $(LUA_LINES)
 	QMLDIFF_LUA_LINES=$(LUA_LINES) $(call specs,build/coverage,lua5.4,--helper=tools/coverage/helper.lua \
-		$(NOT_NOTED:%=--exclude-tags=%) spec/unit spec/cli spec/host spec/system/guard_spec.lua spec/system/programs_spec.lua)
+		$(NOT_NOTED:%=--exclude-tags=%) spec/unit spec/cli spec/host $(NOTED_OF_SYSTEM:%=spec/system/%_spec.lua))
 
 SEED ?= 1
 MUTANTS ?= 200

@@ -150,4 +150,37 @@ describe("run #plain #glibc", function()
       assert.is_nil(space:read("survived"))
     end
   end)
+
+  it("says where its library is not, and that a program without Qt was not patched", function()
+    local space <close> = Workspace.new({ ["mod.qmd"] = "AFFECT /m.qml END AFFECT" })
+    assert_has(space:fail("QMLDIFF_PRELOAD=absent.so " .. RUN .. "mod.qmd -- true"), "which is not at absent.so")
+    local _, warnings = space:run(RUN .. "--dump new/folder mod.qmd -- true && test -d new/folder")
+    assert_has(warnings, "this program showed no resources or QML")
+  end)
+end)
+
+describe("run #glibc", function()
+  for arguments, message in pairs({
+    ["absent.qmd -- true"] = "Cannot read file absent.qmd",
+    ["/dev/null -- true"] = "it is not a regular file",
+    ["'a\nb.qmd' -- true"] = "cannot pass on a path with a line break",
+    ["mod.qmd -- ./mod.qmd"] = "there is no such program, or it is not executable",
+    ["mod.qmd -- ./cut"] = "this file is cut short",
+    ["mod.qmd -- ./static"] = "this program has a static Qt",
+    ["--hashtab mod.qmd mod.qmd -- true"] = "mod.qmd: error:",
+    ["--edited qml -- true"] = "there are no resources here; --from names",
+    ["--edited broken --from qml -- true"] = "broken/m.qml:1:6: error:",
+  }) do
+    it("does not start for " .. arguments:gsub("\n", " "), function()
+      local space <close> = Workspace.new({
+        ["mod.qmd"] = "AFFECT /m.qml END AFFECT",
+        ["a\nb.qmd"] = "",
+        ["qml/m.qml"] = "Item { }",
+        ["broken/m.qml"] = "Item {",
+        cut = "\127ELF\2\1",
+        static = "\127ELF\0 QT_MESSAGE_PATTERN QQmlEngine",
+      })
+      assert_has(space:fail("chmod +x cut static; qmldiff run " .. arguments), message)
+    end)
+  end
 end)

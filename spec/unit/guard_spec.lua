@@ -174,6 +174,47 @@ describe("the guard", function()
     assert.equal("", start(space, diffs).log)
   end)
 
+  it("names the statement that has made each line of new members", function()
+    local space <close> = Workspace.new()
+    local run = start(
+      space,
+      { adding("first: 1\nRow {\n  second: 2\n}", "/n.qml"), mods.in_item("SET third TO { 3 }", "/n.qml") }
+    )
+    for line = 1, 8 do
+      run.guard:hear(("qrc:/n.qml:%d: ReferenceError"):format(line))
+    end
+    assert.equal(
+      "1.qmd:4:1 3\n1.qmd:5:1 4\n1.qmd:6:3 5\n1.qmd:3:18 6\n2.qmd:3:16 7\n",
+      (run.log:gsub(": note: line (%d)[^\n]*", " %1"))
+    )
+  end)
+
+  it("names a mod's line in a large member that it has rebuilt again and again", function()
+    local space <close> = Workspace.new()
+    local files = { ["/m.qml"] = mods.run("// " .. ("x"):rep(5000), "go()"), ["/n.qml"] = mods.item() }
+    local function rebuilding(code)
+      return ("REBUILD run LOCATE AFTER ALL INSERT {\n%s\n} END REBUILD\n"):format(code)
+    end
+    local run = start(
+      space,
+      { mods.in_item(rebuilding("a()") .. rebuilding("b()") .. rebuilding("last()")) },
+      { files = files }
+    )
+    local _, breaks = run.texts:match("^(.*)last"):gsub("\n", "")
+    run.guard:hear(("qrc:/m.qml:%d: ReferenceError"):format(breaks + 1))
+    assert_has(run.log, "1.qmd:10:1: note")
+  end)
+
+  it("leaves out a mod that applies only after one that Qt refuses, and says so", function()
+    local space <close> = Workspace.new()
+    local run = start(space, { adding("Row { a: typo }"), adding("b: 1", "/n.qml") .. mods.in_item("ASSERT Row") })
+    assert.matches(
+      "Left 1.qmd out; .*2.qmd:%d+:%d+: error: .*nothing matches `Row`.*Left 2.qmd out of every file",
+      run.log
+    )
+    assert.not_matches("b: 1", run.texts)
+  end)
+
   it("points into an edited copy", function()
     local space <close> = Workspace.new({ ["edited/n.qml"] = "// one\n// two\n" .. mods.item("a: typo") })
     assert_has(
@@ -199,6 +240,7 @@ describe("the guard", function()
     local space <close> = Workspace.new()
     assert.equal(1, start(space, {}, { types = space.path .. "/own.qmltypes" }).trials)
     assert.equal("Module {\n}\n", space:read("own.qmltypes"))
+    assert_has(start(space, {}, { types = space.path .. "/absent/own.qmltypes" }).log, "Cannot write")
   end)
 end)
 

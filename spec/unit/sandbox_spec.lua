@@ -181,4 +181,23 @@ describe("a diff's script", function()
     assert(engine:load(space.path))
     assert.equal("Item {\n    a: 1\n    b: 2\n    c: 2\n}", (engine:patch("/m.qml", "Item { }")))
   end)
+
+  it("has its own xpcall, load and getmetatable, which act as Lua's do", function()
+    local script = [[
+      assert(select("#", xpcall(math.max, error, 1, 2)) == 2 and select(2, xpcall(math.max, error, 1, 2)) == 2)
+      assert(select(2, xpcall(error, string.upper, "a", 0)) == "A")
+      assert(load("return a", "n", "t", { a = 1 })() == 1 and not pcall(load, print))
+      local metatable = {}
+      assert(getmetatable(setmetatable({}, metatable)) == metatable)
+      local list = { 3, 1, 2 }
+      table.sort(list)
+      assert(table.concat(table.move(list, 1, 2, 2)) == "112" and ("a"):rep(2, "-") == "a-a")]]
+    assert.equal("Item { Row { } }", run(script))
+  end)
+
+  it("may raise anything, and is then said to have", function()
+    assert_has(run("error({})"), "it raised a table as its error")
+    assert_has(run("error(7)"), "s.lua:1: 7")
+    assert_has(run("", "TRAVERSE Row[@`1 +`] END TRAVERSE"), "the inline predicate failed")
+  end)
 end)

@@ -50,6 +50,8 @@ describe("a position", function()
     local source = Source.new("s", "\u{FEFF}a\r\nb\rc\nžd")
     assert.same({ 1, 1 }, { source:position(4) })
     assert.same({ 4, 2 }, { source:position(#source.text) })
+    assert.same({ "a", "b" }, { select(2, source:excerpt(4)), (select(2, source:excerpt(7))) })
+    assert.equal(4, source:line(1).at)
   end)
 end)
 
@@ -69,5 +71,44 @@ describe("regular expressions", function()
   it("know \\w, \\s and escaped punctuation", function()
     assert.is_true(Regex.new("^\\w+\\s\\.\\/\\<$"):test("a_é1 ./<"))
     assert.is_false(Regex.new("^\\.$"):test("a"))
+  end)
+end)
+
+describe("a regular expression that cannot be read", function()
+  for written, refusal in pairs({
+    ["a[[:vowel:]]"] = "3 there is no class `vowel`",
+    ["[z-a]"] = "5 this range must go up from one character to another",
+    ["a{3,2}"] = "2 this count runs backwards",
+    ["a(b"] = "2 this `(` is never closed",
+    [("(a)"):rep(300)] = "it has too many groups",
+  }) do
+    it("says " .. refusal, function()
+      local _, message, at = Regex.new(written)
+      assert.matches(refusal, at .. " " .. message, 1, true)
+    end)
+  end
+end)
+
+describe("the printer", function()
+  it("takes a delimiter that the code lacks, if braces will not do", function()
+    assert.equal("STREAM ? a || } ?", printer.block("a || }"))
+    assert.equal("{ a // b\n}", printer.block("a // b"))
+    assert.equal("{ }", printer.block(" "))
+  end)
+
+  it("writes nothing that would read back as a slot", function()
+    local insert = { op = "insert", code = "~{a}~" }
+    assert.is_nil(printer.statements({ { op = "slot", name = "s", body = { insert } } }))
+    insert.has_slots = true
+    assert.equal("INSERT { ~{a}~ }", printer.statement(insert))
+  end)
+
+  it("quotes a word only if it must", function()
+    assert.same({ "/a.qml", "`a b`", "`END`", "`\\``" }, {
+      printer.word("/a.qml"),
+      printer.word("a b"),
+      printer.word("END"),
+      printer.word("`"),
+    })
   end)
 end)
