@@ -269,6 +269,13 @@ describe("the server", function()
         params = { event = { removed = { document(space, "second") } } },
       })
     )
+    assert_has(
+      errors({
+        method = "workspace/didChangeWorkspaceFolders",
+        params = { event = { removed = { document(space, "none") } } },
+      }),
+      "Gone"
+    )
     local below = { initializationOptions = { root = "qml" }, workspaceFolders = { document(space, "second/m.d") } }
     assert_has(converse(space, { open(space, "a.qmd", GONE) }, below, "").diagnostics["a.qmd"][1].message, "Gone")
     local heard = converse(
@@ -279,6 +286,35 @@ describe("the server", function()
     )
     assert_has(heard.shown[1], "absent")
     assert_has(heard.diagnostics["a.qmd"][1].message, "`word`")
+  end)
+
+  it("takes types from its settings, as one path or a list, and finds them in the client's folder", function()
+    local space <close> = workspace()
+    for _, types in ipairs({ "qt", { "qt" } }) do
+      local start = { initializationOptions = { root = "qml", types = types } }
+      local heard = converse(space, { open(space, "a.qmd", ADDING .. "x: Theme.inc } END AFFECT") }, start, "", "/")
+      assert_has(heard.diagnostics["a.qmd"][1].message, "did you mean `ink`")
+    end
+  end)
+
+  it("reads and writes URIs with escapes, and takes those that name no file", function()
+    local space <close> = workspace({ ["a b/part.qmd"] = "nonsense" })
+    local untitled = { method = "textDocument/didOpen", params = { textDocument = { uri = "untitled:1", text = "x" } } }
+    local heard = converse(space, { open(space, "a%20b/a.qmd", "LOAD part.qmd"), untitled })
+    assert.matches("/a%%20b/part.qmd$", heard.diagnostics["a.qmd"][1].relatedInformation[1].location.uri)
+    assert.equal(1, #heard.diagnostics["untitled:1"])
+  end)
+
+  it("publishes again after a save or another file's change, and tells of a message that it cannot handle", function()
+    local space <close> = workspace()
+    local heard = converse(space, {
+      open(space, "a.qmd", GONE),
+      { method = "textDocument/didSave" },
+      { method = "workspace/didChangeWatchedFiles", params = { changes = { document(space, "other.qmd") } } },
+      { method = "textDocument/didOpen" },
+    })
+    assert.equal(3, heard.published)
+    assert_has(heard.shown[1], "textDocument/didOpen could not be handled")
   end)
 
   it("notices files that come", function()

@@ -151,6 +151,16 @@ describe("run #plain #glibc", function()
     end
   end)
 
+  it("preloads a library whose path has a space, and clears away half a dump", function()
+    local space <close> = Workspace.new({ ["dump/.qmldiff-dump-1"] = "", ["dump/mine"] = "" })
+    space:run(("mkdir 'a b' && cp %s/libqmldiff-preload.so 'a b'"):format(Workspace.quote(Workspace.build)))
+    assert_has(
+      space:run("QMLDIFF_PRELOAD='a b/libqmldiff-preload.so' " .. RUN .. "--dump dump -- cat /proc/self/maps"),
+      "a b/libqmldiff-preload.so"
+    )
+    assert.equal("mine", space:files("dump"))
+  end)
+
   it("says where its library is not, and that a program without Qt was not patched", function()
     local space <close> = Workspace.new({ ["mod.qmd"] = "AFFECT /m.qml END AFFECT" })
     assert_has(space:fail("QMLDIFF_PRELOAD=absent.so " .. RUN .. "mod.qmd -- true"), "which is not at absent.so")

@@ -47,8 +47,8 @@ function lsp.read(output)
   return heard
 end
 
----A whole session. `start` has more parameters of `initialize`.
-function lsp.converse(space, messages, start, options)
+---A whole session. `start` has more parameters of `initialize`, and `folder` is where the server starts.
+function lsp.converse(space, messages, start, options, folder)
   start = start or {}
   start.capabilities, start.rootUri = start.capabilities or lsp.CAPABILITIES, "file://" .. space.path
   local input = { lsp.frame({ id = 0, method = "initialize", params = start }) }
@@ -59,7 +59,8 @@ function lsp.converse(space, messages, start, options)
     "input",
     table.concat(input) .. lsp.frame({ id = "end", method = "shutdown" }) .. lsp.frame({ method = "exit" })
   )
-  return lsp.read((space:run("qmldiff lsp " .. (options or "--types qt --root qml") .. " <input")))
+  local command = ("(cd %s && qmldiff lsp %s) <input"):format(folder or ".", options or "--types qt --root qml")
+  return lsp.read((space:run(command)))
 end
 
 ---The text after an edit. It is ASCII.

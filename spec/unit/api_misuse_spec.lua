@@ -26,6 +26,7 @@ describe("the Lua API", function()
     ["qmldiff.action('a', 'text')"] = "the action must be a function, not a string",
     ["qmldiff.macro('a', 1)"] = "the macro must be a function, not a number",
     ["engine.affected()"] = "expected an engine; call its methods with `:`",
+    ["qmldiff.create_hashtab('mk').version()"] = "expected a hashtab; call its methods with `:`",
     ["engine:patch('/a.qml')"] = "the source must be a string, not nil",
     ["document:instances()"] = "the template's name must be a string, not nil",
     ["document:apply()"] = "the statements must be a string, not nil",
@@ -105,5 +106,25 @@ describe("the Lua API", function()
     local space <close> = Workspace.new({ ["a.qml"] = "A { x: ab + bA }" })
     local _, warnings = qmldiff.create_hashtab(space.path)
     assert.matches("have the same hash", warnings[1].message)
+  end)
+
+  it("names a table that is for another version", function()
+    local space <close> = Workspace.new()
+    local hashtab = qmldiff.create_hashtab(space.path, { version = "1" })
+    assert(hashtab:save(space.path .. "/t"))
+    for given, name in pairs({ [hashtab] = "(hashtab)", [space.path .. "/t"] = space.path .. "/t" }) do
+      local _, warnings = qmldiff.new({ version = "2" }):load_hashtab(given)
+      assert.equal(name, warnings[1].file)
+    end
+  end)
+
+  it("shows a node, its own value and a document's tokens, and fills an empty list", function()
+    local document = qmldiff.parse("A { x: 1; states: [] }")
+    local x, states = table.unpack(document.root:members())
+    assert.same({ "x: 1", "1", 11 }, { tostring(x), x:value(), #document:tokens() })
+    x:remove()
+    states:insert("State { }")
+    assert.same({ "(a removed node)", "State" }, { tostring(x), states:members()[1].type })
+    assert.not_matches("StandIn", tostring(document))
   end)
 end)

@@ -2,6 +2,7 @@
 local Resources = require("qmldiff.programs.resources")
 local Workspace = require("spec.support.workspace")
 local binary = require("qmldiff.programs.binary")
+local diagnostic = require("qmldiff.base.diagnostic")
 local rcc = require("spec.support.rcc")
 
 local NOISE = ("\xAB"):rep(101)
@@ -100,6 +101,30 @@ describe("the search for resources", function()
     )
   end)
 
+  it("takes no data in which only the first length fits", function()
+    local files = { ["a.qml"] = "First { }", ["b.qml"] = "Second { }", ["c.qml"] = "Third { }" }
+    local blob, decoy = arrays(files), (">s4s4s4"):pack("Decoy { }", "Short { }", "Another decoy { }")
+    assert.same(files, (found_in(blob.tree, blob.names, decoy, NOISE, blob.data)))
+  end)
+
+  it("leaves a large set its names, though a small one's fit their start", function()
+    local large, small = arrays(PAIR), arrays(LONE)
+    local texts =
+      found_in(large.tree, NOISE:rep(3), small.tree, large.names, large.data, NOISE, small.names, small.data)
+    assert.same({ PAIR["a.qml"], PAIR["b.qml"] }, { texts["a.qml"], texts["b.qml"] })
+  end)
+
+  it("says that an empty source was dropped, but not an empty image", function()
+    local blob = arrays({ ["a.qml"] = "First { }", ["b.js"] = "", ["c.png"] = "" })
+    assert.matches("the source of 1 file%(s%), such as /b.js", select(2, found_in(blob.tree, blob.names, blob.data)))
+  end)
+
+  it("is given up in a file that is full of look-alikes", function()
+    local blob = arrays(LONE)
+    local _, problem = diagnostic.catch(found_in, (blob.tree .. NOISE):rep(1500), blob.names:rep(1500))
+    assert.matches("the search is given up", problem.message)
+  end)
+
   it("takes no tree whose names are out of order", function()
     local blob = arrays(PAIR)
     local swapped = blob.tree:sub(1, 14) .. blob.tree:sub(29) .. blob.tree:sub(15, 28)
@@ -135,5 +160,22 @@ describe("an ELF file", function()
     assert.is_false(links(header, "\0libQt6Core.so.6\0$ORIGIN/lib"))
     assert.is_false(links(header, "\0libQt6Core.so.6\0/opt/Qt/lib"))
     assert.is_false(links(header:gsub("\62", "\40"), "\0libQt6Core.so.6"))
+  end)
+end)
+
+describe("a .rcc file that we write", function()
+  it("has each folder's names in the order of their hashes, as Qt needs", function()
+    local files = {}
+    for _, name in ipairs({ "zz", "a", "long.qml", "b.js", "Q", "mid" }) do
+      files["/" .. name] = name
+    end
+    local bytes = require("qmldiff.diff.rcc").write(files)
+    local tree, _, names = (">I4I4I4"):unpack(bytes, 9)
+    local previous = 0
+    for index = 1, 6 do
+      local hash = (">I4"):unpack(bytes, names + (">I4"):unpack(bytes, tree + 14 * index + 1) + 3)
+      assert.is_true(hash > previous)
+      previous = hash
+    end
   end)
 end)

@@ -2,6 +2,7 @@
 local Engine = require("qmldiff.engine")
 local Failures = require("qmldiff.engine.failures")
 local Guard = require("qmldiff.guard")
+local Served = require("qmldiff.guard.served")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 local core = require("qmldiff.core")
@@ -241,6 +242,14 @@ describe("the guard", function()
     assert.equal(1, start(space, {}, { types = space.path .. "/own.qmltypes" }).trials)
     assert.equal("Module {\n}\n", space:read("own.qmltypes"))
     assert_has(start(space, {}, { types = space.path .. "/absent/own.qmltypes" }).log, "Cannot write")
+  end)
+end)
+
+describe("a file's URL", function()
+  it("has escapes for the characters that would end its path", function()
+    local served = Served.new(Engine.new(), Failures.new(), print)
+    local url = served:urls("/a#b%.qml\n")[1]
+    assert.same({ "qrc:/a%23b%25.qml", "/a#b%.qml" }, { url, Served.path_of(url) })
   end)
 end)
 

@@ -15,6 +15,7 @@ describe("selectors", function()
     ["Ui.Dot.anchors.fill=parent"] = "Ui.Dot[.anchors.fill=parent]",
     ["Dot#dot.font.size = -2"] = "Dot#dot[.font.size=-2]",
     ["anchors.fill"] = "anchors.fill",
+    ["A[@b]"] = "A[@b]",
     ["A[@b(1, 'c')][@`d`]"] = 'A[@b(1, "c")][@`d`]',
   }) do
     it("reads " .. written, function()
@@ -80,6 +81,7 @@ describe("a regular expression that cannot be read", function()
     ["[z-a]"] = "5 this range must go up from one character to another",
     ["a{3,2}"] = "2 this count runs backwards",
     ["a(b"] = "2 this `(` is never closed",
+    [("("):rep(300)] = "deeper than the nesting limit",
     [("(a)"):rep(300)] = "it has too many groups",
   }) do
     it("says " .. refusal, function()

@@ -258,19 +258,4 @@ function TokenList:keys(from, to)
   return keys
 end
 
----@param place integer an index of the stream
----@return integer index of the first token after it
-function TokenList:index_at(place)
-  local low, high = 1, #self + 1
-  while low < high do
-    local middle = (low + high) // 2
-    if self.places[middle] < place then
-      low = middle + 1
-    else
-      high = middle
-    end
-  end
-  return low
-end
-
 return TokenList
