@@ -17,7 +17,7 @@ $(TEXTMATE):
 QUICK := OUT=build/quick CFLAGS=-O1 LTO=
 NOT_QUICK := system slow exhaustive
 quick_specs = $(call specs,build/quick,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) $(1))
-FIRST_HALF := $(wildcard spec/cli/[a-m]*_spec.lua)
+FIRST_HALF := $(wildcard spec/cli/[a-nt]*_spec.lua)
 
 test: sources
 	$(BUILD) $(QUICK) product for-specs

@@ -25,6 +25,7 @@ local differ = {}
 ---@field text string empty if there is nothing that a diff can say
 ---@field result string what it makes of the old file
 ---@field breaches Breach[] why the original cannot run it
+---@field warnings Diagnostic[] from applying it
 
 ---What two versions of a file must share to count as the same.
 ---@param path string
@@ -73,7 +74,7 @@ function differ.prove(path, old, new, text, hashtab)
     return nil, problem or breaches[1]
   end
   engine:add(mod)
-  local patch = engine:patch(path, old.name, old.text)
+  local patch = engine:patch(path, new.name, old.text)
   local result = patch.text
   if
     not result
@@ -81,7 +82,7 @@ function differ.prove(path, old, new, text, hashtab)
   then
     return nil, breaches[1] or patch.problem
   end
-  return { text = text, result = result, breaches = breaches }
+  return { text = text, result = result, breaches = breaches, warnings = patch.warnings }
 end
 
 ---@param path string
@@ -222,7 +223,7 @@ function differ.write(path, old, new)
     made = by_stream(path, old, new)
   end
   if not made and had == wanted then
-    return { text = "", result = old.text, breaches = {} }
+    return { text = "", result = old.text, breaches = {}, warnings = {} }
   end
   made = made or by_stream(path, old, new) or from_scratch(path, old, new)
   if not made then

@@ -108,6 +108,9 @@ function NewMod:add_diff(path, old, new)
   elseif made.result ~= new.text then
     self:warn(place, "the diff gives this file's tokens, but not all of its comments and layout")
   end
+  for _, warning in ipairs(made.warnings) do
+    self:warn(place, diagnostic.bare_message(warning))
+  end
   for _, breach in ipairs(made.breaches) do
     self:warn(place, "this change cannot be written portably: " .. breach.problem)
   end
