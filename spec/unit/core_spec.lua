@@ -158,3 +158,9 @@ describe("skipping JavaScript", function()
     end
   end)
 end)
+
+describe("a piece of code", function()
+  it("is a statement if it deletes, and an expression if it only reads", function()
+    assert.same({ "statements", "expression" }, { core.snippet_kind("delete a.b"), core.snippet_kind("typeof a.b") })
+  end)
+end)
