@@ -95,7 +95,8 @@ test-cross-%: sources
 	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner build/$*/scans build/$*/tablet
 	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,--exclude-tags=exhaustive spec/host spec/cli/cases_spec.lua)
 
-# The guard on ARM. It downloads Debian's Qt 6 for each processor.
+# The guard on ARM. It downloads Debian's Qt 6 for each processor. It takes the static qemu, since the
+# other one, in version 7.2, aborts when a forked child starts a thread.
 DEBIAN_aarch64 := arm64
 DEBIAN_armv7 := armhf
 test-tablet: test-tablet-aarch64 test-tablet-armv7
@@ -103,8 +104,9 @@ test-tablet: test-tablet-aarch64 test-tablet-armv7
 test-tablet-%: sources
 	test -d $(DEPS)/qt-$(DEBIAN_$*)/usr || tools/fetch-arm-qt $(DEBIAN_$*) $(DEPS)/qt-$(DEBIAN_$*)
 	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/tablet
-	QMLDIFF_QTS=libQt6Qml.so.6 QMLDIFF_EMULATOR="$(firstword $(QEMU_$*)) -L $(abspath $(DEPS))/qt-$(DEBIAN_$*)" \
-		$(call specs,build/$*,lua5.4,spec/system/tablet_spec.lua)
+	QML_IMPORT_PATH=$$(echo $(abspath $(DEPS))/qt-$(DEBIAN_$*)/usr/lib/*/qt6/qml) \
+		QMLDIFF_EMULATOR="$(firstword $(QEMU_$*))-static -L $(abspath $(DEPS))/qt-$(DEBIAN_$*)" \
+		QMLDIFF_QTS=libQt6Qml.so.6 $(call specs,build/$*,lua5.4,spec/system/tablet_spec.lua)
 
 STYLUA := $(DEPS)/stylua/node_modules/.bin/stylua
 OUR_FILES = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
