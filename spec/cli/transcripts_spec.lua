@@ -13,7 +13,8 @@ local PREPARE = table.concat({
 }, "; ")
 
 local function read_cases(path)
-  local shared, cases, section = {}, {}, { text = "" }
+  local shared, cases = {}, {}
+  local section
   for line in io.lines(path, "L") do
     local title, name, command = line:match("^=== (.*)\n"), line:match("^%-%- (.*)\n"), line:match("^%$ (.*)\n")
     if title then
@@ -21,7 +22,7 @@ local function read_cases(path)
     elseif name or command then
       section = { name = name, command = command, text = "" }
       table.insert(cases[#cases] or shared, section)
-    else
+    elseif section then
       section.text = section.text .. line
     end
   end
