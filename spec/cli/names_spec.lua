@@ -1,3 +1,4 @@
+local IMPORTS = require("spec.support.import_rules")
 local RULES = require("spec.support.name_rules")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
@@ -45,6 +46,14 @@ describe("a rule of names", function()
       assert.equal(rule[3], written:match("^[%w_]+", tonumber(column)))
       assert.equal("", said(space, "twin.qmd"))
       assert.equal(rule[4] and 1 or 0, space:shell("qmldiff apply-diffs --strict qml out mod.qmd").status)
+    end)
+  end
+
+  for _, rule in ipairs(IMPORTS) do
+    it("refuses " .. rule[1], function()
+      local files = { ["qml/m.qml"] = IMPORTS.FILE, ["qml/a.js"] = "", ["qml/b.js"] = "" }
+      assert.matches("^mod%.qmd:1:%d+ error [^\n]*" .. rule[3], check(rule[1], files))
+      assert.equal("", check(rule[2], files))
     end)
   end
 

@@ -1,4 +1,5 @@
 -- In the library, a mod is whole or absent.
+local IMPORTS = require("spec.support.import_rules")
 local assert_has = require("spec.support.text").assert_has
 local support = require("spec.support.host")
 
@@ -120,6 +121,14 @@ describe("a mod that Qt is sure to refuse", function()
         run({ ["mods/a.qmd"] = insert(code), ["mods/b.qmd"] = insert("property bool short") }, support.PROCESS)
       assert.equal(served(patched("property bool short")), out)
       assert.matches("mods/a.qmd:1:%d+: error: .*Qt will refuse", log)
+    end)
+  end
+
+  for _, rule in ipairs(IMPORTS) do
+    it("is left out for " .. rule[1], function()
+      local out, log = run({ ["main.qml"] = IMPORTS.FILE, ["mods/a.qmd"] = rule[1] }, " process /m.qml main.qml")
+      assert.equal(served("NULL"), out)
+      assert.matches("mods/a.qmd:1:%d+: error: [^\n]*" .. rule[3], log)
     end)
   end
 end)

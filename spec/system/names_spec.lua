@@ -1,4 +1,5 @@
 -- Qt itself confirms each rule of names, and `check` must agree with that Qt's own descriptions.
+local IMPORTS = require("spec.support.import_rules")
 local RULES = require("spec.support.name_rules")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
@@ -24,6 +25,18 @@ describe("Qt", function()
     end
     assert.same({}, disagreements)
   end)
+
+  for _, rule in ipairs(IMPORTS) do
+    it("refuses the result of " .. rule[1] .. ", and takes its twin's", function()
+      local space <close> = Workspace.new({ ["qml/m.qml"] = IMPORTS.FILE, ["judged/a.js"] = "", ["judged/b.js"] = "" })
+      space:write("bad.qmd", rule[1])
+      space:write("good.qmd", rule[2])
+      space:run("qmldiff apply-diffs qml bad bad.qmd && qmldiff apply-diffs qml good good.qmd")
+      local refusals = qt.refusals(space, { space:read("bad/m.qml"), space:read("good/m.qml") })
+      assert_has(refusals[1], "qualifier")
+      assert.is_false(refusals[2])
+    end)
+  end
 end)
 
 describe("check, with this machine's Qt", function()

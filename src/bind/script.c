@@ -170,6 +170,8 @@ static bool is_suspect(const qml_node *node, bool is_new) {
             if (span_equal(js_text(&walker.lexer), SPAN("alias")))
                 return true;
     }
+    if (shape->kind == QML_IMPORT)
+        return is_new;
     if (shape->kind == QML_OBJECT)
         return (is_new || node->parent->edited) &&
                span_ends_with(node->parent->shape.type, SPAN("Component"));

@@ -1,5 +1,6 @@
 -- The faults that one file shows by itself. The library runs these too, so they know no types.
 local declarations = require("qmldiff.names.declarations")
+local import_rules = require("qmldiff.names.import_rules")
 local set_of = require("qmldiff.base.sets").of_words
 
 local file_rules = {}
@@ -191,12 +192,16 @@ end
 ---@param nodes CoreNode[]
 ---@param add AddFault
 function file_rules.check(nodes, add)
+  local has_checked_imports = false
   for _, node in ipairs(nodes) do
     local kind = node:kind()
     check_name(node, add)
     check_script(node, add)
     if kind == "property" then
       check_alias(node, add)
+    elseif kind == "import" and not has_checked_imports then
+      import_rules.check(assert(node:parent()), add)
+      has_checked_imports = true
     elseif kind == "object" and not node:is_group() and is_of_type(node:parent(), "Component") then
       check_component_child(node, add)
     elseif kind == "binding" and is_of_type(node:parent(), "Connections") then
