@@ -45,7 +45,7 @@ function blame.added(before, after)
       for _, other in ipairs(earlier) do
         is_old = is_old or other.node:text() == fault.node:text() and other.offset == fault.offset
       end
-      if not is_old or #new[key] > #earlier and new[key][#new[key]] == fault then
+      if not is_old or new[key][#new[key]] == fault then
         table.insert(added, fault)
       end
     end
