@@ -2,6 +2,7 @@
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 local mods = require("spec.support.mods")
+local rcc = require("qmldiff.diff.rcc")
 
 local MAIN = "import QtQuick\n" .. mods.item()
 local CHECK = "qmldiff check --strict --types qt --root old "
@@ -51,6 +52,12 @@ describe("diff --output", function()
     space:run("qmldiff diff --output mods/mine.qmd old old")
     assert.equal("mine.files/i/a.png mine.qmd", space:files("mods"))
     assert_has(space:fail("qmldiff diff --output mods old old", 2), "the mod's name too")
+  end)
+
+  it("orders a folder's entries by their hashes, since Qt finds a name by halving", function()
+    -- Their hashes are 0x4E16, 0x671, 0x7A and 0x62.
+    local image = rcc.write({ ["/世"] = "<4>", ["/aa"] = "<3>", ["/z"] = "<2>", ["/b"] = "<1>" })
+    assert.matches("<1>.*<2>.*<3>.*<4>", image)
   end)
 
   it("refuses a path that a .qrr cannot name", function()
