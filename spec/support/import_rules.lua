@@ -16,5 +16,6 @@ return {
   { importing('"b.js"'), importing('"b.js" Own'), "`b.js` is imported without a qualifier" },
   { importing('"b.js" Tools'), importing('"a.js" Again'), "shares the qualifier `Tools`" },
   { importing('"b.js" Quick'), importing('"." Quick'), "shares the qualifier `Quick`" },
+  { importing('"." Tools'), importing('"." Own'), "shares the qualifier `Tools`" },
   { first("import QtQuick 2.15 as Tools"), first('import "b.js" as Own'), "shares the qualifier `Tools`" },
 }
