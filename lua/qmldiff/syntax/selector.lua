@@ -147,10 +147,7 @@ end
 ---@param stop integer
 ---@return Step
 local function make_step(reading, at, name, tests, stop)
-  if name and not tests then
-    return { source = reading.source, at = at, stop = stop, word = name }
-  end
-  local step = { nil, source = reading.source, at = at, stop = stop, word = name or nil }
+  local step = { source = reading.source, at = at, stop = stop, word = name or nil }
   if tests then
     table.move(tests, 1, #tests, 1, step)
   end

@@ -48,12 +48,10 @@ function Target.new(engine, expansion, source)
     engine = engine,
     expansion = expansion,
     source = source,
-    origins = { nil, nil, nil, nil },
-    history = { nil, nil, nil, nil },
+    origins = {},
+    history = {},
     warnings = {},
     touched = {},
-    document = nil,
-    statement = nil,
   }
   expansion.target = expansion.target or self
   return setmetatable(self, Target)
