@@ -13,7 +13,7 @@ $(OUT)/lua5.4: $(OUT)/obj/lua/lua.o
 	$(call link,$< -llua5.4)
 
 # A host as the tablet has one: a shared object, linked against the archive alone.
-HOST_FLAGS := -shared $(foreach name,malloc calloc realloc free mmap64,-Wl,--wrap=$(name)) $(if $(SANITIZE),,-Wl,--no-undefined)
+HOST_FLAGS := -shared $(foreach name,malloc calloc realloc free,-Wl,--wrap=$(name)) $(if $(SANITIZE),,-Wl,--no-undefined)
 $(OUT)/libhost.so: $(call objects,$(filter-out %/runner.c,$(wildcard spec/host/*.c))) $(OUT)/libqmldiff.a
 	$(call link,$(HOST_FLAGS) $^ -lm)
 

@@ -12,7 +12,7 @@ XXHASH_H ?= $(firstword $(wildcard /usr/include/xxhash.h) $(DEPS)/libxxhash-dev/
 CORE_FOLDERS := text js qml hashtab stream diff disk bind
 DESKTOP_FOLDERS := resource desktop
 # All that `qmldiff.desktop` and the preloaded library need of the core.
-BUFFERS := src/text/buffer.c src/text/chars.c src/text/memory.c
+BUFFERS := src/text/buffer.c src/text/chars.c
 
 VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/qmldiff/base/version.lua)
 SONAME := libqmldiff.so.1

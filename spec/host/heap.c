@@ -4,7 +4,6 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,8 +14,6 @@ void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
 void __real_free(void *block);
-void *__real_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset);
-void *__wrap_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset);
 void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 void *__wrap_realloc(void *block, size_t size);
@@ -25,7 +22,7 @@ void __wrap_free(void *block);
 enum { CHILDREN_AT_ONCE = 2 };
 
 static atomic_size_t in_use;
-static bool forking, refuses_mappings;
+static bool forking;
 static long forks, running, failures, failures_left;
 
 static void await_child(void) {
@@ -78,16 +75,7 @@ void __wrap_free(void *block) {
     in_use -= malloc_usable_size(block);
     __real_free(block);
 }
-
-void *__wrap_mmap64(void *at, size_t size, int access, int flags, int file, off_t offset) {
-    return refuses_mappings ? MAP_FAILED : __real_mmap64(at, size, access, flags, file, offset);
-}
 /* NOLINTEND(bugprone-reserved-identifier) */
-
-void heap_refuse_mappings(char **arguments) {
-    (void)arguments;
-    refuses_mappings = true;
-}
 
 size_t heap_in_use(void) {
     return in_use;

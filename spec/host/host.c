@@ -217,7 +217,6 @@ static const struct {
     {"locale", 1, comma_locale},
     {"nulls", 1, nulls},
     {"threads", 3, stress_threads},
-    {"no-mappings", 0, heap_refuse_mappings},
     {"memory", 2, stress_memory},
     {"allocations", 4, stress_allocations},
 };

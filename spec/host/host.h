@@ -12,9 +12,6 @@ char *host_read(const char *path, size_t *size);
 /* Exits if the condition does not hold. */
 void host_require(int condition, const char *what);
 
-/* The library then has no region of its own, so all of its memory can be counted and made to fail.
- */
-void heap_refuse_mappings(char **arguments);
 /* The bytes that the library and this host hold from malloc. */
 size_t heap_in_use(void);
 /* Runs the scenario once for each of its allocations, with that one failing. Returns how many. */

@@ -193,16 +193,12 @@ describe("the C library", function()
   it("keeps its memory flat over 10,000 files, failing ones too", function()
     local rebuild = "AFFECT /main.qml TRAVERSE Item REBUILD x LOCATE AFTER ALL INSERT { + 1 } END REBUILD END AFFECT"
     local space <close> = workspace({ ["mods/a.qmd"] = insert("a: 1") .. rebuild, ["mods/b.qmd"] = BAD })
-    local early, late = host(space, "no-mappings build mods memory /main.qml main.qml"):match("memory (%d+) (%d+)")
+    local early, late = host(space, "build mods memory /main.qml main.qml"):match("memory (%d+) (%d+)")
     assert.is_true(tonumber(late) < tonumber(early) * 1.25, early .. " then " .. late)
   end)
 
-  it("keeps all but its smallest blocks out of the host's heap, and never tunes it #plain", function()
-    local space <close> = workspace({ ["mods/a.qmd"] = insert("a: 1") })
-    local function most_in_heap(first_command)
-      return tonumber((host(space, first_command .. " build mods memory /main.qml main.qml"):match("memory %d+ (%d+)")))
-    end
-    assert.is_true(most_in_heap("") < most_in_heap("no-mappings") / 4)
+  it("never tunes its host's heap #plain", function()
+    local space <close> = workspace({})
     assert.is_nil(space:run("readelf -sW " .. Workspace.quote(Workspace.build .. "/libqmldiff.so")):find("mallopt"))
   end)
 
@@ -219,7 +215,7 @@ describe("the C library", function()
     -- The host counts leaks itself, far faster than LeakSanitizer would in each of thousands of forks.
     local count = host(
       space,
-      "no-mappings allocations mods /main.qml main.qml expected 2>/dev/null",
+      "allocations mods /main.qml main.qml expected 2>/dev/null",
       "ASAN_OPTIONS=detect_leaks=0"
     ):match("^allocations (%d+)\n$")
     assert.is_true(tonumber(count) > 100)

@@ -1,9 +1,10 @@
 /* The hash, and the index over a table's records. */
 #include "hashtab/table.h"
 
+#include <stdlib.h>
+
 #include "text/chars.h"
 #include "text/limits.h"
-#include "text/memory.h"
 
 /* A slot is 0, or holds one more than a record's offset. Its upper bits are a tag that depends on
  * the key, so that a search seldom reads another key's record. */
@@ -54,22 +55,18 @@ static inline bool index_record(const hashtab *self, uint64_t key, size_t offset
     return is_new;
 }
 
-static void free_slots(hashtab *self) {
-    memory_free(self->slots, self->capacity * sizeof *self->slots);
-}
-
 /* Makes a new index, with room for so many keys. */
 static bool index_all(hashtab *self, size_t most_keys) {
     size_t capacity = FEWEST_SLOTS, count = 0;
     while (most_keys >= capacity / 8 * 5)
         capacity *= 2;
-    uint32_t *slots = memory_resize(NULL, 0, capacity * sizeof *slots);
+    uint32_t *slots = calloc(capacity, sizeof *slots);
     if (!slots) {
         self->failure = OUT_OF_MEMORY;
         return false;
     }
-    free_slots(self);
-    self->slots = memset(slots, 0, capacity * sizeof *slots);
+    free(self->slots);
+    self->slots = slots;
     self->capacity = capacity;
     for (size_t at = 0; at < self->records.size;) {
         hashtab_entry entry = hashtab_record_at(&self->records, at);
@@ -112,7 +109,7 @@ void hashtab_free(hashtab *self) {
     buffer_free(&self->records);
     buffer_free(&self->collisions);
     buffer_free(&self->turns);
-    free_slots(self);
+    free(self->slots);
     *self = (hashtab){0};
 }
 

@@ -15,7 +15,6 @@
 #include "host/state.h"
 #include "text/fingerprint.h"
 #include "text/limits.h"
-#include "text/memory.h"
 
 enum { SECONDS_TO_WAIT_AT_EXIT = 5 };
 
@@ -238,10 +237,8 @@ static void discard_state(void) {
 }
 
 static void run(exchange *call) {
-    if (!state) {
-        memory_open_region();
+    if (!state)
         state = state_new();
-    }
     if (!state) {
         engine_log("error: ", OUT_OF_MEMORY);
         return;

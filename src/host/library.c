@@ -18,7 +18,6 @@
 #include "host/names.h"
 #include "host/saver.h"
 #include "text/limits.h"
-#include "text/memory.h"
 
 static struct {
     char table_path[PATH_MAX + 1];                  /* Empty unless collecting. */
@@ -333,5 +332,4 @@ __attribute__((destructor)) static void shut_down(void) {
     if (!forked)
         saver_stop();
     names_free();
-    memory_close_region();
 }

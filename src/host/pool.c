@@ -1,6 +1,8 @@
 /* Free lists for Lua's small blocks. */
 #include "host/pool.h"
 
+#include <stdlib.h>
+
 /* A size of 0 is not small, since it asks for no block. */
 static bool is_small(size_t size) {
 #ifdef QMLDIFF_PLAIN_MALLOC /* So that sanitizers see, and tests can fail, every single block. */
@@ -37,10 +39,10 @@ static void give_back(pool *self, void *block, size_t size) {
 __attribute__((noinline)) static void *resize(pool *self, void *block, size_t old_size,
                                               size_t size) {
     if (size && !is_small(size) && !is_small(old_size))
-        return memory_resize(block, old_size, size);
+        return realloc(block, size);
     void *fresh = NULL;
     if (size) {
-        fresh = is_small(size) ? take(self, size) : memory_resize(NULL, 0, size);
+        fresh = is_small(size) ? take(self, size) : malloc(size);
         if (!fresh)
             return NULL;
         memcpy(fresh, block, size < old_size ? size : old_size);
@@ -48,7 +50,7 @@ __attribute__((noinline)) static void *resize(pool *self, void *block, size_t ol
     if (is_small(old_size))
         give_back(self, block, old_size);
     else
-        memory_free(block, old_size);
+        free(block);
     return fresh;
 }
 
@@ -57,7 +59,7 @@ void *pool_allocate(void *context, void *block, size_t old_size, size_t size) {
     if (!block && is_small(size))
         return take(self, size);
     if (!block)
-        return size ? memory_resize(NULL, 0, size) : NULL;
+        return size ? malloc(size) : NULL;
     if (size || !is_small(old_size))
         return resize(self, block, old_size, size);
     give_back(self, block, old_size);

@@ -4,9 +4,8 @@
 #define HOST_POOL_H
 
 #include "text/arena.h"
-#include "text/memory.h"
 
-enum { POOL_STEP = 8, POOL_LARGEST = MEMORY_STEP };
+enum { POOL_STEP = 8, POOL_LARGEST = 512 };
 
 typedef struct {
     arena memory;

@@ -2,8 +2,7 @@
 #include "text/arena.h"
 
 #include <stdint.h>
-
-#include "text/memory.h"
+#include <stdlib.h>
 
 enum { SMALLEST_CHUNK = 8 << 10, LARGEST_CHUNK = 64 << 10 };
 
@@ -19,7 +18,7 @@ bool arena_grow(arena *self, size_t size) {
         wanted = LARGEST_CHUNK;
     if (wanted < size)
         wanted = size;
-    struct arena_chunk *chunk = memory_resize(NULL, 0, sizeof *chunk + wanted);
+    struct arena_chunk *chunk = malloc(sizeof *chunk + wanted);
     if (!chunk)
         return false;
     chunk->next = self->chunks;
@@ -34,7 +33,7 @@ bool arena_grow(arena *self, size_t size) {
 void arena_free(arena *self) {
     while (self->chunks) {
         struct arena_chunk *next = self->chunks->next;
-        memory_free(self->chunks, self->chunks->size);
+        free(self->chunks);
         self->chunks = next;
     }
     *self = (arena){0};

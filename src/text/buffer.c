@@ -2,8 +2,7 @@
 #include "text/buffer.h"
 
 #include <stdint.h>
-
-#include "text/memory.h"
+#include <stdlib.h>
 
 bool buffer_reserve(buffer *self, size_t extra) {
     if (extra <= self->capacity - self->size)
@@ -14,7 +13,7 @@ bool buffer_reserve(buffer *self, size_t extra) {
         capacity = self->capacity + self->capacity / 2 + 240;
         if (capacity < self->size + extra)
             capacity = self->size + extra;
-        grown = memory_resize(self->at, self->capacity, capacity);
+        grown = realloc(self->at, capacity);
     }
     if (!grown) {
         self->failed = true;
@@ -26,7 +25,6 @@ bool buffer_reserve(buffer *self, size_t extra) {
 }
 
 void buffer_free(buffer *self) {
-    if (self->at)
-        memory_free(self->at, self->capacity);
+    free(self->at);
     *self = (buffer){0};
 }
