@@ -1,4 +1,6 @@
 -- A temporary folder in which a spec writes files and runs commands.
+local lfs = require("lfs")
+
 local Workspace = {}
 Workspace.__index = Workspace
 
@@ -12,7 +14,7 @@ local function output_of(command)
 end
 
 Workspace.quote = quote
-Workspace.project = output_of("pwd"):sub(1, -2)
+Workspace.project = lfs.currentdir()
 Workspace.build = Workspace.project .. "/" .. (os.getenv("QMLDIFF_BUILD") or "build")
 Workspace.emulator = os.getenv("QMLDIFF_EMULATOR") or ""
 Workspace.command = Workspace.emulator .. " " .. quote(Workspace.build .. "/qmldiff")
@@ -47,10 +49,34 @@ function Workspace.hashtab(records)
   return table.concat(parts)
 end
 
+-- Folders are made and removed without a shell, since thousands of specs need one.
+local function make_folders(path)
+  if not lfs.attributes(path) then
+    make_folders(path:match("(.*)/"))
+    assert(lfs.mkdir(path))
+  end
+end
+
+local function remove_tree(path)
+  local attributes = lfs.symlinkattributes(path)
+  if attributes.mode == "directory" then
+    if not attributes.permissions:find("^rwx") then
+      os.execute("chmod u+rwx " .. quote(path))
+    end
+    for name in lfs.dir(path) do
+      if name ~= "." and name ~= ".." then
+        remove_tree(path .. "/" .. name)
+      end
+    end
+  end
+  assert(os.remove(path))
+end
+
 function Workspace.new(files)
-  local self = setmetatable({ top = output_of("mktemp -d"):sub(1, -2) }, Workspace)
+  local self = setmetatable({ top = os.tmpname() }, Workspace)
+  assert(os.remove(self.top) and lfs.mkdir(self.top))
   self.path = self.top .. "/work"
-  assert(os.execute("mkdir " .. quote(self.path)))
+  make_folders(self.path)
   for name, text in pairs(files or {}) do
     self:write(name, text)
   end
@@ -58,12 +84,13 @@ function Workspace.new(files)
 end
 
 function Workspace:__close()
-  os.execute(("chmod -R u+rwx %s; rm -rf %s"):format(quote(self.top), quote(self.top)))
+  remove_tree(self.top)
 end
 
 function Workspace:write(name, text)
   local path = self.path .. "/" .. name
-  local file = io.open(path, "wb") or os.execute("mkdir -p " .. quote(path:match("(.*)/"))) and io.open(path, "wb")
+  make_folders(path:match("(.*)/"))
+  local file = assert(io.open(path, "wb"))
   assert(file:write(text))
   assert(file:close())
 end
