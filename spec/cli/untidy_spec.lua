@@ -60,7 +60,7 @@ describe("extract", function()
   end)
 
   it("calls a program that is cut short so", function()
-    local whole = Workspace.slurp(Workspace.build .. "/qmldiff")
+    local whole = Workspace.slurp("/bin/sh")
     local space <close> = Workspace.new()
     for _, size in ipairs({ 30, #whole // 2, #whole - 1 }) do
       space:write("program", whole:sub(1, size))
