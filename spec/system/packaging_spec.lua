@@ -49,7 +49,7 @@ describe("the rock", function()
         for part in LICENSE Makefile mk bin src lua docs rockspec; do cp -r %s/$part .; done
         git init -q; git add .; git -c user.name=spec -c user.email=spec@localhost commit -qm spec
         MAKEFLAGS= make -s rock; cd ..
-        MAKEFLAGS= %s build --tree tree --deps-mode=none repository/build/%s; rm -rf repository]]):format(
+        MAKEFLAGS= %s build --tree tree --deps-mode=none repository/build/%s CFLAGS=-O0; rm -rf repository]]):format(
           project,
           LUAROCKS,
           source
