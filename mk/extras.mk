@@ -52,8 +52,12 @@ warnings: $(OUT)/flags
 	@$(CC) $(OURS) -fsyntax-only $(OUR_C)
 tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
 
+# How many states the analysis explores in one function. This is the figure of clang's shallow mode.
+ANALYSIS_STATES ?= 75000
+ANALYSIS := -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSIS_STATES)
+
 $(OUT)/tidy/%.ok: % $(wildcard src/*.h src/*/*.h) .clang-tidy $(OUT)/flags
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $(if $(filter src/%,$<),,--checks=-clang-analyzer-*) $< -- $(OURS) >$@.log 2>&1 \
+	@clang-tidy --quiet $(if $(filter src/%,$<),,--checks=-clang-analyzer-*) $< -- $(OURS) $(ANALYSIS) >$@.log 2>&1 \
 		|| { cat $@.log; exit 1; }
 	@touch $@
