@@ -29,7 +29,8 @@ PACKAGES_test-system := $(PACKAGES_test) $(PACKAGES_rock) g++ locales patch stra
 	qml6-module-qtquick-window qml6-module-qtquick-virtualkeyboard qt6-declarative-dev-tools qt6-qpa-plugins \
 	qt6-declarative-dev qtdeclarative5-dev qml-module-qtqml pentobi 2048-qt fonts-dejavu-core neovim time \
 	$(if $(shell command -v npm),,npm)
-PACKAGES_test-sanitizers := $(PACKAGES_test) liblua5.4-dev
+PACKAGES_fuzz := clang libclang-rt-dev
+PACKAGES_test-sanitizers := $(PACKAGES_test) $(PACKAGES_fuzz) liblua5.4-dev
 PACKAGES_cross := gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 PACKAGES_test-cross := $(PACKAGES_test) $(PACKAGES_cross) qemu-user locales
 PACKAGES_test-tablet := $(PACKAGES_test) $(PACKAGES_cross) qemu-user-static
@@ -38,7 +39,6 @@ PACKAGES_coverage := $(PACKAGES_test-system) gcovr
 PACKAGES_test-musl := $(PACKAGES_test) musl-tools
 PACKAGES_lint := git clang-format clang-tidy lua-check shellcheck $(if $(shell command -v npm),,npm)
 PACKAGES_format := $(PACKAGES_lint)
-PACKAGES_fuzz := clang libclang-rt-dev
 PACKAGES_bench := $(PACKAGES_test-system) valgrind
 PACKAGES_screenshot := 2048-qt fonts-dejavu-core
 GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),test)

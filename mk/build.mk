@@ -24,6 +24,8 @@ OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
 # read from a buffer that the host's threads share.
 THEIRS := -DLUA_USE_POSIX -DLUAI_MAXCCALLS=64 "-Dlua_getlocaledecpoint()='.'" -DNDEBUG $(COMMON)
+# We look for our own faults. What we can do wrong inside Lua, its checks of the API find more quickly.
+THEIRS += $(if $(SANITIZE),-fno-sanitize=address -fno-sanitize=undefined -UNDEBUG -DLUA_USE_APICHECK)
 # Our modules alone have thousands of strings, and the core names hundreds of fields and results.
 THEIRS += -DMINSTRTABSIZE=4096 -DSTRCACHE_N=127 -DSTRCACHE_M=2
 # With a fixed seed for its strings' hashes, every run does the same work.

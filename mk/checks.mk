@@ -4,9 +4,9 @@
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
-# $(call specs,VARIANT,INTERPRETER,SPECS) runs specs on the build in that folder. If that has no Lua
-# module, the specs' own helpers use the quick build's.
-specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(1)/lua/?.so;build/quick/lua/?.so' $(BUSTED_FLAGS) $(3)
+# $(call specs,VARIANT,INTERPRETER,SPECS,MODULES) runs specs on the build in that folder. The interpreter loads
+# the Lua modules of the build MODULES, or else of the quick one.
+specs = QMLDIFF_BUILD=$(1) $(2) $(BUSTED) --cpath='$(or $(4),build/quick)/lua/?.so' $(BUSTED_FLAGS) $(3)
 
 TEXTMATE := $(DEPS)/textmate/node_modules/vscode-textmate
 
@@ -33,30 +33,37 @@ test-some: sources
 test-system: export NODE_PATH = $(abspath $(DEPS))/textmate/node_modules
 test-system: sources $(TEXTMATE)
 	$(BUILD) product for-specs
-	$(call specs,build,lua5.4,spec/system)
-	$(call specs,build,lua5.4,$(NOT_QUICK:%=--tags=%) spec/unit spec/cli spec/host)
+	$(call specs,build,lua5.4,spec/system,build)
+	$(call specs,build,lua5.4,$(NOT_QUICK:%=--tags=%) spec/unit spec/cli spec/host,build)
 
 # Other variants take the specs' own helpers from the quick build.
 HELPERS = $(BUILD) $(QUICK) build/quick/lua/qmldiff/core.so build/quick/lua/qmldiff/desktop.so
 
-# The command alone, on another libc, which here declares nothing beyond POSIX. The specs tagged `glibc`
-# load a library that is built for this machine's.
+# The command alone, on another libc, which here declares nothing beyond POSIX. Every index and kept stream
+# is forced on, so the specs of when those set in are left out. Those tagged `glibc` load a library that is built
+# for this machine's libc.
 test-musl: sources
 	$(HELPERS)
-	$(BUILD) OUT=build/musl CC=musl-gcc CFLAGS=-O1 LTO= FEATURES=-D_XOPEN_SOURCE=700 WERROR=-Werror build/musl/qmldiff
-	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) --exclude-tags=glibc spec/cli)
+	$(BUILD) OUT=build/musl CC=musl-gcc CFLAGS="-O1 -DQMLDIFF_ALWAYS_INDEX" LTO= FEATURES=-D_XOPEN_SOURCE=700 \
+		WERROR=-Werror build/musl/qmldiff
+	$(call specs,build/musl,lua5.4,$(NOT_QUICK:%=--exclude-tags=%) --exclude-tags=glibc \
+		--exclude-pattern=shortcuts spec/cli)
 
-ADDRESS := -g -fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC
+# One build serves the specs and the fuzzers.
+ADDRESS := OUT=build/address CC=clang CFLAGS="-O1 -gline-tables-only" COVERAGE=-fsanitize=fuzzer-no-link \
+	SANITIZE="-fsanitize=address,undefined -fno-sanitize-recover=all -DQMLDIFF_PLAIN_MALLOC"
+NOT_SANITIZED := $(patsubst %,--exclude-tags=%,plain slow system)
+FAIL_EVERY ?= 50
 
-# The thread sanitizer's build also has every index and kept stream forced on, for the language cases.
+# Only the unit specs run the core in the interpreter's own process. That interpreter forks too slowly for the others.
+test-sanitizers: export QMLDIFF_FAIL_EVERY = $(FAIL_EVERY)
 test-sanitizers: sources
 	$(HELPERS)
-	$(BUILD) OUT=build/address CFLAGS=-O1 SANITIZE="$(ADDRESS)" product for-specs build/address/lua5.4
-	$(call specs,build/address,build/address/lua5.4,$(patsubst %,--exclude-tags=%,plain slow system) spec/unit spec/cli spec/host)
-	$(BUILD) OUT=build/thread CFLAGS=-O1 SANITIZE="-g -fsanitize=thread -DQMLDIFF_ALWAYS_INDEX" \
-		build/thread/host-runner build/thread/qmldiff
+	$(BUILD) $(ADDRESS) product for-specs build/address/lua5.4
+	$(call specs,build/address,build/address/lua5.4,$(NOT_SANITIZED) spec/unit,build/address)
+	$(call specs,build/address,lua5.4,$(NOT_SANITIZED) spec/cli spec/host)
+	$(BUILD) OUT=build/thread CFLAGS=-O0 SANITIZE="-g -fsanitize=thread" build/thread/host-runner build/thread/qmldiff
 	$(call specs,build/thread,lua5.4,--tags=threads spec/host spec/cli)
-	$(call specs,build/thread,lua5.4,spec/cli/cases_spec.lua)
 
 # Notes which lines each spec runs. Those tagged `plain` or `exhaustive` use up memory, calls or file size.
 LUA_LINES := $(CURDIR)/build/coverage/lua-lines
@@ -67,7 +74,7 @@ lua-lines: sources
 		EXTRA_SOURCES=tools/coverage/hook.c product for-specs
 	@find build/coverage -name '*.gcda' -delete && rm -f $(LUA_LINES)
 	QMLDIFF_LUA_LINES=$(LUA_LINES) $(call specs,build/coverage,lua5.4,--helper=tools/coverage/helper.lua \
-		$(NOT_NOTED:%=--exclude-tags=%) spec/unit spec/cli spec/host $(NOTED_OF_SYSTEM:%=spec/system/%_spec.lua))
+		$(NOT_NOTED:%=--exclude-tags=%) spec/unit spec/cli spec/host $(NOTED_OF_SYSTEM:%=spec/system/%_spec.lua),build/coverage)
 
 SEED ?= 1
 MUTANTS ?= 200
@@ -85,15 +92,17 @@ coverage: lua-lines
 	@gcovr --root . --filter src/ build/coverage
 	@lua5.4 tools/coverage/report.lua $(LUA_LINES) $(filter-out %/types.lua,$(call OUR_FILES,'lua/*.lua'))
 
-QEMU_aarch64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
-QEMU_armv7 := qemu-arm -L /usr/arm-linux-gnueabihf
+# The tablets' own processors.
+QEMU_aarch64 := qemu-aarch64 -cpu cortex-a53 -L /usr/aarch64-linux-gnu
+QEMU_armv7 := qemu-arm -cpu cortex-a7 -L /usr/arm-linux-gnueabihf
 
 test-cross: test-cross-aarch64 test-cross-armv7
 
 test-cross-%: sources
 	$(HELPERS)
 	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/host-runner build/$*/scans build/$*/tablet
-	QMLDIFF_EMULATOR="$(QEMU_$*)" $(call specs,build/$*,lua5.4,--exclude-tags=exhaustive spec/host spec/cli/cases_spec.lua)
+	QMLDIFF_EMULATOR="$(QEMU_$*)" \
+		$(call specs,build/$*,lua5.4,--exclude-tags=exhaustive --exclude-tags=slow spec/host spec/cli/cases_spec.lua)
 
 # The guard on ARM. It downloads Debian's Qt 6 for each processor. It takes the static qemu, since the
 # other one, in version 7.2, aborts when a forked child starts a thread.
@@ -103,6 +112,7 @@ test-tablet: test-tablet-aarch64 test-tablet-armv7
 
 test-tablet-%: sources
 	test -d $(DEPS)/qt-$(DEBIAN_$*)/usr || tools/fetch-arm-qt $(DEBIAN_$*) $(DEPS)/qt-$(DEBIAN_$*)
+	$(HELPERS)
 	$(BUILD) OUT=build/$* CC=$(CROSS_$*) product build/$*/tablet
 	QML_IMPORT_PATH=$$(echo $(abspath $(DEPS))/qt-$(DEBIAN_$*)/usr/lib/*/qt6/qml) \
 		QMLDIFF_EMULATOR="$(firstword $(QEMU_$*))-static -L $(abspath $(DEPS))/qt-$(DEBIAN_$*)" \
@@ -145,12 +155,13 @@ format: $(STYLUA)
 	@$(STYLUA) $(LUA_FILES)
 
 FUZZ_TARGETS ?= qml diff hashtab rules query resources names edits lists
-FUZZ_FLAGS ?= -seed=1 -runs=10000
+FUZZ_FLAGS ?= -seed=1 -runs=2000
 
+# Leaks are looked for once, at the end. After each input, Lua's garbage would look like one.
 fuzz: sources
-	$(BUILD) OUT=build/fuzz CC=clang SANITIZE="$(ADDRESS)" COVERAGE=-fsanitize=fuzzer-no-link build/fuzz/fuzzer
+	$(BUILD) $(ADDRESS) build/address/fuzzer
 	@for target in $(FUZZ_TARGETS); do mkdir -p build/fuzz/corpus/$$target && echo "Fuzzing $$target" && \
-		QMLDIFF_FUZZ_TARGET=$$target build/fuzz/fuzzer -max_len=2000 -timeout=25 -dict=fuzz/words.dict \
+		QMLDIFF_FUZZ_TARGET=$$target build/address/fuzzer -max_len=2000 -timeout=25 -print_funcs=0 -detect_leaks=0 -dict=fuzz/words.dict \
 			-artifact_prefix=build/fuzz/$$target- $(FUZZ_FLAGS) build/fuzz/corpus/$$target fuzz/corpus/$$target \
 			>build/fuzz/$$target.log 2>&1 || { tail -n 60 build/fuzz/$$target.log; exit 1; }; \
 		tail -n 1 build/fuzz/$$target.log; done

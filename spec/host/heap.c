@@ -19,11 +19,11 @@ void *__wrap_calloc(size_t count, size_t size);
 void *__wrap_realloc(void *block, size_t size);
 void __wrap_free(void *block);
 
-enum { CHILDREN_AT_ONCE = 2 };
+enum { CHILDREN_AT_ONCE = 2, SMALL_BLOCK = 200 };
 
 static atomic_size_t in_use;
 static bool forking;
-static long forks, running, failures, failures_left;
+static long forks, running, failures, failures_left, small_blocks, fail_every = 1;
 
 static void await_child(void) {
     int status;
@@ -31,10 +31,15 @@ static void await_child(void) {
     running--;
 }
 
+/* Without its pool, Lua asks for tens of thousands of small blocks, so a run may try only some. */
+static bool is_tried(size_t size) {
+    return size >= SMALL_BLOCK || ++small_blocks % fail_every == 0;
+}
+
 /* Each allocation forks a child in which it fails. Lua tries again after collecting, so in turn the
  * failure lasts for one call, for two, and for good. */
-static bool fails(void) {
-    if (forking) {
+static bool fails(size_t size) {
+    if (forking && is_tried(size)) {
         if (running == CHILDREN_AT_ONCE)
             await_child();
         pid_t child = fork();
@@ -57,16 +62,16 @@ static void *counted(void *block) {
 }
 
 void *__wrap_malloc(size_t size) {
-    return fails() ? NULL : counted(__real_malloc(size));
+    return fails(size) ? NULL : counted(__real_malloc(size));
 }
 
 void *__wrap_calloc(size_t count, size_t size) {
-    return fails() ? NULL : counted(__real_calloc(count, size));
+    return fails(count * size) ? NULL : counted(__real_calloc(count, size));
 }
 
 void *__wrap_realloc(void *block, size_t size) {
     size_t old_size = malloc_usable_size(block);
-    void *grown = fails() ? NULL : __real_realloc(block, size);
+    void *grown = fails(size) ? NULL : __real_realloc(block, size);
     in_use -= grown ? old_size : 0;
     return counted(grown);
 }
@@ -86,6 +91,10 @@ long heap_failures(void) {
 }
 
 long heap_fail_each(void (*scenario)(void), void (*afterwards)(void)) {
+    const char *every = getenv("QMLDIFF_FAIL_EVERY");
+    if (every)
+        fail_every = strtol(every, NULL, 10);
+    host_require(fail_every > 0, "QMLDIFF_FAIL_EVERY is a number above 0");
     (void)fflush(stdout);
     forking = true;
     scenario();

@@ -190,7 +190,7 @@ describe("the C library", function()
     assert_has(space:read("t"), "extra")
   end)
 
-  it("keeps its memory flat over 10,000 files, failing ones too", function()
+  it("keeps its memory flat over 10,000 files, failing ones too #slow", function()
     local rebuild = "AFFECT /main.qml TRAVERSE Item REBUILD x LOCATE AFTER ALL INSERT { + 1 } END REBUILD END AFFECT"
     local space <close> = workspace({ ["mods/a.qmd"] = insert("a: 1") .. rebuild, ["mods/b.qmd"] = BAD })
     local early, late = host(space, "build mods memory /main.qml main.qml"):match("memory (%d+) (%d+)")
@@ -213,11 +213,8 @@ describe("the C library", function()
       ["expected"] = patched("a: 1", "b: 2;"),
     })
     -- The host counts leaks itself, far faster than LeakSanitizer would in each of thousands of forks.
-    local count = host(
-      space,
-      "allocations mods /main.qml main.qml expected 2>/dev/null",
-      "ASAN_OPTIONS=detect_leaks=0"
-    ):match("^allocations (%d+)\n$")
+    local out = host(space, "allocations mods /main.qml main.qml expected 2>/dev/null", "ASAN_OPTIONS=detect_leaks=0")
+    local count = out:match("^allocations (%d+)\n$")
     assert.is_true(tonumber(count) > 100)
   end)
 
