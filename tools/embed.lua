@@ -10,16 +10,20 @@ local function module_name(path)
   return (relative:gsub("/init$", ""):gsub("/", "."))
 end
 
+-- A compiler reads a string many times as fast as a list of numbers.
+local ESCAPES = {}
+for code = 0, 255 do
+  ESCAPES[string.char(code)] = ("\\%o"):format(code)
+end
+ESCAPES["\n"] = '\\n"\n"'
+
 local arrays, entries = {}, {}
 for index, path in ipairs({ select(3, ...) }) do
   local name = module_name(path)
   local file <close> = assert(io.open(path, "rb"))
   -- Our own modules keep their line numbers, for bug reports.
   local bytecode = without_names(string.dump(assert(load(file:read("a"), "@" .. name)), not path:find("^lua/")))
-  local bytes = bytecode:gsub(".", function(byte)
-    return byte:byte() .. (byte == "\0" and ",\n" or ",")
-  end)
-  arrays[index] = ("static const unsigned char module_%d[] = {%s};\n"):format(index, bytes)
+  arrays[index] = ('static const unsigned char module_%d[] = "%s";\n'):format(index, bytecode:gsub(".", ESCAPES))
   entries[index] = ('{"%s", module_%d, %d},\n'):format(name, index, #bytecode)
 end
 
