@@ -19,6 +19,12 @@ local function key_of(fault)
   return ("%s %s %s"):format(fault.kind, fault.word, fault.member and fault.member.word or "")
 end
 
+---@param fault Fault
+---@return integer
+local function position_of(fault)
+  return fault.node:source_position() + fault.offset
+end
+
 ---@param faults Fault[]
 ---@return table<string, Fault[]>
 local function by_key(faults)
@@ -74,6 +80,7 @@ end
 ---@param low integer a state in which it does not hold
 ---@param holds fun(): boolean it does in the last
 ---@return Statement statement after which it holds
+---@return integer index of that in the history
 local function turning_point(target, low, holds)
   local high = #target.history + 1
   while low + 1 < high do
@@ -84,7 +91,7 @@ local function turning_point(target, low, holds)
       low = middle
     end
   end
-  return target.history[low].statement
+  return target.history[low].statement, low
 end
 
 ---@param target Target
@@ -92,31 +99,39 @@ end
 ---@param find FindFaults
 ---@return Statement? statement nil if the file has that fault without any
 function blame.cause(target, fault, find)
-  local key = key_of(fault)
-  local function count()
-    return #(by_key(find(Source.new(target.source.name, target:text())))[key] or {})
+  local key, text = key_of(fault), fault.node:text()
+  local function alike()
+    return by_key(find(Source.new(target.source.name, target:text())))[key] or {}
   end
-  if not target.history[1] then
+  ---Those in code that reads the same, up to a position.
+  local function count_twins(last)
+    if not target:text():find(text, 1, true) then
+      return 0
+    end
+    local count = 0
+    for _, other in ipairs(alike()) do
+      if other.node:text() == text and position_of(other) <= (last or math.huge) then
+        count = count + 1
+      end
+    end
+    return count
+  end
+  local at_first = target.history[1] and #in_state(target, 1, alike)
+  if not at_first or at_first >= #alike() then
     return nil
   end
-  local at_first = in_state(target, 1, count)
-  if at_first >= count() then
-    return nil
-  end
-  local text = fault.node:text()
-  local as_written = text:match("^[%w_]*", fault.offset + 1)
-  return turning_point(target, 1, function()
-    local state = target:text()
-    if not state:find(as_written, 1, true) then
-      return false
-    end
-    local same = by_key(find(Source.new(target.source.name, state)))[key] or {}
-    local is_there = same[at_first + 1] ~= nil and not same[at_first + 2]
-    for _, other in ipairs(same) do
-      is_there = is_there or #same > at_first and other.node:text() == text
-    end
-    return is_there
+  local rank = count_twins(position_of(fault))
+  local writer, index = turning_point(target, 1, function()
+    return count_twins() >= rank
   end)
+  local count = #in_state(target, index + 1, alike)
+  if count > #in_state(target, index, alike) then
+    return writer
+  end
+  -- That statement only changed the code around a fault that was there.
+  return (turning_point(target, 1, function()
+    return #alike() >= math.max(count, at_first + 1)
+  end))
 end
 
 local IS_DECLARATION =
@@ -155,9 +170,9 @@ function blame.taker(target, names)
   for index, entry in ipairs(target.history) do
     local is_first_of_mod = index == 1 or entry.statement.source.mod ~= target.history[index - 1].statement.source.mod
     if is_first_of_mod and in_state(target, index, count) > at_last then
-      return turning_point(target, index, function()
+      return (turning_point(target, index, function()
         return count() <= at_last
-      end)
+      end))
     end
   end
   return nil
@@ -232,7 +247,7 @@ function blame.describe(catalog, blamed)
   found.kind, found.word = fault.kind, fault.word
   if not place and fault.kind ~= "unknown_module" then
     local source = Source.new(blamed.source.name .. " (patched)", blamed.source.text)
-    local in_result = { source = source, at = fault.node:source_position() + fault.offset }
+    local in_result = { source = source, at = position_of(fault) }
     table.insert(found.notes, 1, diagnostic.note(in_result, "after this statement, the fault is here"))
   end
   if taker and taker ~= cause then
