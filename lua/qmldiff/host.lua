@@ -52,11 +52,7 @@ heap.before_loading(LOADING_MIB)
 ---@param message string|Diagnostic
 ---@return string
 local function log_lines(message)
-  local text = tostring(message)
-  if text ~= "" and not text:find("\n", 1, true) then
-    return "[qmldiff]: " .. text .. "\n"
-  end
-  return (text:gsub("[^\n]+", "[qmldiff]: %0")) .. "\n"
+  return (tostring(message):gsub("[^\n]+", "[qmldiff]: %0")) .. "\n"
 end
 
 ---@param message string|Diagnostic
