@@ -60,19 +60,16 @@ local function all_mutants()
 end
 
 ---@param mutant Mutant
----@return Reach[] specs those that run its line, the quickest first; system specs only if no other does
+---@return Reach[] specs those that run its line, the quickest first
 local function specs_for(mutant)
-  local quick, system, is_seen_quickly = {}, {}, false
+  local chosen = {}
   for _, spec in ipairs(specs) do
     local lines = spec.lines[mutant.path]
     -- What a diff's script calls is not seen, since its budget needs the hook.
     if lines and (lines[mutant.number] or spec.lines["lua/qmldiff/script/sandbox.lua"]) then
-      local is_system = spec.file:find("^spec/system/")
-      table.insert(is_system and system or quick, spec)
-      is_seen_quickly = is_seen_quickly or not is_system and lines[mutant.number]
+      table.insert(chosen, spec)
     end
   end
-  local chosen = table.move(system, 1, is_seen_quickly and 0 or #system, #quick + 1, quick)
   table.sort(chosen, function(first, second)
     return first.seconds < second.seconds
   end)
