@@ -125,6 +125,29 @@ describe("the search for resources", function()
     assert.matches("the search is given up", problem.message)
   end)
 
+  it("finds names that are stored in another order than the tree's", function()
+    local blob = arrays(PAIR)
+    local half = #blob.names // 2
+    local tree = blob.tree:sub(1, 14) .. (">I4"):pack(half) .. blob.tree:sub(19, 28) .. "\0\0\0\0" .. blob.tree:sub(33)
+    assert.same({ PAIR, "" }, { found_in(tree, blob.names:sub(half + 1) .. blob.names:sub(1, half), blob.data) })
+  end)
+
+  it("passes over data that starts as if compressed, but does not unpack", function()
+    local packed = "\0\0\0\1\x78\x9c\x73\x04\x00\x00\x42\x00\x42"
+    local blob, decoy = arrays({ ["a.qml"] = packed }, 1), (">s4"):pack(packed:sub(1, 6) .. ("\xFF"):rep(7))
+    assert.same({ ["a.qml"] = "A" }, (found_in(blob.tree, blob.names, decoy, NOISE, blob.data)))
+  end)
+
+  it("looks for a lone file no farther back than the set before it", function()
+    local first, lone = arrays(PAIR), arrays({ ["lone.png"] = "Lone" })
+    local reach = #first.tree + -#first.tree % 8 + #lone.data
+    local spanning = first.data .. ("\0"):rep(-#first.data % 8)
+    local texts, warnings =
+      found_in(first.names, spanning, (">I4"):pack(reach + 4) .. "four", first.tree, lone.data, lone.names, lone.tree)
+    assert.equal("Lone", texts["lone.png"])
+    assert.not_matches("lone.png", warnings)
+  end)
+
   it("takes no tree whose names are out of order", function()
     local blob = arrays(PAIR)
     local swapped = blob.tree:sub(1, 14) .. blob.tree:sub(29) .. blob.tree:sub(15, 28)

@@ -67,7 +67,9 @@ local function start(space, diffs, options)
     local report, problem = "\1", nil
     for url in urls:gmatch("[^\n]+") do
       local text = text_of(url:sub(#"qrc:" + 1))
-      problem = text:find("hang") and "it hangs" or problem
+      if text:find("hang") or options.hangs and options.hangs(text) then
+        problem = "it hangs"
+      end
       report = ("%s\2%s\3"):format(report, url)
       if text:find("crash") then
         break
@@ -235,6 +237,38 @@ describe("the guard", function()
       assert_has(run.texts, "typo")
     end
     assert_has(start(space, { adding("a: huge") }).log, "grown too much")
+  end)
+
+  it("serves every mod again if it steps aside after a trial without some", function()
+    local space <close> = Workspace.new()
+    local function hangs_without_typo(text)
+      return text:find("other") and not text:find("typo")
+    end
+    local run = start(space, { adding("a: typo"), adding("b: other") }, { hangs = hangs_without_typo })
+    assert_has(run.log, "steps aside")
+    assert_has(run.texts, "typo")
+    assert_has(run.texts, "other")
+  end)
+
+  it("serves the sound mods again after its last trial", function()
+    local space <close> = Workspace.new()
+    local run = start(
+      space,
+      { adding("a: kept") },
+      { files = { ["/m.qml"] = mods.item("b: typo"), ["/n.qml"] = "N { }" } }
+    )
+    assert.is_true(run.trials > 1)
+    assert_has(run.texts, "kept")
+  end)
+
+  it("reads a patched file from disk under `run`, and only there", function()
+    local space <close> = Workspace.new({ ["a.qml"] = "Item { }" })
+    local path, engine = space.path .. "/a.qml", Engine.new()
+    engine:add(engine:read("1.qmd", adding("a: 1", path)))
+    local served = Served.new(engine, Failures.new(), {})
+    assert.is_nil(served:original(path))
+    served.is_desktop = true
+    assert.equal("Item { }", served:original(path))
   end)
 
   it("saves the types, with no mod", function()

@@ -87,6 +87,27 @@ describe("a mapping's shapes", function()
       "B { c: 1; b: D { } }",
       "A { D { } D { } }",
     },
+    ["members beside child objects"] = {
+      S.object("A", { a = x, S.object("C", { c = y }) }),
+      S.object("B", { b = x, c = y }),
+      "A { a: 1; C { c: 2 } }",
+      "B { b: 1; c: 2 }",
+      "A { C { c: 2 } }",
+    },
+    ["an exact value that would match too"] = {
+      S.object("A", { a = S.optional(S.value("A { }"), "flag") }),
+      S.object("B", { b = S.optional("1", "flag") }),
+      "A { a: A { } }",
+      "B { b: 1 }",
+      "A { a: 2 }",
+    },
+    ["several constants"] = {
+      S.object("A", { a = "1", b = "2", c = x }),
+      S.object("B", { d = "3", e = "4", f = x }),
+      "A { a: 1; b: 2; c: 0 }",
+      "B { d: 3; e: 4; f: 0 }",
+      "A { a: 1; c: 0 }",
+    },
     ["other members"] = {
       S.open("A", { a = x }, "rest"),
       S.open("B", { b = x }, "rest"),
