@@ -32,8 +32,6 @@ THEIRS += -DMINSTRTABSIZE=4096 -DSTRCACHE_N=127 -DSTRCACHE_M=2
 THEIRS += "-Dluai_makeseed(L)=0"
 # Without these, GCC merges the ends of the interpreter's opcodes, each of which should jump by itself.
 $(OUT)/obj/lua/lvm.o: private THEIRS += $(if $(filter 1,$(IS_GCC)),-fno-gcse -fno-crossjumping)
-# More inlining in the loader of bytecode saves the one-file workload 3% of its instructions.
-$(OUT)/obj/lua/lundump.o: private THEIRS += $(if $(LTO),--param=max-inline-insns-auto=100)
 # These parts of Lua serve scripts more than the engine, so they are built for size.
 $(patsubst %,$(OUT)/obj/lua/%.o,llex lparser lcode ldump ldebug lmathlib lutf8lib): private THEIRS += $(if $(LTO),-Os)
 LIBS := -lm -pthread
