@@ -161,7 +161,7 @@ function Engine:patch(path, name, contents, dropped, deliver)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
   target.may_keep_streams = not self.hooks
   local _, problem = diagnostic.catch(run_blocks, target, blocks, name, contents)
-  local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings }
+  local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings, text = nil }
   if problem then
     patch.culprit = target:blame(problem) or blocks[1].source.mod
     if problem.kind == "not_found" then

@@ -88,7 +88,7 @@ end
 ---@param form Form
 function Nesting:open(statement, form)
   local outer = self.top
-  statement.body = {}
+  statement.body = { nil, nil, nil, nil }
   if form.holds == "same" and outer.depth >= limits.statement_nesting then
     self:fault(statement, ("this is deeper than the nesting limit of %d statements"):format(limits.statement_nesting))
     return

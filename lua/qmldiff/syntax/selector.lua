@@ -70,7 +70,7 @@ local function value_test(name, kind, value, at, stop)
   if type(value) == "string" then
     return { kind = kind, name = name, value = value, strict = { value }, at = at, stop = stop }
   end
-  local strict, lenient = {}, {}
+  local strict, lenient = { nil }, { nil, nil }
   for _, text in ipairs({ value.text, value.raw }) do
     if value.quote == "`" then
       add_code(strict, kind, text)
@@ -147,7 +147,10 @@ end
 ---@param stop integer
 ---@return Step
 local function make_step(reading, at, name, tests, stop)
-  local step = { source = reading.source, at = at, stop = stop, word = name or nil }
+  if name and not tests then
+    return { source = reading.source, at = at, stop = stop, word = name }
+  end
+  local step = { nil, nil, source = reading.source, at = at, stop = stop, word = name or nil }
   if tests then
     table.move(tests, 1, #tests, 1, step)
   end

@@ -33,7 +33,10 @@ local EMPTY = { text = "" }
 ---@param slots_disabled? boolean
 ---@return Expansion
 function Expansion.new(catalog, dropped, slots_disabled)
-  return setmetatable({ catalog = catalog, dropped = dropped, slots_disabled = slots_disabled }, Expansion)
+  return setmetatable(
+    { catalog = catalog, dropped = dropped, slots_disabled = slots_disabled, target = nil },
+    Expansion
+  )
 end
 
 ---@param size number

@@ -22,7 +22,7 @@ Frame.__index = Frame
 ---@param outer? Frame
 ---@return Frame
 function Frame.new(target, roots, opener, outer)
-  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer }, Frame)
+  return setmetatable({ target = target, roots = roots, opener = opener, outer = outer, cursor = nil }, Frame)
 end
 
 ---The frame in which the body of an AFFECT starts.

@@ -56,6 +56,7 @@ function rebuild.open_member(target, node, statement)
     suffix = text:sub(extent.to + 1),
     parameters_outside = extent.parameters_outside,
     whole_member = whole_member,
+    outer = nil,
   }
 end
 

@@ -48,10 +48,13 @@ function Target.new(engine, expansion, source)
     engine = engine,
     expansion = expansion,
     source = source,
-    origins = {},
-    history = {},
+    origins = { nil, nil, nil, nil },
+    history = { nil, nil, nil, nil },
     warnings = {},
     touched = {},
+    document = nil,
+    statement = nil,
+    original = nil,
   }
   expansion.target = expansion.target or self
   return setmetatable(self, Target)

@@ -168,7 +168,7 @@ end
 ---@return Filter
 local function filter_for(search, root, step)
   local lenient = search.lenient
-  local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil }
+  local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil, member = nil, value = nil }
   local name, fewest, has_calls
   if not step[1] then
     name = step.word
@@ -255,7 +255,7 @@ end
 ---@param lenient boolean
 ---@return CoreNode[]
 local function run(target, roots, tree, purpose, most, lenient)
-  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = {} }
+  local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = { nil } }
   -- A `?` can reach one node from several others.
   for index = roots[2] and 1 or 2, #tree do
     if not tree[index].word then
