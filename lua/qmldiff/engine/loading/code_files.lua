@@ -1,6 +1,5 @@
 -- FILE: reads a file as if it stood between the braces of a block.
 local Source = require("qmldiff.base.source")
-local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local tokens = require("qmldiff.syntax.tokens")
 
@@ -75,9 +74,16 @@ function code_files.warn_of_imports(expansion, block)
   if not target then
     return
   end
-  local code = core.uncomment(target:text())
+  local imported = {}
+  if target.document then
+    for _, node in ipairs(target:root():members()) do
+      if node:kind() == "import" then
+        imported[node:name()] = true
+      end
+    end
+  end
   for _, module in ipairs(block.modules or {}) do
-    if not code:find("import%s+" .. module:gsub("%p", "%%%0") .. "%f[^%w_.]") and module:sub(1, 1) ~= '"' then
+    if not imported[module] and module:sub(1, 1) ~= '"' then
       local message = "%s imports %s, and %s does not; the imports of a FILE are skipped, so add an IMPORT"
       expansion:warn(block.named_at, message:format(block.file, module, target.source.name))
     end
