@@ -73,6 +73,31 @@ describe("create-hashtab", function()
     assert.equal(warnings, select(2, space:run("qmldiff create-hashtab qml u && cmp t u")))
   end)
 
+  describe("keeps the last of two words with one hash", function()
+    local function last_of(...)
+      local space <close> = Workspace.new()
+      for index, words in ipairs({ ... }) do
+        space:write(("qml/%d.qml"):format(index), words .. " // Words near the end are not remembered.")
+      end
+      space:run("qmldiff create-hashtab qml t")
+      return (words_in(space, "t"):gsub("/?%d.qml|", ""))
+    end
+
+    it("if it came first too", function()
+      assert.equal("ab", last_of("ab ab bA bA ab"))
+    end)
+
+    it("if the other is in a file that is read afterwards, since it is not UTF-8", function()
+      assert.equal("ab", last_of("ab", "bA \255", "ab"))
+      assert.equal("bA", last_of("ab", "ab", "bA \255"))
+    end)
+
+    it("and tells apart words that start alike", function()
+      local words = "abcdefgh abcdefghi abcdefghijklmnop abcdefghijklmnopq abcdefghijklmnopr abcdefghijklmnoq"
+      assert.equal((words:gsub(" ", "|")), last_of(words))
+    end)
+  end)
+
   it("reports what it cannot read, and takes the rest #plain", function()
     local space <close> =
       Workspace.new({ ["qml/a.qml"] = "good 'caf\233'", ["qml/secret.qml"] = "hidden", ["out/x"] = "" })

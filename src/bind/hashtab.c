@@ -103,13 +103,12 @@ static hashtab *table_at_turn(lua_State *L) {
 }
 
 static int add(lua_State *L) {
-    span text = bind_span(L, 2);
-    hashtab_add(table_at_turn(L), hashtab_hash(text), text);
+    hashtab_add(table_at_turn(L), bind_span(L, 2));
     return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 
 static int add_words(lua_State *L) {
-    hashtab_add_words(table_at_turn(L), bind_span(L, 2));
+    hashtab_add_words(table_at_turn(L), NULL, bind_span(L, 2));
     return bind_hashtab_outcome(L, bind_hashtab(L, 1));
 }
 

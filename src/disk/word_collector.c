@@ -23,6 +23,7 @@ static word_collector_file *take_file(word_collector *self) {
 
 static void scan_files(word_collector *self, hashtab *words) {
     buffer bytes = {0};
+    recent_words *recent = calloc(1, sizeof *recent);
     for (word_collector_file *file; (file = take_file(self));) {
         bool is_readable = !disk_read(file->path, true, buffer_clear(&bytes));
         span text = buffer_span(&bytes);
@@ -30,8 +31,9 @@ static void scan_files(word_collector *self, hashtab *words) {
             is_readable && !memchr(text.at, 0, text.size) && text_valid_prefix(text) == text.size;
         words->turn = file->turn;
         if (file->is_scanned)
-            hashtab_add_words(words, text);
+            hashtab_add_words(words, recent, text);
     }
+    free(recent);
     buffer_free(&bytes);
 }
 
@@ -101,7 +103,7 @@ void word_collector_finish(word_collector *self, hashtab *words) {
     end_list(self, false);
     scan_files(self, words);
     join_thread(self);
-    /* Adding the smaller table to the larger saves the hashtab workload 2% of its time. */
+    /* Adding the smaller table to the larger saves the hashtab workload 6% of its instructions. */
     if (self->threads_words.count > words->count) {
         hashtab smaller = *words;
         *words = self->threads_words;

@@ -12,23 +12,24 @@ enum { OFFSET_BITS = 26, OFFSET_MASK = (1 << OFFSET_BITS) - 1, FEWEST_SLOTS = 64
 
 _Static_assert(LIMIT_FILE_SIZE <= OFFSET_MASK + 1, "a slot has room for any offset");
 
-uint64_t hashtab_extend(uint64_t hash, span text) {
+/* Only the low 8 bits of a character count. */
+uint64_t hashtab_hash(span text) {
+    uint64_t hash = HASHTAB_SEED;
     for (const char *at = text.at, *end = span_end(text); at < end; at++) {
         if (!char_is_wide(*at)) {
-            hash = hashtab_step(hash, (uint8_t)*at);
+            hash = hash * 33 + (uint8_t)*at;
             continue;
         }
         uint32_t code;
         size_t size = char_decode(at, end, &code);
-        hash = hashtab_step(hash, code);
+        hash = hash * 33 + (code & 0xFF);
         at += size ? size - 1 : 0;
     }
     return hash;
 }
 
-/* The language's hash clusters badly. Multiplying by 2^64 over the golden ratio spreads it. */
 static inline uint32_t spread(uint64_t key) {
-    return (uint32_t)(((key ^ key >> 29) * UINT64_C(0x9E3779B97F4A7C15)) >> 32);
+    return (uint32_t)(((key ^ key >> 29) * HASHTAB_SPREADER) >> 32);
 }
 
 static inline uint32_t tag_of(uint64_t key) {
@@ -156,67 +157,73 @@ void hashtab_set(hashtab *self, uint64_t key, span text) {
     self->bare_count += lacks_its_text(hashtab_record_at(&self->records, offset));
 }
 
-/* No two records start within one head's length, so that numbers them. */
-static inline size_t record_number(const hashtab *self, span stored) {
-    return (size_t)(stored.at - self->records.at) / HASHTAB_RECORD_HEAD;
+/* No two texts start within one head's length, so that numbers their records, from 1. */
+static uint32_t record_number(const hashtab *self, span stored) {
+    return (uint32_t)((size_t)(stored.at - self->records.at) / HASHTAB_RECORD_HEAD);
 }
 
-static inline uint32_t turn_of(const hashtab *self, span stored) {
-    size_t number = record_number(self, stored);
-    if (number >= BUFFER_COUNT(&self->turns, uint32_t))
+static uint32_t turn_of(const hashtab *self, span stored) {
+    uint32_t record = record_number(self, stored);
+    if (record >= BUFFER_COUNT(&self->turns, uint32_t))
         return 0;
-    return BUFFER_ITEMS(&self->turns, uint32_t)[number];
+    return BUFFER_ITEMS(&self->turns, uint32_t)[record];
 }
 
-static void set_turn(hashtab *self, span stored) {
+static void make_room_for_turn(hashtab *self, uint32_t record) {
     static const uint32_t unset[256];
-    size_t number = record_number(self, stored);
-    while (number >= BUFFER_COUNT(&self->turns, uint32_t) && !self->turns.failed)
+    while (record >= BUFFER_COUNT(&self->turns, uint32_t) && !self->turns.failed)
         buffer_add(&self->turns, (span){(const char *)unset, sizeof unset});
     if (self->turns.failed)
         self->failure = OUT_OF_MEMORY;
-    else
-        BUFFER_ITEMS(&self->turns, uint32_t)[number] = self->turn;
 }
 
-/* Not inlined, so that the many texts that are there already cost little. */
-__attribute__((noinline)) static void add_new(hashtab *self, uint64_t key, span text) {
-    enum { MOST_COLLISION_BYTES = 1 << 20 };
-    span stored = hashtab_get(self, key);
-    bool wins = !stored.at || !self->turn || self->turn >= turn_of(self, stored);
-    if (stored.at && self->collisions.size < MOST_COLLISION_BYTES)
-        hashtab_add_record(&self->collisions, key, wins ? stored : text);
-    if (!wins)
+void hashtab_repeat(hashtab *self, uint32_t record) {
+    if (record >= BUFFER_COUNT(&self->turns, uint32_t))
         return;
-    /* Two texts that keep taking turns must not make the table grow. */
-    if (stored.at && stored.size == text.size)
-        memcpy(self->records.at + (stored.at - self->records.at), text.at, text.size);
-    else
-        hashtab_set(self, key, text);
-    stored = hashtab_get(self, key);
-    if (self->turn && stored.at)
-        set_turn(self, stored);
+    uint32_t *latest = &BUFFER_ITEMS(&self->turns, uint32_t)[record];
+    *latest = self->turn > *latest ? self->turn : *latest;
 }
 
-void hashtab_add(hashtab *self, uint64_t key, span text) {
-    span stored = text_under(self, key);
-    if (stored.at && span_equal(stored, text)) {
-        size_t number = record_number(self, stored);
-        uint32_t *turns = BUFFER_ITEMS(&self->turns, uint32_t);
-        if (number < BUFFER_COUNT(&self->turns, uint32_t))
-            turns[number] = self->turn > turns[number] ? self->turn : turns[number];
-        else if (self->turn)
-            set_turn(self, stored);
-    } else if (key != HASHTAB_VERSION_KEY) {
-        add_new(self, key, text);
+/* Settles which of two texts with one hash stays. Returns whether it is the new one. */
+static bool collide(hashtab *self, hashtab_entry added, span stored) {
+    enum { MOST_COLLISION_BYTES = 1 << 20 };
+    bool wins = !self->turn || self->turn >= turn_of(self, stored);
+    self->collision_count++;
+    if (self->collisions.size < MOST_COLLISION_BYTES)
+        hashtab_add_record(&self->collisions, added.key, wins ? stored : added.text);
+    return wins;
+}
+
+static uint32_t add_entry(hashtab *self, hashtab_entry added) {
+    span stored = text_under(self, added.key);
+    if (!stored.at || !span_equal(stored, added.text)) {
+        if (added.key == HASHTAB_VERSION_KEY || (stored.at && !collide(self, added, stored)))
+            return 0;
+        /* Two texts that keep taking turns must not make the table grow. */
+        if (stored.at && stored.size == added.text.size)
+            memcpy(self->records.at + (stored.at - self->records.at), added.text.at, stored.size);
+        else
+            hashtab_set(self, added.key, added.text);
+        stored = text_under(self, added.key);
     }
+    if (!stored.at)
+        return 0;
+    uint32_t record = record_number(self, stored);
+    if (self->turn)
+        make_room_for_turn(self, record);
+    hashtab_repeat(self, record);
+    return record;
+}
+
+uint32_t hashtab_add(hashtab *self, span text) {
+    return add_entry(self, (hashtab_entry){hashtab_hash(text), text});
 }
 
 void hashtab_add_all(hashtab *self, const hashtab *other) {
     hashtab_entry entry;
     for (size_t at = 0; hashtab_next_record(&other->records, &at, &entry);) {
         self->turn = turn_of(other, entry.text);
-        hashtab_add(self, entry.key, entry.text);
+        add_entry(self, entry);
     }
     buffer_add(&self->collisions, buffer_span(&other->collisions));
     self->failure = self->failure ? self->failure : other->failure;

@@ -8,6 +8,8 @@
 #include "hashtab/records.h"
 
 #define HASHTAB_VERSION_KEY UINT64_C(17607111715072197239)
+/* 2^64 over the golden ratio. Multiplying by it spreads numbers that cluster. */
+#define HASHTAB_SPREADER UINT64_C(0x9E3779B97F4A7C15)
 
 typedef struct {
     buffer records;
@@ -15,6 +17,7 @@ typedef struct {
     size_t count, capacity;
     size_t bare_count; /* Of the file's records: see hashtab_is_bare. */
     buffer collisions; /* Records of the texts that lost their hash to another. */
+    uint32_t collision_count;
     /* Threads may add texts out of order. `turn` then says where in the input the next ones stand,
      * and `turns` has each record's latest. While it is 0, the next text is the latest of all. */
     uint32_t turn;
@@ -24,17 +27,7 @@ typedef struct {
 
 enum { HASHTAB_SEED = 5481 };
 
-/* The hash after one more character, of which only the low 8 bits count. */
-static inline uint64_t hashtab_step(uint64_t hash, uint32_t code) {
-    return hash * 33 + (code & 0xFF);
-}
-
-/* The hash after some more text. */
-uint64_t hashtab_extend(uint64_t hash, span text);
-
-static inline uint64_t hashtab_hash(span text) {
-    return hashtab_extend(HASHTAB_SEED, text);
-}
+uint64_t hashtab_hash(span text);
 
 /* Verifiers keep lists of keys whose texts are left empty. Such an entry is called bare. */
 static inline bool hashtab_is_bare(hashtab_entry entry) {
@@ -56,8 +49,11 @@ span hashtab_resolve(const hashtab *self, uint64_t key);
 bool hashtab_has(const hashtab *self, span text, uint64_t *key);
 /* The text must lie outside the table. */
 void hashtab_set(hashtab *self, uint64_t key, span text);
-/* Of two texts with one hash the later stays, as in the original. `key` is the hash. */
-void hashtab_add(hashtab *self, uint64_t key, span text);
+/* Of two texts with one hash the later stays, as in the original. Returns the number of the text's
+ * record, or 0 if it has none. */
+uint32_t hashtab_add(hashtab *self, span text);
+/* The same as adding a record's text again. */
+void hashtab_repeat(hashtab *self, uint32_t record);
 
 /* Adds all that was added to `other`, with its collisions and its failure. */
 void hashtab_add_all(hashtab *self, const hashtab *other);

@@ -4,7 +4,7 @@
 #include "text/flat.h"
 #include "text/scan.h"
 
-static inline bool is_keyword(span word) {
+bool hashtab_is_keyword(span word) {
 #define IS(literal) span_equal(word, SPAN(literal))
     switch (word.size ? *word.at : 0) {
     case 'a':
@@ -33,43 +33,58 @@ static inline bool is_keyword(span word) {
 #undef IS
 }
 
-bool hashtab_is_keyword(span word) {
-    return is_keyword(word);
+typedef struct {
+    flat_scanner flat;
+    hashtab *table;
+    recent_words *recent;
+} word_scanner;
+
+/* The identifier at `at`; or nothing, if the letter there turns out to be none. */
+SCAN_INLINE span identifier_at(word_scanner *self, const char *at) {
+    const char *stop = scan(SCAN_PAST_NAME, at, self->flat.end);
+    if (stop == self->flat.end || !char_is_wide(*stop))
+        return span_between(at, stop);
+    flat_kind kind;
+    stop = flat_token(&self->flat, at, &kind);
+    return span_between(at, kind == FLAT_IDENTIFIER ? stop : at);
 }
 
-/* The identifier at `at`, with its hash; or nothing, if the letter there turns out to be none. */
-static inline hashtab_entry read_identifier(flat_scanner *scanner, const char *at) {
-    uint64_t hash = HASHTAB_SEED;
-    const char *stop = scan(SCAN_PAST_NAME, at, scanner->end);
-    for (const char *letter = at; letter < stop; letter++)
-        hash = hashtab_step(hash, (uint8_t)*letter);
-    if (stop == scanner->end || !char_is_wide(*stop))
-        return (hashtab_entry){hash, span_between(at, stop)};
-    flat_kind kind;
-    span text = span_between(at, flat_token(scanner, at, &kind));
-    return (hashtab_entry){hashtab_hash(text),
-                           kind == FLAT_IDENTIFIER ? text : span_before(text, 0)};
+/* The next two return false, and add nothing, for a keyword or no word at all. */
+static bool add_unseen_word(word_scanner *self, span word, recent_word *place) {
+    if (!word.size || hashtab_is_keyword(word))
+        return false;
+    uint32_t record = hashtab_add(self->table, word);
+    if (place && record)
+        *place = (recent_word){recent_text_of(word), record, self->table->collision_count};
+    return true;
+}
+
+SCAN_INLINE bool add_word(word_scanner *self, span word) {
+    bool is_short = word.size > 0 && word.size <= RECENT_LONGEST;
+    if (!self->recent || !is_short || self->flat.end - word.at < RECENT_LONGEST)
+        return add_unseen_word(self, word, NULL);
+    recent_text text = recent_text_of(word);
+    recent_word *place = recent_place(self->recent, text);
+    if (!recent_holds(place, text, self->table))
+        return add_unseen_word(self, word, place);
+    hashtab_repeat(self->table, place->record);
+    return true;
 }
 
 /* Adds the identifiers from `at` for as long as dots join them, and then their run. */
-/* Inlined, it saves the hashtab workload 3% of its instructions. */
-__attribute__((always_inline)) static inline const char *
-add_run(hashtab *self, flat_scanner *scanner, const char *at) {
-    hashtab_entry first = read_identifier(scanner, at);
-    const char *stop = span_end(first.text);
-    if (!first.text.size || is_keyword(first.text))
+SCAN_INLINE const char *add_run(word_scanner *self, const char *at) {
+    span first = identifier_at(self, at);
+    const char *stop = span_end(first);
+    if (!add_word(self, first))
         return stop;
-    hashtab_add(self, first.key, first.text);
-    while (scanner->end - stop >= 2 && *stop == '.' && !char_is(stop[1], CHAR_DIGIT)) {
-        hashtab_entry next = read_identifier(scanner, stop + 1);
-        if (!next.text.size || is_keyword(next.text))
+    while (self->flat.end - stop >= 2 && *stop == '.' && !char_is(stop[1], CHAR_DIGIT)) {
+        span next = identifier_at(self, stop + 1);
+        if (!add_word(self, next))
             break;
-        hashtab_add(self, next.key, next.text);
-        stop = span_end(next.text);
+        stop = span_end(next);
     }
-    if (stop != span_end(first.text))
-        hashtab_add(self, hashtab_extend(first.key, span_between(span_end(first.text), stop)),
-                    span_between(at, stop));
+    if (stop != span_end(first))
+        add_word(self, span_between(at, stop));
     return stop;
 }
 
@@ -82,7 +97,7 @@ static void add_unclosed_string(hashtab *self, span rest) {
         rest.size--;
     while (rest.size && char_is_continuation(rest.at[rest.size]));
     if (text_valid_prefix(rest) == rest.size)
-        hashtab_add(self, hashtab_hash(rest), rest);
+        hashtab_add(self, rest);
 }
 
 /* Each of the next two returns where the scan goes on. */
@@ -94,36 +109,36 @@ static const char *add_string(hashtab *self, const char *at, const char *end) {
     }
     span text = span_between(at + 1, stop - 1);
     if (text_valid_prefix(text) == text.size)
-        hashtab_add(self, hashtab_hash(text), text);
+        hashtab_add(self, text);
     return stop;
 }
 
 /* The original of 2025 reads `0x1F` as `0` and `x1F`, and that of 2026 as `0x1` and `F`. This adds
  * the later one's word. `at` is after the `0x`. */
-static void add_hex_tail(hashtab *self, flat_scanner *scanner, const char *at) {
-    while (at < scanner->end && char_is(*at, CHAR_DIGIT))
+static void add_hex_tail(word_scanner *self, const char *at) {
+    while (at < self->flat.end && char_is(*at, CHAR_DIGIT))
         at++;
-    if (at < scanner->end && char_is(*at, CHAR_LETTER))
-        add_run(self, scanner, at);
+    if (at < self->flat.end && char_is(*at, CHAR_LETTER))
+        add_run(self, at);
 }
 
-static const char *pass_token(hashtab *self, flat_scanner *scanner, const char *at) {
+static const char *pass_token(word_scanner *self, const char *at) {
     flat_kind kind;
-    const char *stop = flat_token(scanner, at, &kind);
-    if (*at == '0' && stop == at + 1 && stop < scanner->end && *stop == 'x')
-        add_hex_tail(self, scanner, stop + 1);
-    return scanner->no_comment_end ? scanner->end : stop;
+    const char *stop = flat_token(&self->flat, at, &kind);
+    if (*at == '0' && stop == at + 1 && stop < self->flat.end && *stop == 'x')
+        add_hex_tail(self, stop + 1);
+    return self->flat.no_comment_end ? self->flat.end : stop;
 }
 
-void hashtab_add_words(hashtab *self, span source) {
-    flat_scanner scanner = {.end = span_end(source)};
-    for (const char *at = source.at;
-         (at = scan(SCAN_TO_FLAT_TOKEN, at, scanner.end)) < scanner.end;) {
-        if (char_is(*at, CHAR_LETTER) || (char_is_wide(*at) && char_wide_letter(at, scanner.end)))
-            at = add_run(self, &scanner, at);
+void hashtab_add_words(hashtab *self, recent_words *recent, span source) {
+    const char *end = span_end(source);
+    word_scanner scanner = {.flat = {.end = end}, .table = self, .recent = recent};
+    for (const char *at = source.at; (at = scan(SCAN_TO_FLAT_TOKEN, at, end)) < end;) {
+        if (char_is(*at, CHAR_LETTER) || (char_is_wide(*at) && char_wide_letter(at, end)))
+            at = add_run(&scanner, at);
         else if (char_is(*at, CHAR_QUOTE))
-            at = add_string(self, at, scanner.end);
+            at = add_string(self, at, end);
         else
-            at = pass_token(self, &scanner, at);
+            at = pass_token(&scanner, at);
     }
 }
