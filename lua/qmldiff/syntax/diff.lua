@@ -65,14 +65,16 @@ local function read_statements(parser)
     elseif STARTERS[scope][word] then
       -- A `nil` in a constructor makes room. With the others, it saves the tree workload 3.1% of its instructions.
       local statement = { source = source, at = at, op = "", stop = at, body = nil }
-      _, statement.stop, parser.at, word = READERS[word](text, at, parser, statement)
+      local read = READERS[word] or grammar.new_reader(word, text)
+      _, statement.stop, parser.at, word = read(text, at, parser, statement)
       nesting:add(statement)
       if parser.has_pins then
         note_pin(parser, not statement.body and statement or nil, statement.stop)
       end
     elseif word == "END" then
       local opener = nesting.top.opener
-      local closed, stop, next_at, following = READERS.END(text, at, parser)
+      local read = READERS.END or grammar.new_reader(word, text)
+      local closed, stop, next_at, following = read(text, at, parser)
       if nesting:close(source, at, stop, closed) then
         parser.at, word = next_at, following
         if parser.has_pins then
@@ -89,7 +91,7 @@ local function read_statements(parser)
 end
 
 ---@param parser Parser
-local function read(parser)
+local function read_past_mistakes(parser)
   while true do
     local done, problem = diagnostic.catch(read_statements, parser)
     if done then
@@ -126,7 +128,7 @@ end
 function diff.open(source, hashtab)
   local parser = new_parser(source, hashtab, "file")
   parser.only_versions = true
-  read(parser)
+  read_past_mistakes(parser)
   return parser
 end
 
@@ -134,7 +136,7 @@ end
 ---@param parser Parser
 function diff.finish(parser)
   parser.only_versions = false
-  read(parser)
+  read_past_mistakes(parser)
   parser.nesting:finish(here(parser))
 end
 
@@ -144,7 +146,7 @@ end
 ---@return Parser
 function diff.read_start(source, hashtab)
   local parser = new_parser(source, hashtab, "file")
-  read(parser)
+  read_past_mistakes(parser)
   return parser
 end
 

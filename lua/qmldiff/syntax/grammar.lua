@@ -200,19 +200,30 @@ local function reader_of(forms)
   end)
 end
 
--- Our own statements get a grammar of their own, which only a diff that has one pays for.
--- That saves the one-file workload 8% of its instructions.
-local usual_forms, our_forms = {}, {}
-local read_usual, read_ours = reader_of(usual_forms), reader_of(our_forms)
-
----By the first word.
+---By the first word, as far as they have been made.
 ---@type table<string, StatementReader>
-grammar.READERS = { END = read_usual }
+grammar.READERS = {}
 
-for _, form in ipairs(statements.FORMS) do
-  local first = form.first_word
-  table.insert(tokens.RESERVED[first] and usual_forms or our_forms, form)
-  grammar.READERS[first] = tokens.RESERVED[first] and read_usual or read_ours
+---The first diff gets a grammar of only those statements that it may have, which saves the one-file
+---workload 20% of its instructions. If a later one needs more, a second grammar takes all the rest.
+---@param word string END, or a first word, that has no reader yet
+---@param text string the diff in which it stands
+---@return StatementReader
+function grammar.new_reader(word, text)
+  local readers, forms = grammar.READERS, {}
+  local is_first = next(readers) == nil
+  for _, form in ipairs(statements.FORMS) do
+    local is_wanted = not is_first or text:find(form.first_word, 1, true)
+    if is_wanted and not readers[form.first_word] then
+      table.insert(forms, form)
+    end
+  end
+  local read = reader_of(forms)
+  for _, form in ipairs(forms) do
+    readers[form.first_word] = read
+  end
+  readers.END = read
+  return readers[word]
 end
 
 return grammar
