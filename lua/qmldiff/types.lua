@@ -204,7 +204,7 @@
 
 ---A second thread that reads ahead and writes behind: see src/disk/io_thread.h.
 ---@class IoThread: userdata
----@field read_ahead fun(self, paths: string[]) once, with a list that then stays as it is
+---@field read_ahead fun(self, path: string) in the order in which they will be taken
 ---@field take fun(self, path: string): string|CoreDocument|nil if it is the next of those: its tree, or else its bytes
 ---@field order fun(self, entry: NewEntry)
 ---@field finish fun(self): true?, string, integer waits for the orders; which of them failed

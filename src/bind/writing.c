@@ -7,13 +7,13 @@
 #include "disk/io_thread.h"
 #include "text/limits.h"
 
+/* A user value, which keeps the paths that are to be read. */
 enum { PATH_LIST = 1 };
 
 static const char io_thread_class[] = "io_thread";
 
 typedef struct {
     io_thread io_thread;
-    buffer paths;         /* Their texts belong to the list that is user value PATH_LIST. */
     io_thread_file taken; /* Kept here while Lua allocates, which may fail. */
 } owned_io_thread;
 
@@ -44,6 +44,8 @@ static int send_to(lua_State *L) {
 
 static int new_io_thread(lua_State *L) {
     owned_io_thread *self = bind_new(L, io_thread_class, sizeof *self, 1);
+    lua_newtable(L);
+    lua_setiuservalue(L, -2, PATH_LIST);
     io_thread_open(&self->io_thread);
     return 1;
 }
@@ -63,28 +65,17 @@ static void drop_taken(owned_io_thread *self) {
 static int close_io_thread(lua_State *L) {
     owned_io_thread *self = bind_check(L, 1, io_thread_class);
     io_thread_close(&self->io_thread);
-    buffer_free(&self->paths);
     drop_taken(self);
     return 0;
 }
 
 static int read_ahead(lua_State *L) {
     owned_io_thread *self = check_io_thread(L);
-    luaL_checktype(L, 2, LUA_TTABLE);
-    luaL_argcheck(L, !self->paths.size, 1, "it is reading already");
-    lua_settop(L, 2);
-    size_t count = (size_t)lua_rawlen(L, 2);
-    for (size_t i = 0; i < count; i++) {
-        lua_rawgeti(L, 2, (lua_Integer)i + 1);
-        const char *path = bind_path(L, -1);
-        BUFFER_PUSH(&self->paths, path);
-        lua_pop(L, 1);
-    }
-    if (self->paths.failed)
-        return bind_fail(L, OUT_OF_MEMORY);
-    lua_setiuservalue(L, 1, PATH_LIST);
-    io_thread_read_ahead(&self->io_thread, BUFFER_ITEMS(&self->paths, const char *), count);
-    return 0;
+    const char *path = bind_path(L, 2);
+    lua_getiuservalue(L, 1, PATH_LIST);
+    lua_pushvalue(L, 2);
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    return io_thread_read_ahead(&self->io_thread, path) ? 0 : bind_fail(L, OUT_OF_MEMORY);
 }
 
 static int take(lua_State *L) {

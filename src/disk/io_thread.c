@@ -25,8 +25,12 @@ static void free_order(order *self) {
     free(self);
 }
 
+static size_t path_count(const io_thread_reads *reads) {
+    return BUFFER_COUNT(&reads->paths, const char *);
+}
+
 static bool has_room_ahead(const io_thread_reads *reads, size_t most_files, size_t most_bytes) {
-    return reads->started < reads->count && reads->started - reads->taken < most_files &&
+    return reads->started < path_count(reads) && reads->started - reads->taken < most_files &&
            reads->bytes_ahead < most_bytes;
 }
 
@@ -44,8 +48,9 @@ static bool read_one(io_thread *self) {
     if (!has_room_ahead(reads, IO_THREAD_MOST_FILES_AHEAD, MOST_BYTES_AHEAD))
         return false;
     size_t number = reads->started++;
+    const char *path = BUFFER_ITEMS(&reads->paths, const char *)[number];
     pthread_mutex_unlock(&self->lock);
-    io_thread_file file = read_and_parse(reads->paths[number]);
+    io_thread_file file = read_and_parse(path);
     pthread_mutex_lock(&self->lock);
     reads->ring[number % IO_THREAD_MOST_FILES_AHEAD] = file;
     reads->is_ready[number % IO_THREAD_MOST_FILES_AHEAD] = true;
@@ -135,6 +140,7 @@ void io_thread_close(io_thread *self) {
         qml_free(&file->document);
         buffer_free(&file->bytes);
     }
+    buffer_free(&self->reads.paths);
     for (order *dropped; (dropped = self->writes.first); free_order(dropped))
         self->writes.first = dropped->next;
     pthread_cond_destroy(&self->has_work);
@@ -142,17 +148,21 @@ void io_thread_close(io_thread *self) {
     pthread_mutex_destroy(&self->lock);
 }
 
-void io_thread_read_ahead(io_thread *self, const char **paths, size_t count) {
+bool io_thread_read_ahead(io_thread *self, const char *path) {
+    io_thread_reads *reads = &self->reads;
     pthread_mutex_lock(&self->lock);
-    self->reads.paths = paths;
-    self->reads.count = count;
-    wake(self);
+    BUFFER_PUSH(&reads->paths, path);
+    if (has_room_ahead(reads, IO_THREAD_MOST_FILES_AHEAD, MOST_BYTES_AHEAD))
+        wake(self);
     pthread_mutex_unlock(&self->lock);
+    return !reads->paths.failed;
 }
 
 const char *io_thread_next_path(const io_thread *self) {
     const io_thread_reads *reads = &self->reads;
-    return reads->taken < reads->count ? reads->paths[reads->taken] : NULL;
+    if (reads->taken == path_count(reads))
+        return NULL;
+    return BUFFER_ITEMS(&reads->paths, const char *)[reads->taken];
 }
 
 io_thread_file io_thread_take(io_thread *self) {

@@ -19,8 +19,8 @@ typedef struct {
 } io_thread_file;
 
 typedef struct {
-    const char **paths;
-    size_t count, started, taken;
+    buffer paths; /* Of `const char *`. */
+    size_t started, taken;
     size_t bytes_ahead;
     /* The file with a number is at that number modulo the size. */
     io_thread_file ring[IO_THREAD_MOST_FILES_AHEAD];
@@ -49,8 +49,9 @@ void io_thread_open(io_thread *self);
 /* Drops all that has not been started, and waits for the rest. It may be called again. */
 void io_thread_close(io_thread *self);
 
-/* May be called once. The list and its texts must outlive the I/O thread. */
-void io_thread_read_ahead(io_thread *self, const char **paths, size_t count);
+/* Adds a file to those that will be taken, in order. The path must outlive the I/O thread. False if
+ * memory runs out. */
+bool io_thread_read_ahead(io_thread *self, const char *path);
 /* The path of the file that comes next, or NULL. */
 const char *io_thread_next_path(const io_thread *self);
 /* Hands that file over. */

@@ -106,27 +106,29 @@ function Root:read(path, place)
   return name, bytes
 end
 
----A reader for a batch that will ask for these paths, in this order. It gives most as trees.
----@param paths string[]
+---A reader for a batch. It gives most of the files that it was told to expect as trees.
 ---@param io_thread IoThread
 ---@return fun(path: string, place: Place): string, Contents
-function Root:reader_ahead(paths, io_thread)
-  if not self.is_folder then
-    return self:reader()
+---@return fun(paths: string[]) expect takes the paths in the batch's order, and again as that list grows
+function Root:reader_ahead(io_thread)
+  local expected = 0
+  local function expect(paths)
+    while self.is_folder and expected < #paths do
+      expected = expected + 1
+      io_thread:read_ahead(self.prefix .. paths[expected])
+    end
   end
-  local names = {}
-  for index, path in ipairs(paths) do
-    names[index] = self.prefix .. path
-  end
-  io_thread:read_ahead(names)
-  return function(path, place)
-    local name = self.prefix .. path
-    local contents = io_thread:take(name)
-    if contents then
-      return name, contents
+  local function read(path, place)
+    if expected > 0 then
+      local name = self.prefix .. path
+      local contents = io_thread:take(name)
+      if contents then
+        return name, contents
+      end
     end
     return self:read(path, place)
   end
+  return read, expect
 end
 
 ---@return fun(path: string, place: Place): string, string
