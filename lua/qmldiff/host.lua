@@ -10,6 +10,7 @@ local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
 local lazy = require("qmldiff.base.lazy")
 local library = require("qmldiff.library") --[[@as Library]]
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local one_file = require("qmldiff.names.one_file")
 local tables = require("qmldiff.hashing.tables")
@@ -194,7 +195,7 @@ local function read(request, what, beside)
   end
   log(("Failed to load %s %s: %s"):format(what, request.name, diagnostic.reason(errors[1])))
   log_all(mod.warnings)
-  log_all(table.move(errors, 1, MOST_ERRORS_LOGGED, 1, {}))
+  log_all(lists.slice(errors, 1, MOST_ERRORS_LOGGED))
   local advice = ""
   if mod.missing[1] and engine.hashtab then
     advice = " It may be for another version; if not, rebuild the hashtab."

@@ -104,6 +104,7 @@
 ---@field previous fun(self): CoreNode?
 ---@field contains fun(self, other: CoreNode): boolean true for itself too
 ---@field members fun(self): CoreNode[]
+---@field descendants fun(self): CoreNode[] all the nodes below it but the values of enums, in the order of the text
 ---@field member fun(self, name: string, lenient: boolean?): CoreNode? if lenient, `Behavior on x` is named `x`
 ---@field members_named fun(self, name: string): CoreNode[]
 ---@field member_equals fun(self, name: string, compact_value: string, lenient: boolean?): boolean

@@ -76,6 +76,10 @@ static int members(lua_State *L) {
     return push_matches(L, (qml_filter){0});
 }
 
+static int descendants(lua_State *L) {
+    return push_matches(L, (qml_filter){.deep = true, .lists = true});
+}
+
 /* The next member with that name. `Behavior on x` has the name `x` only if `lenient` is set. */
 static qml_node *next_named(lua_State *L, bind_handle self, qml_node *node, span name,
                             bool lenient) {
@@ -155,6 +159,7 @@ void bind_searches(lua_State *L) {
                                        {"next_match", next_match},
                                        {"all_matches", all_matches},
                                        {"members", members},
+                                       {"descendants", descendants},
                                        {"member", member},
                                        {"members_named", members_named},
                                        {"member_equals", member_equals},

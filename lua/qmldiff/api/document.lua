@@ -89,7 +89,7 @@ function methods:instances(template)
   local root, target = unwrap(self)
   local found = {}
   expect(template, "string", "the template's name")
-  for _, node in ipairs(root:all_matches({ deep = true, lists = true })) do
+  for _, node in ipairs(root:descendants()) do
     if target:is_instance(node, template) then
       table.insert(found, node)
     end

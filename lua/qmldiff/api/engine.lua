@@ -15,6 +15,7 @@ local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")
 local toolkit = require("qmldiff.api.toolkit")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scripting"
 
@@ -108,7 +109,7 @@ local function add(engine, mod, warnings)
       engine.on_external(item.path)
     end
   end
-  return true, table.move(mod.warnings, 1, #mod.warnings, #warnings + 1, warnings)
+  return true, lists.append(warnings, mod.warnings)
 end
 
 ---Loads a diff, or a folder's diffs up to the first that fails.
@@ -145,7 +146,7 @@ end
 ---@return string[] paths in order of first AFFECT
 function methods:affected()
   local paths = unwrap(self):catalog().paths
-  return table.move(paths, 1, #paths, 1, {})
+  return lists.slice(paths)
 end
 
 ---@param result Batch

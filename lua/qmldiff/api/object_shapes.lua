@@ -1,5 +1,6 @@
 -- The shapes of objects: exact, in a given order, or open to other members.
 local expect = require("qmldiff.api.expect")
+local lists = require("qmldiff.base.lists")
 local shapes = require("qmldiff.api.shapes")
 local terms = require("qmldiff.api.terms")
 
@@ -100,7 +101,7 @@ local function object_shape(type_shape, entries, rest, ordered)
       return not key or shapes.bind(bound, key, others, shapes.compact_all(others))
     end,
     construct = function(bound, unit)
-      local parts = key and table.move(bound[key], 1, #bound[key], 1, {}) or {}
+      local parts = key and lists.slice(bound[key]) or {}
       for _, entry in ipairs(entries) do
         if not (entry.absent and entry.absent(bound)) then
           parts[#parts + 1] = shapes.construct_part(entry, bound, unit, entry.name and entry.name .. ": ")

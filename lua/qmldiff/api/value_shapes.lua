@@ -1,6 +1,7 @@
 -- The shapes of values and lists, and those that combine other shapes.
 local core = require("qmldiff.core")
 local expect = require("qmldiff.api.expect")
+local lists = require("qmldiff.base.lists")
 local shapes = require("qmldiff.api.shapes")
 local terms = require("qmldiff.api.terms")
 
@@ -142,11 +143,11 @@ local function list_shape(name, fixed)
           return false
         end
       end
-      local leading = table.move(items, 1, lead, 1, {})
+      local leading = lists.slice(items, 1, lead)
       return not key or shapes.bind(bound, key, leading, shapes.compact_all(leading))
     end,
     construct = function(bound, unit)
-      local items = key and table.move(bound[key], 1, #bound[key], 1, {}) or {}
+      local items = key and lists.slice(bound[key]) or {}
       for _, operation in ipairs(fixed) do
         items[#items + 1] = shapes.construct_part(operation, bound, unit)
       end

@@ -2,6 +2,7 @@
 local causes = require("qmldiff.base.causes")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local spelling = require("qmldiff.base.spelling")
 
 local near_paths = {}
@@ -26,7 +27,7 @@ function near_paths.of(path, candidates)
     end
   end
   if same_name[1] then
-    return table.move(same_name, 1, MOST_SUGGESTIONS, 1, {})
+    return lists.slice(same_name, 1, MOST_SUGGESTIONS)
   end
   local near = spelling.near(name, siblings)
   for index, sibling in ipairs(near) do

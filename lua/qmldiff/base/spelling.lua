@@ -1,5 +1,6 @@
 -- Finds the names that someone may have meant.
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 
 local spelling = {}
 
@@ -75,7 +76,7 @@ function spelling.near(word, names)
   table.sort(close, function(a, b)
     return distances[a] < distances[b] or distances[a] == distances[b] and a < b
   end)
-  return table.move(close, 1, MOST_SUGGESTIONS, 1, {})
+  return lists.slice(close, 1, MOST_SUGGESTIONS)
 end
 
 ---An error about a name that is not among `names`.

@@ -2,6 +2,7 @@
 local Source = require("qmldiff.base.source")
 local blame = require("qmldiff.names.blame")
 local code_rules = require("qmldiff.names.code_rules")
+local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 local usage = require("qmldiff.names.usage")
 
@@ -115,7 +116,7 @@ local function new_faults(self, path)
       table.insert(added, fault)
     end
   end
-  return table.move(added, 1, MOST_FAULTS_IN_A_FILE, 1, {})
+  return lists.slice(added, 1, MOST_FAULTS_IN_A_FILE)
 end
 
 ---@param self TwoRoots
@@ -170,7 +171,7 @@ function name_faults.of(before, targets, has_unseen_files)
     report_file(self, path, found)
   end
   local warnings = self.after.modules.warnings
-  return table.move(warnings, 1, #warnings, #found + 1, found), self.after
+  return lists.append(found, warnings), self.after
 end
 
 ---Runs a function that patches files, and checks the names in what it leaves.

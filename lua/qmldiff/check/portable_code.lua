@@ -80,7 +80,7 @@ function portable_code.in_members(code, is_file)
   local opening = is_file and "" or "Members {"
   local document <close> = core.parse(is_file and code or opening .. code .. "\n}")
   local found = {}
-  for _, node in ipairs(document and document:root():all_matches({ deep = true, lists = true }) or {}) do
+  for _, node in ipairs(document and document:root():descendants() or {}) do
     table.insert(found, (limit_of(node, node:source_position() - #opening)))
   end
   return found

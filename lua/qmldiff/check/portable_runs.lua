@@ -6,6 +6,7 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local imports = require("qmldiff.engine.running.imports")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 local portable_code = require("qmldiff.check.portable_code")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local selection = require("qmldiff.engine.selecting.selection")
@@ -42,7 +43,7 @@ local function inspect_selector(breaches, frame, statement)
     breaches:add(statement, "cannot REBUILD a function unless it has plain parameters on one line", "use REDEFINE")
   end
   for length, step in ipairs(tree) do
-    local start = table.move(tree, 1, length, 1, {})
+    local start = lists.slice(tree, 1, length)
     local match = step[1] and selection.select(target, frame.roots, start, length == #tree and purpose or "enter", 1)[1]
     if match and compares_object(match, step) then
       breaches:add(step, "takes any `=` or `~` on an object or a function for true", "test with `!name`")

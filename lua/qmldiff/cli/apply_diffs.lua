@@ -7,6 +7,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local heap = require("qmldiff.base.heap")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local output = require("qmldiff.base.output")
 
@@ -46,7 +47,7 @@ end
 
 function command.read_operands(words)
   if words[3] then
-    return { root = words[1], dest = words[2], diff = table.move(words, 3, #words, 1, {}), lua = {} }
+    return { root = words[1], dest = words[2], diff = lists.slice(words, 3), lua = {} }
   end
   return nil
 end
@@ -235,7 +236,7 @@ local function apply(arguments, paths, warnings)
   else
     write_outputs(result, stage, arguments, say)
   end
-  table.move(result.dropped, 1, #result.dropped, #dropped + 1, dropped)
+  lists.append(dropped, result.dropped)
   for _, mod in ipairs(dropped) do
     console.remark("Dropped " .. mod.name)
   end

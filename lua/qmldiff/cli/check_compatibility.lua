@@ -1,6 +1,7 @@
 -- qmldiff check-compatibility
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
+local lists = require("qmldiff.base.lists")
 local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local tables = require("qmldiff.hashing.tables")
 
@@ -52,9 +53,9 @@ function command.run(arguments)
   -- No diff is added, so alternatives that define the same template can be checked together.
   for _, path in ipairs(paths) do
     local mod = engine:read(path)
-    table.move(mod.undecided, 1, #mod.undecided, #mod.missing + 1, mod.missing)
+    lists.append(mod.missing, mod.undecided)
     local unlisted = missing_hashes.unlisted(mod.missing, hashtab)
-    table.move(unlisted, 1, #unlisted, #missing + 1, missing)
+    lists.append(missing, unlisted)
     console.report_all(mod.warnings)
     console.report_all(mod.problems)
     readable = readable and not mod.problems[1]

@@ -5,6 +5,7 @@ local Root = require("qmldiff.base.root")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local Engine = lazy("qmldiff.engine") ---@module "qmldiff.engine"
 local Resources = lazy("qmldiff.programs.resources") ---@module "qmldiff.programs.resources"
@@ -52,8 +53,8 @@ function common.diff_paths(arguments)
   local paths, warnings = {}, {}
   for _, argument in ipairs(arguments) do
     local found, its_warnings = files.diffs(argument)
-    table.move(found, 1, #found, #paths + 1, paths)
-    table.move(its_warnings, 1, #its_warnings, #warnings + 1, warnings)
+    lists.append(paths, found)
+    lists.append(warnings, its_warnings)
   end
   return paths, warnings
 end

@@ -9,6 +9,7 @@ local core = require("qmldiff.core")
 local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local near_paths = require("qmldiff.base.near_paths")
 local output = require("qmldiff.base.output")
@@ -79,8 +80,8 @@ end
 ---@return string[] inputs every file that they have read or tried to
 local function load_quietly(arguments)
   local paths = common.diff_paths(arguments.diff)
-  local inputs = table.move(paths, 1, #paths, 1, {})
-  table.move(arguments.lua, 1, #arguments.lua, #inputs + 1, inputs)
+  local inputs = lists.slice(paths)
+  lists.append(inputs, arguments.lua)
   local table_path = arguments.hashtab or arguments.diff[1] and files.join(arguments.diff[1], "hashtab")
   table.insert(inputs, table_path)
   local options =

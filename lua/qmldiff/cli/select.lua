@@ -29,7 +29,7 @@ local function roots_of(target, anywhere)
   local top = target:root()
   local roots = { top }
   if anywhere then
-    for _, node in ipairs(top:all_matches({ deep = true, lists = true })) do
+    for _, node in ipairs(top:descendants()) do
       if node:type() or node:kind() == "enum" then
         table.insert(roots, node)
       end

@@ -3,6 +3,7 @@ local argparse = require("argparse")
 local commands = require("qmldiff.cli.commands")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local version = require("qmldiff.base.version")
 
 local usage = {}
@@ -87,7 +88,7 @@ end
 local function split_at_dashes(arguments)
   for index, argument in ipairs(arguments) do
     if argument == "--" then
-      return table.move(arguments, 1, index - 1, 1, {}), table.move(arguments, index + 1, #arguments, 1, {})
+      return lists.slice(arguments, 1, index - 1), lists.slice(arguments, index + 1)
     end
   end
   return arguments, {}

@@ -1,6 +1,7 @@
 -- The differences between two pieces of code, as whole statements or whole sub-expressions.
 local code_parts = require("qmldiff.compare.code_parts")
 local lcs = require("qmldiff.compare.lcs")
+local lists = require("qmldiff.base.lists")
 
 local code_hunks = {}
 
@@ -60,7 +61,7 @@ end
 local function align(self, old, new, cut, likeness, refine)
   local old_parts, new_parts = cut(self.old, old), cut(self.new, new)
   local function likenesses(list, parts, first, last)
-    return keys_of(list, table.move(parts, first, last, 1, {}), function(part)
+    return keys_of(list, lists.slice(parts, first, last), function(part)
       return likeness(list, part)
     end)
   end

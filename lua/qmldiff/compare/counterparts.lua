@@ -3,6 +3,7 @@
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.compare.lcs")
 local likeness = require("qmldiff.compare.likeness")
+local lists = require("qmldiff.base.lists")
 local naming = require("qmldiff.compare.naming")
 
 ---@class Counterparts
@@ -234,8 +235,8 @@ function Counterparts:gaps(old, new)
   end
   for index, hunk in ipairs(lcs.hunks(keys, new)) do
     gaps[index] = {
-      old = table.move(old, hunk.old_from, hunk.old_to, 1, {}),
-      new = table.move(new, hunk.new_from, hunk.new_to, 1, {}),
+      old = lists.slice(old, hunk.old_from, hunk.old_to),
+      new = lists.slice(new, hunk.new_from, hunk.new_to),
     }
   end
   return gaps

@@ -2,6 +2,7 @@
 -- comes back works.
 local Source = require("qmldiff.base.source")
 local built_ins = require("qmldiff.engine.selecting.built_ins")
+local lists = require("qmldiff.base.lists")
 local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
 local selector = require("qmldiff.syntax.selector")
@@ -201,7 +202,7 @@ function naming.path(target, node, top, options)
     return step and { step }
   end
   local above = owner:parent() and naming.path(target, owner, top, options)
-  return above and table.move({ step }, 1, 1, #above + 1, { table.unpack(above) })
+  return above and lists.append(lists.slice(above), { step })
 end
 
 return naming

@@ -55,7 +55,7 @@ end
 ---@return table<integer, "statement"|"body">
 local function starts_in(node)
   local starts = {}
-  for _, member in ipairs(node:all_matches({ deep = true, lists = true })) do
+  for _, member in ipairs(node:descendants()) do
     local at, script = member:source_position(), member:script()
     if not member:list_name() and member:kind() ~= "value" then
       starts[at] = "statement"

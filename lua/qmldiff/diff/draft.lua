@@ -5,6 +5,7 @@ local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 local naming = require("qmldiff.compare.naming")
 local pins = require("qmldiff.engine.running.pins")
 local printer = require("qmldiff.syntax.printer")
@@ -63,7 +64,7 @@ function Draft:try(list, accept)
     ran = ran and diagnostic.catch(interpreter.run, self.frame, { statement })
   end
   if ran and are_only_about_new_code(self.target.warnings) and (not accept or accept()) then
-    table.move(list, 1, #list, #self.statements + 1, self.statements)
+    lists.append(self.statements, list)
     return true
   end
   self.target.document:seek(mark)

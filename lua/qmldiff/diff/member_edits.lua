@@ -4,6 +4,7 @@ local TokenList = require("qmldiff.compare.token_list")
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.compare.lcs")
+local lists = require("qmldiff.base.lists")
 local portable_code = require("qmldiff.check.portable_code")
 local rebuild = require("qmldiff.engine.running.rebuild")
 local stream_edits = require("qmldiff.compare.stream_edits")
@@ -73,8 +74,8 @@ end
 local function argument_statements(node, new)
   local old_names, new_names, statements = parameter_names(node), parameter_names(new), {}
   for _, hunk in ipairs(lcs.hunks(old_names, new_names)) do
-    local gone = table.move(old_names, hunk.old_from, hunk.old_to, 1, {})
-    local come = table.move(new_names, hunk.new_from, hunk.new_to, 1, {})
+    local gone = lists.slice(old_names, hunk.old_from, hunk.old_to)
+    local come = lists.slice(new_names, hunk.new_from, hunk.new_to)
     for index = 1, math.max(#gone, #come) do
       local statement = { op = "rename_argument", name = gone[index] or come[index], new_name = come[index] }
       statement.index = hunk.new_from - 1 + math.min(index - 1, #come)

@@ -1,4 +1,6 @@
 -- Writes a .rcc file of version 1, which every Qt reads. Nothing in it is compressed, and it has no times.
+local lists = require("qmldiff.base.lists")
+
 local rcc = {}
 
 local HEADER_SIZE, NODE_SIZE, FOLDER, DEFAULT_LANGUAGE = 20, 14, 2, 1
@@ -67,7 +69,7 @@ function rcc.write(contents)
       tree[index] = (">I4I2I4I4"):pack(names_size, FOLDER, #children, #queue)
     end
     names[index], names_size = node.entry, names_size + #node.entry
-    table.move(children, 1, #children, #queue + 1, queue)
+    lists.append(queue, children)
   end
   local names_at = HEADER_SIZE + NODE_SIZE * #tree
   local header = "qres" .. (">I4I4I4I4"):pack(1, HEADER_SIZE, names_at + names_size, names_at)

@@ -4,6 +4,7 @@ local Draft = require("qmldiff.diff.draft")
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.compare.lcs")
+local lists = require("qmldiff.base.lists")
 local member_edits = require("qmldiff.diff.member_edits")
 local naming = require("qmldiff.compare.naming")
 local placing = require("qmldiff.diff.placing")
@@ -222,7 +223,7 @@ function tree_edits.root(session, old, new)
   end
   local draft = Draft.new(session.target, session.target:root())
   local changed = member_edits.change(draft, old, new, session.known_comments)
-  table.move(draft.statements, 1, #draft.statements, #session.statements + 1, session.statements)
+  lists.append(session.statements, draft.statements)
   return changed ~= nil
 end
 

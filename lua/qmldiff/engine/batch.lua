@@ -1,6 +1,7 @@
 -- Patches a set of files, and can drop the mods that fail.
 local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qmldiff.engine.loading.requirements"
 
@@ -155,7 +156,7 @@ function batch.run(engine, options)
   until not failure
   for index, patch in ipairs(patches) do
     if patch.warnings[1] then
-      table.move(patch.warnings, 1, #patch.warnings, #result.diagnostics + 1, result.diagnostics)
+      lists.append(result.diagnostics, patch.warnings)
     end
     if patch.problem then
       table.insert(result.diagnostics, patch.problem)

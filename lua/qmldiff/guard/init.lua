@@ -5,6 +5,7 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 local memory = require("qmldiff.guard.memory")
 local sets = require("qmldiff.base.sets")
 local version = require("qmldiff.base.version")
@@ -171,7 +172,7 @@ end
 
 ---@param entries Remembered[]
 function Guard:conclude(entries)
-  self.entries = table.move(self.known_failures, 1, #self.known_failures, #entries + 1, entries)
+  self.entries = lists.append(entries, self.known_failures)
   if self.mods[1] then
     memory.write(self.path, self.fingerprint, entries)
   end

@@ -1,5 +1,6 @@
 -- Finds the mods that Qt refuses. Each trial has Qt compile some files with some mods, in a child that only the
 -- C side can start. So this runs from its start again after each, with the answers so far.
+local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 
 local judging = {}
@@ -76,7 +77,7 @@ end
 ---@param count integer
 ---@return table<Mod, boolean> left_out with all but the first so many mods
 local function only_first(self, count)
-  local left_out = sets.of_list(table.move(self.mods, count + 1, #self.mods, 1, {}))
+  local left_out = sets.of_list(lists.slice(self.mods, count + 1))
   for mod in pairs(self.left_out) do
     left_out[mod] = true
   end
@@ -129,7 +130,7 @@ end
 ---@param try fun(trial: Trial): Report
 ---@return Conviction[]
 function judging.run(mods, left_out, urls, try)
-  local self = { mods = table.move(mods, 1, #mods, 1, {}), try = try, left_out = left_out }
+  local self = { mods = lists.slice(mods), try = try, left_out = left_out }
   local findings, ignored, has_doubt = {}, {}, false
   repeat
     local wanted = {}

@@ -6,6 +6,7 @@ local blame = require("qmldiff.names.blame")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 
 ---@class Lines
 ---@field target Target with the mods applied
@@ -42,7 +43,7 @@ end
 ---@return Statement? statement the one that has inserted the innermost member on that line
 function Lines:inserter(number)
   local target, found = self.target, nil
-  for _, node in ipairs(target.document and target:root():all_matches({ deep = true, lists = true }) or {}) do
+  for _, node in ipairs(target.document and target:root():descendants() or {}) do
     local origin, first = target:origin(node), node:line()
     if origin and first <= number then
       local _, breaks = node:text():gsub("\n", "")
@@ -63,7 +64,7 @@ function Lines:find(number)
   local makers, best, best_score = { inserter }, nil, 0
   -- Code that goes into a stream has no origin, so any block may have written a line that is new.
   if not self.old_lines[line] then
-    table.move(self.blocks, 1, #self.blocks, #makers + 1, makers)
+    lists.append(makers, self.blocks)
   end
   for _, maker in ipairs(makers) do
     for _, token in ipairs(core.script_tokens(line:sub(1, LONGEST_LINE))) do

@@ -87,7 +87,7 @@ end
 ---@param file QmlFile
 ---@return Place place in the firmware, or in the mod that has written it
 local function unpatched(probe, place, file)
-  local edited = place.source == file.source and probe.target:root():all_matches({ deep = true, lists = true })
+  local edited = place.source == file.source and probe.target:root():descendants()
   for index, node in ipairs(edited and file:nodes() or {}) do
     if edited and node:source_position() == place.at then
       return probe.target:place(edited[index])

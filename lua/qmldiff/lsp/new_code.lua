@@ -93,7 +93,7 @@ end
 ---@param spot Spot
 local function place_in_stream(probe, spot)
   local opened, position = assert(probe.state).node, nil
-  for index, node in ipairs(probe.target:root():all_matches({ deep = true, lists = true })) do
+  for index, node in ipairs(probe.target:root():descendants()) do
     position = node == opened and index or position
   end
   find_in_file(probe, spot, function(_, index)

@@ -4,6 +4,7 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local positions = require("qmldiff.lsp.positions")
 local required = require("qmldiff.check.required")
 local tables = require("qmldiff.hashing.tables")
@@ -187,7 +188,7 @@ function Workspace:analyse(top)
   if not self.analyses[top] then
     local analysis = { found = {}, reads = { [top] = true } }
     local function report(list)
-      table.move(list, 1, #list, #analysis.found + 1, analysis.found)
+      lists.append(analysis.found, list)
     end
     analysis.engine = self:new_engine(analysis.reads)
     report({

@@ -141,7 +141,7 @@ local IS_DECLARATION =
 ---@return table<string, string> heads by name: of its ids, its declarations and its imports
 function blame.declared(root)
   local heads = {}
-  for _, node in ipairs(root:all_matches({ deep = true, lists = true })) do
+  for _, node in ipairs(root:descendants()) do
     local id, name = declarations.id(node), node:name()
     if id then
       heads[id] = "id"

@@ -233,7 +233,7 @@ end
 ---@param lost table<string, boolean> the ids and declarations that the file has no more
 ---@param add AddFault
 local function check_lost(root, lost, add)
-  for _, node in ipairs(root:all_matches({ deep = true, lists = true })) do
+  for _, node in ipairs(root:descendants()) do
     for _, name in ipairs(names_used_by(node)) do
       local is_found = not lost[name.word]
         or root:first_match({ member = "id", value = name.word, deep = true, lists = true })
@@ -265,7 +265,7 @@ function file_rules.faults(root, lost)
   local function add(fault)
     table.insert(faults, fault)
   end
-  file_rules.check(root:all_matches({ deep = true, lists = true }), add)
+  file_rules.check(root:descendants(), add)
   if next(lost) then
     check_lost(root, lost, add)
   end

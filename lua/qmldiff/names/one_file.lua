@@ -3,6 +3,7 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local file_rules = require("qmldiff.names.file_rules")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local blame = lazy("qmldiff.names.blame") ---@module "qmldiff.names.blame"
 
@@ -31,7 +32,7 @@ end
 local function caused(target)
   local source, found = Source.new(target.source.name, target:text()), {}
   local find = one_file.finder(target.original, source)
-  for _, fault in ipairs(table.move(blame.added(find(target.original), find(source)), 1, MOST_FAULTS, 1, {})) do
+  for _, fault in ipairs(lists.slice(blame.added(find(target.original), find(source)), 1, MOST_FAULTS)) do
     local cause = blame.cause(target, fault, find)
     if cause then
       local blamed =

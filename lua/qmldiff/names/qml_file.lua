@@ -122,7 +122,7 @@ end
 
 ---@return CoreNode[]
 function QmlFile:nodes()
-  self.cache.nodes = self.cache.nodes or self.root:all_matches({ deep = true, lists = true })
+  self.cache.nodes = self.cache.nodes or self.root:descendants()
   return self.cache.nodes
 end
 

@@ -1,6 +1,7 @@
 -- Reads a .qmltypes file. It is QML, so our parser reads it, and each type only when it is needed.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 
 local qmltypes_file = {}
@@ -76,7 +77,7 @@ local function layer_of(component, find_class)
       layer.members[name] = member_of(node, name, find_class)
     elseif name and node:type() == "Signal" then
       local parameters, more = layer.members[name].parameters or {}, member_of(node, name, find_class).parameters or {}
-      table.move(more, 1, #more, #parameters + 1, parameters)
+      lists.append(parameters, more)
     end
     if name and node:type() == "Enum" then
       layer.members[name].values = {}

@@ -3,6 +3,7 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lcs = require("qmldiff.compare.lcs")
 local likeness = require("qmldiff.compare.likeness")
+local lists = require("qmldiff.base.lists")
 
 local conflict = {}
 
@@ -59,7 +60,7 @@ end
 local function side_note(side, target, node, lines)
   local place = node and node:is_attached() and target:place(node) or { source = target.source }
   local note = diagnostic.note(place, ("the %s version %s"):format(side, lines[1] and "has" or "is here"))
-  note.excerpt = table.move(lines, 1, MOST_LINES, 1, {})
+  note.excerpt = lists.slice(lines, 1, MOST_LINES)
   if lines[MOST_LINES + 1] then
     table.insert(note.excerpt, "...")
   end
@@ -96,7 +97,7 @@ local function likely_files(words, names)
       fewest = mentions
     end
   end
-  return table.move(fewest or {}, 1, MOST_FILES_SEARCHED, 1, {})
+  return lists.slice(fewest or {}, 1, MOST_FILES_SEARCHED)
 end
 
 ---@param port Port

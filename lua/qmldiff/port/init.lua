@@ -9,6 +9,7 @@ local Texts = require("qmldiff.port.texts")
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local name_faults = require("qmldiff.check.name_faults")
 local portable_runs = require("qmldiff.check.portable_runs")
@@ -47,12 +48,6 @@ local port = {}
 ---@field plain table<string, string> each diff's ported text, by its name
 ---@field final table<string, string> the same, as it is to be written
 
----@param list any[]
----@param items any[]
-local function append(list, items)
-  table.move(items, 1, #items, #list + 1, list)
-end
-
 ---@param self Port
 ---@param version? string
 ---@param translate fun(source: Source): Source
@@ -62,7 +57,7 @@ local function load(self, version, translate)
   local engine, errors = self.make_engine({ version = version, translate = translate }), {}
   for _, path in ipairs(self.order.paths) do
     local mod = engine:read(path)
-    append(errors, loader.errors(mod))
+    lists.append(errors, loader.errors(mod))
     mod.requirements = nil
     if not errors[1] and not mod.skipped then
       engine:add(mod)
@@ -124,7 +119,7 @@ local function version_branches(engine)
   for _, mod in ipairs(engine.mods) do
     for _, source in ipairs(mod.sources) do
       for _, first in ipairs(source.branches or {}) do
-        append(found, first.version and first.chain or {})
+        lists.append(found, first.version and first.chain or {})
       end
     end
   end
@@ -172,7 +167,7 @@ local function write_texts(self)
       end
       local final, conflicts = self.texts:write(source.name, text)
       self.plain[source.name], self.final[source.name] = text, final
-      append(self.conflicts, conflicts)
+      lists.append(self.conflicts, conflicts)
     end
     table.insert(self.mods, not self.order.is_found[mod.name] and mod or nil)
   end
@@ -185,7 +180,7 @@ local function prove(self, before)
   local engine, errors = load(self, self.version or self.from_version, function(source)
     return Source.new(source.name, self.plain[source.name] or source.text)
   end)
-  append(self.conflicts, errors)
+  lists.append(self.conflicts, errors)
   engine.clashes_fail = true
   local after = try(engine, self.new_names)
   for _, found in ipairs(after.batch.diagnostics) do
@@ -237,7 +232,7 @@ function port.run(request)
   local errors
   self.old_engine, errors = load(self, self.from_version or self.version, for_old)
   for _, mod in ipairs(self.old_engine.mods) do
-    append(self.warnings, mod.warnings)
+    lists.append(self.warnings, mod.warnings)
   end
   local before = try(self.old_engine, self.old_names)
   for _, failure in ipairs(errors[1] and {} or before.batch.failures) do

@@ -37,7 +37,7 @@ end
 ---@return Renames
 function renames.in_file(old, new, counterparts)
   local self, before, after = renames.none(), word_counts(old:text()), word_counts(new:text())
-  for _, node in ipairs(old:all_matches({ deep = true, lists = true })) do
+  for _, node in ipairs(old:descendants()) do
     local other = counterparts:of(node)
     local id, new_id = naming.id_of(node), other and naming.id_of(other)
     if
@@ -69,7 +69,7 @@ end
 ---@return string[] declared each local, in order
 ---@return string[] signs for each, its role and how its declaration goes on
 local function locals_of(node)
-  local declared, signs, nodes = {}, {}, node:all_matches({ deep = true, lists = true })
+  local declared, signs, nodes = {}, {}, node:descendants()
   table.insert(nodes, node)
   for _, member in ipairs(nodes) do
     local text = member:text()

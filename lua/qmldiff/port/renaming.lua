@@ -32,7 +32,7 @@ local function names_in_qml(code)
   if not document then
     prefix, document = "", core.parse_with_scripts(code)
   end
-  for _, node in ipairs(document and document:root():all_matches({ deep = true, lists = true }) or {}) do
+  for _, node in ipairs(document and document:root():descendants() or {}) do
     local script, id = node:script(), declarations.id(node)
     if id then
       own[id] = true

@@ -1,4 +1,5 @@
 -- Rewrites a selector so that it finds a node of the new file, and keeps as much of it as still fits.
+local lists = require("qmldiff.base.lists")
 local naming = require("qmldiff.compare.naming")
 local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
@@ -50,7 +51,7 @@ end
 local function way_in_old(repair)
   local way = { [#repair.tree] = repair.match }
   for count = #repair.tree - 1, 1, -1 do
-    local start = table.move(repair.tree, 1, count, 1, {})
+    local start = lists.slice(repair.tree, 1, count)
     way[count] = way[count + 1]
     for _, node in ipairs(selection.select(repair.old.target, repair.old.roots, start, "enter")) do
       if node ~= way[count + 1] and node:contains(way[count + 1]) then
@@ -102,7 +103,7 @@ local function step_by_step(repair, root, fresh_from)
           return nil
         end
         from = assert(node:owner())
-        table.move(wrappers, 1, #wrappers, #steps + 1, steps)
+        lists.append(steps, wrappers)
       end
       if not reaches(repair, from, step, node) then
         step = mended_step(target, step, old, node)

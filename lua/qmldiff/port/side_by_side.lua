@@ -5,6 +5,7 @@ local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local aiming = require("qmldiff.port.aiming")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 local members = require("qmldiff.port.members")
 local pins = require("qmldiff.engine.running.pins")
 local streams = require("qmldiff.port.streams")
@@ -33,7 +34,7 @@ end
 local function catch_up(twin, statement)
   for index = twin.done + 1, #twin.statements do
     if is_same(twin.statements[index], statement) then
-      interpreter.run(twin.site, table.move(twin.statements, twin.done + 1, index - 1, 1, {}))
+      interpreter.run(twin.site, lists.slice(twin.statements, twin.done + 1, index - 1))
       twin.done = index
       return twin.statements[index]
     end
@@ -115,8 +116,7 @@ local function hooks_for(file, twins)
     if not same then
       return inner
     elseif old_inner and inner and inner ~= site and not inner.tokens then
-      twins[inner] =
-        { site = old_inner, statements = table.move(same.body, 1, #same.body, 1, {}), done = 0, opener = same }
+      twins[inner] = { site = old_inner, statements = lists.slice(same.body), done = 0, opener = same }
       if old_inner.target ~= twin.site.target then
         file.counterparts:match(old_inner.roots[1], inner.roots[1])
       end
@@ -134,7 +134,7 @@ local function hooks_for(file, twins)
   local function finish(inner, statement)
     local twin = not statement.chain and twins[inner]
     if twin then
-      interpreter.run(twin.site, table.move(twin.statements, twin.done + 1, #twin.statements, 1, {}))
+      interpreter.run(twin.site, lists.slice(twin.statements, twin.done + 1))
       interpreter.finish(twin.site, assert(twin.opener))
     end
     report(inner, diagnostic.problem_of(interpreter.finish, inner, statement), true)
@@ -150,7 +150,7 @@ end
 ---@param new_blocks Statement[]
 function side_by_side.run(file, old_blocks, new_blocks)
   local site = { target = file.new }
-  local twin = { site = { target = file.old }, statements = table.move(old_blocks, 1, #old_blocks, 1, {}), done = 0 }
+  local twin = { site = { target = file.old }, statements = lists.slice(old_blocks), done = 0 }
   interpreter.run(site, new_blocks, hooks_for(file, { [site] = twin }))
 end
 

@@ -3,6 +3,7 @@
 local causes = require("qmldiff.base.causes")
 local culprits = require("qmldiff.engine.explaining.culprits")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
 local spelling = require("qmldiff.base.spelling")
@@ -215,7 +216,7 @@ function explain.no_match(target, roots, tree, purpose)
       return why_not(target, node, step)
     end)
   end
-  table.move(loaders, 1, #loaders, #notes + 1, notes)
+  lists.append(notes, loaders)
   return problem
 end
 

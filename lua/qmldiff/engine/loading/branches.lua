@@ -1,6 +1,7 @@
 -- IF and ELSE. Each branch is a statement with a body, and they follow each other. What the version or an
 -- unknown hash decides is settled when the diff is loaded; the rest waits for the QML.
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local version_pattern = require("qmldiff.base.version_pattern")
 
 local branches = {}
@@ -96,7 +97,7 @@ local function decide_chain(self, chain, settled)
         branch.missing = excuse_hashes(self, branch.stop, branch.closed_at or branch.stop)[1]
         table.insert(settled, branch)
       else
-        table.move(branch.body, 1, #branch.body, #settled + 1, settled)
+        lists.append(settled, branch.body)
       end
     end
   end

@@ -6,6 +6,7 @@ local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
 local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
+local lists = require("qmldiff.base.lists")
 local tokens = require("qmldiff.syntax.tokens")
 
 local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
@@ -72,12 +73,6 @@ function loader.new_mod(name)
     undecided = {},
     warnings = {},
   }
-end
-
----@param list any[]
----@param items any[]
-local function append(list, items)
-  table.move(items, 1, #items, #list + 1, list)
 end
 
 ---@param loading Loading
@@ -258,8 +253,8 @@ local function read_source(loading, source, identity)
   for _, block in ipairs(parser.file_blocks or {}) do
     attempt(loading, read_code_file, block, parser)
   end
-  append(mod.problems, parser.problems)
-  append(mod.missing, parser.missing)
+  lists.append(mod.problems, parser.problems)
+  lists.append(mod.missing, parser.missing)
   table.insert(
     loading.open,
     { identity = identity, statements = parser.list, done = version_count, versioned = versioned }
@@ -359,7 +354,7 @@ end
 ---@return Diagnostic[]
 function loader.errors(mod, hashtab)
   local errors = mod.missing[1] and missing_hashes.errors(mod.missing, hashtab) or {}
-  append(errors, mod.problems)
+  lists.append(errors, mod.problems)
   return errors
 end
 

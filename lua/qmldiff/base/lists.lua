@@ -1,0 +1,35 @@
+-- What Lua's own library lacks for lists.
+local lists = {}
+
+---@generic T
+---@param list T[]
+---@param items T[]
+---@return T[] list
+function lists.append(list, items)
+  return table.move(items, 1, #items, #list + 1, list)
+end
+
+---@generic T
+---@param list T[]
+---@param first? integer the default is the start
+---@param last? integer the default is the end, which it may lie past
+---@return T[] copy
+function lists.slice(list, first, last)
+  return table.move(list, first or 1, last or #list, 1, {})
+end
+
+---@generic T
+---@param list T[]
+---@param is_wanted fun(item: T): any
+---@return T[]
+function lists.filter(list, is_wanted)
+  local wanted = {}
+  for _, item in ipairs(list) do
+    if is_wanted(item) then
+      table.insert(wanted, item)
+    end
+  end
+  return wanted
+end
+
+return lists
