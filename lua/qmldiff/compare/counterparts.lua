@@ -174,7 +174,7 @@ function Counterparts:pair_by_children(old)
   for _, member in ipairs(old:members()) do
     local owner = self.new_of[member] and self.new_of[member]:owner()
     if owner then
-      votes[owner] = (votes[owner] or 0) + self:words_of(member)[1]
+      votes[owner] = (votes[owner] or 0) + self:words_of(member).total
       if not holder or votes[owner] > votes[holder] then
         holder = owner
       end
@@ -189,7 +189,7 @@ function Counterparts:pair_by_children(old)
     end
     outer = outer:owner()
   end
-  if holder and votes[holder] > self:words_of(old)[1] / 3 then
+  if holder and votes[holder] > self:words_of(old).total / 3 then
     self:pair(old, holder)
   end
 end
@@ -292,7 +292,7 @@ function Counterparts:match(old, new)
   local before, after = objects_below(old, {}), objects_below(new, {})
   self:pair_by(before, after, naming.id_of, 1)
   self:pair_by(before, after, function(node)
-    return self:words_of(node)[1] >= FEWEST_TELLING_WORDS and node:tokens() or nil
+    return self:words_of(node).total >= FEWEST_TELLING_WORDS and node:tokens() or nil
   end, 1)
   if before[1] and after[1] and not old:parent() then
     self:pair(before[#before], after[#after])

@@ -1,5 +1,6 @@
 -- What a member's head declares, read from its tokens.
 local core = require("qmldiff.core")
+local lists = require("qmldiff.base.lists")
 
 local declarations = {}
 
@@ -90,6 +91,17 @@ function declarations.id(node)
     return node:compact_value():match("^[\"']?([%w_$\128-\255]+)[\"']?;?$")
   end
   return nil
+end
+
+---@param script? Script
+---@return ScriptName[] names those that it declares
+function declarations.locals(script)
+  if not script then
+    return {}
+  end
+  return lists.filter(script.names, function(name)
+    return name.role ~= "use" and name.role ~= "case"
+  end)
 end
 
 ---@param handler string such as `onClicked`

@@ -143,10 +143,8 @@ local function check_script(node, add)
       message = message,
     })
   end
-  for _, name in ipairs(script.names) do
-    if name.role ~= "use" and name.role ~= "case" then
-      check_reserved(node, name.word, name.at - 1, add)
-    end
+  for _, name in ipairs(declarations.locals(script)) do
+    check_reserved(node, name.word, name.at - 1, add)
   end
 end
 

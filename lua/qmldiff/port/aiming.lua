@@ -16,25 +16,35 @@ local aiming = {}
 ---@field ported Statement what will run on the new file; what it lacks, it has from `statement`
 ---@field is_dropped? boolean
 
+---@param self Porting
+---@param node CoreNode? of the old version
+---@return CoreNode? owner of its counterpart
+local function new_owner_of(self, node)
+  local counterpart = node and self.file.counterparts:of(node)
+  return counterpart and counterpart:owner()
+end
+
 ---If the update has put a wrapper around all that a TRAVERSE's body names, the body belongs in that.
 ---@param self Porting
 ---@param old CoreNode
 ---@param new CoreNode
 ---@return CoreNode
 local function home_of_body(self, old, new)
-  local counterparts, inside, home = self.file.counterparts, Frame.new(self.old.target, { old }), nil
+  local inside, home = Frame.new(self.old.target, { old }), nil
   for _, inner in ipairs(self.twin.body) do
-    local node = inner.tree and inner.op ~= "traverse" and inner.op ~= "assert" and inside:subjects(inner)[1]
-    local counterpart = node and counterparts:of(node)
-    local owner = counterpart and counterpart:owner()
-    if inner.op == "locate_all" or owner and (not new:contains(owner) or home and home ~= owner) then
+    if inner.op == "locate_all" then
       return new
-    elseif node and owner and inner.op == "locate" and owner ~= new then
-      local neighbour = node:next() or node:previous()
-      local beside = neighbour and counterparts:of(neighbour)
-      home = beside and beside:owner() == owner and owner or new
-    else
-      home = owner or home
+    end
+    local names_a_member = inner.tree and inner.op ~= "traverse" and inner.op ~= "assert"
+    local node = names_a_member and inside:subjects(inner)[1] or nil
+    local owner = new_owner_of(self, node)
+    if node and owner then
+      if not new:contains(owner) or home and home ~= owner then
+        return new
+      end
+      -- A member that has gone into a wrapper by itself only marks the place of that.
+      local has_moved_alone = inner.op == "locate" and new_owner_of(self, node:next() or node:previous()) ~= owner
+      home = has_moved_alone and new or owner
     end
   end
   return home or new
@@ -46,12 +56,15 @@ end
 ---@return boolean done
 local function locate_beside(self, neighbour, before)
   local node = neighbour and self.file.counterparts:of(neighbour)
-  local step = node and node:owner() == self.new.roots[1] and selectors.fresh_step(self.new.target, node, "member")
+  if not node or node:owner() ~= self.new.roots[1] then
+    return false
+  end
+  local step = selectors.fresh_step(self.new.target, node, "member")
   if step then
     self.ported.tree, self.ported.before = { step }, before
     self.file:rewrite(self.statement, self.ported)
   end
-  return step ~= nil and step ~= false
+  return step ~= nil
 end
 
 ---A LOCATE whose member is gone takes the nearest one that is left.
@@ -61,11 +74,9 @@ end
 local function locate_by_neighbour(self, gone)
   local earlier, later = gone:previous(), gone:next()
   while earlier or later do
-    if
-      self.statement.before and locate_beside(self, later, true)
-      or locate_beside(self, earlier, false)
-      or locate_beside(self, later, true)
-    then
+    if self.statement.before and locate_beside(self, later, true) then
+      return true
+    elseif locate_beside(self, earlier, false) or locate_beside(self, later, true) then
       return true
     end
     earlier, later = earlier and earlier:previous(), later and later:next()
@@ -98,9 +109,14 @@ end
 local function is_plainly_removed(self, gone)
   local counterparts, earlier, later = self.file.counterparts, gone:previous(), gone:next()
   local left, right = earlier and counterparts:of(earlier), later and counterparts:of(later)
-  local are_unchanged = (not earlier or left and left:tokens() == earlier:tokens())
-    and (not later or right and right:tokens() == later:tokens())
-  return are_unchanged and (left and left:next() or not left and self.new.roots[1]:first() or nil) == right or false
+  if earlier and not (left and left:tokens() == earlier:tokens()) then
+    return false
+  elseif later and not (right and right:tokens() == later:tokens()) then
+    return false
+  elseif left then
+    return left:next() == right
+  end
+  return self.new.roots[1]:first() == right
 end
 
 ---The smallest object around a node that both versions have, since that is where they differ.
@@ -125,15 +141,12 @@ end
 local function without_counterpart(self, gone)
   local statement, file = self.statement, self.file
   local whereabouts = conflict.whereabouts(file.port, gone, file.new_path)
-  if statement.op == "locate" and not whereabouts and locate_by_neighbour(self, gone) then
-    return
-  elseif
-    statement.op == "remove"
-    and not whereabouts
-    and is_plainly_removed(self, gone)
-    and not self.new:subjects(statement)[1]
-  then
-    return file:drop(self, "the update has removed this member too")
+  if not whereabouts then
+    if statement.op == "locate" and locate_by_neighbour(self, gone) then
+      return
+    elseif statement.op == "remove" and is_plainly_removed(self, gone) and not self.new:subjects(statement)[1] then
+      return file:drop(self, "the update has removed this member too")
+    end
   end
   local likely = file.renames.likely[gone:name()]
   local message = "the update has nothing that is clearly what this selects"
@@ -197,12 +210,8 @@ function aiming.aim(self)
     return conflict.raise(self, statement, message, nearest_holders(self, nodes[1] or self.old.roots[1]))
   end
   self.ported.tree = tree
-  self.file.port.splices:replace(
-    statement.source,
-    statement.tree[1].at,
-    statement.tree[#statement.tree].stop,
-    selectors.text(tree)
-  )
+  local first, last = statement.tree[1], statement.tree[#statement.tree]
+  self.file.port.splices:replace(statement.source, first.at, last.stop, selectors.text(tree))
 end
 
 return aiming

@@ -9,6 +9,8 @@ local conflict = {}
 
 local MOST_LINES, LONGEST_LINE = 6, 100
 local MOST_FILES_SEARCHED, ALIKE = 40, 0.7
+-- A member is looked for in other files only if its count of words is within these.
+local SMALLEST_SOUGHT, LARGEST_SOUGHT = 3, 400
 
 ---@param text string
 ---@return string[] lines without comments, indentation or empty ones
@@ -31,7 +33,10 @@ local function telling_part(line, other)
   if #line > LONGEST_LINE and same > LONGEST_LINE // 2 then
     line = "..." .. line:sub(same - LONGEST_LINE // 4):gsub("^[\128-\191]+", "")
   end
-  return #line > LONGEST_LINE and line:sub(1, LONGEST_LINE):gsub("[\192-\255][\128-\191]*$", "") .. "..." or line
+  if #line > LONGEST_LINE then
+    line = line:sub(1, LONGEST_LINE):gsub("[\192-\255][\128-\191]*$", "") .. "..."
+  end
+  return line
 end
 
 ---@param old string
@@ -79,11 +84,20 @@ end
 ---@param more? Note
 function conflict.raise(pair, statement, message, old, new, more)
   local old_target, new_target = pair.old.target, pair.new.target
-  local old_lines, new_lines =
-    differing_lines(old and old:text() or old_target:text(), new and new:text() or new_target:text())
+  local old_lines, new_lines = differing_lines((old or old_target):text(), (new or new_target):text())
   local notes = { side_note("old", old_target, old, old_lines), side_note("new", new_target, new, new_lines) }
   table.insert(notes, more)
   diagnostic.raise(statement, message, notes)
+end
+
+---@param paths string[]
+---@param others string[]
+---@return boolean
+local function are_fewer(paths, others)
+  if #paths == #others then
+    return paths[1] < others[1]
+  end
+  return #paths < #others
 end
 
 ---@param words Words
@@ -91,9 +105,9 @@ end
 ---@return string[] paths of the files that have the rarest of the words
 local function likely_files(words, names)
   local fewest
-  for word in pairs(words) do
-    local mentions = word ~= 1 and names:mentions(word:match("[%w_]+") or word) or {}
-    if mentions[1] and (not fewest or #mentions < #fewest or #mentions == #fewest and mentions[1] < fewest[1]) then
+  for word in pairs(words.counts) do
+    local mentions = names:mentions(word:match("[%w_]+") or word)
+    if mentions[1] and (not fewest or are_fewer(mentions, fewest)) then
       fewest = mentions
     end
   end
@@ -106,13 +120,18 @@ end
 ---@return Note? note of another file that has gained it
 function conflict.whereabouts(port, gone, own_path)
   local words, best, best_share = likeness.words(gone:tokens()), nil, ALIKE
-  for _, path in ipairs(words[1] <= 400 and words[1] > 2 and likely_files(words, port.new_names) or {}) do
+  if words.total < SMALLEST_SOUGHT or words.total > LARGEST_SOUGHT then
+    return nil
+  end
+  for _, path in ipairs(likely_files(words, port.new_names)) do
     local has_changed = port.new_names:text(path) ~= port.old_names:text(path)
     local file = path ~= own_path and has_changed and port.new_names:file(path)
-    for _, node in ipairs(file and file:nodes() or {}) do
-      local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
-      if file and share > best_share then
-        best, best_share = file:place(node), share
+    if file then
+      for _, node in ipairs(file:nodes()) do
+        local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
+        if share > best_share then
+          best, best_share = file:place(node), share
+        end
       end
     end
   end

@@ -56,15 +56,16 @@ end
 ---@param statement Statement
 ---@param merged Merged
 function FilePort:note_merge(statement, merged)
-  local doubt
+  local function doubt(message)
+    table.insert(self.port.conflicts, diagnostic.new("error", statement, message))
+  end
   if not merged.placed[1] then
     self:warn(statement, "the update has this change already")
   elseif merged.is_partly_there then
-    doubt = "the update has a part of this change; only the rest is made now, so see that it is still right"
+    doubt("the update has a part of this change; only the rest is made now, so see that it is still right")
   elseif merged.has_tie then
-    doubt = "the update has added code at the same place; this now comes first, so see that the order is right"
+    doubt("the update has added code at the same place; this now comes first, so see that the order is right")
   end
-  table.insert(self.port.conflicts, doubt and diagnostic.new("error", statement, doubt))
 end
 
 ---@param porting Porting
@@ -78,12 +79,8 @@ end
 ---@param statement Statement one without a body
 ---@param new Statement
 function FilePort:rewrite(statement, new)
-  self.port.splices:replace(
-    statement.source,
-    statement.at,
-    statement.stop,
-    assert(printer.statement(new --[[@as NewStatement]]))
-  )
+  local text = assert(printer.statement(new --[[@as NewStatement]]))
+  self.port.splices:replace(statement.source, statement.at, statement.stop, text)
 end
 
 ---@param text string
@@ -190,7 +187,9 @@ function FilePort:renamed_body(body, its_renames)
     }
     for _, field in ipairs({ "pattern", "limit" }) do
       local pattern = statement[field]
-      copy[field] = type(pattern) == "table" and not pattern.quote and self:rename_in(pattern, its_renames, true) or nil
+      if type(pattern) == "table" and not pattern.quote then
+        copy[field] = self:rename_in(pattern, its_renames, true)
+      end
     end
     renamed[index] = setmetatable(copy, { __index = statement })
   end

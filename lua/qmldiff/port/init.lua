@@ -62,10 +62,8 @@ local function load(self, version, translate)
     if not errors[1] and not mod.skipped then
       engine:add(mod)
     elseif mod.skipped == "version" and not self.order.is_found[path] then
-      table.insert(
-        errors,
-        diagnostic.new("error", files.place(path), ("this diff is not for version %s"):format(version))
-      )
+      local message = ("this diff is not for version %s"):format(version)
+      table.insert(errors, diagnostic.new("error", files.place(path), message))
     end
   end
   return engine, errors
@@ -102,12 +100,15 @@ local function port_file(self, moved, path)
   local new_path, candidates = moved:find(path)
   if not new_path then
     local message = ("%s has no %s, and no file that is clearly it"):format(self.new.name, path)
-    local advice = candidates[1]
-      and ("; it may be %s: say which with --moved %s=<path>"):format(table.concat(candidates, " or "), path)
-    return diagnostic.raise(new_blocks[1], message .. (advice or ""))
-  end
-  for _, block in ipairs(new_path ~= path and new_blocks or {}) do
-    self.splices:replace(block.source, block.operand_at, block.stop, printer.word(new_path))
+    if candidates[1] then
+      local advice = "%s; it may be %s: say which with --moved %s=<path>"
+      message = advice:format(message, table.concat(candidates, " or "), path)
+    end
+    return diagnostic.raise(new_blocks[1], message)
+  elseif new_path ~= path then
+    for _, block in ipairs(new_blocks) do
+      self.splices:replace(block.source, block.operand_at, block.stop, printer.word(new_path))
+    end
   end
   side_by_side.run(FilePort.open(self, path, new_path, new_blocks[1]), old_blocks, new_blocks)
 end
@@ -119,7 +120,9 @@ local function version_branches(engine)
   for _, mod in ipairs(engine.mods) do
     for _, source in ipairs(mod.sources) do
       for _, first in ipairs(source.branches or {}) do
-        lists.append(found, first.version and first.chain or {})
+        if first.version then
+          lists.append(found, first.chain)
+        end
       end
     end
   end
@@ -139,26 +142,37 @@ end
 
 ---@param self Port
 local function tell_of_branches(self)
+  local function warn(branch, message)
+    table.insert(self.warnings, diagnostic.new("warning", branch, message))
+  end
   local old = version_branches(self.old_engine)
   for index, branch in ipairs(version_branches(self.new_engine)) do
-    local was_skipped, message = old[index] and old[index].verdict == false, nil
+    local was_skipped = old[index] and old[index].verdict == false
     if was_skipped and branch.verdict == false then
-      message = "this branch is for neither version, so it is not ported; --from-version names the old one"
+      warn(branch, "this branch is for neither version, so it is not ported; --from-version names the old one")
     elseif not was_skipped and not may_be_taken(branch.chain) then
-      message = "this branch is for the old version, and none is for the new"
+      warn(branch, "this branch is for the old version, and none is for the new")
     end
-    table.insert(self.warnings, message and diagnostic.new("warning", branch, message))
   end
+end
+
+---@param mod Mod
+---@return boolean
+local function names_a_version(mod)
+  for _, source in ipairs(mod.sources) do
+    local first, first_branch = source.statements[1], source.branches and source.branches[1]
+    if first and first.op == "version" or first_branch and first_branch.version then
+      return true
+    end
+  end
+  return false
 end
 
 ---@param self Port
 local function write_texts(self)
   for _, mod in ipairs(self.new_engine.mods) do
-    local needs_version = self.version ~= nil and not self.order.is_found[mod.name]
-    for _, source in ipairs(mod.sources) do
-      local has_version = source.statements[1] and source.statements[1].op == "version"
-      needs_version = needs_version and not has_version and not (source.branches and source.branches[1].version)
-    end
+    local is_given = not self.order.is_found[mod.name]
+    local needs_version = self.version and is_given and not names_a_version(mod)
     for _, source in ipairs(mod.sources) do
       local text = self.splices:apply(source)
       if needs_version and not source.loaded_by then
@@ -169,7 +183,9 @@ local function write_texts(self)
       self.plain[source.name], self.final[source.name] = text, final
       lists.append(self.conflicts, conflicts)
     end
-    table.insert(self.mods, not self.order.is_found[mod.name] and mod or nil)
+    if is_given then
+      table.insert(self.mods, mod)
+    end
   end
 end
 
@@ -184,12 +200,18 @@ local function prove(self, before)
   engine.clashes_fail = true
   local after = try(engine, self.new_names)
   for _, found in ipairs(after.batch.diagnostics) do
-    table.insert(found.severity == "error" and self.conflicts or self.warnings, found)
+    if found.severity == "error" then
+      table.insert(self.conflicts, found)
+    else
+      table.insert(self.warnings, found)
+    end
   end
-  for _, breach in ipairs(before.breaches[1] and {} or after.breaches) do
-    breach.severity = "warning"
-    table.insert(breach.notes, diagnostic.note(nil, "the original could run this mod on the old version"))
-    table.insert(self.warnings, breach)
+  if not before.breaches[1] then
+    for _, breach in ipairs(after.breaches) do
+      breach.severity = "warning"
+      table.insert(breach.notes, diagnostic.note(nil, "the original could run this mod on the old version"))
+      table.insert(self.warnings, breach)
+    end
   end
   local had = {}
   for _, found in ipairs(before.faults) do
@@ -199,14 +221,11 @@ local function prove(self, before)
     -- A branch for the new version alone has not been tried on the old.
     local is_untried = self.from_version and found.severity == "hint" and not self.old_names:mentions(found.word)[1]
     if found.word and not had[found.word] and not is_untried then
-      local likely = self.likely[found.word]
-      table.insert(
-        found.notes,
-        diagnostic.note(
-          nil,
-          likely and ("the update may have renamed it to `%s`"):format(likely) or "the old version had no such fault"
-        )
-      )
+      local remark = "the old version had no such fault"
+      if self.likely[found.word] then
+        remark = ("the update may have renamed it to `%s`"):format(self.likely[found.word])
+      end
+      table.insert(found.notes, diagnostic.note(nil, remark))
       found.severity = "error"
       table.insert(self.conflicts, found)
     end
@@ -218,8 +237,8 @@ end
 function port.run(request)
   local self = request --[[@as Port]]
   self.texts, self.splices = Texts.new(request), Splices.new()
-  self.renamed, self.likely, self.conflicts, self.warnings, self.mods, self.plain, self.final =
-    {}, {}, {}, {}, {}, {}, {}
+  self.renamed, self.likely, self.warnings = {}, {}, {}
+  self.mods, self.plain, self.final = {}, {}, {}
   self.order = required.load_order(self.make_engine({}), self.paths)
   self.old_names = Names.new(self.old, type_sources.of(self.old, self.types))
   self.new_names = Names.new(self.new, type_sources.of(self.new, self.types))
@@ -235,18 +254,14 @@ function port.run(request)
     lists.append(self.warnings, mod.warnings)
   end
   local before = try(self.old_engine, self.old_names)
-  for _, failure in ipairs(errors[1] and {} or before.batch.failures) do
-    table.insert(errors, failure.problem)
+  if not errors[1] then
+    for _, failure in ipairs(before.batch.failures) do
+      table.insert(errors, failure.problem)
+    end
   end
   if errors[1] then
-    table.insert(
-      errors,
-      diagnostic.new(
-        "error",
-        files.place(self.old.name),
-        "a diff must apply to the old version before it can be ported"
-      )
-    )
+    local message = "a diff must apply to the old version before it can be ported"
+    table.insert(errors, diagnostic.new("error", files.place(self.old.name), message))
     self.conflicts = errors
     return self
   end

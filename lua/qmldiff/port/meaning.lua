@@ -42,40 +42,47 @@ end
 ---@param index integer
 ---@return integer? level if it is a binary operator
 local function level_at(list, index)
-  return list[index] and not list.starts[index] and PRECEDENCE[operator_at(list, index)] or nil
+  if not list[index] or list.starts[index] then
+    return nil
+  end
+  return PRECEDENCE[operator_at(list, index)]
 end
 
----The operators of the expression around some tokens, outside them and outside brackets.
+---Counts the operators on one side of some tokens, as far as their expression goes, but not inside brackets.
+---@param list TokenList
+---@param index integer the token beside them
+---@param step -1|1
+---@param counts table<integer, integer> by level
+---@return boolean goes_on the expression has more on that side
+local function count_operators(list, index, step, counts)
+  local goes_on, is_backwards = false, step < 0
+  while list[index] and not ENDS_EXPRESSION[operator_at(list, index)] do
+    local partner = list.partner[index] or index
+    local leaves_statement = list.starts[is_backwards and index + 1 or index]
+    local leaves_brackets = (partner - index) * step < 0
+    local is_members_colon = list[index] == ":" and not counts[PRECEDENCE["?"]] and list.starts[index - 1]
+    if leaves_statement or leaves_brackets or is_backwards and is_members_colon then
+      break
+    end
+    local level = level_at(list, index)
+    if level then
+      counts[level] = (counts[level] or 0) + 1
+    end
+    index, goes_on = partner + step, true
+  end
+  return goes_on
+end
+
 ---@param list TokenList
 ---@param from integer
 ---@param to integer
----@return table<integer, integer> counts by level
+---@return table<integer, integer> counts of the operators in the expression around the tokens, by level
 ---@return boolean is_all the tokens are all of it
 local function operators_around(list, from, to)
-  local counts, is_all = {}, true
-  for _, step in ipairs({ -1, 1 }) do
-    local index = step < 0 and from - 1 or to + 1
-    while
-      list[index]
-      and not list.starts[step < 0 and index + 1 or index]
-      and not ENDS_EXPRESSION[operator_at(list, index)]
-    do
-      local partner = list.partner[index] or index
-      local is_members_colon = list[index] == ":"
-        and step < 0
-        and not counts[PRECEDENCE["?"]]
-        and list.starts[index - 1]
-      if (partner - index) * step < 0 or is_members_colon then
-        break
-      end
-      local level = level_at(list, index)
-      if level then
-        counts[level] = (counts[level] or 0) + 1
-      end
-      index, is_all = partner + step, false
-    end
-  end
-  return counts, is_all
+  local counts = {}
+  local starts_earlier = count_operators(list, from - 1, -1, counts)
+  local ends_later = count_operators(list, to + 1, 1, counts)
+  return counts, not (starts_earlier or ends_later)
 end
 
 ---@param list TokenList
@@ -123,6 +130,27 @@ local function binds_alike(sides, hunk, result, from)
   return not is_drawn_away(from - 1, hunk.new_from - 1) and not is_drawn_away(to + 1, hunk.new_to + 1)
 end
 
+---@param list TokenList
+---@param index integer
+---@return boolean
+local function is_body(list, index)
+  return list.starts[index] == "body"
+end
+
+---Whether statements are still statements, and a body is still a body.
+---@param mod TokenList
+---@param hunk Placed
+---@param result TokenList
+---@param from integer where the hunk is in the result
+---@return boolean
+local function keeps_role(mod, hunk, result, from)
+  local were_statements = mod.starts[hunk.new_from] and mod.starts[hunk.new_to + 1]
+  if were_statements and not result.starts[from] then
+    return false
+  end
+  return is_body(result, from) == is_body(mod, hunk.new_from)
+end
+
 ---@param sides Sides
 ---@param placed Placed[]
 ---@param result TokenList the merge
@@ -132,23 +160,12 @@ function meaning.is_kept(sides, placed, result)
   for _, hunk in ipairs(placed) do
     local from, size = hunk.old_from + shift, hunk.new_to - hunk.new_from + 1
     shift = shift + size - (hunk.old_to - hunk.old_from + 1)
-    local is_body, was_body = result.starts[from] == "body", mod.starts[hunk.new_from] == "body"
     -- What follows may lose its role as a body only where the mod took it from the old code too.
-    local follower_changes = (result.starts[from + size] == "body") ~= (sides.update.starts[hunk.old_to + 1] == "body")
-    local follower_changed = (mod.starts[hunk.new_to + 1] == "body")
-      ~= (sides.base.starts[hunk.in_base.old_to + 1] == "body")
+    local follower_changes = is_body(result, from + size) ~= is_body(sides.update, hunk.old_to + 1)
+    local follower_changed = is_body(mod, hunk.new_to + 1) ~= is_body(sides.base, hunk.in_base.old_to + 1)
     if not result:has_at(from, mod, hunk.new_from, hunk.new_to) or follower_changes ~= follower_changed then
       return false
-    end
-    local were_statements = mod.starts[hunk.new_from] and mod.starts[hunk.new_to + 1]
-    if
-      size > 0
-      and (
-        is_body ~= was_body
-        or were_statements and not result.starts[from]
-        or not binds_alike(sides, hunk, result, from)
-      )
-    then
+    elseif size > 0 and not (keeps_role(mod, hunk, result, from) and binds_alike(sides, hunk, result, from)) then
       return false
     end
   end

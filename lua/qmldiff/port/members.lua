@@ -4,6 +4,7 @@ local TokenList = require("qmldiff.compare.token_list")
 local conflict = require("qmldiff.port.conflict")
 local core = require("qmldiff.core")
 local imports = require("qmldiff.engine.running.imports")
+local lists = require("qmldiff.base.lists")
 local merge = require("qmldiff.port.merge")
 local pins = require("qmldiff.engine.running.pins")
 local printer = require("qmldiff.syntax.printer")
@@ -35,7 +36,10 @@ end
 ---@return string? code that the statement adds, if it is all written in its own block
 local function own_code(self)
   local block = self.ported.block
-  return block and not (block.markers or block.file or self.statement.template) and block.text or nil
+  if not block or block.markers or block.file or self.statement.template then
+    return nil
+  end
+  return block.text
 end
 
 ---@param node CoreNode
@@ -93,13 +97,8 @@ function members.check_destroyed(self)
     local old = self.statement.op == "set" and before[1] or self.file.counterparts.old_of[new]
     local is_lost = not old or not (self.file.copied[old] or is_unchanged(self, old, new))
     if is_lost and not (old and merge_into_block(self, old, new)) then
-      conflict.raise(
-        self,
-        self.statement,
-        "the update has changed the code that this takes away",
-        old or self.old.roots[1],
-        new
-      )
+      local message = "the update has changed the code that this takes away"
+      conflict.raise(self, self.statement, message, old or self.old.roots[1], new)
     end
   end
 end
@@ -107,7 +106,7 @@ end
 ---@param self Porting an INSERT
 function members.check_inserted(self)
   local holder, root = holder_of(own_code(self) or ""), self.new.roots[1]
-  local gained, present = {}, 0
+  local gained = {}
   for _, member in ipairs(root:members()) do
     gained[member:tokens()] = (gained[member:tokens()] or 0) + 1
   end
@@ -115,9 +114,9 @@ function members.check_inserted(self)
     gained[member:tokens()] = (gained[member:tokens()] or 0) - 1
   end
   local inserted = holder and holder:members() or {}
-  for _, member in ipairs(inserted) do
-    present = present + ((gained[member:tokens()] or 0) > 0 and 1 or 0)
-  end
+  local present = #lists.filter(inserted, function(member)
+    return (gained[member:tokens()] or 0) > 0
+  end)
   if present > 0 and present == #inserted then
     self.file:drop(self, "the update has this code already")
   elseif present > 0 then

@@ -49,9 +49,12 @@ function MovedFiles:survey()
     end
   end
   for _, path in ipairs(self.old:paths()) do
-    for _, candidate in ipairs(not self.new:has(path) and self.added[name_of(path)] or {}) do
-      local rename = rename_between(path, candidate)
-      self.votes[rename], self.explained[candidate] = (self.votes[rename] or 0) + 1, true
+    local candidates = self.added[name_of(path)]
+    if candidates and not self.new:has(path) then
+      for _, candidate in ipairs(candidates) do
+        local rename = rename_between(path, candidate)
+        self.votes[rename], self.explained[candidate] = (self.votes[rename] or 0) + 1, true
+      end
     end
   end
 end

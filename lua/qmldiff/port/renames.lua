@@ -1,8 +1,10 @@
 -- Finds the names that an update has changed: ids and declarations in a file, and locals in some code.
 local Counterparts = require("qmldiff.compare.counterparts")
 local core = require("qmldiff.core")
+local declarations = require("qmldiff.names.declarations")
 local lcs = require("qmldiff.compare.lcs")
 local naming = require("qmldiff.compare.naming")
+local sets = require("qmldiff.base.sets")
 
 local renames = {}
 
@@ -40,12 +42,8 @@ function renames.in_file(old, new, counterparts)
   for _, node in ipairs(old:descendants()) do
     local other = counterparts:of(node)
     local id, new_id = naming.id_of(node), other and naming.id_of(other)
-    if
-      id
-      and new_id
-      and id ~= new_id
-      and not new:first_match({ member = "id", value = id, deep = true, lists = true })
-    then
+    local has_other_id = id and new_id and id ~= new_id
+    if id and has_other_id and not new:first_match({ member = "id", value = id, deep = true, lists = true }) then
       self.free[id] = new_id
     end
     local name, new_name = node:name(), other and other:name()
@@ -56,7 +54,9 @@ function renames.in_file(old, new, counterparts)
         local owner_id = naming.id_of(owner) or ""
         self.members[owner_id] = self.members[owner_id] or {}
         self.members[owner_id][name] = new_name
-        self.free[name] = owner == old:last() and new_name or self.free[name]
+        if owner == old:last() then
+          self.free[name] = new_name
+        end
       else
         self.likely[name], counterparts.new_of[node] = new_name, nil
       end
@@ -73,11 +73,12 @@ local function locals_of(node)
   table.insert(nodes, node)
   for _, member in ipairs(nodes) do
     local text = member:text()
-    for _, name in ipairs((member:script() or { names = {} }).names) do
-      if name.role ~= "use" and name.role ~= "case" then
-        local rest = name.role == "parameter" and "" or text:match("^[^\r\n;]*", name.at + #name.word)
-        table.insert(declared, name.word)
-        table.insert(signs, (name.role == "parameter" and "parameter" or "variable") .. core.compact(rest))
+    for _, name in ipairs(declarations.locals(member:script())) do
+      table.insert(declared, name.word)
+      if name.role == "parameter" then
+        table.insert(signs, "parameter")
+      else
+        table.insert(signs, "variable" .. core.compact(text:match("^[^\r\n;]*", name.at + #name.word)))
       end
     end
   end
@@ -103,16 +104,15 @@ function renames.in_member(outer, old, new)
       end
     end
   end
-  for _, name in ipairs(after) do
-    self.new_locals[name] = not old:holds() or nil
-  end
   for name, new_name in pairs(outer.free) do
     self.free[name] = new_name
   end
-  for _, name in ipairs(before) do
-    self.new_locals[name] = nil
-    -- In one function, a local hides the id of its name.
-    self.free[name] = old:holds() and self.free[name] or nil
+  -- In one function, a local hides the id of its name.
+  if not old:holds() then
+    self.new_locals = sets.of_list(after)
+    for _, name in ipairs(before) do
+      self.new_locals[name], self.free[name] = nil, nil
+    end
   end
   return self
 end

@@ -32,7 +32,10 @@ local function names_in_qml(code)
   if not document then
     prefix, document = "", core.parse_with_scripts(code)
   end
-  for _, node in ipairs(document and document:root():descendants() or {}) do
+  if not document then
+    return nil, own
+  end
+  for _, node in ipairs(document:root():descendants()) do
     local script, id = node:script(), declarations.id(node)
     if id then
       own[id] = true
@@ -41,7 +44,7 @@ local function names_in_qml(code)
       add_names(script, node:source_position() - 1 - #prefix, names)
     end
   end
-  return document and names, own
+  return names, own
 end
 
 ---For a fragment, which no parser takes: each word that is no member, key or label.
@@ -74,8 +77,11 @@ end
 ---@return table<string, boolean> own the ids that it brings
 local function names_in(code)
   local names, own = names_in_qml(code)
-  local script = not names and core.read_script(code)
-  return names or script and script.names or names_in_fragment(code), own
+  if names then
+    return names, own
+  end
+  local script = core.read_script(code)
+  return script and script.names or names_in_fragment(code), own
 end
 
 ---@param names ScriptName[]

@@ -109,7 +109,8 @@ local function step_by_step(repair, root, fresh_from)
         step = mended_step(target, step, old, node)
       end
       if index >= fresh_from or not reaches(repair, from, step, node) then
-        step = node:owner() == from and selectors.fresh_step(target, node, is_last and repair.purpose or "enter") or nil
+        local purpose = is_last and repair.purpose or "enter"
+        step = node:owner() == from and selectors.fresh_step(target, node, purpose) or nil
       end
       if not step then
         return nil

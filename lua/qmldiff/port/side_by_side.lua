@@ -75,14 +75,14 @@ end
 ---@param self Porting
 ---@return Diagnostic?
 local function check_chain(self)
-  local chain, twin_chain = self.statement.chain, self.twin.chain
-  local is_last = chain and chain[#chain] == self.statement
-  if is_last and (self.old.taken or {})[twin_chain] and not (self.new.taken or {})[chain] then
-    return diagnostic.new(
-      "error",
-      assert(chain)[1],
-      "a branch of this IF is taken in the old version, and none in the new"
-    )
+  local chain = self.statement.chain
+  if not chain or chain[#chain] ~= self.statement then
+    return nil
+  end
+  local was_taken = self.old.taken and self.old.taken[self.twin.chain]
+  local is_taken = self.new.taken and self.new.taken[chain]
+  if was_taken and not is_taken then
+    return diagnostic.new("error", chain[1], "a branch of this IF is taken in the old version, and none in the new")
   end
   return nil
 end

@@ -104,40 +104,67 @@ local function write_anew(self, merged, update, had_effect)
 end
 
 ---@param self Porting
+---@param text string
+---@return Opened? opened nil unless it is well-formed
+local function read(self, text)
+  if not is_well_formed(self, text) then
+    return nil
+  end
+  return (diagnostic.catch(open, self, text, self.new.target))
+end
+
+---@param self Porting
+---@param base Opened?
+---@param mod Opened?
+---@param update Opened
+---@return Merged[]
+---@return boolean? changes_parameters_twice the mod and the update have each changed them
+local function merges_of(self, base, mod, update)
+  if not (base and mod) then
+    return {}
+  end
+  local merges = merge.all({ base = base.list, mod = mod.list, update = update.list }, function(text)
+    local opened = read(self, update.prefix .. text .. update.suffix)
+    return opened and opened.list
+  end)
+  local head = core.compact(base.prefix)
+  return merges, head ~= core.compact(mod.prefix) and head ~= core.compact(update.prefix)
+end
+
+---@param list TokenList
+---@param merges Merged[]
+---@return boolean
+local function is_among(list, merges)
+  local keys = table.concat(list:keys(), "\0")
+  for _, merged in ipairs(merges) do
+    if table.concat(merged.list:keys(), "\0") == keys then
+      return true
+    end
+  end
+  return false
+end
+
+---@param self Porting
 ---@param old? CoreNode nil for a whole file
 ---@param new? CoreNode
 function streams.port(self, old, new)
   local file, old_target, new_target = self.file, self.old.target, self.new.target
   local in_member = old and new and renames.in_member(file.renames, old, new) or file.renames
   self.ported.body = file:renamed_body(self.statement.body, in_member)
-  local old_text, new_text = old and old:text() or old_target:text(), new and new:text() or new_target:text()
+  local old_text, new_text = (old or old_target):text(), (new or new_target):text()
   local before = open(self, old_text, old_target, self.twin.body)
   local has_other_branches = #self.twin.body ~= #self.statement.body
   if old_text == new_text or has_other_branches then
     return
   end
-  local function read(text)
-    return is_well_formed(self, text) and diagnostic.catch(open, self, text, new_target) or nil
-  end
-  local base, mod =
-    read(renaming.firmware_code(old_text, in_member)), read(renaming.firmware_code(before.result, in_member))
-  local update, as_written =
-    open(self, new_text, new_target), diagnostic.catch(open, self, new_text, new_target, self.ported.body)
-  local given = as_written and read(as_written.result)
-  local merges = base
-      and mod
-      and merge.all({ base = base.list, mod = mod.list, update = update.list }, function(text)
-        return (read(update.prefix .. text .. update.suffix) or {}).list
-      end)
-    or {}
-  local are_parameters_safe = not base
-    or not mod
-    or core.compact(base.prefix) == core.compact(mod.prefix)
-    or core.compact(base.prefix) == core.compact(update.prefix)
-  for _, merged in ipairs(are_parameters_safe and given and merges or {}) do
-    if given and table.concat(merged.list:keys(), "\0") == table.concat(given.list:keys(), "\0") then
-      return
-    end
+  local base = read(self, renaming.firmware_code(old_text, in_member))
+  local mod = read(self, renaming.firmware_code(before.result, in_member))
+  local update = open(self, new_text, new_target)
+  local as_written = diagnostic.catch(open, self, new_text, new_target, self.ported.body)
+  local given = as_written and read(self, as_written.result)
+  local merges, changes_parameters_twice = merges_of(self, base, mod, update)
+  if given and not changes_parameters_twice and is_among(given.list, merges) then
+    return
   end
   if not (merges[1] and write_anew(self, merges[1], update, given ~= nil)) then
     conflict.raise(self, self.statement, "the update has changed the code that this changes", old, new)

@@ -125,11 +125,12 @@ function Texts:write(name, ported)
   end
   local parser, conflicts = diff.open(Source.new(name, text), self:hashtab("new")), {}
   diff.finish(parser)
-  for _, missing in ipairs(parser.nesting.branches and {} or parser.missing) do
-    local message = ("the update has no `%s`, so this hash will not resolve"):format(
-      both:get(missing.hash) or missing.hash
-    )
-    table.insert(conflicts, diagnostic.new("error", missing, message))
+  -- A branch may be for another version.
+  if not parser.nesting.branches then
+    for _, missing in ipairs(parser.missing) do
+      local message = "the update has no `%s`, so this hash will not resolve"
+      table.insert(conflicts, diagnostic.new("error", missing, message:format(both:get(missing.hash) or missing.hash)))
+    end
   end
   return text, conflicts
 end
