@@ -3,6 +3,7 @@ local Probe = require("qmldiff.lsp.probe")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local naming = require("qmldiff.compare.naming")
 local new_code = require("qmldiff.lsp.new_code")
 local positions = require("qmldiff.lsp.positions")
@@ -49,13 +50,16 @@ end
 ---@param self Completing
 ---@return Form[] forms those that the statement may be of, by its first word
 local function forms_of(self)
-  local forms, first = {}, self.typing.before[1]
-  for _, form in ipairs(statements.FORMS) do
-    if form.within:find(self.typing.nesting.top.scope, 1, true) and (not first or form.first_word == first.text) then
-      table.insert(forms, form)
-    end
-  end
-  return forms
+  local scope, first = self.typing.nesting.top.scope, self.typing.before[1]
+  return lists.filter(statements.FORMS, function(form)
+    return form.within:find(scope, 1, true) and (not first or form.first_word == first.text)
+  end)
+end
+
+---@param self Completing
+---@return string text that an offer would replace
+local function typed_word(self)
+  return self.document.source.text:sub(self.typing.from, self.typing.stop - 1)
 end
 
 ---By what the parser wants.
@@ -88,12 +92,8 @@ function OPERANDS.selector(completing)
       local step = fits and count < MOST_SELECTORS and naming.step(target, node, purpose, {})
       if step then
         count = count + 1
-        offer(
-          completing,
-          node:type() and "class" or "variable",
-          printer.step(step),
-          diagnostic.code(node:text()):sub(2, -2)
-        )
+        local kind, code = node:type() and "class" or "variable", diagnostic.code(node:text()):sub(2, -2)
+        offer(completing, kind, printer.step(step), code)
         -- Whoever starts with the type finds the object too.
         if node:kind() == "object" and naming.id_of(node) then
           offer(completing, "class", node:type() .. "#" .. naming.id_of(node))
@@ -128,7 +128,10 @@ end
 
 function OPERANDS.target(completing)
   local names = completing.workspace.names
-  for _, path in ipairs(names and names.shelf.root:paths() or {}) do
+  if not names then
+    return
+  end
+  for _, path in ipairs(names.shelf.root:paths()) do
     if completing.typing.before[2] or path:sub(-4) == ".qml" then
       offer(completing, "file", printer.word(path))
     end
@@ -136,9 +139,7 @@ function OPERANDS.target(completing)
 end
 
 function OPERANDS.file(completing)
-  local folder = completing.document.source.text
-    :sub(completing.typing.from, completing.typing.stop - 1)
-    :match("^[\"'`]?(.*/)") or ""
+  local folder = typed_word(completing):match("^[\"'`]?(.*/)") or ""
   for _, name in ipairs(core.list(files.join(files.split(completing.document.path), folder .. ".")) or {}) do
     offer(completing, "file", printer.word(folder .. name))
   end
@@ -153,24 +154,27 @@ end
 ---@param self Completing
 ---@param typed string
 ---@param head? string
----@return Spot?
 local function offer_names(self, typed, head)
   local probe <close> = Probe.at(self.workspace, self.document, self.typing.start)
   local spot = new_code.spot(probe, typed, self.workspace.hashtab, head)
-  for name, meaning in pairs(spot and new_code.meanings(spot) or {}) do
+  if not spot then
+    return
+  end
+  for name, meaning in pairs(new_code.meanings(spot)) do
     if not name:find("^_") then
       offer(self, meaning.member and meaning.member.kind or meaning.kind, name, new_code.describe(name, meaning))
     end
   end
-  return spot
 end
 
 function OPERANDS.member(completing)
-  local typed = completing.document.source.text:sub(completing.typing.from, completing.typing.stop - 1)
+  local typed = typed_word(completing)
   completing.typing.from = completing.typing.from + #(typed:match("^.*%.") or "")
   offer_names(completing, typed)
   for label, item in pairs(completing.items) do
-    completing.items[label] = item.kind ~= KINDS.type and item or nil
+    if item.kind == KINDS.type then
+      completing.items[label] = nil
+    end
   end
 end
 
@@ -219,7 +223,8 @@ local function offer_in_code(self, at, trigger)
   if slot then
     OPERANDS.slot(self)
   elseif not trigger or trigger == "." then
-    offer_names(self, code, (typing.before[1] or {}).text == "SET" and "value: " or nil)
+    local is_value = typing.before[1] and typing.before[1].text == "SET"
+    offer_names(self, code, is_value and "value: " or nil)
   end
 end
 
@@ -251,19 +256,23 @@ function completion.at(workspace, document, params)
   local source, context, items = document.source, params.context or {}, {}
   local at = positions.in_text(source, params.position)
   local typing = typing_of.at(source.text, at, workspace.hashtab)
-  local self = { workspace = workspace, document = document, typing = typing, items = {} }
-  if typing then
-    diagnostic.catch(offer_all, self, at, context.triggerKind == BY_CHARACTER and context.triggerCharacter or nil)
+  if not typing then
+    return { isIncomplete = false, items = {} }
   end
+  local self = { workspace = workspace, document = document, typing = typing, items = {} }
+  local trigger = context.triggerKind == BY_CHARACTER and context.triggerCharacter or nil
+  diagnostic.catch(offer_all, self, at, trigger)
   -- A menu that stays open on a finished word would take the Enter that follows it.
-  if typing and not (self.items[source.text:sub(typing.from, at - 1)] and at == typing.stop and not typing.code) then
+  local is_finished = at == typing.stop and not typing.code and self.items[typed_word(self)]
+  if not is_finished then
     local range = positions.range(source, typing.from, typing.stop)
     for index, label in ipairs(sets.sorted(self.items)) do
       local item = self.items[label]
-      items[index], item.textEdit, item.insertText = item, { range = range, newText = item.insertText or label }, nil
+      item.textEdit, item.insertText = { range = range, newText = item.insertText or label }, nil
+      items[index] = item
     end
   end
-  return { isIncomplete = typing ~= nil and not typing.code, items = items }
+  return { isIncomplete = not typing.code, items = items }
 end
 
 return completion

@@ -2,6 +2,7 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local positions = require("qmldiff.lsp.positions")
 local printer = require("qmldiff.syntax.printer")
 
@@ -91,24 +92,36 @@ function diagnostics.all(workspace)
   return by_uri
 end
 
+---@param found Diagnostic
+---@param document OpenDocument
+---@param asked LspRange
+---@return boolean
+local function has_fix_in(found, document, asked)
+  if not found.suggestions or files.absolute(diagnostic.range(found).source.name) ~= document.path then
+    return false
+  end
+  local line = range_of(found).start.line
+  return asked.start.line <= line and line <= asked["end"].line
+end
+
 ---@param workspace LspWorkspace
 ---@param document OpenDocument
 ---@param params { range: LspRange }
 ---@return table[]
 function diagnostics.quick_fixes(workspace, document, params)
+  if not workspace.client.takes_actions then
+    return {}
+  end
   local actions, offered = {}, {}
-  for _, found in ipairs(workspace.client.takes_actions and workspace:analysis_for(document).found or {}) do
-    local range = found.suggestions
-      and files.absolute(diagnostic.range(found).source.name) == document.path
-      and range_of(found)
-    local is_asked = range
-      and range.start.line >= params.range.start.line
-      and range.start.line <= params.range["end"].line
-    for _, name in ipairs(is_asked and found.suggestions or {}) do
+  local fixable = lists.filter(workspace:analysis_for(document).found, function(found)
+    return has_fix_in(found, document, params.range)
+  end)
+  for _, found in ipairs(fixable) do
+    for _, name in ipairs(found.suggestions) do
       local key = ("%d:%d:%s"):format(found.line, found.column, name)
       if not offered[key] then
         offered[key] = true
-        local edit = { range = range, newText = name:find("^/") and printer.word(name) or name }
+        local edit = { range = range_of(found), newText = name:find("^/") and printer.word(name) or name }
         table.insert(actions, {
           title = ("Change to `%s`"):format(name),
           kind = "quickfix",

@@ -6,6 +6,8 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diagnostics = require("qmldiff.lsp.diagnostics")
 local files = require("qmldiff.base.files")
+local hashes = require("qmldiff.lsp.hashes")
+local lists = require("qmldiff.base.lists")
 local new_code = require("qmldiff.lsp.new_code")
 local outline = require("qmldiff.lsp.outline")
 local positions = require("qmldiff.lsp.positions")
@@ -25,10 +27,10 @@ local MOST_MATCHES, MOST_LINES = 5, 15
 ---@param at integer
 ---@return Referent[]
 local function selected(frame, statement, at)
-  local steps, referents = {}, {}
-  for index, step in ipairs(statement.tree) do
-    steps[index] = (index == 1 or step.at <= at) and step or nil
-  end
+  local referents = {}
+  local steps = lists.filter(statement.tree, function(step)
+    return step == statement.tree[1] or step.at <= at
+  end)
   local purpose = #steps < #statement.tree and "enter" or FORM_OF[statement.op].purpose
   for index, node in ipairs(selection.select(frame.target, frame.roots, steps, purpose, MOST_MATCHES)) do
     referents[index] = { place = frame.target:place(node), code = node:indentation() .. node:text() }
@@ -58,28 +60,36 @@ local function matched(state, statement)
   return { { place = { source = start.source, at = nearest or start.at }, code = line } }
 end
 
----From a read of a slot to what fills it, and from there to its reads.
 ---@param catalog Catalog
 ---@param name string
----@param is_filling boolean
 ---@return Referent[]
-local function slot_places(catalog, name, is_filling)
+local function fillings_of_slot(catalog, name)
   local referents = {}
-  for index, block in ipairs(not is_filling and catalog.slots[name] or {}) do
+  for index, block in ipairs(catalog.slots[name] or {}) do
     referents[index] = { place = block }
   end
-  for _, mod in ipairs(is_filling and catalog.mods or {}) do
+  return referents
+end
+
+---@param catalog Catalog
+---@param name string
+---@return Referent[]
+local function reads_of_slot(catalog, name)
+  local referents = {}
+  for _, mod in ipairs(catalog.mods) do
     walk.slot_reads(mod.items, function(read, place)
-      table.insert(referents, read == name and { place = place } or nil)
+      if read == name then
+        table.insert(referents, { place = place })
+      end
     end)
   end
   return referents
 end
 
----@param name? string
+---@param name string
 ---@return Referent[]
 local function whole_file(name)
-  return { name and { place = { source = Source.new(name), at = 1 } } or nil }
+  return { { place = { source = Source.new(name), at = 1 } } }
 end
 
 ---@param probe Probe
@@ -87,9 +97,12 @@ end
 ---@param file QmlFile
 ---@return Place place in the firmware, or in the mod that has written it
 local function unpatched(probe, place, file)
-  local edited = place.source == file.source and probe.target:root():descendants()
-  for index, node in ipairs(edited and file:nodes() or {}) do
-    if edited and node:source_position() == place.at then
+  if place.source ~= file.source then
+    return place
+  end
+  local edited = probe.target:root():descendants()
+  for index, node in ipairs(file:nodes()) do
+    if node:source_position() == place.at then
       return probe.target:place(edited[index])
     end
   end
@@ -102,10 +115,8 @@ end
 ---@param at integer in its block
 ---@return Referent[]
 local function named(workspace, probe, statement, at)
-  local text, stop = statement.source.text, statement.source.text:match("^[%w_$]*()", at)
-  for _, hash in ipairs(outline.hashes(workspace, text, at - 50, at)) do
-    stop = at < hash.stop and hash.stop or stop
-  end
+  local text, hash = statement.source.text, hashes.around(statement.source, at)
+  local stop = hash and hash.stop or text:match("^[%w_$]*()", at)
   local typed = text:sub((core.block_extent(statement.block)), stop - 1)
   local spot = new_code.spot(probe, typed, workspace.hashtab, statement.op == "set" and "value: " or nil)
   local meaning = spot and new_code.meanings(spot)[spot.word]
@@ -126,23 +137,26 @@ end
 ---@return Referent[]?
 local function in_diffs(workspace, document, statement, at)
   local catalog, folder = workspace:analysis_for(document).engine:catalog(), files.split(document.path)
-  local block = statement.block and statement.block.from <= at and statement.block or nil
-  for _, marker in ipairs(block and block.markers or {}) do
-    if marker.slot and marker.at <= at and at < core.block_position(assert(block), marker.to) then
-      return slot_places(catalog, marker.slot, false)
+  local block = statement.block
+  if block and block.from <= at then
+    for _, marker in ipairs(block.markers or {}) do
+      if marker.slot and marker.at <= at and at < core.block_position(block, marker.to) then
+        return fillings_of_slot(catalog, marker.slot)
+      end
     end
+    return block.file and whole_file(files.join(folder, block.file))
   end
-  local template, is_on_operand =
-    catalog.templates[statement.template or statement.parent], at >= (statement.operand_at or math.huge)
-  if block then
-    return block.file and whole_file(files.join(folder, block.file)) or nil
-  elseif template and is_on_operand then
+  local template = catalog.templates[statement.template or statement.parent]
+  local is_on_operand = statement.operand_at and at >= statement.operand_at
+  if template and is_on_operand then
     return { { place = template, code = template.block.text } }
-  elseif statement.op == "slot" or statement.slot and is_on_operand then
-    return slot_places(catalog, statement.slot or statement.name, statement.op == "slot")
+  elseif statement.op == "slot" then
+    return reads_of_slot(catalog, statement.name)
+  elseif statement.slot and is_on_operand then
+    return fillings_of_slot(catalog, statement.slot)
   elseif statements.affects_file(statement) then
     local path = workspace.names and statement.path and files.within_root(statement.path)
-    return whole_file(path and workspace.names.shelf.root:read(path))
+    return path and whole_file((workspace.names.shelf.root:read(path))) or {}
   end
   return statement.path and whole_file(files.join(folder, statement.path))
 end
@@ -208,20 +222,25 @@ end
 ---@param params { position: LspPosition }
 ---@return table?
 function navigation.hover(workspace, document, params)
-  local at, parts, as_markdown =
-    positions.in_text(document.source, params.position), {}, workspace.client.takes_markdown
-  for _, hash in ipairs(outline.hashes(workspace, document.source.text, at - 500, at)) do
-    if hash.from <= at and at < hash.stop then
-      table.insert(parts, hash.text and shown(hash.text, as_markdown) or "The hashtab does not have this hash.")
-    end
+  local at, as_markdown = positions.in_text(document.source, params.position), workspace.client.takes_markdown
+  local hash, parts = hashes.around(document.source, at), {}
+  if hash then
+    local text = hashes.text_of(hash, document.source, workspace.hashtab)
+    parts[1] = text and shown(text, as_markdown) or "The hashtab does not have this hash."
   end
   for _, referent in ipairs(diagnostic.catch(referents_at, workspace, document, at) or {}) do
-    local note = diagnostic.note(referent.place, "")
-    local where = note.file and ("\n%s:%d"):format(note.file:match("[^/]*$"), note.line or 1) or ""
-    table.insert(parts, referent.help or referent.code and shown(referent.code, as_markdown) .. where)
+    if referent.help then
+      table.insert(parts, referent.help)
+    elseif referent.code then
+      local note = diagnostic.note(referent.place, "")
+      local where = note.file and ("\n%s:%d"):format(note.file:match("[^/]*$"), note.line or 1) or ""
+      table.insert(parts, shown(referent.code, as_markdown) .. where)
+    end
   end
-  return parts[1]
-    and { contents = { kind = as_markdown and "markdown" or "plaintext", value = table.concat(parts, "\n\n") } }
+  if not parts[1] then
+    return nil
+  end
+  return { contents = { kind = as_markdown and "markdown" or "plaintext", value = table.concat(parts, "\n\n") } }
 end
 
 return navigation

@@ -2,7 +2,9 @@
 -- stand-in for the name there, and handed to the stage that resolves names.
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
+local declarations = require("qmldiff.names.declarations")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 local scope = require("qmldiff.names.scope")
 local tokens = require("qmldiff.syntax.tokens")
@@ -20,7 +22,7 @@ local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
 ---@field path string[] the names that dots join to it, before it
 ---@field word string
 ---@field is_member boolean it starts a member, and is not in JavaScript
----@field locals string[]
+---@field locals ScriptName[]
 
 ---@param typed string some code as it is written
 ---@param hashtab? Hashtab
@@ -45,24 +47,17 @@ local function closers_of(code)
   return table.concat(open, "\n")
 end
 
----@param code string
----@return string[] names each that it declares
-local function locals_in(code)
-  local names = {}
-  for _, name in ipairs((core.read_script(code) or { names = {} }).names) do
-    table.insert(names, name.role ~= "use" and name.role ~= "case" and name.word or nil)
-  end
-  return names
-end
-
 ---@param probe Probe
 ---@param is_it fun(node: CoreNode, index: integer): boolean
 ---@param spot Spot gets the file as the probe has patched it, and the last of its nodes that is wanted
 local function find_in_file(probe, spot, is_it)
   local path, target = assert(probe.path), assert(probe.target)
   local file = probe.names:with({ [path] = Source.new(target.source.name, target:text()) }):file(path)
-  for index, node in ipairs(file and file:nodes() or {}) do
-    if file and is_it(node, index) then
+  if not file then
+    return
+  end
+  for index, node in ipairs(file:nodes()) do
+    if is_it(node, index) then
       spot.file, spot.node = file, node:holds() and node:last() or node
     end
   end
@@ -128,9 +123,10 @@ function new_code.spot(probe, typed, hashtab, head)
   if not spot.node then
     return nil
   end
-  spot.locals = locals_in(probe.state and before .. STAND_IN .. "\n" .. closers_of(before) or "")
-  for _, name in ipairs((spot.node:script() or { names = {} }).names) do
-    table.insert(spot.locals, name.role ~= "use" and name.role ~= "case" and name.word or nil)
+  spot.locals = declarations.locals(spot.node:script())
+  if probe.state then
+    local typed_script = core.read_script(before .. STAND_IN .. "\n" .. closers_of(before))
+    lists.append(spot.locals, declarations.locals(typed_script))
   end
   return spot
 end
@@ -151,7 +147,9 @@ end
 ---@return table<string, Meaning>
 local function with_types(file, alias, meanings)
   for name, type in pairs(file:types_as(alias)) do
-    meanings[name] = name:find("^%u") and { kind = "type", type = type } or meanings[name]
+    if name:find("^%u") then
+      meanings[name] = { kind = "type", type = type }
+    end
   end
   return meanings
 end
@@ -170,14 +168,49 @@ local function before_colon(spot)
   return with_types(file, nil, owner and as_meanings(qml_types.bindable(owner)) or {})
 end
 
----@param meaning? Meaning
+---@param meaning Meaning
 ---@return QmlType? type whose members follow its dot
 local function type_after(meaning)
-  if meaning and meaning.kind == "type" then
+  if meaning.kind == "type" then
     return scope.as_named(assert(meaning.type))
   end
-  local member = meaning and meaning.member
-  return meaning and meaning.type or member and member.type and member.type()
+  local member = meaning.member
+  return meaning.type or member and member.type and member.type()
+end
+
+---A type's name leads to its enums and to what it attaches, and an object to everything else.
+---@param meaning Meaning
+---@param name string
+---@param member Member
+---@return boolean
+local function leads_to(meaning, name, member)
+  if member.kind == "value" or member.kind == "enum" then
+    return meaning.kind == "type"
+  elseif meaning.kind ~= "type" or assert(meaning.type).is_singleton then
+    return true
+  end
+  local attached = qml_types.inherited(assert(meaning.type), "attached")
+  return attached ~= nil and qml_types.member(attached, name) ~= nil
+end
+
+---@param file QmlFile
+---@param name string
+---@param meaning? Meaning of that name
+---@return table<string, Meaning>
+local function after_dot(file, name, meaning)
+  if not meaning then
+    return {}
+  elseif meaning.kind == "import" then
+    return with_types(file, name, {})
+  end
+  local type = type_after(meaning)
+  local meanings = type and as_meanings(qml_types.members(type)) or {}
+  for each, found in pairs(meanings) do
+    if not leads_to(meaning, each, assert(found.member)) then
+      meanings[each] = nil
+    end
+  end
+  return meanings
 end
 
 ---All the names that could stand at a spot.
@@ -188,27 +221,14 @@ function new_code.meanings(spot)
     return before_colon(spot)
   end
   local meanings = scope.all(spot.file, spot.node)
-  for _, names in ipairs({ spot.locals, scope.parameters(spot.file, spot.node) }) do
-    for _, name in ipairs(names) do
-      meanings[name] = { kind = "parameter" }
-    end
+  for _, name in ipairs(spot.locals) do
+    meanings[name.word] = { kind = "parameter" }
+  end
+  for _, name in ipairs(scope.parameters(spot.file, spot.node)) do
+    meanings[name] = { kind = "parameter" }
   end
   for _, name in ipairs(spot.path) do
-    local meaning = meanings[name]
-    local type = type_after(meaning)
-    meanings = type and as_meanings(qml_types.members(type)) or {}
-    if meaning and meaning.kind == "import" then
-      meanings = with_types(spot.file, name, {})
-    end
-    -- A type's name leads to its enums, and an object to everything else.
-    local is_named = meaning and meaning.kind == "type" and not assert(meaning.type).is_singleton
-    local attached = is_named and qml_types.inherited(assert(meaning.type), "attached")
-    for each, found in pairs(meanings) do
-      local is_enum = found.member and (found.member.kind == "value" or found.member.kind == "enum")
-      local is_reached = is_enum and meaning.kind == "type"
-        or not is_enum and (not is_named or attached and qml_types.member(attached, each))
-      meanings[each] = is_reached and found or nil
-    end
+    meanings = after_dot(spot.file, name, meanings[name])
   end
   return meanings
 end
@@ -227,11 +247,10 @@ function new_code.describe(name, meaning)
     return ("%s.%s"):format(member.type_name, member.name)
   end
   local keyword = member.kind == "method" and "function" or member.kind
-  return ("%s %s%s"):format(
-    keyword,
-    member.name,
-    member.parameters and ("(%s)"):format(table.concat(member.parameters, ", ")) or ""
-  )
+  if member.parameters then
+    return ("%s %s(%s)"):format(keyword, member.name, table.concat(member.parameters, ", "))
+  end
+  return ("%s %s"):format(keyword, member.name)
 end
 
 return new_code

@@ -1,4 +1,4 @@
--- What an editor shows beside a diff's text: its symbols, its folds, and the words behind its hashes.
+-- What an editor shows beside a diff's text: its symbols and its folds.
 local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local Source = require("qmldiff.base.source")
 local diff = require("qmldiff.syntax.diff")
@@ -75,44 +75,6 @@ function outline.folds(workspace, document)
     end
   end)
   return folds
-end
-
----The hashes that start in a part of the text.
----@param workspace LspWorkspace
----@param text string
----@param from integer
----@param last integer
----@return { from: integer, stop: integer, text: string? }[]
-function outline.hashes(workspace, text, from, last)
-  local found = {}
-  for start, quote, digits, stop in text:gmatch("()[[~][[&]([\"'`]?)(%d[%d.]*)[]&][]~]()", math.max(from, 1)) do
-    if start > last then
-      break
-    end
-    local is_known = true
-    local words = digits:gsub("%d+", function(hash)
-      local word = workspace.hashtab and workspace.hashtab:get(hash)
-      is_known = is_known and word ~= nil
-      return word
-    end)
-    table.insert(found, { from = start, stop = stop, text = is_known and quote .. words .. quote or nil })
-  end
-  return found
-end
-
----@param workspace LspWorkspace
----@param document OpenDocument
----@param params { range: LspRange }
----@return table[]
-function outline.hints(workspace, document, params)
-  local source, hints = document.source, {}
-  local from, last = positions.in_text(source, params.range.start), positions.in_text(source, params.range["end"])
-  for _, hash in ipairs(outline.hashes(workspace, source.text, from, last)) do
-    if hash.text then
-      table.insert(hints, { position = positions.of(source, hash.stop), label = hash.text, paddingLeft = true })
-    end
-  end
-  return hints
 end
 
 return outline

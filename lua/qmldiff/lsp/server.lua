@@ -6,6 +6,7 @@ local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diagnostics = require("qmldiff.lsp.diagnostics")
 local files = require("qmldiff.base.files")
+local hashes = require("qmldiff.lsp.hashes")
 local json = require("qmldiff.base.json")
 local navigation = require("qmldiff.lsp.navigation")
 local outline = require("qmldiff.lsp.outline")
@@ -40,7 +41,7 @@ local FEATURES = {
   ["textDocument/codeAction"] = { diagnostics.quick_fixes, "codeActionProvider" },
   ["textDocument/documentSymbol"] = { outline.symbols, "documentSymbolProvider" },
   ["textDocument/foldingRange"] = { outline.folds, "foldingRangeProvider" },
-  ["textDocument/inlayHint"] = { outline.hints, "inlayHintProvider" },
+  ["textDocument/inlayHint"] = { hashes.hints, "inlayHintProvider" },
 }
 
 ---@param message string

@@ -1,6 +1,7 @@
 -- What the client tells of itself: its settings, its folders, and the forms of answer that it takes.
 local core = require("qmldiff.core")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local positions = require("qmldiff.lsp.positions")
 local sets = require("qmldiff.base.sets")
 
@@ -42,13 +43,13 @@ end
 ---@param event { added: { uri: string }[]?, removed: { uri: string }[]? }
 ---@return string[]
 function settings.changed_folders(folders, event)
-  local is_removed, changed = {}, {}
+  local is_removed = {}
   for _, folder in ipairs(event.removed or {}) do
     is_removed[positions.path_of(folder.uri)] = true
   end
-  for _, folder in ipairs(folders) do
-    table.insert(changed, not is_removed[folder] and folder or nil)
-  end
+  local changed = lists.filter(folders, function(folder)
+    return not is_removed[folder]
+  end)
   for _, folder in ipairs(event.added or {}) do
     table.insert(changed, positions.path_of(folder.uri))
   end
@@ -108,14 +109,20 @@ end
 ---@param folders string[]
 ---@return Settings
 function settings.resolve(given, defaults, folders)
-  local resolved = { version = given.version ~= "" and given.version or defaults.version, types = {} }
+  local function is_set(value)
+    return type(value) == "string" and value ~= ""
+  end
+  local resolved = { version = is_set(given.version) and given.version or defaults.version, types = defaults.types }
   for _, name in ipairs({ "root", "hashtab" }) do
-    resolved[name] = given[name] and given[name] ~= "" and located(given[name], folders) or defaults[name]
+    resolved[name] = is_set(given[name]) and located(given[name], folders) or defaults[name]
   end
-  for _, path in ipairs(type(given.types) == "table" and given.types or { given.types }) do
-    table.insert(resolved.types, type(path) == "string" and path ~= "" and located(path, folders) or nil)
+  local types = lists.filter(type(given.types) == "table" and given.types or { given.types }, is_set)
+  for index, path in ipairs(types) do
+    types[index] = located(path, folders)
   end
-  resolved.types = resolved.types[1] and resolved.types or defaults.types
+  if types[1] then
+    resolved.types = types
+  end
   return resolved
 end
 

@@ -46,6 +46,13 @@ local function end_of_run(text, at, quote)
 end
 
 ---@param text string
+---@param at integer of a `{` or a STREAM
+---@return integer
+local function start_of_code(text, at)
+  return text:match("^{()", at) or text:match("^STREAM%s*[%w_]+()", at) or text:match("^STREAM%s*.?()", at)
+end
+
+---@param text string
 ---@param at integer
 ---@param hashtab? Hashtab
 ---@return Typing? typing nil in a comment
@@ -58,30 +65,31 @@ function typing.at(text, at, hashtab)
   local opening = last and last.kind == "unclosed" and text:sub(last.at, last.at)
   if opening and not opening:find("[\"'`]") then
     self.from, self.stop = last.at, at
-    self.code = text:sub(
-      opening == "{" and last.at + 1
-        or text:match("^STREAM%s*[%w_]+()", last.at)
-        or text:match("^STREAM%s*.?()", last.at),
-      at - 1
-    )
+    self.code = text:sub(start_of_code(text, last.at), at - 1)
   else
     self.from, self.stop = start_of_run(list, at), end_of_run(text, at, opening or nil)
   end
-  local parser = diff.read_start(Source.new("(typed)", text:sub(1, self.from - 1)), hashtab)
+  local function read_before(stop)
+    return diff.read_start(Source.new("(typed)", text:sub(1, stop - 1)), hashtab)
+  end
+  local parser = read_before(self.from)
   local problem = parser.problems[#parser.problems] --[[@as SyntaxError?]]
   local is_unfinished = problem and diagnostic.place(problem).at >= self.from
   self.start, self.before = self.from, {}
   if problem and is_unfinished then
     self.start, self.wanted = parser.failed_at, problem.wanted or {}
-    parser = diff.read_start(Source.new("(typed)", text:sub(1, self.start - 1)), hashtab)
+    parser = read_before(self.start)
   end
   for index, token in ipairs(list) do
-    local is_end = token.text == "END" and (list[index + 1] or { at = self.from }).at == self.from
-    if is_end and token.at < self.from then
+    local following = list[index + 1]
+    local is_just_before = token.at < self.from and (not following or following.at == self.from)
+    if token.text == "END" and is_just_before then
       self.start, self.wanted = token.at, { operand = "end" }
-      parser = diff.read_start(Source.new("(typed)", text:sub(1, self.start - 1)), hashtab)
+      parser = read_before(self.start)
     end
-    table.insert(self.before, token.at >= self.start and token.at < self.from and token or nil)
+    if self.start <= token.at and token.at < self.from then
+      table.insert(self.before, token)
+    end
   end
   self.nesting = parser.nesting
   return self

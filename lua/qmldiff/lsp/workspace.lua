@@ -135,7 +135,10 @@ end
 function Workspace:loader_of(path)
   local folder, name = files.split(path)
   for _ = 0, MOST_FOLDERS_UP do
-    for _, other in ipairs(folder ~= "" and diagnostic.catch(files.diffs, folder) or {}) do
+    if folder == "" then
+      break
+    end
+    for _, other in ipairs(diagnostic.catch(files.diffs, folder) or {}) do
       local open, reads = self.documents[other], {}
       local text = open and open.source.text or core.read_file(other) or ""
       if other ~= path and text:find(name, 1, true) then

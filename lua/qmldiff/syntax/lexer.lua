@@ -70,4 +70,29 @@ function lexer.read(reading, from)
   return list
 end
 
+---@class WrittenHash
+---@field at integer
+---@field stop integer
+---@field quote string empty for a word
+---@field digits string one hash, or several joined by dots
+
+local any_hash = tokens.raw_hash + "~&" * S("\"'`") ^ -1 * lpeg.R("09") ^ 1 * "&~"
+local next_hash = tokens.raw_grammar((1 - any_hash) ^ 0 * Cp() * any_hash * Cp())
+
+---The hashes that start in a part of a text: in statements and blocks, and in those that are commented out or unclosed.
+---@param text string
+---@param from integer
+---@param last integer
+---@return WrittenHash[]
+function lexer.hashes(text, from, last)
+  local found = {}
+  local at, stop = next_hash(text, from)
+  while at and at <= last do
+    local quote, digits = text:match("^..(%D?)([%d.]+)", at)
+    table.insert(found, { at = at, stop = stop, quote = quote, digits = digits })
+    at, stop = next_hash(text, stop)
+  end
+  return found
+end
+
 return lexer
