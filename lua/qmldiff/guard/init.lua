@@ -65,8 +65,11 @@ end
 function Guard:in_edited_copy(path, number, lines)
   local folder = self.library.get_variable("QMLDIFF_RUN_EDITED") or ""
   local text = folder ~= "" and path and core.read_file(folder .. path)
-  local source = text and Source.new(folder .. path, text)
-  return source and source:line(lines and lines:nearest_in(source, number) or number) or nil
+  if not text then
+    return nil
+  end
+  local source = Source.new(folder .. path, text)
+  return source:line(lines and lines:nearest_in(source, number) or number)
 end
 
 ---@param place Place
@@ -81,8 +84,10 @@ end
 function Guard:ruled_out_by(entries)
   local left_out = {}
   for _, entry in ipairs(entries) do
-    for _, mod in ipairs(VERDICTS[entry.kind] and self.served.engine.mods or {}) do
-      left_out[mod] = left_out[mod] or mod.name == entry.mod or nil
+    for _, mod in ipairs(self.served.engine.mods) do
+      if VERDICTS[entry.kind] and mod.name == entry.mod then
+        left_out[mod] = true
+      end
     end
   end
   return left_out
@@ -158,14 +163,15 @@ function Guard:entry_for(finding)
     place = lines and lines:first_edit_of(mod)
   end
   for _, item in ipairs(mod.items) do
-    lines = not place and item.path and served:lines_of(item.path, finding.left_out) or nil
-    place = place or lines and lines:first_edit_of(mod)
+    if not place and item.path then
+      lines = served:lines_of(item.path, finding.left_out)
+      place = lines and lines:first_edit_of(mod)
+    end
   end
-  place = edited or place
   return {
     kind = finding.may_pass and "suspect" or "refused",
     mod = mod.name,
-    place = worded(place or mod.items[1]),
+    place = worded(edited or place or mod.items[1]),
     cause = finding.cause,
   }
 end
@@ -182,16 +188,11 @@ end
 ---@return string? urls for the next trial, which is ready; nil once there is a verdict
 function Guard:next_trial()
   local count = 0
-  local has_verdict, result = pcall(
-    judging.run,
-    self.mods,
-    self:ruled_out_by(self.known_failures),
-    self.urls,
-    function(trial)
-      count = count + 1
-      return self.reports[count] or error(trial, 0)
-    end
-  )
+  local function try(trial)
+    count = count + 1
+    return self.reports[count] or error(trial, 0)
+  end
+  local has_verdict, result = pcall(judging.run, self.mods, self:ruled_out_by(self.known_failures), self.urls, try)
   if has_verdict then
     local entries = {}
     for index, finding in ipairs(result) do
@@ -219,7 +220,9 @@ function Guard:recall()
     if entry.kind == "failing" then
       entry.kind, is_current = "failed", false
     end
-    table.insert(self.known_failures, entry.kind == "failed" and entry or nil)
+    if entry.kind == "failed" then
+      table.insert(self.known_failures, entry)
+    end
   end
   return is_current
 end
@@ -228,15 +231,15 @@ end
 ---@return string? urls
 function Guard:begin(request)
   local served = self.served
-  served.is_desktop, self.types_path, self.reports, self.mods = request.is_desktop, request.types_path, {}, {}
+  served.is_desktop, self.types_path, self.reports = request.is_desktop, request.types_path, {}
   local urls, disk_paths = served:urls(request.text)
   self.urls = urls
   self:take_fingerprints(request.name, disk_paths)
   local is_current = self:recall()
   local unapplied, ruled_out = served.failures:before(""), self:ruled_out_by(self.known_failures)
-  for _, mod in ipairs(served.engine:catalog().mods) do
-    table.insert(self.mods, mod.items[1] and not unapplied[mod] and not ruled_out[mod] and mod or nil)
-  end
+  self.mods = lists.filter(served.engine:catalog().mods, function(mod)
+    return mod.items[1] and not unapplied[mod] and not ruled_out[mod]
+  end)
   if not self.types_path and (is_current or not self.mods[1]) then
     return self:enforce()
   end
@@ -247,10 +250,12 @@ end
 function Guard:save_types(types)
   local path = assert(self.types_path)
   self.types_path = nil
-  local problem = types and diagnostic.problem_of(output.replace, path, types)
-  self.log(
-    problem or types and "Types saved to " .. path or "warning: this Qt does not tell its types, so none are saved"
-  )
+  if types then
+    local problem = diagnostic.problem_of(output.replace, path, types)
+    self.log(problem or ("Types saved to %s"):format(path))
+  else
+    self.log("warning: this Qt does not tell its types, so none are saved")
+  end
 end
 
 ---@param request Request its name says why the trial has failed, and its text is the report
@@ -287,28 +292,27 @@ end
 function Guard:hear_line(line)
   local url, number, reason = judging.split(line)
   local path = url and Served.path_of(url)
-  local lines = path and self.served:lines_of(path)
+  if not path then
+    return
+  end
+  local lines = self.served:lines_of(path)
   local place = lines and lines:place_of(number)
-  local shown = (place or not lines) and self:in_edited_copy(path, number, lines) or place
+  local shown = place
+  -- A file that no mod patches may be one that the edited copy has added.
+  if place or not lines then
+    shown = self:in_edited_copy(path, number, lines) or place
+  end
   if shown then
     self.log(diagnostic.printable(("%s: note: line %d of %s comes from here"):format(worded(shown), number, path)))
   end
-  for _, entry in ipairs(path and self.entries or {}) do
+  for _, entry in ipairs(self.entries) do
     local its_url, its_number, its_reason = judging.split(entry.cause)
-    if
-      entry.kind == "suspect"
-      and its_reason == reason
-      and its_number == number
-      and Served.path_of(its_url or "") == path
-    then
+    local is_same_place = its_url and Served.path_of(its_url) == path and its_number == number
+    if entry.kind == "suspect" and is_same_place and its_reason == reason then
       return self:remember_failure(entry)
     end
   end
-  -- Only creating an object shows the lack of a required property.
-  local is_fatal = reason:find("^Required property .* was not initialized")
-    or reason:find(" is not a type$")
-    or reason:find(" is not installed$")
-  if place and is_fatal and self.fingerprint then
+  if place and judging.is_fatal(reason) and self.fingerprint then
     self:remember_failure({
       kind = "failing",
       mod = place.source.mod.name,

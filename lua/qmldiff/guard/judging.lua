@@ -42,6 +42,14 @@ function judging.may_pass(message)
   return false
 end
 
+---Whether Qt has given up on a file. Only creating an object shows the lack of a required property.
+---@param reason string
+---@return boolean
+function judging.is_fatal(reason)
+  local lacks_value = reason:find("^Required property .* was not initialized")
+  return (lacks_value or reason:find(" is not a type$") or reason:find(" is not installed$")) ~= nil
+end
+
 ---@param line string one of Qt's messages
 ---@return string? url
 ---@return integer line
@@ -106,7 +114,7 @@ end
 ---@param report Report
 ---@param ignored table<string, boolean> gets the files that fail without any mod
 ---@return Refusal? refusal one that the mods cause; a sure one, if there is any
----@return boolean is_settled no file is left untried
+---@return boolean is_complete no file is left untried
 local function next_refusal(self, report, ignored)
   local urls, chosen = {}, nil
   for index, refusal in ipairs(report.refusals) do
@@ -116,12 +124,15 @@ local function next_refusal(self, report, ignored)
   for _, refusal in ipairs(plain.refusals) do
     ignored[refusal.url] = true
   end
-  for _, refusal in ipairs(plain.crashed_in and {} or report.refusals) do
+  if plain.crashed_in then
+    return nil, false
+  end
+  for _, refusal in ipairs(report.refusals) do
     if not ignored[refusal.url] and (not chosen or chosen.may_pass and not refusal.may_pass) then
       chosen = refusal
     end
   end
-  return chosen, not (report.crashed_in or plain.crashed_in)
+  return chosen, not report.crashed_in
 end
 
 ---@param mods Mod[]
@@ -133,14 +144,13 @@ function judging.run(mods, left_out, urls, try)
   local self = { mods = lists.slice(mods), try = try, left_out = left_out }
   local findings, ignored, has_doubt = {}, {}, false
   repeat
-    local wanted = {}
-    for _, url in ipairs(urls) do
-      table.insert(wanted, not ignored[url] and url or nil)
-    end
+    local wanted = lists.filter(urls, function(url)
+      return not ignored[url]
+    end)
     local report = try({ left_out = only_first(self, #self.mods), urls = wanted })
-    local refusal, is_settled = nil, true
+    local refusal, is_complete = nil, true
     if self.mods[1] then
-      refusal, is_settled = next_refusal(self, report, ignored)
+      refusal, is_complete = next_refusal(self, report, ignored)
     end
     if refusal then
       local finding = bisect(self, refusal)
@@ -148,12 +158,11 @@ function judging.run(mods, left_out, urls, try)
       has_doubt = has_doubt or refusal.may_pass == true
       finding.may_pass, self.left_out[finding.mod] = has_doubt, true
       table.insert(findings, finding)
-      self.mods = {}
-      for _, mod in ipairs(mods) do
-        table.insert(self.mods, not self.left_out[mod] and mod or nil)
-      end
+      self.mods = lists.filter(mods, function(mod)
+        return not left_out[mod]
+      end)
     end
-  until is_settled and not refusal or not self.mods[1]
+  until is_complete and not refusal or not self.mods[1]
   return findings
 end
 

@@ -43,7 +43,10 @@ end
 ---@return Statement? statement the one that has inserted the innermost member on that line
 function Lines:inserter(number)
   local target, found = self.target, nil
-  for _, node in ipairs(target.document and target:root():descendants() or {}) do
+  if not target.document then
+    return nil
+  end
+  for _, node in ipairs(target:root():descendants()) do
     local origin, first = target:origin(node), node:line()
     if origin and first <= number then
       local _, breaks = node:text():gsub("\n", "")

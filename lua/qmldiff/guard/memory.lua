@@ -24,8 +24,12 @@ local KINDS = { refused = true, failing = true, failed = true, suspect = true, a
 ---@param key string
 ---@return string? path nil if the user has no cache
 function memory.path(cache_home, home, key)
-  local folder = cache_home and cache_home:find("^/") and cache_home or home and home:find("^/") and home .. "/.cache"
-  return folder and ("%s/qmldiff/guard-%s"):format(folder, key) or nil
+  if cache_home and cache_home:find("^/") then
+    return ("%s/qmldiff/guard-%s"):format(cache_home, key)
+  elseif home and home:find("^/") then
+    return ("%s/.cache/qmldiff/guard-%s"):format(home, key)
+  end
+  return nil
 end
 
 ---@param field string

@@ -3,6 +3,7 @@ local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
 local files = require("qmldiff.base.files")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 
 local Lines = lazy("qmldiff.guard.lines") ---@module "qmldiff.guard.lines"
@@ -80,18 +81,21 @@ function Served:urls(offered)
   local urls, disk_paths = {}, {}
   for path in offered:gmatch("[^\n]+") do
     local is_file = self.is_desktop and not self.resources[path] and core.file_kind(path) == "file"
-    urls[url_of(files.within_root(path) or path, false)] = not is_file
-        and (self.resources[path] or not path:find(QTS_OWN))
-      or nil
+    if self.resources[path] or not (is_file or path:find(QTS_OWN)) then
+      urls[url_of(files.within_root(path) or path, false)] = true
+    end
   end
   for _, path in ipairs(self.engine:catalog().paths) do
     if self:original(path) and self.on_disk[path] then
       local folder = path:match("^.*/")
       local names = core.list(folder) or {}
       table.sort(names)
-      for _, name in ipairs({ path:sub(#folder + 1), table.unpack(names, 1, math.min(#names, MOST_NEIGHBOURS)) }) do
-        disk_paths[folder .. name] = name:sub(-4) == ".qml" or nil
-        urls[url_of(folder .. name, true)] = disk_paths[folder .. name]
+      names = lists.slice(names, 1, MOST_NEIGHBOURS)
+      table.insert(names, path:sub(#folder + 1))
+      for _, name in ipairs(names) do
+        if name:sub(-4) == ".qml" then
+          disk_paths[folder .. name], urls[url_of(folder .. name, true)] = true, true
+        end
       end
     end
   end
@@ -103,10 +107,10 @@ end
 ---@return Batch? result nil if a text does not fit its shadow
 function Served:leave_out(left_out)
   self.failures.ruled_out = {}
-  local paths, texts, excluded = {}, {}, self.failures:before("")
-  for _, path in ipairs(self.engine:catalog().paths) do
-    table.insert(paths, self:original(path) and path or nil)
-  end
+  local texts, excluded = {}, self.failures:before("")
+  local paths = lists.filter(self.engine:catalog().paths, function(path)
+    return self:original(path)
+  end)
   for mod in pairs(left_out) do
     excluded[mod] = true
   end
