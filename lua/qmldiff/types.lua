@@ -117,7 +117,7 @@
 ---@field text fun(self): string
 ---@field tokens fun(self): string as `canonical` gives them, with no separators but \1 after each member
 ---@field script fun(self): Script? of a function or a value, by positions in its text; nil if it is not well-formed
----@field suspects fun(self): CoreNode[] the nodes below it in which names/file_rules.lua may find an error
+---@field fault_candidates fun(self): CoreNode[] the nodes below it in which names/file_rules.lua may find an error
 ---@field has_value fun(self): boolean
 ---@field value fun(self): string?
 ---@field compact_value fun(self): string without comments and layout; for an object, its type

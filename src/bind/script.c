@@ -162,7 +162,7 @@ static bool starts_in_upper_case(span text) {
 
 /* Whether a node has the shape of something that Qt refuses. An edit elsewhere can break an alias.
  */
-static bool is_suspect(const qml_node *node, bool is_new) {
+static bool may_be_refused(const qml_node *node, bool is_new) {
     const qml_shape *shape = &node->shape;
     if (shape->kind == QML_PROPERTY && shape->has_value) {
         span before_name = span_before(shape->head, shape->name_at);
@@ -182,7 +182,7 @@ static bool is_suspect(const qml_node *node, bool is_new) {
 }
 
 /* The nodes below this one that may have a fault. It spares Lua the reading of all the others. */
-static int suspects(lua_State *L) {
+static int fault_candidates(lua_State *L) {
     qml_node *root = bind_node(L, 1).node;
     span source = bind_node(L, 1).document->source;
     analysis *self = bind_new(L, analysis_class, sizeof *self, 0);
@@ -199,7 +199,7 @@ static int suspects(lua_State *L) {
             has_new_block &&
             analyse(L, self, span_from(shape->head, script_offset(shape)), form_of(shape)) &&
             self->scopes.faults.size;
-        if (has_faults || is_suspect(node, is_new))
+        if (has_faults || may_be_refused(node, is_new))
             bind_append_node(L, node);
     }
     return 1;
@@ -235,7 +235,7 @@ static int script_tokens(lua_State *L) {
 
 void bind_scripts(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"script", node_script}, {"suspects", suspects}, {NULL, NULL}};
+        {"script", node_script}, {"fault_candidates", fault_candidates}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"read_script", read_script}, {"script_tokens", script_tokens}, {NULL, NULL}};
     bind_class(L, analysis_class, NULL, free_analysis);

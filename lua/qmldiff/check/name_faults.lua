@@ -26,6 +26,7 @@ local function find_users(self, path)
   if not (old and new) then
     return
   end
+  local type_name = path:match("([^/.]*)[^/]*$")
   local words, heads, old_heads = {}, blame.declared(new.root), blame.declared(old.root)
   for name, head in pairs(heads) do
     self.gained[name] = self.gained[name] or old_heads[name] ~= head
@@ -34,11 +35,13 @@ local function find_users(self, path)
     if (heads[name] or ""):sub(1, #head) ~= head then
       local handler = "on" .. name:gsub("%a", string.upper, 1)
       self.lost[name], words[name], words[handler], words[handler .. "Changed"] = true, true, true, true
-      words[path:match("([^/.]*)[^/]*$")] = head:find("default") and true or words[path:match("([^/.]*)[^/]*$")]
+      if head:find("default") then
+        words[type_name] = true
+      end
     end
   end
   if old.object:type() ~= new.object:type() then
-    words[path:match("([^/.]*)[^/]*$")], self.is_retyped = true, true
+    words[type_name], self.is_retyped = true, true
   end
   for word in pairs(words) do
     for _, user in ipairs(self.before:mentions(word)) do
@@ -52,11 +55,14 @@ end
 ---@param fault Fault
 ---@return Statement?
 local function taker_of(self, path, fault)
-  local taker = fault.missing and self.targets[path] and blame.taker(self.targets[path], fault.missing)
-  for _, other in ipairs(sets.sorted(fault.missing and self.targets or {})) do
+  if not fault.missing then
+    return nil
+  end
+  local taker = self.targets[path] and blame.taker(self.targets[path], fault.missing)
+  for _, other in ipairs(sets.sorted(self.targets)) do
     taker = taker or blame.taker(self.targets[other], fault.missing)
   end
-  return taker or nil
+  return taker
 end
 
 ---The stored root is asked first, since it keeps what it has read from one keystroke to the next.
@@ -125,7 +131,10 @@ end
 local function report_file(self, path, found)
   local target, by_text = self.targets[path], {}
   local added = new_faults(self, path)
-  for _, names in ipairs(added[1] and { self.before, self.after } or {}) do
+  if not added[1] then
+    return
+  end
+  for _, names in ipairs({ self.before, self.after }) do
     local file = assert(names:file(path))
     by_text[file.source.text] = names:faults(file)
   end
@@ -139,7 +148,10 @@ local function report_file(self, path, found)
   for _, first in ipairs(added) do
     local fault, taker = weigh(self, path, first)
     local used = self.users[path]
-    local cause = fault and (target and blame.cause(target, first, find) or taker or used and used.history[1].statement)
+    local cause = fault and target and blame.cause(target, first, find) or taker
+    if used and not cause then
+      cause = used.history[1].statement
+    end
     if fault and cause then
       local source = assert(self.after:file(path)).source
       local catalog = (target or used).engine:catalog()
@@ -170,8 +182,7 @@ function name_faults.of(before, targets, has_unseen_files)
   for _, path in ipairs(sets.sorted(patched)) do
     report_file(self, path, found)
   end
-  local warnings = self.after.modules.warnings
-  return lists.append(found, warnings), self.after
+  return lists.append(found, self.after.modules.warnings), self.after
 end
 
 ---Runs a function that patches files, and checks the names in what it leaves.

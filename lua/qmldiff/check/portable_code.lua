@@ -79,8 +79,11 @@ end
 function portable_code.in_members(code, is_file)
   local opening = is_file and "" or "Members {"
   local document <close> = core.parse(is_file and code or opening .. code .. "\n}")
+  if not document then
+    return {}
+  end
   local found = {}
-  for _, node in ipairs(document and document:root():descendants() or {}) do
+  for _, node in ipairs(document:root():descendants()) do
     table.insert(found, (limit_of(node, node:source_position() - #opening)))
   end
   return found

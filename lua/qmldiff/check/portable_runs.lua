@@ -115,7 +115,10 @@ end
 ---@param statement Statement
 local function inspect_expanded(breaches, frame, statement)
   local made = frame.target.expansion:content(statement)
-  for _, limit in ipairs(made.parts and portable_code.in_members(made.text) or {}) do
+  if not made.parts then
+    return
+  end
+  for _, limit in ipairs(portable_code.in_members(made.text)) do
     local place = code.locate(made, core.ink(made.text:sub(1, limit.at - 1)))
     breaches:add(place or statement, limit.problem, limit.advice, not limit.value)
   end

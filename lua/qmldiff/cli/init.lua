@@ -3,6 +3,7 @@ local commands = require("qmldiff.cli.commands")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local usage = lazy("qmldiff.cli.usage") ---@module "qmldiff.cli.usage"
 
@@ -18,12 +19,16 @@ local function read_plain_call(arguments, wanted)
     return nil
   end
   local has_option = command.plain_option and arguments[2] == "--" .. command.plain_option
-  for index = has_option and 3 or 2, #arguments do
+  local first_plain, first_operand = 2, 2
+  if has_option then
+    first_plain, first_operand = 3, 4
+  end
+  for index = first_plain, #arguments do
     if arguments[index]:sub(1, 1) == "-" then
       return nil
     end
   end
-  local parsed = command.read_operands(table.move(arguments, has_option and 4 or 2, #arguments, 1, {}))
+  local parsed = command.read_operands(lists.slice(arguments, first_operand))
   if parsed and has_option then
     parsed[command.plain_option] = arguments[3]
   end

@@ -13,6 +13,7 @@ local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local near_paths = require("qmldiff.base.near_paths")
 local output = require("qmldiff.base.output")
+local sets = require("qmldiff.base.sets")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class RunCommand: Command
@@ -110,22 +111,21 @@ local function report_unmet(launch, engine)
   if desktop.has_descendants() then
     return
   end
-  local seen, offered = launch:seen(), {}
+  local seen = launch:seen()
   if not seen then
     local message = "this program showed no resources or QML, so nothing was patched; "
       .. "it may not use Qt, or have a static Qt, capabilities, or a sandbox"
     return console.report(diagnostic.new("warning", files.place(launch.path), message))
   end
-  for path in pairs(seen) do
-    table.insert(offered, path)
-  end
-  table.sort(offered)
-  for _, path in ipairs(engine:catalog().paths) do
-    for _, block in ipairs(seen[path] and {} or engine:catalog():blocks(path)) do
-      local warning =
-        diagnostic.new("warning", block, ("the program never loaded %s, so this was not applied"):format(path))
-      near_paths.explain(warning, block, path, offered)
-      console.report(warning)
+  local offered, catalog = sets.sorted(seen), engine:catalog()
+  for _, path in ipairs(catalog.paths) do
+    if not seen[path] then
+      local message = ("the program never loaded %s, so this was not applied"):format(path)
+      for _, block in ipairs(catalog:blocks(path)) do
+        local warning = diagnostic.new("warning", block, message)
+        near_paths.explain(warning, block, path, offered)
+        console.report(warning)
+      end
     end
   end
 end

@@ -68,15 +68,16 @@ end
 local function readers_of(paths)
   local readers = {}
   for _, path in ipairs(paths) do
-    local root = path:sub(-4) ~= ".qml" and common.is_root(path) and common.open_root(path)
-    for _, inner in ipairs(root and root:paths() or {}) do
-      if inner:sub(-4) == ".qml" then
-        table.insert(readers, function()
-          return assert(root):read(inner)
-        end)
+    if path:sub(-4) ~= ".qml" and common.is_root(path) then
+      local root = common.open_root(path)
+      for _, inner in ipairs(root:paths()) do
+        if inner:sub(-4) == ".qml" then
+          table.insert(readers, function()
+            return root:read(inner)
+          end)
+        end
       end
-    end
-    if not root then
+    else
       table.insert(readers, function()
         return path, files.read_argument(path)
       end)

@@ -70,7 +70,8 @@ local function new_parser(wanted)
     print_and_exit("qmldiff " .. version)
   end)
   local subparsers = {}
-  for _, name in ipairs(wanted and { wanted } or commands.NAMES) do
+  local names = wanted and { wanted } or commands.NAMES
+  for _, name in ipairs(names) do
     local module = commands.module(name)
     subparsers[name] = with_help(parser:command(name, module.summary):summary(module.summary))
     module.define(subparsers[name])

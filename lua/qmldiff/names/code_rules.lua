@@ -117,7 +117,10 @@ end
 ---@return Fault?
 function code_rules.through_outer(fault, type)
   local member = fault.member
-  return member and member.word:find("^[^%u]") and member_fault(fault.node, fault.word, type, member, false) or nil
+  if member and member.word:find("^[^%u]") then
+    return member_fault(fault.node, fault.word, type, member, false)
+  end
+  return nil
 end
 
 return code_rules

@@ -212,15 +212,15 @@ end
 ---@return Word[] names those that it takes from its object or its file
 local function names_used_by(node)
   local signal = node:kind() == "binding" and declarations.signal_of(assert(node:name()))
-  local used = { signal and { word = signal:match("^(.+)Changed$") or signal, at = 1 } or nil }
-  for _, name in ipairs((node:script() or { names = {} }).names) do
-    if
-      name.role == "use"
-      and not name.declaration
-      and not declarations.id(node)
-      and not declarations.alias_target(node)
-    then
-      table.insert(used, name)
+  local used, script = {}, node:script()
+  if signal then
+    used[1] = { word = signal:match("^(.+)Changed$") or signal, at = 1 }
+  end
+  if script and not declarations.id(node) and not declarations.alias_target(node) then
+    for _, name in ipairs(script.names) do
+      if name.role == "use" and not name.declaration then
+        table.insert(used, name)
+      end
     end
   end
   return used
@@ -270,12 +270,12 @@ function file_rules.faults(root, lost)
   return faults
 end
 
----A quick look, for the library: it reads only what the core suspects.
+---A quick look, for the library: it reads only the nodes that the core picks out.
 ---@param root CoreNode a file that has been edited
 ---@return boolean
 function file_rules.may_be_refused(root)
   local has_error = false
-  file_rules.check(root:suspects(), function(fault)
+  file_rules.check(root:fault_candidates(), function(fault)
     has_error = has_error or fault.severity == "error"
   end)
   return has_error

@@ -9,8 +9,10 @@ local QmlFile = require("qmldiff.names.qml_file")
 local Source = require("qmldiff.base.source")
 local code_rules = require("qmldiff.names.code_rules")
 local core = require("qmldiff.core")
+local declarations = require("qmldiff.names.declarations")
 local file_rules = require("qmldiff.names.file_rules")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local object_rules = require("qmldiff.names.object_rules")
 local qml_types = require("qmldiff.names.qml_types")
 
@@ -110,8 +112,8 @@ local function layer_of_script(source)
   -- Lines such as `.pragma library` are no JavaScript.
   local script = source and core.read_script((("\n" .. source.text):gsub("\n%.%f[%a]([pi])", "\n//"):sub(2)))
   local layer = { members = {}, bases = {}, is_open = not script }
-  for _, name in ipairs(script and script.names or {}) do
-    if name.role ~= "use" and name.scope_at == 1 then
+  for _, name in ipairs(declarations.locals(script)) do
+    if name.scope_at == 1 then
       local kind = name.role == "function" and "method" or "property"
       layer.members[name.word] = { kind = kind, name = name.word, place = { source = source, at = name.at } }
     end
@@ -187,13 +189,9 @@ end
 ---@return string[] paths of the QML and the scripts
 function Names:code_paths()
   if not self.found["/"] then
-    local paths = {}
-    for _, path in ipairs(self.shelf.root:paths()) do
-      if path:sub(-4) == ".qml" or path:sub(-3) == ".js" then
-        table.insert(paths, path)
-      end
-    end
-    self.found["/"] = paths
+    self.found["/"] = lists.filter(self.shelf.root:paths(), function(path)
+      return path:sub(-4) == ".qml" or path:sub(-3) == ".js"
+    end)
   end
   return self.found["/"]
 end
@@ -202,13 +200,9 @@ end
 ---@return string[] paths of the QML and the scripts that have it, as they are stored
 function Names:mentions(word)
   if not self.found[word] then
-    local found = {}
-    for _, path in ipairs(self:code_paths()) do
-      if has_word(self:text(path), word, "^%f[^%w_]") then
-        table.insert(found, path)
-      end
-    end
-    self.found[word] = found
+    self.found[word] = lists.filter(self:code_paths(), function(path)
+      return has_word(self:text(path), word, "^%f[^%w_]")
+    end)
   end
   return self.found[word]
 end
@@ -218,14 +212,10 @@ end
 function Names:creators(path)
   local file_name = "/" .. path:match("[^/]*$")
   if not self.found[file_name] then
-    local stem, found = file_name:match("[^/.]*", 2), {}
-    local extension = "^%" .. path:match("%.%a+$")
-    for _, other in ipairs(self:mentions(stem)) do
-      if has_word(self:text(other), stem, "^%s*{") or has_word(self:text(other), stem, extension) then
-        table.insert(found, other)
-      end
-    end
-    self.found[file_name] = found
+    local stem, extension = file_name:match("[^/.]*", 2), "^%" .. path:match("%.%a+$")
+    self.found[file_name] = lists.filter(self:mentions(stem), function(other)
+      return has_word(self:text(other), stem, "^%s*{") or has_word(self:text(other), stem, extension)
+    end)
   end
   return self.found[file_name]
 end

@@ -99,7 +99,9 @@ function Modules:describe(shelf, path)
           return self:class(class, shelf)
         end)
     end, shelf) or false
-    table.insert(self.described[shelf], known[path] or nil)
+    if known[path] then
+      table.insert(self.described[shelf], known[path])
+    end
   end
   return known[path] or nil
 end
@@ -161,12 +163,16 @@ end
 ---@param listing Qmldir
 function Modules:add_listing(module, shelf, folder, listing)
   local is_described = false
-  for _, typeinfo in ipairs(listing.typeinfos[1] and listing.typeinfos or { "plugins.qmltypes" }) do
+  local typeinfos = listing.typeinfos[1] and listing.typeinfos or { "plugins.qmltypes" }
+  module.last_major = module.last_major or 0
+  for _, typeinfo in ipairs(typeinfos) do
     local descriptions = self:describe(shelf, files.within_root(folder .. typeinfo) or "")
-    is_described = is_described or descriptions ~= nil
-    module.last_major = math.max(module.last_major or 0, descriptions and descriptions.last_major or 0)
-    for _, export in ipairs(descriptions and descriptions.exports or {}) do
-      add_type(module, export.name, { described = export.type })
+    if descriptions then
+      is_described = true
+      module.last_major = math.max(module.last_major, descriptions.last_major or 0)
+      for _, export in ipairs(descriptions.exports) do
+        add_type(module, export.name, { described = export.type })
+      end
     end
   end
   for _, entry in ipairs(listing.entries) do
@@ -175,7 +181,9 @@ function Modules:add_listing(module, shelf, folder, listing)
   end
   -- A program may register its C++ types under the name of any module of its own.
   local may_have_classes = listing.has_plugin or shelf == self.shelves[1] and listing.module
-  is_described = listing.module ~= nil and self:add_loose_types(module, listing.module) or is_described
+  if listing.module and self:add_loose_types(module, listing.module) then
+    is_described = true
+  end
   module.is_open = module.is_open or not shelf.is_certain or may_have_classes and not is_described
   for _, import in ipairs(listing.imports) do
     local imported = self:module(import)
@@ -244,7 +252,10 @@ function Modules:fill(module, import)
   for _, folder in ipairs(own) do
     self:add_listing(module, self.shelves[1], folder, self:qmldir(self.shelves[1], folder) --[[@as Qmldir]])
   end
-  for _, shelf in ipairs(own[1] and {} or self.shelves) do
+  if own[1] then
+    return
+  end
+  for _, shelf in ipairs(self.shelves) do
     local folder = folder_on(shelf, import)
     local listing = folder and self:qmldir(shelf, folder)
     if listing then
@@ -254,7 +265,7 @@ function Modules:fill(module, import)
       return
     end
   end
-  if not own[1] and not self:add_loose_types(module, assert(import.module)) then
+  if not self:add_loose_types(module, assert(import.module)) then
     module.is_open, module.is_missing = true, true
   end
 end

@@ -91,9 +91,9 @@ local function check_value(self, member, is_certain, owner)
   local kinds = not node:holds() and literals.kinds_of(node:value() or "")
   local enum = owner and qml_types.member(owner, member.type_name or "")
   local key = kinds and node:compact_value():match('^"(%a[%w_]*)"$')
-  if
-    wanted and (node:type() or kinds and not kinds[wanted]) or member.is_pointer and kinds and not kinds["a string"]
-  then
+  local is_wrong_kind = node:type() or kinds and not kinds[wanted]
+  local is_no_object = kinds and not kinds["a string"]
+  if wanted and is_wrong_kind or member.is_pointer and is_no_object then
     report(self, "wrong_value", is_certain, member.name, ("`%s` takes %s"):format(member.name, wanted or "an object"))
   elseif key and enum and enum.values and not enum.values[key] then
     report(self, "wrong_value", is_certain, member.name, ("`%s` has no value `%s`"):format(enum.name, key))
@@ -190,7 +190,10 @@ local function check_child(self)
   local default = qml_types.inherited(type, "default")
   if default then
     local member, is_certain = qml_types.member(type, default)
-    return member and not member.place and check_class(self, member, is_certain) or nil
+    if member and not member.place then
+      check_class(self, member, is_certain)
+    end
+    return
   end
   local is_special = qml_types.derives_from(type, "QQmlComponent") or TAKE_ANY_NAME[type.name:match("[^.]*$")]
   if not is_special and not qml_types.inherited(type, "is_open") then

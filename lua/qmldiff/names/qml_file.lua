@@ -141,8 +141,10 @@ function QmlFile:imported_type(alias, name)
   end
   if candidates[2] then
     return qml_types.any_of(name, candidates)
+  elseif candidates[1] or alias then
+    return candidates[1]
   end
-  return candidates[1] or not alias and self.names:built_in(name) or nil
+  return self.names:built_in(name)
 end
 
 ---@param written string such as `Item`, `T.Button` or `Dialog.Row`
@@ -159,7 +161,10 @@ function QmlFile:type(written)
     else
       found = inline and self:type_of(inline) or self:imported_type(nil, first)
     end
-    self.cache[key] = found and rest ~= "" and qml_types.unknown(written) or found or false
+    if found and rest ~= "" then
+      found = qml_types.unknown(written)
+    end
+    self.cache[key] = found or false
   end
   return self.cache[key] or nil
 end

@@ -1,10 +1,17 @@
 -- What the rest of the root says of a name that one file does not define.
+local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 
 local usage = {}
 
 -- Past so many files, a name is taken to be well known.
 local MOST_FILES_READ = 30
+
+---@param member? Member
+---@return Meaning?
+local function as_meaning(member)
+  return member and { kind = "member", member = member, place = member.place }
+end
 
 ---@param file QmlFile
 ---@param word string
@@ -16,16 +23,17 @@ local function declares(file, word)
     end
   end
   local node = file.object:member(word)
-  local member = node and node:kind() ~= "binding" and file:member_of(node)
-  return member and { kind = "member", member = member, place = member.place } or nil
+  if node and node:kind() ~= "binding" then
+    return as_meaning(file:member_of(node))
+  end
+  return nil
 end
 
 ---@param file QmlFile
 ---@param word string
 ---@return Meaning? meaning for the files that this one creates
 local function offered_by(file, word)
-  local member = qml_types.member_or_signal(file:type_of(file.object), word)
-  return declares(file, word) or member and { kind = "member", member = member, place = member.place } or nil
+  return declares(file, word) or as_meaning(qml_types.member_or_signal(file:type_of(file.object), word))
 end
 
 ---@param file QmlFile?
@@ -48,17 +56,21 @@ function usage.outer_meaning(names, path, word)
       return meaning
     end
     local is_created = false
-    for _, creator in ipairs(queue[MOST_FILES_READ] and {} or names:creators(each)) do
+    local creators = #queue < MOST_FILES_READ and names:creators(each) or {}
+    for _, creator in ipairs(creators) do
       is_created = is_created or creator ~= each
-      if not is_listed[creator] and not queue[MOST_FILES_READ] then
+      if not is_listed[creator] and #queue < MOST_FILES_READ then
         is_listed[creator] = true
         table.insert(queue, creator)
       end
     end
     has_unknown_creator = has_unknown_creator or not is_created and not is_window(file)
   end
-  for index, other in ipairs(has_unknown_creator and names:mentions(word) or {}) do
-    local file = index <= MOST_FILES_READ and other ~= path and names:file(other)
+  if not has_unknown_creator then
+    return nil
+  end
+  for _, other in ipairs(lists.slice(names:mentions(word), 1, MOST_FILES_READ)) do
+    local file = other ~= path and names:file(other)
     local meaning = file and declares(file, word)
     if meaning then
       return meaning

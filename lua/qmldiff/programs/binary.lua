@@ -112,9 +112,10 @@ binary.CUT_SHORT = "this file is cut short, as by a copy or a download that did 
 ---@param path string of a regular file
 ---@return string
 function binary.read(path)
-  local file <close>, reason = io.open(path, "rb")
+  local file <close> = io.open(path, "rb")
   if not file then
-    error(files.unreadable(path, assert(reason):match("[^:]*$"):sub(2)), 0)
+    local _, reason = core.read_file(path)
+    error(files.unreadable(path, reason), 0)
   end
   local size = file:seek("end")
   if size > LARGEST then

@@ -146,7 +146,10 @@ local function place_beside_names(search, blob)
     local contents = stop and from + last.data + 4
     local next_zero = stop and IS_TEXT[name:match("[^.]*$")] and bytes:find("\0", contents + 1, true)
     if stop and not (next_zero and next_zero <= stop) then
-      local demerits = (stop == contents and 2 or 0) + (from % alignment == 0 and 0 or 1)
+      local demerits = stop == contents and 2 or 0
+      if from % alignment ~= 0 then
+        demerits = demerits + 1
+      end
       table.insert(fits, { blob = blob, from = from, stop = stop, rank = demerits * #bytes + stop - from })
       filled = filled + (stop > contents and 1 or 0)
     end

@@ -108,7 +108,8 @@ local function read_tree(search, start, node_size)
     blobs.spend(search, 1)
     local name, flags, count, link = (">I4I2I4I4"):unpack(bytes, at)
     local has_wrong_time = node_size > 14 and (">I2"):unpack(bytes, at + 14) ~= 0
-    if not IS_FLAGS[flags] or name % 2 ~= 0 or has_wrong_time or flags == FOLDER and count > 0 and link <= index then
+    local links_back = flags == FOLDER and count > 0 and link <= index
+    if not IS_FLAGS[flags] or name % 2 ~= 0 or has_wrong_time or links_back then
       return nil
     elseif flags == FOLDER then
       table.insert(blob.folders, { first = link, count = count })
@@ -192,7 +193,10 @@ function blobs.find(search)
   for _, start in ipairs(desktop.find_roots(search.bytes)) do
     table.insert(trees, read_tree(search, start, 22) or read_tree(search, start, 14))
   end
-  for _, pairing in ipairs(trees[1] and pairings(search, trees) or {}) do
+  if not trees[1] then
+    return {}
+  end
+  for _, pairing in ipairs(pairings(search, trees)) do
     local blob = pairing.blob
     if not blob.names and blobs.is_free(search, pairing.from, pairing.stop) then
       blob.names, blob.names_stop = pairing.from, pairing.stop

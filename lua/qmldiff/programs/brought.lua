@@ -6,6 +6,7 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 
 ---@class BroughtFile
@@ -93,11 +94,10 @@ function Brought.names(arguments)
   local names = {}
   for _, argument in ipairs(arguments) do
     for _, stem in ipairs(stems_of(argument)) do
-      table.insert(names, core.entry_kind(stem .. ".rcc") and stem .. ".rcc" or nil)
-      table.insert(names, core.entry_kind(stem .. ".qrr") and stem .. ".qrr" or nil)
+      lists.append(names, { stem .. ".rcc", stem .. ".qrr" })
     end
   end
-  return names
+  return lists.filter(names, core.entry_kind)
 end
 
 ---@param arguments string[] diffs, and folders of mods
@@ -173,13 +173,12 @@ function Brought:as_outputs()
     if name:find("%.rcc$") or name:find("%.qrr$") then
       table.insert(outputs, { path = "/" .. base_name, text = self.inputs[name] })
     end
-    for _, line in ipairs(name:find("%.qrr$") and Brought.read_list(Source.new(name, self.inputs[name])) or {}) do
-      local path = diagnostic.raise_unless(
-        line,
-        files.within_root(line.file),
-        "this file lies outside the mod's folder, so it cannot be taken along"
-      )
-      table.insert(outputs, { path = path, text = self.inputs[files.join(files.split(name), line.file)] })
+    if name:find("%.qrr$") then
+      for _, line in ipairs(Brought.read_list(Source.new(name, self.inputs[name]))) do
+        local refusal = "this file lies outside the mod's folder, so it cannot be taken along"
+        local path = diagnostic.raise_unless(line, files.within_root(line.file), refusal)
+        table.insert(outputs, { path = path, text = self.inputs[files.join(files.split(name), line.file)] })
+      end
     end
   end
   return outputs

@@ -16,22 +16,32 @@ Launch.__index = Launch
 
 local LIBRARY = "libqmldiff-preload.so"
 
----@return string
-local function find_library()
+---@return string? path beside the command, or where it is installed
+local function library_near_command()
   local command = core.real_path("/proc/self/exe")
   local folder = command and files.split(command) or "."
   local places = { folder, folder .. "/../lib/qmldiff", folder .. "/../lib64/qmldiff" }
   for _, name in ipairs(core.list(folder .. "/../lib") or {}) do
-    table.insert(places, name:find("-linux-", 1, true) and ("%s/../lib/%s/qmldiff"):format(folder, name) or nil)
+    if name:find("-linux-", 1, true) then
+      table.insert(places, ("%s/../lib/%s/qmldiff"):format(folder, name))
+    end
   end
-  local chosen = os.getenv("QMLDIFF_PRELOAD")
-  local found = chosen and core.real_path(chosen)
-  for _, place in ipairs(chosen and {} or places) do
+  local found
+  for _, place in ipairs(places) do
     found = found or core.real_path(files.join(place, LIBRARY))
   end
+  return found
+end
+
+---@return string
+local function find_library()
   local message = "`run` needs %s, which %s; build it with `make`, and install it or set QMLDIFF_PRELOAD to its path"
-  local reason = chosen and "is not at " .. chosen or "does not come with the rock or with the command alone"
-  return diagnostic.raise_unless(nil, found, message:format(LIBRARY, reason))
+  local chosen = os.getenv("QMLDIFF_PRELOAD")
+  if chosen then
+    return diagnostic.raise_unless(nil, core.real_path(chosen), message:format(LIBRARY, "is not at " .. chosen))
+  end
+  local reason = "does not come with the rock or with the command alone"
+  return diagnostic.raise_unless(nil, library_near_command(), message:format(LIBRARY, reason))
 end
 
 ---@param path string
@@ -82,7 +92,7 @@ end
 function Launch:__close()
   -- A program that is ended while it saves a file leaves the temporary one: see src/preload/whole_file.c.
   local dump = self.variables.QMLDIFF_RUN_DUMP
-  for _, name in ipairs(dump ~= "" and core.list(dump) or {}) do
+  for _, name in ipairs(core.list(dump) or {}) do
     if name:find("^%.qmldiff%-dump%-") then
       core.remove(files.join(dump, name))
     end
