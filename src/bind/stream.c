@@ -139,8 +139,8 @@ static int finish(lua_State *L) {
 
 static int recheck_edits(lua_State *L) {
     stream *self = check_stream(L, 1);
-    bool settled = stream_recheck_edits(self);
-    return self->failure ? bind_fail(L, self->failure) : bind_push_flag(L, settled);
+    bool is_sound = stream_recheck_edits(self);
+    return self->failure ? bind_fail(L, self->failure) : bind_push_flag(L, is_sound);
 }
 
 static int take_doubt(lua_State *L) {

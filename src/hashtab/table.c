@@ -184,7 +184,7 @@ void hashtab_repeat(hashtab *self, uint32_t record) {
     *latest = self->turn > *latest ? self->turn : *latest;
 }
 
-/* Settles which of two texts with one hash stays. Returns whether it is the new one. */
+/* Decides which of two texts with one hash stays. Returns whether it is the new one. */
 static bool collide(hashtab *self, hashtab_entry added, span stored) {
     enum { MOST_COLLISION_BYTES = 1 << 20 };
     bool wins = !self->turn || self->turn >= turn_of(self, stored);

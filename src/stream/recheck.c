@@ -99,9 +99,9 @@ bool stream_recheck_edits(stream *self) {
         !find_end(self, lone.openers, &part.to))
         return false;
     buffer code = {0}, landmarks = {0};
-    bool settles = stream_finish_part(self, part, &code) && code.size && !code.failed &&
-                   stands_alone(buffer_span(&code), &landmarks);
-    if (settles) {
+    bool is_sound = stream_finish_part(self, part, &code) && code.size && !code.failed &&
+                    stands_alone(buffer_span(&code), &landmarks);
+    if (is_sound) {
         if (part.to < self->count)
             stream_at(self, part.to)->flags &= (uint16_t)~TOKEN_SEAM;
         stream_exchange(self, part.from, part.to, buffer_span(&code));
@@ -111,5 +111,5 @@ bool stream_recheck_edits(stream *self) {
     }
     buffer_free(&code);
     buffer_free(&landmarks);
-    return settles;
+    return is_sound;
 }

@@ -67,7 +67,7 @@ static bool keeps_break_after(const stream *self, const site *place, const fragm
 }
 
 /* Where in the gap around the cursor the code belongs. */
-static size_t settle(const stream *self, const site *place, bool break_before) {
+static size_t index_in_gap(const stream *self, const site *place, bool break_before) {
     size_t index = place->from;
     bool at_body_end = self->is_body && !place->right.neighbour;
     if (at_body_end && !place->left.has_hole && !restricts_break(place->left.neighbour)) {
@@ -113,9 +113,9 @@ size_t stream_insert(stream *self, size_t cursor, span text) {
         break_after = false;
         sequel = code.ends_with_break ? SEQUEL_NONE : SEQUEL_OWES_BREAK;
     }
-    size_t settled = settle(self, &place, break_before);
-    if (settled != place.from)
-        place = site_survey(self, settled, settled);
+    size_t index = index_in_gap(self, &place, break_before);
+    if (index != place.from)
+        place = site_survey(self, index, index);
     if (break_before)
         place.left.parting = PART_BY_LINE;
     if (break_after || code.ends_with_break)
