@@ -151,7 +151,7 @@ describe("a diff's script", function()
     assert_has(run(script, "RUN keep ASSERT Row[@p]"), "read-only")
   end)
 
-  it("prints through the door", function()
+  it("prints through the entry point", function()
     local printed
     run('print("a", 1)', "", {
       on_print = function(line)

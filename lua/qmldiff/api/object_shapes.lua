@@ -34,7 +34,8 @@ local function assign(object, members, taken, index, from, bound)
   for position = from, #members do
     local member = members[position]
     local kind, name = member:kind(), member:name()
-    if not taken[position] and name == entry.name and kind == (name and "binding" or "object") then
+    local is_plain = kind == (name and "binding" or "object")
+    if is_plain and name == entry.name and not taken[position] then
       taken[position], named = true, name ~= nil
       local fits = member:annotations_size() == 0
         and shapes.try(bound, function(trial)

@@ -1,4 +1,4 @@
--- What a door hands the engine, so that diffs can run scripts: a sandbox with the public objects in it.
+-- What an entry point hands the engine, so that diffs can run scripts: a sandbox with the public objects in it.
 local Sandbox = require("qmldiff.script.sandbox")
 local nodes = require("qmldiff.api.node")
 local toolkit = require("qmldiff.api.toolkit")

@@ -1,5 +1,5 @@
--- The one type for users' mistakes. Code raises a diagnostic with `raise`, and a door turns it back
--- into a value with `catch`. Any other error is a bug of ours, and passes through.
+-- The one type for users' mistakes. Code raises a diagnostic with `raise`, and an entry point turns it
+-- back into a value with `catch`. Any other error is a bug of ours, and passes through.
 local core = require("qmldiff.core")
 local lazy = require("qmldiff.base.lazy")
 

@@ -1,6 +1,6 @@
 -- Paces Lua's collector for a run that loads diffs and then patches files. Nearly all that loading
 -- makes stays, and nearly all that patching makes is dead once its file is done.
--- Only a door that owns its Lua state may use this.
+-- Only an entry point that owns its Lua state may use this.
 local heap = {}
 
 local GARBAGE_WORTH_COLLECTING_KIB = 1 << 10

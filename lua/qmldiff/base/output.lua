@@ -181,11 +181,12 @@ function Stage:write(path, text)
   local place, is_beside = self:place(path)
   local existing = is_beside and core.entry_kind(path)
   must(path, existing ~= "folder", "it is a folder")
-  -- A new file must be on the disk before the old one goes.
-  self:order(
-    path,
-    { path = place, text = text, model = existing and path or nil, sync = existing and true or self.replaces_all }
-  )
+  local entry = { path = place, text = text, sync = self.replaces_all }
+  if existing then
+    -- A new file must be on the disk before the old one goes.
+    entry.model, entry.sync = path, true
+  end
+  self:order(path, entry)
 end
 
 ---The signal ends the process once the stage has closed.

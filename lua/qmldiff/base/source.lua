@@ -7,7 +7,7 @@ local core = require("qmldiff.core")
 ---@field mod? Mod the top-level diff that it belongs to
 ---@field loaded_by? Place
 ---@field file? Source for the block that FILE makes: the file, which lacks the `{` at the start
----@field branches? Statement[] a diff's IF statements, settled or not
+---@field branches? Statement[] a diff's IF statements, decided or not
 ---@field statements? Statement[] set for a diff that has been read
 ---@field document? CoreDocument its tree, if that was parsed ahead for the one target that will patch it
 ---@field package starts? integer[]

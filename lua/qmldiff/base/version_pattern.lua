@@ -36,7 +36,8 @@ local function compare(first, second)
     if b == "*" and index == #second then
       return 0
     elseif a ~= b and b ~= "*" then
-      return (#a < #b or #a == #b and a < b) and -1 or 1
+      local is_less = #a < #b or #a == #b and a < b
+      return is_less and -1 or 1
     end
   end
   return 0

@@ -19,7 +19,9 @@ function code_parts.starts_phrase(list, index)
   local token, previous = list[index], list[index - 1]
   if not (token and previous) or list.starts[index] then
     return true
-  elseif list.joined[index] or token == "." or previous == "." or token == "?" and list[index + 1] == "." then
+  end
+  local is_dot = token == "." or token == "?" and list[index + 1] == "."
+  if list.joined[index] or is_dot or previous == "." then
     return false
   elseif previous == "!" and not list.joined[index - 1] or previous == "$" then
     return false

@@ -44,7 +44,7 @@ end
 ---@param found CoreNode[]
 ---@return CoreNode[] objects those below it, each after its own
 local function objects_below(node, found)
-  for _, member in ipairs(node:holds() and node:members() or {}) do
+  for _, member in ipairs(node:members()) do
     objects_below(member, found)
     if member:type() then
       table.insert(found, member)
@@ -57,13 +57,9 @@ end
 ---@param taken table<CoreNode, CoreNode>
 ---@return CoreNode[]
 local function without(nodes, taken)
-  local left = {}
-  for _, node in ipairs(nodes) do
-    if not taken[node] then
-      table.insert(left, node)
-    end
-  end
-  return left
+  return lists.filter(nodes, function(node)
+    return not taken[node]
+  end)
 end
 
 ---@param nodes CoreNode[]
@@ -209,7 +205,10 @@ end
 ---@param node CoreNode
 ---@return string? type of an object that has neither a name nor an id
 local function bare_type_of(node)
-  return not node:name() and not naming.id_of(node) and node:type() or nil
+  if node:name() or naming.id_of(node) then
+    return nil
+  end
+  return node:type()
 end
 
 local IS_DECLARATION = { property = true, ["function"] = true, signal = true, enum = true, component = true }
@@ -273,7 +272,8 @@ function Counterparts:pair_members(old)
     local old_types, new_types = grouped(members, bare_type_of), grouped(others, bare_type_of)
     self:pair_by(members, others, function(node)
       local type = bare_type_of(node)
-      return type and #(old_types[type] or {}) == 1 and #(new_types[type] or {}) == 1 and type or nil
+      local is_alone_in_both = #(old_types[type] or {}) == 1 and #(new_types[type] or {}) == 1
+      return is_alone_in_both and type or nil
     end, 1)
   end
   for _, member in ipairs(members) do

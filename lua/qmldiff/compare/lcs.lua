@@ -56,7 +56,11 @@ local function trace(fronts, range, hunks)
     local inserted = (previous[diagonal + 1] or -1) > (previous[diagonal - 1] or -2)
     diagonal = diagonal + (inserted and 1 or -1)
     local x, y = range.old_from + previous[diagonal], range.new_from + previous[diagonal] - diagonal
-    steps[edits] = { old_from = x, old_to = inserted and x - 1 or x, new_from = y, new_to = inserted and y or y - 1 }
+    if inserted then
+      steps[edits] = { old_from = x, old_to = x - 1, new_from = y, new_to = y }
+    else
+      steps[edits] = { old_from = x, old_to = x, new_from = y, new_to = y - 1 }
+    end
   end
   for index = 1, #fronts do
     lcs.add(hunks, steps[index])

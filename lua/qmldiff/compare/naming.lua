@@ -170,7 +170,8 @@ function naming.step(target, node, purpose, options)
   local name = node:name() or node:list_name()
   name = name and printer.is_word(name) and name or nil
   local is_named = name and kind ~= "object" and kind ~= "on"
-  local found = is_named and (not type or purpose == "member" or purpose == "remove") and accept(naming.new_step(name))
+  local name_is_enough = not type or purpose == "member" or purpose == "remove"
+  local found = is_named and name_is_enough and accept(naming.new_step(name))
   if found or not (type and printer.is_word(type)) then
     return found or nil
   end

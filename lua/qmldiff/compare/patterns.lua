@@ -1,9 +1,14 @@
 -- Grows the patterns that lead a stream's cursor to a place, in a way that the original follows too.
 local code_parts = require("qmldiff.compare.code_parts")
+local lists = require("qmldiff.base.lists")
 
 local patterns = {}
 
 local LONGEST_ANCHOR, FARTHEST_LANDMARK, MOST_REPEATS = 30, 60, 20
+-- A pattern is telling if it has so many tokens, or so many letters in one token or in several.
+local TELLING = { tokens = 5, letters_of_one = 6, letters_of_several = 3 }
+-- What counts against an anchor, besides its rank among those on its side.
+local COSTS = { landmark = 10, not_telling = 20, occurs_twice = 5 }
 
 ---A stream whose cursor stands before a token.
 ---@class Searching
@@ -16,10 +21,13 @@ local LONGEST_ANCHOR, FARTHEST_LANDMARK, MOST_REPEATS = 30, 60, 20
 ---@param to integer
 ---@return string code without comments, or any `;` that is hidden
 function patterns.text(list, from, to)
-  local parts = {}
-  for index = from, to do
-    local gap = index > from and list:gap(index) or ""
-    table.insert(parts, (gap:match("\n[ \t]*$") or gap == "" and gap or " ") .. list[index])
+  local parts = { list[from] }
+  for index = from + 1, to do
+    local gap = list:gap(index)
+    if gap ~= "" then
+      table.insert(parts, gap:match("\n[ \t]*$") or " ")
+    end
+    table.insert(parts, list[index])
   end
   local code = list:unindented(from, table.concat(parts))
   return code:find("\n") and "\n" .. code .. "\n" or code
@@ -31,13 +39,9 @@ end
 ---@param to integer
 ---@return integer[] starts
 local function matches_before(self, from, to)
-  local earlier = {}
-  for _, start in ipairs(self.list:occurrences(self.list, from, to)) do
-    if start >= self.cursor and start < from then
-      table.insert(earlier, start)
-    end
-  end
-  return earlier
+  return lists.filter(self.list:occurrences(self.list, from, to), function(start)
+    return self.cursor <= start and start < from
+  end)
 end
 
 ---@param self Searching
@@ -62,7 +66,8 @@ local function are_telling(list, from, to)
   for index = from, to do
     letters = letters + #list[index]:gsub("%p", "")
   end
-  return letters >= (from == to and 6 or 3) and list[from] ~= "else" or to - from >= 4
+  local enough = from == to and TELLING.letters_of_one or TELLING.letters_of_several
+  return letters >= enough and list[from] ~= "else" or to - from + 1 >= TELLING.tokens
 end
 
 ---The stretches that start or end at a place, in whole phrases with whole brackets. They grow from
@@ -84,13 +89,12 @@ local function stretches_beside(list, place, is_after)
     if not list:are_on_one_line(stretch.from, stretch.to) then
       break
     end
-    local is_item = is_after and code_parts.starts_item(list, edge)
-      or not is_after and (code_parts.starts_item(list, edge) or list[edge] == "}" or not list[edge])
-    if is_item or code_parts.starts_phrase(list, edge) then
-      table.insert(found, is_item and 1 or #found + 1, stretch)
-    end
-    if is_item then
+    local is_block_end = not is_after and (list[edge] == "}" or not list[edge])
+    if is_block_end or code_parts.starts_item(list, edge) then
+      table.insert(found, 1, stretch)
       break
+    elseif code_parts.starts_phrase(list, edge) then
+      table.insert(found, stretch)
     end
     index = partner + step
   end
@@ -165,9 +169,12 @@ function patterns.anchor(self, place)
     for rank, stretch in ipairs(stretches_beside(self.list, place, is_after)) do
       local from, to = stretch.from, stretch.to
       local way = patterns.way_to(self, from, to)
-      local cost = way and 10 * #way + rank + (are_telling(self.list, from, to) and 0 or 20) or math.huge
+      local cost = way and rank + COSTS.landmark * #way or math.huge
+      if not are_telling(self.list, from, to) then
+        cost = cost + COSTS.not_telling
+      end
       if self.list:occurrences(self.list, from, to)[2] then
-        cost = cost + 5
+        cost = cost + COSTS.occurs_twice
       end
       if cost < best_cost then
         best, best_cost = { from = from, to = to, is_after = is_after, way = way }, cost

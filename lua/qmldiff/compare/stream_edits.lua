@@ -8,6 +8,8 @@ local stream_edits = {}
 
 -- In tokens, of the pattern after UNTIL.
 local LONGEST_LIMIT = 12
+-- As a last resort, a hunk takes in so many unchanged tokens.
+local MOST_WIDENINGS = 40
 
 ---@class StreamWriting: Searching
 ---@field new TokenList
@@ -70,10 +72,12 @@ local function locate(self, place)
   local anchor = patterns.anchor(self, place) or self.may_be_rough and rough_anchor(self, place)
   if anchor then
     locate_by(self, anchor.way, anchor, not anchor.is_after)
+    return true
   elseif place == 1 then
     add(self, "locate_all", nil, true)
+    return true
   end
-  return place == 1 or anchor ~= nil and anchor ~= false
+  return false
 end
 
 ---Removes tokens from the cursor on, which no one pattern can quote.
@@ -192,7 +196,8 @@ end
 ---@return boolean done
 local function write_widening(self, hunk, limit)
   local count, cursor = #self.statements, self.cursor
-  for _ = 0, self.may_be_rough and 40 or 0 do
+  local widenings = self.may_be_rough and MOST_WIDENINGS or 0
+  for _ = 0, widenings do
     if write_hunk(self, hunk) then
       return true
     end

@@ -60,8 +60,10 @@ local function starts_in(node)
     if not member:list_name() and member:kind() ~= "value" then
       starts[at] = "statement"
     end
-    for position, role in pairs(script and script.starts or {}) do
-      starts[at + position - 1] = role
+    if script then
+      for position, role in pairs(script.starts) do
+        starts[at + position - 1] = role
+      end
     end
   end
   return starts

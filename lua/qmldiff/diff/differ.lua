@@ -108,19 +108,15 @@ local function by_stream(path, old, new)
     return TokenList.of(stream):read_statements(kind, "", "")
   end
   local before, after, known = tokens_of(old), tokens_of(new), comments.keys_of(old.text)
-  local found
-  for _, may_be_rough in ipairs({ false, true }) do
-    local body = not found and stream_edits.write(before, after, known, may_be_rough)
-    if body then
-      found = proven(
-        path,
-        old,
-        new,
-        { op = "affect_rebuild", body = body, pin = body.removes_unquoted and core.pin(old.text) or nil }
-      )
+  local function attempt(may_be_rough)
+    local body = stream_edits.write(before, after, known, may_be_rough)
+    if not body then
+      return nil
     end
+    local pin = body.removes_unquoted and core.pin(old.text) or nil
+    return proven(path, old, new, { op = "affect_rebuild", body = body, pin = pin })
   end
-  return found
+  return attempt(false) or attempt(true)
 end
 
 ---The last resort.
@@ -182,8 +178,14 @@ local function by_tree(path, old, new, is_header_done)
     local header = new.source.text:sub(1, object_of(new):source_position() - 1)
     local between = Source.new(old.name, header .. old.text:sub(object_of(target):source_position()))
     local first = not is_header_done and by_stream(path, old, between)
-    local rest = first and by_tree(path, Source.new(old.name, first.result), new, true)
-    return first and rest and first.text .. (rest ~= "" and "\n" or "") .. rest or nil
+    if not first then
+      return nil
+    end
+    local rest = by_tree(path, Source.new(old.name, first.result), new, true)
+    if rest == "" then
+      return first.text
+    end
+    return rest and first.text .. "\n" .. rest
   end
   local session = {
     target = target,

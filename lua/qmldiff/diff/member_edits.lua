@@ -109,12 +109,15 @@ local function by_stream(change, op, may_be_rough)
   -- An earlier statement may have put a new comment here already.
   local known = setmetatable(comments.keys_of(node:text()), { __index = change.known_comments })
   local body = stream_edits.write(old_tokens, (tokens_of(new, op == "redefine")), known, may_be_rough)
-  if body and extent.parameters_outside then
-    for index, statement in ipairs(argument_statements(node, new)) do
-      table.insert(body, index, statement)
-    end
+  if not body then
+    return nil
   end
-  return body and body[1] and { op = op, tree = change.tree, body = body, pin = body.removes_unquoted and "" or nil }
+  local statements = extent.parameters_outside and argument_statements(node, new) or {}
+  lists.append(statements, body)
+  if not statements[1] then
+    return nil
+  end
+  return { op = op, tree = change.tree, body = statements, pin = body.removes_unquoted and "" or nil }
 end
 
 ---@param change MemberChange
@@ -191,6 +194,9 @@ end
 ---@return CoreNode? changed nil if it cannot be done
 function member_edits.change(draft, node, new, known_comments)
   local tree = draft:selector(node, "member", true)
+  if not tree then
+    return nil
+  end
   local change = { node = node, new = new, tree = tree, known_comments = known_comments }
   local parent, previous, following = assert(node:parent()), node:previous(), node:next()
   local result
@@ -201,7 +207,7 @@ function member_edits.change(draft, node, new, known_comments)
     end
     return result ~= nil and result:next() == following and member_edits.are_same(result, new)
   end
-  for way in (tree and ways_for(node) or ""):gmatch("%S+") do
+  for way in ways_for(node):gmatch("%S+") do
     local statement = WAYS[way](change)
     if statement and draft:try({ statement }, is_right) then
       return result

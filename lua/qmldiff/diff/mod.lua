@@ -7,6 +7,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local one_file = require("qmldiff.names.one_file")
 local output = require("qmldiff.base.output")
@@ -142,6 +143,12 @@ function NewMod:add_new(path, name, bytes)
   self.added[path] = bytes
 end
 
+---@param bytes string
+---@return boolean
+local function is_text(bytes)
+  return not diagnostic.problem_of(encoding.decode, "", bytes)
+end
+
 ---@param path string
 ---@param read_old? fun(): string, string gives a name and the bytes; nil for a new file
 ---@param read_new fun(): string, string
@@ -152,15 +159,11 @@ function NewMod:add_file(path, read_old, read_new)
       return self:add_new(path, new_name, new_bytes)
     end
     local old_name, old_bytes = read_old()
-    local is_text = old_bytes ~= new_bytes
-      and (
-        path:sub(-4) == ".qml"
-        or diagnostic.catch(encoding.decode, new_name, new_bytes)
-          and diagnostic.catch(encoding.decode, old_name, old_bytes)
-      )
-    if is_text then
+    if old_bytes == new_bytes then
+      return
+    elseif path:sub(-4) == ".qml" or is_text(old_bytes) and is_text(new_bytes) then
       self:add_diff(path, encoding.decode(old_name, old_bytes), (encoding.decode(new_name, new_bytes)))
-    elseif old_bytes ~= new_bytes then
+    else
       self.replaced[path] = new_bytes
     end
   end)
@@ -193,21 +196,22 @@ end
 ---@param old Root
 ---@param new Root
 function NewMod:add_trees(old, new)
-  local old_paths, new_paths, edited = self:paths_of(old), self:paths_of(new), {}
+  local old_paths, new_paths = self:paths_of(old), self:paths_of(new)
   local in_old, in_new = sets.of_list(old_paths), sets.of_list(new_paths)
-  for _, path in ipairs(old_paths) do
-    table.insert(self.removed, not in_new[path] and path or nil)
-  end
+  self.removed = lists.filter(old_paths, function(path)
+    return not in_new[path]
+  end)
   -- A copy that lacks files would seem to lack their types.
   if not self.removed[1] then
     local types = type_sources.of(old, {})
     self.names = { before = Names.new(old, types), after = Names.new(new, types) }
   end
   for _, path in ipairs(new_paths) do
-    table.insert(edited, (in_old[path] or not NewMod.is_litter(path)) and path or nil)
-  end
-  for _, path in ipairs(edited) do
-    self:add_file(path, in_old[path] and reader_of(old, path) or nil, reader_of(new, path))
+    if in_old[path] then
+      self:add_file(path, reader_of(old, path), reader_of(new, path))
+    elseif not NewMod.is_litter(path) then
+      self:add_file(path, nil, reader_of(new, path))
+    end
   end
 end
 
@@ -220,25 +224,30 @@ end
 ---@param stem string the mod's path, less `.qmd`
 function NewMod:write(stem)
   local folder, name = files.split(stem)
-  local outputs, lines =
-    { { path = "/" .. name .. ".qmd", text = self.blocks[1] and self:text() or loader.NO_EDITS } }, {}
+  local outputs, lines = {}, {}
+  local function add(suffix, text)
+    table.insert(outputs, { path = "/" .. name .. suffix, text = text })
+  end
+  add(".qmd", self.blocks[1] and self:text() or loader.NO_EDITS)
   for _, path in ipairs(sets.sorted(self.replaced)) do
     if (name .. path):find("%s") then
       diagnostic.raise(files.place(stem), ("a .qrr cannot name %s%s, which has a space"):format(name, path))
     end
     table.insert(lines, ("R %s %s.files%s\n"):format(path, name, path))
-    table.insert(outputs, { path = ("/%s.files%s"):format(name, path), text = self.replaced[path] })
+    add(".files" .. path, self.replaced[path])
   end
-  local brought =
-    { rcc = next(self.added) and rcc.write(self.added) or false, qrr = lines[1] and table.concat(lines) or false }
-  for suffix, text in pairs(brought) do
-    table.insert(outputs, text and { path = ("/%s.%s"):format(name, suffix), text = text } or nil)
+  if next(self.added) then
+    add(".rcc", rcc.write(self.added))
+  end
+  if lines[1] then
+    add(".qrr", table.concat(lines))
   end
   output.write_tree(folder == "" and "." or folder, outputs)
-  for suffix, text in pairs(brought) do
-    if not text then
-      core.remove(stem .. "." .. suffix)
-    end
+  if not next(self.added) then
+    core.remove(stem .. ".rcc")
+  end
+  if not lines[1] then
+    core.remove(stem .. ".qrr")
   end
 end
 

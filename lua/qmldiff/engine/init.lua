@@ -1,4 +1,4 @@
--- The engine behind all three doors. It loads diffs and patches texts, returns diagnostics, and
+-- The engine behind all three entry points. It loads diffs and patches texts, returns diagnostics, and
 -- prints nothing.
 local Catalog = require("qmldiff.engine.loading.catalog")
 local Expansion = require("qmldiff.engine.expanding.expansion")

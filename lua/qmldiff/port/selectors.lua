@@ -95,8 +95,9 @@ local function step_by_step(repair, root, fresh_from)
   for index, old in ipairs(way_in_old(repair)) do
     local step, is_last = repair.tree[index], index == #repair.tree ---@type Step?, boolean
     local node = is_last and repair.wanted or repair.counterparts:of(old)
-    local is_on_the_way = node and node ~= from and from:contains(node) and node:contains(repair.wanted)
-    if node and step and (is_last or is_on_the_way and node ~= repair.wanted) then
+    local is_between = node and from:contains(node) and node:contains(repair.wanted)
+    local is_on_the_way = is_between and node ~= from and node ~= repair.wanted
+    if node and step and (is_last or is_on_the_way) then
       if step.word and node:owner() ~= from then
         local wrappers = naming.path(target, assert(node:owner()), from, { portable = true })
         if not wrappers then

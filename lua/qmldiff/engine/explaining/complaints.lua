@@ -73,7 +73,10 @@ local function remarks_in(text, is_file)
   else
     range = scratch:insert({ parent = assert(scratch:root():first()) }, text)
   end
-  for _, remark in ipairs(range and range.remarks or {}) do
+  if not range then
+    return counts
+  end
+  for _, remark in ipairs(range.remarks or {}) do
     counts[key_of(text, remark)] = (counts[key_of(text, remark)] or 0) + 1
   end
   return counts

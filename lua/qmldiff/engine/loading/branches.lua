@@ -1,5 +1,5 @@
 -- IF and ELSE. Each branch is a statement with a body, and they follow each other. What the version or an
--- unknown hash decides is settled when the diff is loaded; the rest waits for the QML.
+-- unknown hash decides is known when the diff is loaded; the rest waits for the QML.
 local diagnostic = require("qmldiff.base.diagnostic")
 local lists = require("qmldiff.base.lists")
 local version_pattern = require("qmldiff.base.version_pattern")
@@ -81,8 +81,8 @@ local decide_body
 
 ---@param self Deciding
 ---@param chain Branch[]
----@param settled Statement[] receives what takes the chain's place
-local function decide_chain(self, chain, settled)
+---@param remaining Statement[] receives what takes the chain's place
+local function decide_chain(self, chain, remaining)
   local is_decided, waits = false, false
   for _, branch in ipairs(chain) do
     if not is_decided then
@@ -95,9 +95,9 @@ local function decide_chain(self, chain, settled)
       decide_body(self, branch.body)
       if waits then
         branch.missing = excuse_hashes(self, branch.stop, branch.closed_at or branch.stop)[1]
-        table.insert(settled, branch)
+        table.insert(remaining, branch)
       else
-        lists.append(settled, branch.body)
+        lists.append(remaining, branch.body)
       end
     end
   end
@@ -106,16 +106,16 @@ end
 ---@param self Deciding
 ---@param body Body
 function decide_body(self, body)
-  local settled = {}
+  local remaining = {}
   for _, statement in ipairs(body) do
     if statement.op == "if" then
-      decide_chain(self, statement.chain, settled)
+      decide_chain(self, statement.chain, remaining)
     elseif statement.op ~= "else" then
       decide_body(self, statement.body or {})
-      table.insert(settled, statement)
+      table.insert(remaining, statement)
     end
   end
-  table.move(settled, 1, math.max(#body, #settled), 1, body)
+  table.move(remaining, 1, math.max(#body, #remaining), 1, body)
 end
 
 ---Puts each branch that is surely taken in its chain's place, and forgets those that surely are not.

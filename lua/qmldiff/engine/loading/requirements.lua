@@ -38,8 +38,8 @@ end
 ---@return Diagnostic?
 function requirements.first_unmet(mods, dropped)
   for _, mod in ipairs(mods) do
-    for _, statement in ipairs(not dropped[mod] and mod.requirements or {}) do
-      local fault = fault_of(mods, statement, dropped)
+    for _, statement in ipairs(mod.requirements or {}) do
+      local fault = not dropped[mod] and fault_of(mods, statement, dropped)
       if fault then
         local problem =
           diagnostic.new("error", statement, ("this mod requires %s, which %s"):format(statement.path, fault))

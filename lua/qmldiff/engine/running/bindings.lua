@@ -13,7 +13,10 @@ local RANKS = { property = 1, value = 1, binding = 3 }
 local function find_at_or_below(node, name)
   local found, best = nil, 0
   for _, member in ipairs(node:members_named(name)) do
-    local rank = RANKS[member:kind()] and RANKS[member:kind()] + (member:has_value() and 1 or 0) or 0
+    local rank = RANKS[member:kind()] or 0
+    if rank > 0 and member:has_value() then
+      rank = rank + 1
+    end
     if rank > best then
       found, best = member, rank
     end

@@ -346,7 +346,10 @@ function Query:captures(tokens, found, index)
     local open, close = found[index + capture.slot], found[index + capture.slot + 1]
     local from, to = math.min(open, close), math.max(open, close)
     if from < 0 or from == to then
-      texts[first], texts[last or first] = texts[first] or "", texts[last or first] or ""
+      texts[first] = texts[first] or ""
+      if last then
+        texts[last] = texts[last] or ""
+      end
     elseif last then
       texts[first], texts[last] = tokens:token(from), tokens:token(to - 1)
     else

@@ -200,9 +200,11 @@ local function filter_for(search, root, step)
   elseif not step[1] then
     filter.word = nil
   end
-  for index = 1, has_calls and #step or 0 do
-    if step[index].call then
-      built_ins.narrow(filter, search.target, step, step[index].call)
+  if has_calls then
+    for _, test in ipairs(step) do
+      if test.call then
+        built_ins.narrow(filter, search.target, step, test.call)
+      end
     end
   end
   return filter
@@ -257,7 +259,8 @@ end
 local function run(target, roots, tree, purpose, most, lenient)
   local search = { target = target, tree = tree, purpose = purpose, lenient = lenient, most = most, found = { nil } }
   -- A `?` can reach one node from several others.
-  for index = roots[2] and 1 or 2, #tree do
+  local first_with_several = roots[2] and 1 or 2
+  for index = first_with_several, #tree do
     if not tree[index].word then
       search.seen = search.seen or {}
       search.seen[index] = {}
