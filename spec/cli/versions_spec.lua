@@ -150,6 +150,31 @@ describe("the statement", function()
     assert_has(space:fail("qmldiff check --strict --root qml m.qmd"), "b.qml imports Shapes")
   end)
 
+  for file, wanted in pairs({
+    ["import QtQuick; Row { }"] = { "Row { }" },
+    ["import QtQuick; import A.B 1.0 as C\nRow { }"] = { "Row { }", missing = "A.B" },
+    ["/*\nLicence\n*/\nimport QtQuick\nRow { }"] = { "/*\n    Licence\n    */\n\n    Row { }" },
+    ["/*\nimport Old\n*/\nRow { }"] = { "/*\n    import Old\n    */\n    Row { }" },
+    ["/* a */ import A; Row { }"] = { "/* a */           Row { }", missing = "A" },
+    ["import 'x.js' as X // why\n\nRow { }\n\n"] = { "Row { }" },
+    ["// a\n\nimport QtQuick\nimport QtQuick as Q\n\n// b\nRow { }"] = { "// a\n\n    // b\n    Row { }" },
+    ["\n\n\nimport: 1"] = { "import: 1" },
+  }) do
+    it("FILE skips just the imports of " .. file:gsub("\n", "|"), function()
+      local diff = in_item("LOCATE AFTER ALL INSERT FILE b.qml")
+      local space <close> = workspace("import QtQuick\nItem {\n}", diff, { ["b.qml"] = file })
+      local _, warnings = space:run("qmldiff apply-diffs qml out m.qmd")
+      assert.equal(("import QtQuick\nItem {\n    %s\n}"):format(wanted[1]), space:read("out/m.qml"))
+      assert.equal(wanted.missing, warnings:match("b.qml imports (%S+),"))
+    end)
+  end
+
+  it("FILE refuses an object that runs on from an import", function()
+    local diff = in_item("LOCATE AFTER ALL INSERT FILE b.qml")
+    local space <close> = workspace("Item { }", diff, { ["b.qml"] = "import QtQuick Row { }\nText { }" })
+    assert_has(space:fail("qmldiff apply-diffs qml out m.qmd"), "b.qml:1:1: error: ")
+  end)
+
   it("REQUIRE fails with the mod that it names, and takes others with it", function()
     local space <close> = workspace("Item { }", in_item(add("kept: 1")), {
       ["a.qmd"] = "REQUIRE b.qmd " .. in_item(add("a: 1")),
