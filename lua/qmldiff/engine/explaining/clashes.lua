@@ -1,5 +1,6 @@
 -- Which namesakes clash, as Qt sees it. spec/system/clashes_spec.lua puts these rules to Qt.
 local id_scopes = require("qmldiff.engine.explaining.id_scopes")
+local lists = require("qmldiff.base.lists")
 
 local clashes = {}
 
@@ -27,27 +28,34 @@ local function full_name(node)
   return name
 end
 
----What a member takes for itself in its object, each worded for a message.
+---What a member can take for itself in its object, as a message has it.
+local CLAIMS = {
+  binding = "the binding `%s`",
+  method = "the function or signal `%s`",
+  enum = "the enum `%s`",
+  value = "the value `%s`",
+  property = "the property `%s`",
+  default = "a default property",
+}
+
 ---@param node CoreNode
----@return string[]
+---@return { kind: string, name: string }[] claims
 local function claims_of(node)
   local kind, name = node:kind(), full_name(node)
-  if kind == "binding" then
-    return { ("the binding `%s`"):format(name) }
+  if kind == "binding" or kind == "enum" or kind == "value" then
+    return { { kind = kind, name = name } }
   elseif kind == "function" or kind == "signal" then
-    return { ("the function or signal `%s`"):format(name) }
-  elseif kind == "enum" or kind == "value" then
-    return { ("the %s `%s`"):format(kind, name) }
+    return { { kind = "method", name = name } }
   elseif kind ~= "property" then
     return {}
   end
-  local claims = { ("the property `%s`"):format(name), ("the function or signal `%sChanged`"):format(name) }
+  local claims = { { kind = "property", name = name }, { kind = "method", name = name .. "Changed" } }
   -- An alias's "value" is what it stands for.
   if node:has_value() and not modifiers(node):find("%salias%s+$") then
-    table.insert(claims, ("the binding `%s`"):format(name))
+    table.insert(claims, { kind = "binding", name = name })
   end
   if modifiers(node):find("%f[%w]default%s") then
-    table.insert(claims, "a default property")
+    table.insert(claims, { kind = "default", name = "" })
   end
   return claims
 end
@@ -69,34 +77,45 @@ end
 
 ---@param group CoreNode[]
 ---@param found Clash[]
-local function find_in_object(group, found)
-  local claimed, whole, part = {}, nil, nil
+local function find_claimed_twice(group, found)
+  local claimed = {}
   for _, node in ipairs(group) do
     local clash
     for _, claim in ipairs(claims_of(node)) do
-      local first = claimed[claim]
+      local key = claim.kind .. " " .. claim.name
+      local first = claimed[key]
       if first and first ~= node and not clash then
-        local certain = node:kind() ~= "value" and (not claim:find("^the binding") or are_in_one_group(first, node))
-        clash = { first = first, second = node, what = ("one object has %s twice"):format(claim), certain = certain }
+        local certain = claim.kind ~= "value" and (claim.kind ~= "binding" or are_in_one_group(first, node))
+        local what = ("one object has %s twice"):format(CLAIMS[claim.kind]:format(claim.name))
+        clash = { first = first, second = node, what = what, certain = certain }
       end
-      claimed[claim] = first or node
+      claimed[key] = first or node
     end
-    found[#found + 1] = clash
-    if node:kind() == "binding" and not node:holds() and not (whole and #full_name(whole) <= #full_name(node)) then
-      whole = node
-    end
+    table.insert(found, clash)
   end
+end
+
+---As in `font: other.font` beside `font.bold: true`.
+---@param group CoreNode[]
+---@return Clash?
+local function whole_beside_part(group)
+  local whole, whole_name
   for _, node in ipairs(group) do
-    local is_binding = node:kind() == "binding" or node:is_group()
-    if whole and not part and is_binding and (node:is_group() or full_name(node) ~= full_name(whole)) then
-      part = node
+    if node:kind() == "binding" and not node:holds() and (not whole or #full_name(node) < #whole_name) then
+      whole, whole_name = node, full_name(node)
     end
   end
-  local prefix = whole and full_name(whole) .. "."
-  if whole and part and (full_name(part) .. "."):sub(1, #prefix) == prefix then
-    local what = ("one object sets both `%s` and a part of it"):format(full_name(whole))
-    table.insert(found, { first = whole, second = part, what = what, certain = false })
+  if not whole then
+    return nil
   end
+  local part = lists.filter(group, function(node)
+    return node:is_group() or node:kind() == "binding" and full_name(node) ~= whole_name
+  end)[1]
+  if part and (full_name(part) .. "."):sub(1, #whole_name + 1) == whole_name .. "." then
+    local what = ("one object sets both `%s` and a part of it"):format(whole_name)
+    return { first = whole, second = part, what = what, certain = false }
+  end
+  return nil
 end
 
 ---@param group CoreNode[]
@@ -127,7 +146,8 @@ end
 function clashes.among(in_objects, in_file)
   local found = {}
   for _, group in ipairs(in_objects) do
-    find_in_object(group, found)
+    find_claimed_twice(group, found)
+    table.insert(found, whole_beside_part(group))
   end
   for _, group in ipairs(in_file) do
     if group[1]:kind() == "component" then
