@@ -65,15 +65,8 @@ end
 ---@param read fun(): T
 ---@return T
 local function in_state(target, index, read)
-  local document = target.document
-  local present = document:mark()
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      document:seek(present)
-    end,
-  })
-  document:seek(target.history[index] and target.history[index].mark or present)
-  return read()
+  local entry = target.history[index]
+  return target:read_at(entry and entry.mark or target.document:mark(), read)
 end
 
 ---@param target Target

@@ -9,14 +9,10 @@ local clash_reports = {}
 ---@return table<CoreNode, boolean> seconds the later member of each clash in that state of the document
 local function clashing_at(target, mark)
   local document, seconds = target.document, {}
-  local present = document:mark()
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      document:seek(present)
-    end,
-  })
-  document:seek(mark)
-  for _, clash in ipairs(clashes.among(document:namesakes_in_objects(), document:namesakes_in_file())) do
+  local found = target:read_at(mark, function()
+    return clashes.among(document:namesakes_in_objects(), document:namesakes_in_file())
+  end)
+  for _, clash in ipairs(found) do
     seconds[clash.second] = true
   end
   return seconds

@@ -39,15 +39,12 @@ end
 ---@return Statement?
 function culprits.of_change(target, is_there)
   local document = target.document
-  local present = document:mark()
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      document:seek(present)
-    end,
-  })
-  return search(target, target.history, function(index)
+  local function was_there(index)
     document:seek(target.history[index].mark)
     return is_there()
+  end
+  return target:read_at(document:mark(), function()
+    return search(target, target.history, was_there)
   end)
 end
 

@@ -221,6 +221,23 @@ function Target:new_origins(made)
   end)
 end
 
+---Reads the document as it was at a mark, and returns it to the present.
+---@generic T
+---@param mark integer
+---@param read fun(): T
+---@return T
+function Target:read_at(mark, read)
+  local document = self.document
+  local present = document:mark()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      document:seek(present)
+    end,
+  })
+  document:seek(mark)
+  return (read())
+end
+
 ---@param parent CoreNode
 function Target:before_edit(parent)
   local history, statement = self.history, self.statement
@@ -261,10 +278,9 @@ function Target:rewrite(node, text)
   if not range then
     error(complaints.refusal(self.statement, made, failure), 0)
   elseif range.remarks then
-    local present = self.document:mark()
-    self.document:seek(mark)
-    local before = { text = node:text(), is_file = not node:parent() }
-    self.document:seek(present)
+    local before = self:read_at(mark, function()
+      return { text = node:text(), is_file = not node:parent() }
+    end)
     complaints.warn_of_dialect(self, made, range.remarks, before)
   end
   return range
