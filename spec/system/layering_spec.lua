@@ -1,6 +1,8 @@
 -- The source's folders and modules use each other in one direction only, as docs/design.md draws it.
 local Workspace = require("spec.support.workspace")
 
+local SOURCES = Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua")
+
 local function ranks(layers)
   local rank = {}
   for index, layer in ipairs(layers) do
@@ -28,7 +30,7 @@ describe("the layers", function()
   end)
 
   local uses = {}
-  for _, path in ipairs(Workspace.glob("lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua")) do
+  for _, path in ipairs(SOURCES) do
     local name = path:match("^lua/qmldiff/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
     uses[name] = {}
     for used in Workspace.slurp(path):gmatch('[ey]%("qmldiff%.([%l_.]*%l)"%)') do
@@ -72,6 +74,25 @@ describe("the layers", function()
       visit(name, name)
     end
   end)
+end)
+
+describe("the Lua source", function()
+  for habit, pattern in pairs({
+    ["a condition in the head of a loop"] = "^%s*for .* and .* or .* do$",
+    ["a condition in what is inserted"] = "table%.insert%(.* or nil%)$",
+  }) do
+    it("hides no `if` as " .. habit, function()
+      local found = {}
+      for _, path in ipairs(SOURCES) do
+        for line in io.lines(path) do
+          if line:find(pattern) then
+            table.insert(found, path .. ": " .. line)
+          end
+        end
+      end
+      assert.same({}, found)
+    end)
+  end
 end)
 
 describe("types.lua", function()
