@@ -40,7 +40,7 @@ typedef struct {
 } word_scanner;
 
 /* The identifier at `at`; or nothing, if the letter there turns out to be none. */
-SCAN_INLINE span identifier_at(word_scanner *self, const char *at) {
+static inline span identifier_at(word_scanner *self, const char *at) {
     const char *stop = scan(SCAN_PAST_NAME, at, self->flat.end);
     if (stop == self->flat.end || !char_is_wide(*stop))
         return span_between(at, stop);
@@ -59,7 +59,7 @@ static bool add_unseen_word(word_scanner *self, span word, recent_word *place) {
     return true;
 }
 
-SCAN_INLINE bool add_word(word_scanner *self, span word) {
+static inline bool add_word(word_scanner *self, span word) {
     bool is_short = word.size > 0 && word.size <= RECENT_LONGEST;
     if (!self->recent || !is_short || self->flat.end - word.at < RECENT_LONGEST)
         return add_unseen_word(self, word, NULL);
@@ -72,7 +72,7 @@ SCAN_INLINE bool add_word(word_scanner *self, span word) {
 }
 
 /* Adds the identifiers from `at` for as long as dots join them, and then their run. */
-SCAN_INLINE const char *add_run(word_scanner *self, const char *at) {
+static inline const char *add_run(word_scanner *self, const char *at) {
     span first = identifier_at(self, at);
     const char *stop = span_end(first);
     if (!add_word(self, first))

@@ -20,7 +20,7 @@ local unified = lazy("qmldiff.compare.unified") ---@module "qmldiff.compare.unif
 local command = { summary = "Apply diffs to a tree of QML files.", plain_option = "hashtab" }
 
 local LOADING_MIB = 256
--- A PC can afford more garbage than a tablet. This saves the tree workload 3% of its instructions and 7% of its time.
+-- A PC can afford more garbage than a tablet. This saves the tree workload 2.8% of its instructions.
 local SPARE_MIB = 24
 local FILES_WORTH_A_THREAD = 32
 

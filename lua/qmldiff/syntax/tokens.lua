@@ -104,15 +104,16 @@ function tokens.raw_grammar(start)
   return grammar_of(start, { lexical })
 end
 
--- LPeg analyses how each rule can start, and nearly all start with layout. One first byte keeps that short,
--- and saves the one-file workload 3% of its instructions.
-local B = lpeg.B
-local space_of_three_bytes = B("\225\154\128")
-  + B("\226\128" * (R("\128\138") + S("\168\169\175")))
-  + B("\226\129\159")
-  + B("\227\128\128")
-  + B("\239\187\191")
-local wide_space = lexical_rule("wide_space", R("\194\239") * (B("\194") * S("\133\160") + P(2) * space_of_three_bytes))
+-- Unicode's white space beyond ASCII, and the byte-order mark.
+local wide_space = lexical_rule(
+  "wide_space",
+  "\194" * S("\133\160")
+    + "\u{1680}"
+    + "\226\128" * (R("\128\138") + S("\168\169\175"))
+    + "\u{205F}"
+    + "\u{3000}"
+    + "\u{FEFF}"
+)
 local ascii_letter = R("az", "AZ", "09") + S("_-/.")
 local wide_letter = #R("\128\255") * -wide_space * 1 --[[@as Pattern]]
 local blank = S(" \t\r\n\v\f")
