@@ -97,6 +97,18 @@ static void rules(char **arguments) {
     free(text);
 }
 
+static void load_hashtab(char **arguments) {
+    printf("loaded %d\n", qmldiff_load_hashtab(arguments[0]));
+}
+
+static void load_script(char **arguments) {
+    printf("loaded %d\n", qmldiff_load_script(arguments[0]));
+}
+
+static void load_diff(char **arguments) {
+    printf("loaded %d\n", qmldiff_load_diff(arguments[0]));
+}
+
 static void modified(char **arguments) {
     printf("modified %d\n", qmldiff_is_modified(arguments[0]));
 }
@@ -204,6 +216,9 @@ static const struct {
     {"shell", 1, shell},
     {"free-screens", 0, free_screens},
     {"rules", 1, rules},
+    {"load-hashtab", 1, load_hashtab},
+    {"load-script", 1, load_script},
+    {"load-diff", 1, load_diff},
     {"modified", 1, modified},
     {"process", 2, process},
     {"slots", 1, slots},

@@ -21,6 +21,21 @@ describe("the C library", function()
     assert_has(log, "Loading file 1.qmd\n")
   end)
 
+  it("loads a table, a script and a diff one by one, and says why if it cannot", function()
+    local space <close> = workspace({
+      table = Workspace.hashtab({ { 7, "b" } }),
+      ["s.lua"] = 'qmldiff.predicate("always", function() return true end)',
+      ["a.qmd"] = "AFFECT /main.qml TRAVERSE ?[@always] LOCATE AFTER ALL INSERT { ~&7&~: 2 } END AFFECT",
+    })
+    local out = host(space, "load-hashtab table load-script s.lua load-diff a.qmd" .. PROCESS)
+    assert.equal(("loaded 1\n"):rep(3) .. "result " .. patched("b: 2") .. "\n", out)
+    for _, command in ipairs({ "load-hashtab", "load-script", "load-diff" }) do
+      local refused, log = host(space, command .. " absent")
+      assert.equal("loaded 0\n", refused)
+      assert.matches("absent", log)
+    end
+  end)
+
   it("survives an unknown hash, says to rebuild the table, and keeps nothing of that mod", function()
     local space <close> = workspace({
       ["mods/a.qmd"] = "AFFECT /lost.qml END AFFECT SLOT s INSERT { lost: 1 } END SLOT TEMPLATE T { }\n"
