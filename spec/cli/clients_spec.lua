@@ -75,9 +75,10 @@ describe("a list of bare hashes", function()
 
   it("is refused wherever the texts are needed", function()
     local space <close> = Workspace.new(FILES)
-    for _, command in ipairs({ "hash-diffs -r list", "hash-diffs list", "apply-diffs list qml out" }) do
-      assert_has(space:fail("qmldiff " .. command .. " a.qmd"), "only lists hashes")
+    for _, command in ipairs({ "hash-diffs -r list", "hash-diffs list" }) do
+      assert_has(space:fail("qmldiff " .. command .. " a.qmd"), "without their texts, so it cannot hash or revert")
     end
+    assert_has(space:fail("qmldiff apply-diffs list qml out a.qmd"), "only lists hashes")
     assert.equal(DIFF, space:read("a.qmd"))
   end)
 end)

@@ -74,6 +74,16 @@ describe("diff", function()
     assert_has(written, "LOCATE AFTER { prepare(all) } LOCATE BEFORE { save() } REMOVE LOCATED INSERT { stop() }")
   end)
 
+  it("counts repeats up to a limit, and beyond it rewrites more", function()
+    local function locates_past(repeats)
+      local before = ("save()\n"):rep(repeats)
+      local written = diff(mods.run(before .. "stop()", "save()"), mods.run(before .. "save()", "save()"))
+      local _, locates = written:gsub("LOCATE ", "")
+      return locates
+    end
+    assert.same({ 21, 0 }, { locates_past(20), locates_past(21) })
+  end)
+
   it("keeps a line break that changes the meaning, new comments, and the layout of new code", function()
     assert_has(diff(edited("return true", "return\n true")), " save ")
     local old = item("a: f(1)", "z: 1", "Row {\n    b: 1\n}")

@@ -16,6 +16,13 @@ describe("far past a limit, the error names it", function()
     { "nesting limit of 32 templates", qml = "Item { x: " .. ("`${"):rep(99) .. ("}`"):rep(99) .. " }" },
     { "nesting limit of 500 statements", diff = in_item(("TRAVERSE A "):rep(10000)) },
     { "expansion limit of 64 MiB", diff = READ_SLOT .. numbered("SLOT s#N INSERT { ~{s#M}~ ~{s#M}~ } END SLOT", 60) },
+    {
+      "expansion limit of 64 MiB",
+      qml = ('Item { x: "%s" }'):format(("a"):rep(1 << 20)),
+      diff = in_item(
+        ('REBUILD x LOCATE BEFORE ALL REPLACE QUERY "{STRING}=a" WITH { %s } END REBUILD'):format(("~{a}~"):rep(2000))
+      ),
+    },
     { "nesting limit of 200 levels", diff = READ_SLOT .. numbered("SLOT s#N INSERT SLOT s#M END SLOT", 1000) },
     {
       "expansion limit of 4 MiB for one value",

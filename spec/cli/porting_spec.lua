@@ -176,6 +176,12 @@ describe("port", function()
       adding("function f(pane) { return view.x }"),
       "4:27: error: in the update this would be `pane`",
     },
+    ["a name that a local would capture, far into the code"] = {
+      VIEW,
+      PANE,
+      adding("property string padding: 'a long way from the start'\nfunction f() { let pane; return view }"),
+      "5:33: error: in the update this would be `pane`",
+    },
     ["a name that a new local would capture"] = {
       run("a()"),
       run("let size = 1", "a()"),

@@ -148,6 +148,13 @@ describe("the search for resources", function()
     assert.not_matches("lone.png", warnings)
   end)
 
+  it("takes no tree that the file's end cuts short", function()
+    local blob = arrays(PAIR)
+    for size = 14, #blob.tree - 1 do
+      assert.same({}, Resources.of("program", "\127ELF\0\0\0\0" .. blob.tree:sub(1, size)):paths())
+    end
+  end)
+
   it("takes no tree whose names are out of order", function()
     local blob = arrays(PAIR)
     local swapped = blob.tree:sub(1, 14) .. blob.tree:sub(29) .. blob.tree:sub(15, 28)

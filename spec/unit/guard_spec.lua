@@ -40,7 +40,7 @@ local function start(space, diffs, options)
   local library = {
     fill_shadow = function(path, text)
       shadows[path] = text
-      return not (text and text:find("huge"))
+      return not (text and (options.is_full or text:find("huge")))
     end,
     fingerprint = function(text, seed)
       return tonumber(core.pin(("%q %d"):format(text, seed)), 16)
@@ -237,6 +237,15 @@ describe("the guard", function()
       assert_has(run.texts, "typo")
     end
     assert_has(start(space, { adding("a: huge") }).log, "grown too much")
+  end)
+
+  it("steps aside if there is no room for the texts of a kept verdict", function()
+    local space <close> = Workspace.new()
+    local diffs = { adding("a: typo"), adding("b: 1") }
+    start(space, diffs)
+    local run = start(space, diffs, { is_full = true })
+    assert.equal(0, run.trials)
+    assert_has(run.log, "the guard steps aside")
   end)
 
   it("serves every mod again if it steps aside after a trial without some", function()
