@@ -68,6 +68,13 @@ local function log_all(list)
   end
 end
 
+---@param infos? Statement[]
+local function log_infos(infos)
+  for _, info in ipairs(infos or {}) do
+    log("INFO: " .. diagnostic.printable(info.text))
+  end
+end
+
 ---Logs the diagnostic, if the function raises one.
 ---@param fn function
 local function logged(fn, ...)
@@ -184,6 +191,7 @@ end
 local function read(request, what, beside)
   local mod = engine:read(request.name, request.text, beside)
   local errors = loader.errors(mod, engine.hashtab)
+  log_infos(mod.infos)
   for _, item in ipairs(mod.items) do
     if item.op == "external" and not request.has_loader then
       table.insert(errors, diagnostic.new("error", item, "LOAD EXTERNAL needs a loader, and the host has set none"))
@@ -369,6 +377,7 @@ end
 ---@param result Batch
 local function log_outcome(name, path, result)
   local failure, file = result.failures[1], result.outputs[1]
+  log_infos(result.infos)
   if failure then
     local message = "Error while processing file tree: (On behalf of '%s'): %s"
     log(message:format(failure.mod.name, diagnostic.reason(failure.problem)))

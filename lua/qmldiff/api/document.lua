@@ -1,6 +1,7 @@
 -- The documents that programs get: a file's nodes, with statements, undo and observers.
 local Expansion = require("qmldiff.engine.expanding.expansion")
 local Frame = require("qmldiff.engine.running.frame")
+local branches = require("qmldiff.engine.loading.branches")
 local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
@@ -104,12 +105,15 @@ end
 local function run_statements(target, text, name)
   local source = encoding.decode_strictly(name, text)
   local parser = diff.read_tree_statements(source, target.engine.hashtab)
+  source.mod = loader.new_mod(name)
+  if parser.branches then
+    branches.decide(parser, source.mod, target.engine.version)
+  end
   local problem = loader.errors(parser, target.engine.hashtab)[1]
   if problem then
     error(problem, 0)
   end
-  source.mod = loader.new_mod(name)
-  target.expansion, target.history, target.warnings = Expansion.new(target.engine:catalog()), {}, {}
+  target.expansion, target.history, target.warnings = Expansion.new(target.engine:catalog()), {}, source.mod.warnings
   local outer = target.statement
   local _ <close> = setmetatable({}, {
     __close = function()
@@ -117,6 +121,9 @@ local function run_statements(target, text, name)
     end,
   })
   interpreter.run(Frame.of_file(target, parser.list), parser.list)
+  for _, info in ipairs(target.expansion.infos or {}) do
+    (target.engine.on_print or print)("INFO: " .. info.text)
+  end
   conflicts.report(target)
   return true
 end

@@ -92,6 +92,14 @@ function methods:load_hashtab(hashtab)
   return true, { tables.version_warning(type(hashtab) == "string" and hashtab or "(hashtab)", opened, engine.version) }
 end
 
+---@param engine Engine
+---@param infos? Statement[]
+local function print_infos(engine, infos)
+  for _, info in ipairs(infos or {}) do
+    engine.on_print("INFO: " .. info.text)
+  end
+end
+
 ---@param engine ProgramEngine
 ---@param mod Mod
 ---@param warnings Diagnostic[]
@@ -100,6 +108,7 @@ end
 ---@return Diagnostic[]? errors
 local function add(engine, mod, warnings)
   local errors = loader.errors(mod, engine.hashtab)
+  print_infos(engine, mod.infos)
   if errors[1] then
     return nil, errors[1], errors
   end
@@ -176,6 +185,7 @@ function methods:patch(path, source)
   end
   local paths = { files.within_root(expect(path, "string", "the path")) }
   local result = batch.run(engine, { paths = paths, read = read, keep_going = engine.keep_going })
+  print_infos(engine, result.infos)
   return outcome(result, result.outputs[1] and result.outputs[1].text or source)
 end
 
@@ -189,6 +199,7 @@ function methods:patch_tree(root, destination)
   local engine, texts = unwrap(self), {}
   local read = Root.of_folder(expect(root, "string", "the root")):reader()
   local result = batch.run(engine, { read = read, keep_going = engine.keep_going, audit = true })
+  print_infos(engine, result.infos)
   for _, file in ipairs(result.outputs) do
     texts[file.path] = file.text
   end

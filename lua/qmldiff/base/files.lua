@@ -22,6 +22,20 @@ end
 
 files.split = core.split_path
 
+---Where a path leads that a diff names: beside that diff or, if nothing is there, beside the target of its link.
+---@param source Source
+---@param relative string
+---@return string
+function files.beside(source, relative)
+  relative = relative:gsub("^%./+", "")
+  local path = files.join(files.split(source.name), relative)
+  if source.link_target and not core.file_kind(path) then
+    local other = files.join(files.split(source.link_target), relative)
+    return core.file_kind(other) and other or path
+  end
+  return path
+end
+
 ---A path from the root of a QML tree, with one leading `/` and no `.` or `..`.
 ---@param path string
 ---@return string? path nil if it leaves the root

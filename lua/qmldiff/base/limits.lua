@@ -3,6 +3,7 @@ return {
   file_size = 64 << 20,
   load_depth = 100,
   statement_nesting = 500,
+  condition_size = 200, -- tests, brackets, and the words NOT, AND and OR
   slot_depth = 200,
   expansion = 64 << 20, -- bytes, over all the slots and templates of one file
   template_value = 4 << 20,

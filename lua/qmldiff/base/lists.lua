@@ -32,4 +32,16 @@ function lists.filter(list, is_wanted)
   return wanted
 end
 
+---@generic T, U
+---@param list T[]
+---@param convert fun(item: T): U
+---@return U[]
+function lists.map(list, convert)
+  local converted = {}
+  for index, item in ipairs(list) do
+    converted[index] = convert(item)
+  end
+  return converted
+end
+
 return lists

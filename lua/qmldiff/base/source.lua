@@ -6,8 +6,9 @@ local core = require("qmldiff.core")
 ---@field text string
 ---@field mod? Mod the top-level diff that it belongs to
 ---@field loaded_by? Place
+---@field link_target? string for a diff whose name is a symbolic link
 ---@field file? Source for the block that FILE makes: the file, which lacks the `{` at the start
----@field branches? Statement[] a diff's IF statements, decided or not
+---@field branches? Branch[] a diff's IF statements, decided or not
 ---@field statements? Statement[] set for a diff that has been read
 ---@field document? CoreDocument its tree, if that was parsed ahead for the one target that will patch it
 ---@field package starts? integer[]

@@ -103,8 +103,15 @@ function bundle.write(request)
   self.engine, self.mods, self.required = request.new_engine(options), {}, {}
   load(self)
   local result = batch.run(self.engine, { read = self.root:reader() })
-  report_all(self, result.diagnostics)
-  if result.failed then
+  local has_failed = false
+  for _, found in ipairs(result.diagnostics) do
+    -- An ERROR may be for a tablet that lacks some other mod. The writer finds out.
+    if found.kind ~= "authors_error" then
+      self.report(found)
+      has_failed = has_failed or found.severity == "error"
+    end
+  end
+  if has_failed then
     return nil
   end
   local text = writer.write(self)

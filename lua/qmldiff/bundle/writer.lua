@@ -4,12 +4,17 @@ local Engine = require("qmldiff.engine")
 local Source = require("qmldiff.base.source")
 local StandIns = require("qmldiff.bundle.stand_ins")
 local Target = require("qmldiff.engine.running.target")
+local choices = require("qmldiff.engine.running.choices")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local installations = require("qmldiff.bundle.installations")
+local kept_branches = require("qmldiff.bundle.kept_branches")
+local lists = require("qmldiff.base.lists")
+local portable_branches = require("qmldiff.check.portable_branches")
 local portable_code = require("qmldiff.check.portable_code")
 local printer = require("qmldiff.syntax.printer")
 local statements = require("qmldiff.syntax.statements")
@@ -17,12 +22,17 @@ local walk = require("qmldiff.syntax.walk")
 
 local writer = {}
 
----@param block Statement an AFFECT of either kind
+---@param blocks Statement[] each an AFFECT of either kind
+---@param splices? Splices
 ---@return string
-local function as_written(block)
-  local text = block.source.text
-  local rest = text:sub(block.stop, (block.pin and block.pin.stop or block.closed_stop) - 1)
-  return text:sub(block.at, block.operand_at - 1) .. printer.word(block.name) .. rest .. "\n"
+local function as_written(blocks, splices)
+  local texts = {}
+  for index, block in ipairs(blocks) do
+    local source, last = block.source, (block.pin and block.pin.stop or block.closed_stop) - 1
+    local rest = splices and splices:apply(source, block.stop, last) or source.text:sub(block.stop, last)
+    texts[index] = source.text:sub(block.at, block.operand_at - 1) .. printer.word(block.name) .. rest .. "\n"
+  end
+  return table.concat(texts, "\n")
 end
 
 ---@param block Block
@@ -78,17 +88,25 @@ end
 ---@field path string
 ---@field blocks Statement[] the bundle's
 ---@field before Source as the required mods leave it
----@field wanted Source
+---@field installations Installation[]
 
 ---Tries some blocks as the original would run them, with no Lua.
 ---@param self Bundling
 ---@param file BundledFile
+---@param installation Installation
 ---@param text string
 ---@return string? objection
 ---@return Breach[] limits what the original cannot read in the code itself, which no other statements would cure
-local function try(self, file, text)
-  local made, problem = differ.prove(file.path, file.before, file.wanted, self.definitions .. "\n" .. text)
-  if not made then
+local function try_in(self, file, installation, text)
+  local options = {}
+  function options.overrule(test, holds)
+    return holds or test.name ~= nil and installation.answers[choices.key_of(test)] == true
+  end
+  local wanted, expected = installation.wanted or file.before, installation.problem
+  local made, problem = differ.prove(file.path, file.before, wanted, self.definitions .. "\n" .. text, options)
+  if expected and problem and problem.kind == expected.kind then
+    return nil, {}
+  elseif expected or not made then
     local breach = problem --[[@as Breach?]]
     return breach and (breach.problem or diagnostic.bare_message(breach)) or "it would give other tokens", {}
   end
@@ -102,15 +120,58 @@ end
 
 ---@param self Bundling
 ---@param file BundledFile
+---@param text string
+---@return string? objection
+---@return Breach[] limits
+local function try(self, file, text)
+  local limits = {}
+  for _, installation in ipairs(file.installations) do
+    local objection, its_limits = try_in(self, file, installation, text)
+    if objection then
+      return objection, {}
+    end
+    lists.append(limits, its_limits)
+  end
+  return nil, limits
+end
+
+---@param self Bundling
+---@param file BundledFile
 ---@param stand_ins StandIns
 ---@return string
-local function rewritten(self, file, stand_ins)
+local function effect(self, file, stand_ins)
   local target <close> = Target.new(self.engine, stand_ins:expansion(self.engine:catalog()))
   local after = Engine.run_blocks(target, file.blocks, file.before.name, file.before.text)
   if self.hashtab then
     after = differ.without_old_comments(file.path, file.before.text, after)
   end
   return stand_ins:restore(differ.write(file.path, file.before, Source.new(file.before.name, after)).text)
+end
+
+---@param file BundledFile
+---@return Place? place of the first test or message that only the tablet can settle or show
+local function first_kept(file)
+  local first = file.installations[1]
+  return first.asked[1] and first.asked[1].test or first.infos[1]
+end
+
+---@param self Bundling
+---@param file BundledFile
+---@param as_objects boolean see StandIns
+---@return string?
+local function rewritten(self, file, as_objects)
+  if not first_kept(file) then
+    return effect(self, file, StandIns.new(as_objects))
+  end
+  for _, installation in ipairs(file.installations) do
+    if installation.problem and installation.problem.kind ~= "authors_error" then
+      return nil
+    end
+  end
+  return kept_branches.one_for_each(file.path, file.installations, function(installation)
+    local text, problem = installations.within(self.engine, installation, effect, self, file, StandIns.new(as_objects))
+    return text or error(problem, 0)
+  end)
 end
 
 ---@param self Bundling
@@ -123,30 +184,47 @@ local function open_file(self, path)
   end
   local blocks = catalog:blocks(path, self.required)
   local name, bytes = self.root:read(path, blocks[1])
-  local function outcome(of_blocks)
-    local target <close> = Target.open(self.engine, (encoding.decode(name, bytes)))
-    return Source.new(name, Engine.run_blocks(target, of_blocks, name, bytes))
+  local original = encoding.decode(name, bytes)
+  local target <close> = Target.open(self.engine, original)
+  local before = Source.new(name, Engine.run_blocks(target, catalog:blocks(path, is_bundled), name, bytes))
+  local all = installations.of(self.engine, catalog:blocks(path), original)
+  local works = false
+  for _, installation in ipairs(all) do
+    local problem = installation.problem
+    works = works or not problem or problem.kind ~= "authors_error"
+    if problem and problem.kind ~= "authors_error" then
+      local message = "with a mod that is not at hand, the bundle cannot be tried past this: "
+      self.report(diagnostic.new("warning", diagnostic.place(problem), message .. problem.message))
+    end
   end
-  return {
-    path = path,
-    blocks = blocks,
-    before = outcome(catalog:blocks(path, is_bundled)),
-    wanted = outcome(catalog:blocks(path)),
-  }
+  if not works then
+    error(all[1].problem, 0)
+  end
+  return { path = path, blocks = blocks, before = before, installations = all }
+end
+
+---@param text string some blocks
+---@return string? keyword of the first condition or message in them
+local function needs_newer_host(text)
+  local parser, keyword = diff.open(Source.new("(bundle)", text)), nil
+  diff.finish(parser)
+  walk.statements(parser.list, function(statement)
+    if statement.chain or statement.text then
+      keyword = keyword or statements.FORM_OF[statement.op].words
+    end
+  end)
+  return keyword
 end
 
 ---@param self Bundling
 ---@param path string
 ---@return string
 local function file_text(self, path)
-  local file, texts = open_file(self, path), {}
-  for index, block in ipairs(file.blocks) do
-    texts[index] = as_written(block)
-  end
-  local text = table.concat(texts, "\n")
+  local file = open_file(self, path)
+  local text = as_written(file.blocks, kept_branches.settled(self, file.blocks, file.installations))
   local objection, limits = try(self, file, text)
   for _, as_objects in ipairs({ false, true }) do
-    local other = objection and diagnostic.catch(rewritten, self, file, StandIns.new(as_objects))
+    local other = objection and diagnostic.catch(rewritten, self, file, as_objects)
     if other then
       local its_objection, its_limits = try(self, file, other)
       if not (its_objection and as_objects) then
@@ -162,8 +240,15 @@ local function file_text(self, path)
     end)
     diagnostic.raise(reads[1] or file.blocks[1], "this cannot be written for the original: " .. objection)
   end
+  local kept, is_said = needs_newer_host(text), {}
+  if kept then
+    self.report(diagnostic.new("warning", first_kept(file) or file.blocks[1], portable_branches.needs_newer_host(kept)))
+  end
   for _, limit in ipairs(limits) do
-    self.report(diagnostic.new("warning", file.blocks[1], "for the new code of this file, " .. limit.message))
+    if not is_said[limit.message] then
+      is_said[limit.message] = true
+      self.report(diagnostic.new("warning", file.blocks[1], "for the new code of this file, " .. limit.message))
+    end
   end
   return text
 end
@@ -217,6 +302,9 @@ function writer.write(self)
   add(definitions_of(self, self.mods))
   for _, mod in ipairs(self.mods) do
     local folder = files.split(mod.name)
+    for _, info in ipairs(mod.infos or {}) do
+      self.report(diagnostic.new("warning", info, "the original has INFO only inside AFFECT, so this one is left out"))
+    end
     for _, item in ipairs(mod.items) do
       if item.op == "external" then
         local path = item.path:sub(1, #folder) == folder and item.path:sub(#folder + 1):gsub("^/", "") or item.path

@@ -7,6 +7,8 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 ---@class Breaches
 ---@field affected table<string, boolean> the files that the diffs so far have a plain AFFECT of
+---@field has_runs? boolean the diffs are also judged while they run on a firmware
+---@field remarks Diagnostic[] warnings and hints: what only some releases of the original run, or only perhaps
 ---@field package seen table<string, boolean>
 ---@field [integer] Breach
 local Breaches = {}
@@ -14,7 +16,7 @@ Breaches.__index = Breaches
 
 ---@return Breaches
 function Breaches.new()
-  return setmetatable({ affected = {}, seen = {} }, Breaches)
+  return setmetatable({ affected = {}, remarks = {}, seen = {} }, Breaches)
 end
 
 ---@param place Place
@@ -29,6 +31,13 @@ function Breaches:add(place, problem, advice, is_in_code)
     breach.kind, breach.problem, breach.is_in_code = "not_portable", "the original " .. problem, is_in_code
     table.insert(self, breach)
   end
+end
+
+---@param severity Severity
+---@param place Place
+---@param message string
+function Breaches:remark(severity, place, message)
+  table.insert(self.remarks, diagnostic.new(severity, place, message))
 end
 
 return Breaches

@@ -7,6 +7,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local statements = require("qmldiff.syntax.statements")
 local templates = require("qmldiff.engine.expanding.templates")
+local walk = require("qmldiff.syntax.walk")
 
 local inspection = {}
 
@@ -48,8 +49,10 @@ end
 ---@param statement Statement
 ---@param definition table
 local function check_statement(target, statement, definition)
-  calls.resolve_all(target.engine, statement.tree or {})
-  check_pattern(target, statement, statement.pattern)
+  for _, search in ipairs(walk.searches(statement)) do
+    calls.resolve_all(target.engine, search.tree or {})
+    check_pattern(target, statement, search.pattern)
+  end
   check_pattern(target, statement, statement.limit)
   if definition.inspect then
     definition.inspect(target, statement)
@@ -87,7 +90,7 @@ local function inspect_body(self, body, scope, has_cursor)
     end
     if form.is_branch then
       has_cursor = statement.missing ~= nil or inspect_body(self, statement.body, scope, has_cursor)
-    elseif form.holds then
+    elseif statement.body then
       inspect_body(self, statement.body, form.holds == "same" and scope or form.holds --[[@as ScopeName]])
     end
   end

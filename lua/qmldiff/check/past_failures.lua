@@ -27,7 +27,8 @@ function past_failures.hooks(report)
         report(problem)
       end
       local is_ambiguous = site.roots ~= nil and site.roots[2] ~= nil and not statement.body
-      is_given_up[site] = site.tokens ~= nil or form.narrows_roots or is_ambiguous
+      local has_other_roots = form.narrows_roots or statement.op == "traverse" and not statement.body
+      is_given_up[site] = site.tokens ~= nil or has_other_roots or is_ambiguous or statement.op == "error"
       lacks_cursor[site] = lacks_cursor[site] or form.cursor ~= nil
     end
     return inner

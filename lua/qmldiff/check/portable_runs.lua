@@ -10,6 +10,7 @@ local lists = require("qmldiff.base.lists")
 local portable_code = require("qmldiff.check.portable_code")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local selection = require("qmldiff.engine.selecting.selection")
+local walk = require("qmldiff.syntax.walk")
 
 local portable_runs = {}
 
@@ -135,8 +136,10 @@ local function inspect_tree_statement(breaches, frame, statement, moved_by)
   elseif statement.op == "insert" or statement.op == "replace" then
     inspect_expanded(breaches, frame, statement)
   end
-  if statement.tree and not statement.chain then
-    inspect_selector(breaches, frame, statement)
+  for _, search in ipairs(walk.searches(statement)) do
+    if search.tree and search.kind ~= "HAS" then
+      inspect_selector(breaches, frame, setmetatable({ tree = search.tree }, { __index = statement }))
+    end
   end
   inspect_cursor(breaches, frame, statement, moved_by)
 end
@@ -196,13 +199,70 @@ local function inspect_search(breaches, state, statement)
   end
 end
 
+---Whether a statement does the same when the cursor stands before the last few tokens of the latest INSERT.
+---@param state StreamState
+---@param statement Statement
+---@param start integer that earlier place
+---@return boolean
+local function does_the_same_from(state, statement, start)
+  local tail = TokenList.of_text(state.tokens:text(start, state.cursor))
+  if statement.op == "insert" then
+    local new = table.concat(TokenList.of_text(state.target.expansion:content(statement, state.captures).text), " ")
+    local passed = table.concat(tail, " ")
+    return new == "" or new .. " " .. passed == passed .. " " .. new
+  elseif statement.op ~= "locate_code" and statement.op ~= "replace_code" then
+    return false
+  end
+  local finder, scope = searching.prepare(state, statement, statement.pattern), searching.ahead(state)
+  local found = searching.search(state, statement, finder, scope)
+  scope.from = start
+  if not found[1] or searching.search(state, statement, finder, scope)[1] ~= found[1] then
+    return not found[1]
+  end
+  local pattern = TokenList.of_text(state.tokens:text(found[1], found[2]))
+  local passed = TokenList.of_text(state.tokens:text(start, found[2]))
+  return not passed:follow_partial_match(#passed - #pattern + 1, #passed)
+end
+
+---After an INSERT whose block does not end in a line break, the original's cursor is two tokens short of the end of
+---the new code. Its layout may be among those two, so both places are tried.
 ---@param breaches Breaches
 ---@param state StreamState
 ---@param statement Statement
-local function inspect_stream_statement(breaches, state, statement)
+---@param inserted table<StreamState, string> that new code, while the cursor stays there
+local function inspect_stream_cursor(breaches, state, statement, inserted)
+  local cursor, text = FORM_OF[statement.op].cursor, inserted[state]
+  if not cursor then
+    return
+  elseif statement.op ~= "replace_code" then
+    inserted[state] = nil
+  end
+  if statement.op == "insert" then
+    local new = state.target.expansion:content(statement, state.captures).text
+    inserted[state] = not new:find("[\r\n][ \t]*$") and new or nil
+  end
+  local start, left = state.cursor, text and statement.op ~= "locate_all" and math.min(#TokenList.of_text(text), 2) or 0
+  while left > 0 and start > 0 do
+    start = start - 1
+    if TokenList.of_text(state.tokens:text(start, start + 1))[1] then
+      left = left - 1
+      if not does_the_same_from(state, statement, start) then
+        local advice = "LOCATE again first, or end the new code with a line break"
+        return breaches:add(statement, "has its cursor elsewhere after INSERT", advice)
+      end
+    end
+  end
+end
+
+---@param breaches Breaches
+---@param state StreamState
+---@param statement Statement
+---@param inserted table<StreamState, string>
+local function inspect_stream_statement(breaches, state, statement, inserted)
+  inspect_stream_cursor(breaches, state, statement, inserted)
   if statement.index and state.node and state.node:kind() == "binding" then
     breaches:add(statement, "edits the arguments of no handler or other binding", "edit them as tokens")
-  elseif statement.pattern and not statement.chain then
+  elseif statement.pattern then
     inspect_search(breaches, state, statement)
   end
 end
@@ -210,14 +270,14 @@ end
 ---@param breaches Breaches
 ---@return Hooks
 function portable_runs.hooks(breaches)
-  local moved_by = setmetatable({}, { __mode = "k" })
+  local moved_by, inserted = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
   local function start(site, statement)
     -- Whatever is wrong here, running the statement says. It also gives the warnings.
     local target = site.target
     local warnings, warned = target.warnings, target.expansion.warned
     target.statement, target.warnings, target.expansion.warned = statement, {}, nil
     if site.tokens then
-      diagnostic.catch(inspect_stream_statement, breaches, site, statement)
+      diagnostic.catch(inspect_stream_statement, breaches, site, statement, inserted)
     elseif site.roots then
       diagnostic.catch(inspect_tree_statement, breaches, site, statement, moved_by)
     end

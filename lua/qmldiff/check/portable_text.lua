@@ -6,6 +6,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local imports = require("qmldiff.engine.running.imports")
 local lexer = require("qmldiff.syntax.lexer")
 local naming = require("qmldiff.compare.naming")
+local portable_branches = require("qmldiff.check.portable_branches")
 local portable_code = require("qmldiff.check.portable_code")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
@@ -128,7 +129,7 @@ end
 ---@param statement Statement
 local function inspect_head(breaches, statement)
   local op, form = statement.op, FORM_OF[statement.op]
-  if not form.in_original and not form.is_branch then
+  if not (form.in_original or form.is_branch or statement.text) then
     breaches:add(statement, "has no " .. form.words, USE_BUNDLE)
   elseif op == "version" and version_pattern.is_one(statement.name) then
     breaches:add(statement, "has no version patterns", "give a VERSION for each, or `bundle` for one")
@@ -147,15 +148,17 @@ local function inspect_head(breaches, statement)
   end
 end
 
----After an INSERT whose block does not end in a line break, the original's cursor is short of its end.
+---After an INSERT whose block does not end in a line break, the original's cursor is short of its end. Only the QML
+---can tell whether that matters, and check/portable_runs.lua finds out.
 ---@param breaches Breaches
 ---@param body Statement[] of a stream
 local function inspect_stream_cursor(breaches, body)
   local is_short = false
   for _, statement in ipairs(body) do
     local cursor = FORM_OF[statement.op].cursor
-    if is_short and cursor == "needs" then
-      breaches:add(statement, "has its cursor elsewhere after INSERT", "LOCATE again first")
+    if is_short and cursor == "needs" and not breaches.has_runs then
+      local message = "the original has its cursor elsewhere after INSERT, which may matter here; "
+      breaches:remark("hint", statement, message .. "give --root to find out, or LOCATE again first")
     end
     if cursor then
       is_short = statement.op == "insert" and not (statement.block and statement.block.text:find("[\r\n][ \t]*$"))
@@ -190,8 +193,10 @@ function portable_text.inspect_statements(list, breaches)
     local holds, is_in_stream = FORM_OF[statement.op].holds, outer and is_stream[outer]
     is_stream[statement] = holds == "stream" or is_in_stream
     inspect_head(breaches, statement)
-    if statement.tree then
-      inspect_selector(breaches, statement)
+    for _, search in ipairs(walk.searches(statement)) do
+      if search.tree then
+        inspect_selector(breaches, search --[[@as Statement]])
+      end
     end
     for _, block in ipairs(walk.blocks(statement)) do
       if block.named_at then
@@ -215,9 +220,7 @@ end
 ---@param breaches Breaches
 function portable_text.inspect(mod, breaches)
   for _, source in ipairs(mod.sources) do
-    for _, branch in ipairs(source.branches or {}) do
-      breaches:add(branch, "has no IF", USE_BUNDLE)
-    end
+    portable_branches.inspect(source, breaches)
     portable_text.inspect_statements(source.statements, breaches)
   end
   for _, item in ipairs(mod.items) do

@@ -1,6 +1,7 @@
 -- Finds the mods that some diffs REQUIRE, where an author keeps them: beside those diffs.
 local core = require("qmldiff.core")
 local files = require("qmldiff.base.files")
+local requirements = require("qmldiff.engine.loading.requirements")
 
 local required = {}
 
@@ -13,26 +14,34 @@ local required = {}
 ---@param given string[]
 ---@return LoadOrder
 function required.load_order(engine, given)
-  local order, is_known = { paths = {}, is_found = {}, outside = {} }, {}
-  for _, path in ipairs(given) do
-    is_known[files.absolute(path)] = true
+  local order, is_known, mods = { paths = {}, is_found = {}, outside = {} }, {}, {}
+  for index, path in ipairs(given) do
+    is_known[files.absolute(path)], mods[index] = true, engine:read(path)
   end
-  local function add(path)
-    for _, statement in ipairs(engine:read(path).requirements or {}) do
-      local beside = files.join(files.split(path), statement.path)
-      if not is_known[files.absolute(beside)] then
+  local function is_given(name)
+    for _, mod in ipairs(mods) do
+      if requirements.is_named(mod, name) then
+        return true
+      end
+    end
+    return false
+  end
+  local function add(mod)
+    for _, statement in ipairs(mod.requirements or {}) do
+      local beside = files.beside({ name = mod.name, link_target = mod.link_target }, statement.path)
+      if not (is_known[files.absolute(beside)] or is_given(statement.path)) then
         is_known[files.absolute(beside)] = true
         table.insert(order.outside, statement)
         if core.file_kind(beside) == "file" then
           order.is_found[beside] = true
-          add(beside)
+          add(engine:read(beside))
         end
       end
     end
-    table.insert(order.paths, path)
+    table.insert(order.paths, mod.name)
   end
-  for _, path in ipairs(given) do
-    add(path)
+  for _, mod in ipairs(mods) do
+    add(mod)
   end
   return order
 end

@@ -77,7 +77,7 @@ end
 function verdicts.of(engine, paths, root, report, portable)
   local breaches = Breaches.new()
   if portable then
-    engine.hooks = portable_runs.hooks(breaches)
+    engine.hooks, breaches.has_runs = portable_runs.hooks(breaches), root ~= nil
   end
   local mods, failed, unresolved, results, all_resolved = {}, {}, {}, {}, true
   for index, path in ipairs(paths) do
@@ -113,6 +113,7 @@ function verdicts.of(engine, paths, root, report, portable)
     end
   end
   report(breaches)
+  report(breaches.remarks)
   for _, found in ipairs(breaches) do
     failed[diagnostic.place(found).source.mod] = true
   end

@@ -88,18 +88,29 @@ local function report_warnings(warnings, strict)
   return strict and warnings[1] or nil
 end
 
+---@param infos? Statement[]
+---@param arguments table
+local function report_infos(infos, arguments)
+  if infos and not arguments.quiet then
+    for _, info in ipairs(infos) do
+      console.remark("[qmldiff]: INFO: " .. diagnostic.printable(info.text))
+    end
+  end
+end
+
 ---@param engine Engine
 ---@param paths string[]
----@param strict? boolean
+---@param arguments table
 ---@param say fun(line: string)
 ---@param on_added fun()
 ---@return Mod[] mods all that were read
 ---@return Mod[] failed
-local function load_diffs(engine, paths, strict, say, on_added)
+local function load_diffs(engine, paths, arguments, say, on_added)
   local mods, failed = {}, {}
   for index, path in ipairs(paths) do
     local mod = engine:read(path)
-    local errors, strict_failure = loader.errors(mod, engine.hashtab), report_warnings(mod.warnings, strict)
+    report_infos(mod.infos, arguments)
+    local errors, strict_failure = loader.errors(mod, engine.hashtab), report_warnings(mod.warnings, arguments.strict)
     console.report_all(errors)
     local problem = errors[1] or strict_failure
     if problem then
@@ -213,7 +224,7 @@ local function apply(arguments, paths, warnings)
   local stage <close> = output.new_stage(arguments.dest, arguments.clean)
   local read, expect = root:reader_ahead(stage.io_thread)
   -- Reading the first files while later diffs load saves the start-up workload 3% of its time.
-  local mods, dropped = load_diffs(engine, paths, arguments.strict, say, function()
+  local mods, dropped = load_diffs(engine, paths, arguments, say, function()
     local affected = engine:catalog().paths
     if #affected >= FILES_WORTH_A_THREAD then
       expect(affected)
@@ -225,6 +236,7 @@ local function apply(arguments, paths, warnings)
     cleaning.guard(arguments, engine, mods)
   end
   local result = patch_all(engine, read, stage, arguments)
+  report_infos(result.infos, arguments)
   console.report_all(result.diagnostics)
   for _, failure in ipairs(result.failures) do
     blame(failure.mod.name, failure.problem)

@@ -61,14 +61,14 @@ end
 ---@param old Source
 ---@param new Source
 ---@param text string
----@param hashtab? Hashtab
+---@param options? EngineOptions
 ---@return FileDiff?
 ---@return Diagnostic? problem
-function differ.prove(path, old, new, text, hashtab)
-  local breaches = Breaches.new()
-  local engine = Engine.new({ hashtab = hashtab, hooks = portable_runs.hooks(breaches) })
+function differ.prove(path, old, new, text, options)
+  local breaches, engine = Breaches.new(), Engine.new(options)
+  engine.hooks = portable_runs.hooks(breaches)
   local mod = engine:read("(diff)", text)
-  local problem = loader.errors(mod, hashtab)[1]
+  local problem = loader.errors(mod, engine.hashtab)[1]
   portable_text.inspect(mod, breaches)
   if problem or mod.requirements then
     return nil, problem or breaches[1]

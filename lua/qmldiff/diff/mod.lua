@@ -116,8 +116,8 @@ function NewMod:add_diff(path, old, new)
     self:warn(place, "this change cannot be written portably: " .. breach.problem)
   end
   if self.hashtab then
-    local hashed =
-      differ.prove(path, old, new, (assert(rewrite.hash(Source.new(new.name, made.text), self.hashtab))), self.hashtab)
+    local text = assert(rewrite.hash(Source.new(new.name, made.text), self.hashtab))
+    local hashed = differ.prove(path, old, new, text, { hashtab = self.hashtab })
     made = diagnostic.raise_unless(place, hashed, "the diff for this file does not survive hashing")
   end
   table.insert(self.blocks, made.text)

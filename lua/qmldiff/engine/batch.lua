@@ -19,6 +19,7 @@ local batch = {}
 ---@class Batch
 ---@field outputs { path: string, name: string, text: string?, applied: integer }[]
 ---@field diagnostics Diagnostic[]
+---@field infos Statement[] each INFO that was reached, by a mod that stays or in the attempt in which it failed
 ---@field dropped Mod[]
 ---@field failures { mod: Mod, problem: Diagnostic }[] those of the dropped mods too
 ---@field failed boolean with `keep_going`, never
@@ -105,9 +106,13 @@ local function earliest_failure(patches)
   return earliest
 end
 
+---@param catalog Catalog
 ---@param mod Mod
 ---@return table<string, boolean>? paths nil if it may reach any file
-local function reach(mod)
+local function reach(catalog, mod)
+  if catalog.has_tests_of_mods then
+    return nil
+  end
   local paths = {}
   for _, item in ipairs(mod.items) do
     if item.op == "slot" or item.op == "template" then
@@ -123,7 +128,7 @@ end
 ---@return Batch
 function batch.run(engine, options)
   local paths, patches, dropped = options.paths or engine:catalog().paths, {}, {}
-  local result = { outputs = {}, diagnostics = {}, dropped = {}, failures = {}, failed = false }
+  local result = { outputs = {}, diagnostics = {}, infos = {}, dropped = {}, failures = {}, failed = false }
   for mod in pairs(options.excluded or {}) do
     dropped[mod] = true
   end
@@ -146,15 +151,24 @@ function batch.run(engine, options)
       for _, patch in ipairs(patches) do
         if patch.culprit == failure.culprit then
           table.insert(result.diagnostics, patch.problem)
+          lists.append(
+            result.infos,
+            lists.filter(patch.infos or {}, function(info)
+              return info.source.mod == failure.culprit
+            end)
+          )
         end
       end
       assert(not dropped[failure.culprit], "a dropped diff failed again")
       table.insert(result.dropped, failure.culprit)
       table.insert(result.failures, { mod = failure.culprit, problem = failure.problem })
-      dropped[failure.culprit], stale = true, not unmet.problem and reach(failure.culprit)
+      dropped[failure.culprit], stale = true, not unmet.problem and reach(engine:catalog(), failure.culprit)
     end
   until not failure
   for index, patch in ipairs(patches) do
+    if patch.infos then
+      lists.append(result.infos, patch.infos)
+    end
     if patch.warnings[1] then
       lists.append(result.diagnostics, patch.warnings)
     end

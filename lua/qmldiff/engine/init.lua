@@ -27,6 +27,7 @@ local load_order = lazy("qmldiff.engine.explaining.load_order") ---@module "qmld
 ---@field on_print? fun(text: string) hears what scripts print
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
 ---@field vet? fun(target: Target, path: string) looks at each QML file that has been edited, and may raise or warn
+---@field overrule? fun(test: BranchTest, holds: boolean): boolean gives each test of a branch its final answer
 ---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's
@@ -104,6 +105,7 @@ end
 ---@field problem? Diagnostic
 ---@field culprit? Mod whose fault the problem is
 ---@field warnings Diagnostic[]
+---@field infos? Statement[]
 
 ---@param target Target
 ---@param blocks Statement[]
@@ -162,6 +164,7 @@ function Engine:patch(path, name, contents, dropped, deliver)
   target.may_keep_streams = not self.hooks
   local _, problem = diagnostic.catch(run_blocks, target, blocks, name, contents)
   local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings, text = nil }
+  patch.infos = target.expansion.infos
   if problem then
     patch.culprit = target:blame(problem) or blocks[1].source.mod
     if problem.kind == "not_found" then

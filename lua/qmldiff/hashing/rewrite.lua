@@ -22,7 +22,7 @@ local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 ---What to do with each kind of token; a missing function or a nil result leaves it as it is.
 ---@class Rewriter
 ---@field hash? fun(text: string, at: integer): string
----@field word? fun(text: string): string?
+---@field word? fun(text: string, at: integer): string?
 ---@field string? fun(text: string, at: integer): string?
 ---@field query fun(text: string, at: integer): string
 ---@field block fun(block: Block): string
@@ -32,6 +32,7 @@ local is_one_word = tokens.raw_grammar(tokens.raw_path * -1)
 ---@return string
 local function transform(reading, rewriter)
   local text, out, copied, previous, in_arguments = reading.source.text, {}, 1, nil, false
+  local follows_call = false
   local function replace(from, stop, new)
     if new then
       table.insert(out, text:sub(copied, from - 1) .. new)
@@ -51,8 +52,9 @@ local function transform(reading, rewriter)
       replace(token.at, token.stop, rewriter[token.kind](token.text, token.at))
     end
     if token.text == "(" or token.text == ")" then
-      in_arguments = token.text == "("
+      in_arguments = token.text == "(" and follows_call
     end
+    follows_call = token.kind == "call" or previous == "RUN" or previous == "@"
     previous = token.text
   end
   return table.concat(out) .. text:sub(copied)
@@ -70,7 +72,7 @@ local function outside_branches(source, missing)
   diff.finish(parser)
   for _, place in ipairs(missing) do
     local is_in_branch = false
-    for _, first in ipairs(parser.nesting.branches or {}) do
+    for _, first in ipairs(parser.branches or {}) do
       is_in_branch = is_in_branch or first.at <= place.at and place.at < (first.chain[#first.chain].closed_at or 0)
     end
     if not is_in_branch then
@@ -121,8 +123,7 @@ end
 ---@param word string
 ---@return string?
 local function hash_of_word(words, word)
-  -- A hash in a keyword's place would not be read as one.
-  if tokens.RESERVED[word] or KEYWORDS[word] or core.is_keyword(word) then
+  if tokens.RESERVED[word] or core.is_keyword(word) then
     return nil
   end
   return words:hash_of(word)
@@ -164,6 +165,16 @@ local function first_known_name(words, code)
   return nil
 end
 
+---@param list DiffToken[]
+---@return table<integer, boolean>
+local function positions_of(list)
+  local positions = {}
+  for _, token in ipairs(list) do
+    positions[token.at] = true
+  end
+  return positions
+end
+
 ---@param source Source
 ---@param hashtab Hashtab resolves what is hashed already
 ---@param words? Hashtab the entries that may be used, if not all of them
@@ -177,7 +188,13 @@ function rewrite.hash(source, hashtab, words)
     return nil, missing, {}
   end
   local rewriter, warnings = {}, {}
-  function rewriter.word(token)
+  local is_name
+  function rewriter.word(token, at)
+    -- A hash in a keyword's place would not be read as one.
+    if KEYWORDS[token] and hash_of_word(words, token) then
+      is_name = is_name or positions_of(lexer.names_like_keywords(source))
+      return is_name[at] and hashed_word(words, token) or nil
+    end
     return hashed_word(words, token)
   end
   function rewriter.string(token, at)

@@ -182,13 +182,21 @@ end
 local function offer_statements(self)
   local nesting = self.typing.nesting
   for _, form in ipairs(forms_of(self)) do
-    if form.op ~= "else" or nesting:is_in_branch() then
+    local continues_chain = statements.continues_chain(form.op)
+    if not continues_chain or nesting:is_in_branch() then
       local item = offer(self, "keyword", form.words, form.help)
-      if form.ends and form.op ~= "else" and self.workspace.client.takes_snippets then
+      if form.ends and not continues_chain and self.workspace.client.takes_snippets then
         item.insertTextFormat, item.insertText =
           AS_SNIPPET, ("%s $1\n\t$0\nEND %s"):format(form.words, form.ends:match("%u+"))
       end
     end
+  end
+  if nesting.top.opener and nesting.top.opener.tests and not nesting.top.body[1] then
+    offer(self, "keyword", "AND")
+    offer(self, "keyword", "OR")
+  end
+  if nesting.top.scope == "tree" and nesting:has_overlap() then
+    offer(self, "keyword", "END TRAVERSE")
   end
   if nesting.top.form then
     offer(self, "keyword", "END " .. nesting.top.form.ends:match("%u+"))

@@ -180,7 +180,16 @@ local function referents_at(workspace, document, at)
   local probe <close> = Probe.at(workspace, document, statement.at)
   if statement.block and statement.block.from <= at then
     return named(workspace, probe, statement, at)
-  elseif probe.frame and statement.tree then
+  end
+  for _, test in ipairs(statement.tests or {}) do
+    if test.at <= at and at <= test.stop then
+      if test.kind == "SLOT" then
+        return fillings_of_slot(workspace:analysis_for(document).engine:catalog(), test.name)
+      end
+      statement = setmetatable({ tree = test.tree, pattern = test.pattern }, { __index = statement })
+    end
+  end
+  if probe.frame and statement.tree then
     return selected(probe.frame, statement, at)
   end
   return probe.state and statement.pattern and matched(probe.state, statement) or {}

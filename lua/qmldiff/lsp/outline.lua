@@ -27,10 +27,7 @@ end
 ---@param statement Statement
 ---@return string name its operands, in words if its hashes are known, and else as they are written
 local function name_of(statement)
-  local name = statement.tree and printer.selector(statement.tree)
-    or statement.path
-    or statement.name
-    or statement.version
+  local name = statement.tree and printer.selector(statement.tree) or statement.path or statement.name
   if not name or name:find(tokens.UNRESOLVED) or not name:find("%S") then
     local head = statement.source.text:sub(statement.at, statement.stop - 1):match("^[^\r\n{]*")
     name = head:match("^%u+%s+(%S.-)%s*$") or FORM_OF[statement.op].words

@@ -30,7 +30,7 @@ end
 ---@param branch Branch
 local function force(branch)
   local first = branch.chain[1]
-  first.body, first.version, first.tree, first.pattern = branch.body, nil, nil, nil
+  first.body, first.condition, first.tests = branch.body, nil, nil
 end
 
 ---@param engine Engine

@@ -67,7 +67,12 @@ function typing.at(text, at, hashtab)
     self.from, self.stop = last.at, at
     self.code = text:sub(start_of_code(text, last.at), at - 1)
   else
-    self.from, self.stop = start_of_run(list, at), end_of_run(text, at, opening or nil)
+    -- The brackets of a condition belong to no word, unlike those of a call.
+    self.from, self.stop = text:match("^%(*()", start_of_run(list, at)), end_of_run(text, at, opening or nil)
+    self.from = math.min(self.from, at)
+    while self.stop > at and text:sub(self.from, self.stop - 1):gsub("%b()", ""):find("%)$") do
+      self.stop = self.stop - 1
+    end
   end
   local function read_before(stop)
     return diff.read_start(Source.new("(typed)", text:sub(1, stop - 1)), hashtab)

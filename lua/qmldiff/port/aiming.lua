@@ -31,7 +31,7 @@ end
 ---@return CoreNode
 local function home_of_body(self, old, new)
   local inside, home = Frame.new(self.old.target, { old }), nil
-  for _, inner in ipairs(self.twin.body) do
+  for _, inner in ipairs(self.twin.body or {}) do
     if inner.op == "locate_all" then
       return new
     end
@@ -212,6 +212,23 @@ function aiming.aim(self)
   self.ported.tree = tree
   local first, last = statement.tree[1], statement.tree[#statement.tree]
   self.file.port.splices:replace(statement.source, first.at, last.stop, selectors.text(tree))
+end
+
+---Aims each selector in the condition of a branch, as if it were the branch's own.
+---@param self Porting
+function aiming.aim_tests(self)
+  local function view(statement, index)
+    return setmetatable({ tree = statement.tests[index].tree }, { __index = statement })
+  end
+  self.ported.tests = {}
+  for index, test in ipairs(self.statement.tests) do
+    local ported = setmetatable({}, { __index = test })
+    self.ported.tests[index] = ported
+    if test.tree then
+      local of_test = { statement = view(self.statement, index), twin = view(self.twin, index), ported = ported }
+      aiming.aim(setmetatable(of_test, { __index = self }))
+    end
+  end
 end
 
 return aiming

@@ -6,6 +6,7 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
+local lists = require("qmldiff.base.lists")
 local printer = require("qmldiff.syntax.printer")
 local renames = require("qmldiff.port.renames")
 local renaming = require("qmldiff.port.renaming")
@@ -21,6 +22,7 @@ local written = require("qmldiff.engine.expanding.written")
 ---@field counterparts Counterparts
 ---@field renames Renames
 ---@field copied table<CoreNode, boolean> what REPLICATE has copied, so that removing it loses nothing
+---@field has_run table<Statement, boolean> the blocks whose statements have run on the new file
 local FilePort = {}
 FilePort.__index = FilePort
 
@@ -34,6 +36,7 @@ local read_block = tokens.grammar(tokens.block)
 function FilePort.open(port, path, new_path, place)
   local self =
     { port = port, new_path = new_path, counterparts = Counterparts.new(), renames = renames.none(), copied = {} }
+  self.has_run = {}
   self.old = Target.open(port.old_engine, (encoding.decode(port.old:read(path, place))))
   self.new = Target.open(port.new_engine, (encoding.decode(port.new:read(new_path, place))))
   if path:sub(-4) == ".qml" then
@@ -179,19 +182,23 @@ end
 ---@param its_renames Renames
 ---@return Statement[]
 function FilePort:renamed_body(body, its_renames)
-  local renamed = {}
-  for index, statement in ipairs(body) do
-    local copy = {
-      block = self:renamed_block(statement, its_renames),
-      body = statement.body and self:renamed_body(statement.body, its_renames),
-    }
+  local function with_patterns(holder)
+    local copy = setmetatable({}, { __index = holder })
     for _, field in ipairs({ "pattern", "limit" }) do
-      local pattern = statement[field]
+      local pattern = holder[field]
       if type(pattern) == "table" and not pattern.quote then
         copy[field] = self:rename_in(pattern, its_renames, true)
       end
     end
-    renamed[index] = setmetatable(copy, { __index = statement })
+    return copy
+  end
+  local renamed = {}
+  for index, statement in ipairs(body) do
+    local copy = with_patterns(statement)
+    copy.block = self:renamed_block(statement, its_renames)
+    copy.body = statement.body and self:renamed_body(statement.body, its_renames)
+    copy.tests = statement.tests and lists.map(statement.tests, with_patterns)
+    renamed[index] = copy
   end
   return renamed
 end

@@ -4,9 +4,10 @@ local FilePort = require("qmldiff.port.file_port")
 local MovedFiles = require("qmldiff.port.moved_files")
 local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
-local Splices = require("qmldiff.port.splices")
+local Splices = require("qmldiff.syntax.splices")
 local Texts = require("qmldiff.port.texts")
 local batch = require("qmldiff.engine.batch")
+local conditions = require("qmldiff.syntax.conditions")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
@@ -120,7 +121,7 @@ local function version_branches(engine)
   for _, mod in ipairs(engine.mods) do
     for _, source in ipairs(mod.sources) do
       for _, first in ipairs(source.branches or {}) do
-        if first.version then
+        if conditions.find_test(first.chain, conditions.is_about_version) then
           lists.append(found, first.chain)
         end
       end
@@ -160,9 +161,13 @@ end
 ---@return boolean
 local function names_a_version(mod)
   for _, source in ipairs(mod.sources) do
-    local first, first_branch = source.statements[1], source.branches and source.branches[1]
-    if first and first.op == "version" or first_branch and first_branch.version then
+    if source.statements[1] and source.statements[1].op == "version" then
       return true
+    end
+    for _, first in ipairs(source.branches or {}) do
+      if conditions.find_test(first.chain, conditions.is_about_version) then
+        return true
+      end
     end
   end
   return false

@@ -3,6 +3,7 @@
 local Counterparts = require("qmldiff.compare.counterparts")
 local FORM_OF = require("qmldiff.syntax.statements").FORM_OF
 local aiming = require("qmldiff.port.aiming")
+local conditions = require("qmldiff.syntax.conditions")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
 local lists = require("qmldiff.base.lists")
@@ -50,6 +51,8 @@ local function prepare(self)
     streams.port(self)
   elseif statement.op == "import" then
     members.follow_import(self)
+  elseif statement.tests then
+    aiming.aim_tests(self)
   elseif statement.tree then
     aiming.aim(self)
   end
@@ -71,16 +74,46 @@ local function prepare(self)
   end
 end
 
+---@param chain Branch[]
+---@return Branch? branch the last of those that loading has kept
+local function last_open_branch(chain)
+  local last
+  for _, branch in ipairs(chain) do
+    if branch.verdict ~= false then
+      last = branch
+    end
+  end
+  return last
+end
+
+---@param branch Branch
+---@return boolean
+local function changes_something(branch)
+  for _, statement in ipairs(branch.body) do
+    if statement.op ~= "info" and statement.op ~= "error" then
+      return true
+    end
+  end
+  return false
+end
+
 ---After a chain's last branch: if the new file has taken none, the mod would quietly do less there.
 ---@param self Porting
 ---@return Diagnostic?
 local function check_chain(self)
   local chain = self.statement.chain
-  if not chain or chain[#chain] ~= self.statement then
+  if not chain or last_open_branch(chain) ~= self.statement then
     return nil
   end
   local was_taken = self.old.taken and self.old.taken[self.twin.chain]
   local is_taken = self.new.taken and self.new.taken[chain]
+  local of_mods = conditions.find_test(chain, conditions.is_about_mods)
+  for _, branch in ipairs(chain) do
+    if of_mods and branch.verdict ~= false and not self.file.has_run[branch] and changes_something(branch) then
+      local message = "this branch is not taken with the mods at hand, so it is not ported; try it with `check`"
+      self.file:warn(branch, message)
+    end
+  end
   if was_taken and not is_taken then
     return diagnostic.new("error", chain[1], "a branch of this IF is taken in the old version, and none in the new")
   end
@@ -110,6 +143,7 @@ local function hooks_for(file, twins)
     if not problem and not porting.is_dropped then
       inner, failure = diagnostic.catch(interpreter.start, site, ported)
     end
+    file.has_run[statement] = inner ~= nil
     report(site, problem or failure, not problem)
     local old_inner = same and interpreter.start(twin.site, same)
     report(site, same and check_chain(porting))

@@ -66,7 +66,8 @@ local function survey(body)
   local is_plain, ops = true, {}
   walk.statements(body, function(statement)
     ops[statement.op] = true
-    is_plain = is_plain and not (statement.slot or statement.template or statement.chain or statement.index)
+    local says_more = statement.chain or statement.index or statement.text
+    is_plain = is_plain and not (statement.slot or statement.template or says_more)
     for _, block in ipairs(walk.blocks(statement)) do
       is_plain = is_plain and not (block.markers or block.file)
     end

@@ -1,6 +1,6 @@
 -- The two ends of a port: a diff as it is read, in plain words, and as it is written back.
 local Source = require("qmldiff.base.source")
-local Splices = require("qmldiff.port.splices")
+local Splices = require("qmldiff.syntax.splices")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
@@ -48,7 +48,7 @@ function Texts:plain(source)
     -- A branch for the new version has the new version's names.
     text, missing = rewrite.revert(Source.new(source.name, text), self:hashtab("new"))
   end
-  if missing[1] and not parser.nesting.branches then
+  if missing[1] and not parser.branches then
     error(missing_hashes.errors(missing, self:hashtab("old"))[1], 0)
   end
   self.hashed[source.name] = source.text
@@ -126,7 +126,7 @@ function Texts:write(name, ported)
   local parser, conflicts = diff.open(Source.new(name, text), self:hashtab("new")), {}
   diff.finish(parser)
   -- A branch may be for another version.
-  if not parser.nesting.branches then
+  if not parser.branches then
     for _, missing in ipairs(parser.missing) do
       local message = "the update has no `%s`, so this hash will not resolve"
       table.insert(conflicts, diagnostic.new("error", missing, message:format(both:get(missing.hash) or missing.hash)))

@@ -13,7 +13,12 @@ local diff = {}
 
 local READERS, STARTERS, next_word = grammar.READERS, Nesting.STARTERS, tokens.next_word
 
+-- The first pass may find the IFs that are nested, and the second the blocks that overlap.
+local MOST_PASSES = 3
+
 ---@class Parser: Reading
+---@field scope ScopeName of the text as a whole
+---@field branches? Branch[] every IF
 ---@field at integer
 ---@field nesting Nesting
 ---@field problems Diagnostic[]
@@ -90,14 +95,32 @@ local function read_statements(parser)
   return true
 end
 
+---Puts the parser at the start of its text.
+---@param parser Parser
+---@param readings? Readings
+local function rewind(parser, readings)
+  parser.problems, parser.missing = {}, {}
+  parser.nesting = Nesting.new(parser.scope, parser.problems, readings)
+  parser.at, parser.list = next_word(parser.source.text), parser.nesting.top.body
+  parser.destroyer, parser.failed_at, parser.file_blocks = nil, nil, nil
+end
+
 ---@param parser Parser
 local function read_past_mistakes(parser)
+  local passes = 1
   while true do
     local done, problem = diagnostic.catch(read_statements, parser)
-    if done then
+    local branching = parser.nesting.branching
+    local readings = done and branching and passes < MOST_PASSES and branching:better_readings()
+    if readings then
+      passes = passes + 1
+      rewind(parser, readings)
+    elseif done then
+      parser.branches = branching and branching.chains
       return
+    else
+      mistakes.recover(parser, here(parser), problem)
     end
-    mistakes.recover(parser, here(parser), problem)
   end
 end
 
@@ -106,19 +129,10 @@ end
 ---@param scope ScopeName
 ---@return Parser
 local function new_parser(source, hashtab, scope)
-  local problems = {}
-  local nesting = Nesting.new(scope, problems)
-  return {
-    source = source,
-    hashtab = hashtab,
-    at = next_word(source.text),
-    nesting = nesting,
-    only_versions = false,
-    has_pins = source.text:find(";pin:", 1, true) ~= nil,
-    list = nesting.top.body,
-    missing = {},
-    problems = problems,
-  }
+  local parser = { source = source, hashtab = hashtab, scope = scope }
+  parser.has_pins = source.text:find(";pin:", 1, true) ~= nil
+  rewind(parser)
+  return parser
 end
 
 ---Reads only the VERSION statements at the top, since a diff for another version may not resolve.

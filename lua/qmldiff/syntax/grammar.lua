@@ -1,8 +1,11 @@
 -- The operands of statements, and the readers that the rows of syntax/statements.lua make of them.
+local lazy = require("qmldiff.base.lazy")
 local lpeg = require("lpeg")
 local selector = require("qmldiff.syntax.selector")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
+
+local conditions = lazy("qmldiff.syntax.conditions") ---@module "qmldiff.syntax.conditions"
 
 local Cc, Cg, Cp, Ct, P = lpeg.Cc, lpeg.Cg, lpeg.Cp, lpeg.Ct, lpeg.P
 local expected, keyword, rule, skip = tokens.expected, tokens.keyword, tokens.rule, tokens.skip
@@ -55,24 +58,60 @@ local stream_pattern = rule(
 local function next_statement()
   local starter = P(false)
   for _, form in ipairs(statements.FORMS) do
-    if not tokens.RESERVED[form.first_word] and form.within:find("tree") and form.op ~= "else" then
+    if not (tokens.RESERVED[form.first_word] or statements.continues_chain(form.op)) and form.within:find("tree") then
       starter = starter + P(form.first_word)
     end
   end
-  local operand = tokens.word + skip * lpeg.S("?`") + keyword("VERSION")
-  return skip * starter * -tokens.raw_path * operand
-    + keyword("ELSE")
-      * lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
-        return parser.nesting:is_in_branch()
-      end)
+  local operand = tokens.word + tokens.string + skip * lpeg.S("?(") + keyword("VERSION") + keyword("SLOT")
+  local in_branch = lpeg.Cmt(lpeg.Carg(1), function(_, _, parser)
+    return parser.nesting:is_in_branch()
+  end)
+  return skip * starter * -tokens.raw_path * operand + (keyword("ELSE") + keyword("ELIF")) * in_branch
 end
 
+---Captures a BranchTest.
 ---@return Pattern
 local function branch_test()
-  local question = keyword("VERSION") * field("version", tokens.text + expected("a version"))
-    + keyword("HAS") * (in_stream * field("pattern", stream_pattern) + only_in("tree") * field("tree", selector.tree))
-    + expected("VERSION, or inside AFFECT or REBUILD also HAS", { keywords = { "HAS", "NOT", "VERSION" } })
-  return (keyword("NOT") * field("negated", Cc(true))) ^ -1 * question
+  local Named = lpeg.Cg
+  local function kind(word)
+    return keyword(word) * Named(Cc(word), "kind")
+  end
+  local function named(operand)
+    return Named(tokens.here, "operand_at") * Named(operand, "name")
+  end
+  local in_tree, tree = only_in("tree"), Named(selector.tree, "tree")
+  local version = kind("MATCHES") * named(tokens.text + expected("a regular expression"))
+    + Named(Cc("VERSION"), "kind") * named(tokens.text + expected("a version", { keywords = { "MATCHES" } }))
+  local of_mods = kind("SLOT") * named(any_name + expected("a name", { operand = "slot" }))
+    + kind("DIFF") * named(tokens.text + expected("the name of a diff", { operand = "file" }))
+  local function refusal(words)
+    local choices = { "NOT", table.unpack(words) }
+    return expected(("%s or `(`"):format(table.concat(choices, ", ")), { keywords = choices })
+  end
+  local question = keyword("VERSION") * version
+    + in_tree * ((kind("EXISTS") + kind("HAS")) * tree + of_mods)
+    + in_stream * (kind("HAS") * Named(stream_pattern, "pattern") + of_mods)
+    + in_tree * refusal({ "EXISTS", "HAS", "VERSION", "DIFF", "SLOT" })
+    + in_stream * refusal({ "HAS", "VERSION", "DIFF", "SLOT" })
+    + expected("VERSION, since the other tests work only inside AFFECT", { keywords = { "NOT", "VERSION" } })
+  return Ct(Named(tokens.here, "at") * question * Named(Cp(), "stop"))
+end
+
+---A condition is read as a flat list, since LPeg's own stack is too small for brackets of any depth.
+---@return Pattern
+local function condition()
+  local function mark(word)
+    local token = word:find("%u") and keyword(word) or tokens.symbol(word)
+    return Ct(lpeg.Cg(tokens.here, "at") * token * lpeg.Cg(Cc(word), "word"))
+  end
+  local term = rule("term", (mark("NOT") + mark("(")) ^ 0 * branch_test() * mark(")") ^ 0)
+  local words = Ct(term * ((mark("AND") + mark("OR")) * term) ^ 0)
+  return (lpeg.Carg(1) * lpeg.Carg(2) * words)
+    / function(parser, branch, list)
+      local grouped
+      grouped, branch.tests, branch.mixed_at = conditions.group(parser.source, list)
+      return "condition", grouped
+    end
 end
 
 ---Each captures some of a statement's fields.
@@ -98,7 +137,8 @@ local OPERANDS = {
   script = function() return operand_at * field("path", tokens.text) end,
   version = function() return operand_at * field("name", tokens.text + expected("a version")) end,
   call = function() return field("call", selector.call + expected("an action's name")) end,
-  test = branch_test,
+  text = function() return field("text", tokens.text + expected("a text")) end,
+  condition = condition,
 }
 
 function OPERANDS.side()
@@ -122,8 +162,11 @@ function OPERANDS.import()
 end
 
 function OPERANDS.further_test()
+  local is_joined = lpeg.Cmt(lpeg.Carg(1) * lpeg.Carg(2), function(_, _, parser, branch)
+    return not parser.nesting.readings.nested_ifs[branch.at]
+  end)
   -- An IF on the next line is a statement of the ELSE, with an END IF of its own.
-  return (lpeg.S(" \t") ^ 1 * #P("IF") * keyword("IF") * branch_test()) ^ -1
+  return (lpeg.S(" \t") ^ 1 * #P("IF") * keyword("IF") * is_joined * condition()) ^ -1
 end
 
 ---@type table<string, Pattern>

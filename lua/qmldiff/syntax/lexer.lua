@@ -1,8 +1,10 @@
 -- A diff's tokens as a list, for the tools that must work on a text that may not parse.
 local diagnostic = require("qmldiff.base.diagnostic")
+local diff = require("qmldiff.syntax.diff")
 local lpeg = require("lpeg")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
+local walk = require("qmldiff.syntax.walk")
 
 local Cc, Cp, P, S = lpeg.Cc, lpeg.Cp, lpeg.P, lpeg.S
 
@@ -68,6 +70,29 @@ function lexer.read(reading, from)
     at, kind, stop = read_next(text, token.stop)
   end
   return list
+end
+
+---The words that are spelt like a keyword, and that the parser takes for a name. A faulty diff has none.
+---@param source Source
+---@return DiffToken[]
+function lexer.names_like_keywords(source)
+  local parser, keywords, names = diff.open(source), statements.keywords(), {}
+  parser.keyword_stops = {}
+  diff.finish(parser)
+  if parser.problems[1] then
+    return names
+  end
+  local stops = parser.keyword_stops
+  walk.statements(parser.list, function(statement)
+    stops[statement.at + #statements.FORM_OF[statement.op].first_word] = true
+    stops[statement.closed_stop or 0] = true
+  end)
+  for _, token in ipairs(lexer.read({ source = source, missing = {} })) do
+    if keywords[token.text] and not tokens.RESERVED[token.text] and not stops[token.stop] then
+      table.insert(names, token)
+    end
+  end
+  return names
 end
 
 ---@class WrittenHash

@@ -1,8 +1,11 @@
 -- The blocks that are open while a diff is read. It gives each statement to the block that it is in,
 -- and each END to the block that it closes, so that what runs a diff sees only a tree.
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
 local statements = require("qmldiff.syntax.statements")
+
+local Branching = lazy("qmldiff.syntax.branching") ---@module "qmldiff.syntax.branching"
 
 ---It holds only while its block is open: the next block at its depth takes it over.
 ---@class OpenBlock
@@ -18,7 +21,8 @@ local statements = require("qmldiff.syntax.statements")
 ---@class Nesting
 ---@field top OpenBlock
 ---@field problems Diagnostic[]
----@field branches? Statement[] every IF
+---@field readings Readings
+---@field branching? Branching set at the first branch
 ---@field damaged? boolean some text was passed over, and may have had an END
 local Nesting = {}
 Nesting.__index = Nesting
@@ -52,11 +56,24 @@ end
 
 ---@param scope ScopeName
 ---@param problems Diagnostic[] receives the blocks that are never closed
+---@param readings? Readings what an earlier pass over the same text has found
 ---@return Nesting
-function Nesting.new(scope, problems)
+function Nesting.new(scope, problems, readings)
   local whole = { scope = scope, body = {}, depth = scope == "file" and -1 or 0 }
   whole.outermost = whole
-  return setmetatable({ top = whole, problems = problems }, Nesting)
+  readings = readings or { nested_ifs = {}, overlaps = {} }
+  return setmetatable({ top = whole, problems = problems, readings = readings }, Nesting)
+end
+
+---@return integer position of the statement that set the present scope, or 0 if there is none
+function Nesting:scope_at()
+  local opener = self.top.outermost.opener
+  return opener and opener.at or 0
+end
+
+---@return boolean overlaps here, TRAVERSE and END TRAVERSE are separate statements, and no block
+function Nesting:has_overlap()
+  return self.readings.overlaps[self:scope_at()] == true
 end
 
 ---@return OpenBlock[] blocks those that a statement has opened, the innermost first
@@ -114,7 +131,7 @@ end
 
 ---@return boolean
 function Nesting:is_in_branch()
-  return self.top.form ~= nil and self.top.form.is_branch == true
+  return self:open_branch() ~= nil
 end
 
 ---@return boolean
@@ -126,49 +143,27 @@ function Nesting:is_outermost_but_for_branches()
   return block == self.top.outermost
 end
 
----Closes the blocks that may stay open, if a branch is what holds them.
----@return Branch? branch the one that is open then
-function Nesting:return_to_branch()
+---@return OpenBlock? block the innermost branch, unless a block that must be closed first is open inside it
+function Nesting:open_branch()
   local block = self.top
   while block.form and block.form.may_stay_open do
     block = block.outer --[[@as OpenBlock]]
   end
-  if not (block.form and block.form.is_branch) then
-    return nil
-  end
-  self.top = block
-  return block.opener --[[@as Branch]]
-end
-
----Starts a chain for an IF. An ELSE ends the branch before it, and joins that chain.
----@param branch Branch
-function Nesting:chain(branch)
-  self.branches = self.branches or {}
-  if branch.op == "if" then
-    branch.chain = { branch }
-    table.insert(self.branches, branch)
-    return
-  end
-  local earlier = self:return_to_branch()
-  if not earlier then
-    return diagnostic.raise(branch, "this ELSE has no IF")
-  elseif not (earlier.version or earlier.tree or earlier.pattern or self.damaged) then
-    table.insert(self.problems, diagnostic.new("error", branch, "nothing may follow a plain ELSE but END IF"))
-  end
-  earlier.closed_at, earlier.closed_stop, branch.chain = branch.at, branch.at, earlier.chain
-  table.insert(branch.chain, branch)
-  self:pop()
+  return block.form and block.form.is_branch and block or nil
 end
 
 ---@param statement Statement
 function Nesting:add(statement)
   local form = FORM_OF[statement.op]
   if form.is_branch then
-    self:chain(statement --[[@as Branch]])
+    self.branching = self.branching or Branching.new(self)
+    self.branching:add(statement --[[@as Branch]])
   end
   local body = self.top.body
   body[#body + 1] = statement
-  if form.holds then
+  if form.may_stay_open and next(self.readings.overlaps) and self:has_overlap() then
+    return
+  elseif form.holds then
     self:open(statement, form)
   elseif form.outermost and not self:is_outermost_but_for_branches() then
     self:fault(statement, form.words .. " may only stand outside TRAVERSE and REPLICATE")
@@ -184,7 +179,7 @@ function Nesting:open_broken(place, first_word, second_word)
     if form.holds and (form.words == first_word or form.words == first_word .. " " .. second_word) then
       local statement = place --[[@as Statement]]
       statement.op, statement.chain, statement.stop = form.op, {}, statement.at
-      return form.op ~= "else" and self:open(statement, form)
+      return not statements.continues_chain(form.op) and self:open(statement, form)
     end
   end
 end
@@ -224,8 +219,11 @@ end
 ---@param word string that word
 ---@return boolean taken false if it belongs to a block further out, and must be given again
 function Nesting:close(source, at, stop, word)
-  if word == "IF" then
-    self:return_to_branch()
+  if word == "TRAVERSE" and next(self.readings.overlaps) and self.top.scope == "tree" and self:has_overlap() then
+    table.insert(self.top.body, { op = "end_traverse", source = source, at = at, stop = stop })
+    return true
+  elseif self.branching and self.branching:takes_end(word) then
+    return true
   end
   local top, outermost = self.top, self.top.outermost
   if top.form and CLOSERS[top.form][word] then

@@ -138,6 +138,7 @@ end
 ---@field new_name? string
 ---@field index? integer
 ---@field path? string
+---@field text? string
 ---@field words? string[]
 ---@field pin? string
 ---@field body? NewStatement[]
@@ -153,6 +154,7 @@ local OPERANDS = {
   new_name = function(statement) return printer.word(statement.new_name) end,
   index = function(statement) return tostring(statement.index) end,
   target = function(statement) return printer.word(statement.path) end,
+  text = function(statement) return printer.quoted(statement.text, "`") end,
   import = function(statement) return table.concat(statement.words, " ") end,
 }
 OPERANDS.step, OPERANDS.file, OPERANDS.slot, OPERANDS.version =

@@ -26,7 +26,8 @@ local statements = {}
 ---@field closed_at? integer the position of its END
 ---@field closed_stop? integer and that after the word which follows
 ---@field pin? Pin
----@field version? string what a branch asks for
+---@field text string of an INFO or an ERROR
+---@field tests? BranchTest[] of a branch that has a condition
 ---@field missing? MissingHash a branch's first unknown hash, which is an error only if it is taken
 ---@field chain? Branch[] set for a branch
 
@@ -140,10 +141,19 @@ local ROWS = {
     cursor = "needs", help = "Moves a member to the cursor." },
   { op = "retype", words = "RETYPE", rest = "<tree> TO <new_name>", within = "tree", purpose = "enter",
     destroys = "type", help = "Changes an object's type." },
-  { op = "if", words = "IF", rest = "<test>", within = ANYWHERE, destroys = "nothing", holds = "same", ends = "IF",
-    is_branch = true, help = "Runs statements only for a version, or if something is there." },
+  { op = "if", words = "IF", rest = "<condition>", within = ANYWHERE, destroys = "nothing", holds = "same",
+    ends = "IF", is_branch = true, help = "Runs statements only if the condition holds." },
+  { op = "elif", words = "ELIF", rest = "<condition>", within = ANYWHERE, destroys = "nothing", holds = "same",
+    ends = "IF", is_branch = true, help = "Runs statements if the condition holds and no earlier branch has run." },
   { op = "else", words = "ELSE", rest = "<further_test>", within = ANYWHERE, destroys = "nothing", holds = "same",
     ends = "IF", is_branch = true, help = "Runs statements if no earlier branch has." },
+  { op = "info", words = "INFO", rest = "<text>", within = "file tree stream", destroys = "nothing",
+    help = "Writes a line to the log." },
+  { op = "error", words = "ERROR", rest = "<text>", within = "file tree stream", destroys = "nothing",
+    help = "Makes this mod fail, with that reason." },
+  -- Only syntax/nesting.lua makes this one, where a TRAVERSE and an IF overlap.
+  { op = "end_traverse", words = "END TRAVERSE", within = "", in_original = true, destroys = "nothing",
+    cursor = "sets" },
   { op = "require", words = "REQUIRE", rest = "<file>", within = "file", destroys = "nothing",
     help = "Fails unless that mod is loaded, and works." },
   { op = "slot", words = "SLOT", rest = "<slot>", within = "file", in_original = true, destroys = "nothing",
@@ -172,7 +182,7 @@ for _, form in ipairs(statements.FORMS) do
 end
 
 -- The keywords inside operands.
-local OTHER_KEYWORDS = "END AFTER ALL BEFORE FILE HAS LOCATED NOT QUERY STREAM"
+local OTHER_KEYWORDS = "AFTER ALL AND BEFORE DIFF EXISTS FILE HAS LOCATED MATCHES NOT OR QUERY STREAM"
 
 ---Every word that the grammar takes as a keyword somewhere, reserved or not.
 ---@return table<string, boolean>
@@ -185,6 +195,13 @@ function statements.keywords()
     keywords[word] = true
   end
   return keywords
+end
+
+---Whether it is an ELIF or an ELSE.
+---@param op string
+---@return boolean
+function statements.continues_chain(op)
+  return op == "elif" or op == "else"
 end
 
 ---@param statement Statement

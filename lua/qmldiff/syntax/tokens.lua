@@ -18,6 +18,7 @@ local V = lpeg.V
 ---@field source Source
 ---@field hashtab? Hashtab
 ---@field missing MissingHash[]
+---@field keyword_stops? table<integer, boolean> receives the position after each keyword that is not reserved
 
 ---@class MissingHash: Place
 ---@field hash string
@@ -146,10 +147,23 @@ local word_rules = { skip = lexical.skip, raw_path = lexical.raw_path, wide_spac
 ---Returns the position of the next token, the word there, and the position after that.
 tokens.next_word = grammar_of(skip * Cp() * C(tokens.raw_word + "") * Cp(), { word_rules })
 
+---@param stop integer
+---@param reading Reading
+---@return true
+local function note_keyword(_, stop, reading)
+  if reading.keyword_stops then
+    reading.keyword_stops[stop] = true
+  end
+  return true
+end
+
 ---@param word string
 ---@return Pattern
 function tokens.keyword(word)
-  return skip * P(word) * word_end
+  if tokens.RESERVED[word] then
+    return skip * P(word) * word_end
+  end
+  return skip * P(word) * word_end * Cmt(Carg(1), note_keyword)
 end
 
 ---@param text string

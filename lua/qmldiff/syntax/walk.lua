@@ -14,15 +14,24 @@ function walk.statements(statements, visit, outer)
   end
 end
 
+---What has a statement's selectors and patterns: the tests of a branch, or else the statement itself.
+---@param statement Statement
+---@return (Statement|BranchTest)[]
+function walk.searches(statement)
+  return statement.tests or { statement }
+end
+
 ---A statement's blocks of code and its patterns, but not its queries.
 ---@param statement Statement
 ---@return Block[]
 function walk.blocks(statement)
   local blocks = {}
-  for _, field in ipairs({ "pattern", "limit", "defaults", "block" }) do
-    local found = statement[field]
-    if type(found) == "table" and not found.quote then
-      table.insert(blocks, found)
+  for _, holder in ipairs(walk.searches(statement)) do
+    for _, field in ipairs({ "pattern", "limit", "defaults", "block" }) do
+      local found = holder[field]
+      if type(found) == "table" and not found.quote then
+        table.insert(blocks, found)
+      end
     end
   end
   return blocks

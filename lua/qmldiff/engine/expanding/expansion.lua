@@ -17,6 +17,7 @@ local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 ---@field slots_disabled? boolean
 ---@field target? Target takes the warnings
 ---@field warned? table<string, boolean>
+---@field infos? Statement[] each INFO that has been reached
 ---@field package slots table<string, Code> unset, like the next two, until a slot is read
 ---@field package open table<string, boolean> the slots that are being written out
 ---@field package sizes table<string, integer>

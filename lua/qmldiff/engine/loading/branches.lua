@@ -1,15 +1,14 @@
--- IF and ELSE. Each branch is a statement with a body, and they follow each other. What the version or an
--- unknown hash decides is known when the diff is loaded; the rest waits for the QML.
+-- Settles the branches of a diff as far as its version and its unknown hashes do. Each branch is a statement
+-- with a body, and those of a chain follow each other. engine/running/choices.lua settles the rest.
+local conditions = require("qmldiff.syntax.conditions")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lazy = require("qmldiff.base.lazy")
 local lists = require("qmldiff.base.lists")
 local version_pattern = require("qmldiff.base.version_pattern")
 
-local branches = {}
+local Regex = lazy("qmldiff.syntax.regex") ---@module "qmldiff.syntax.regex"
 
----@class Branch: Statement
----@field chain Branch[] the IF, and each ELSE after it
----@field negated? boolean
----@field verdict? boolean set if it does not depend on the QML
+local branches = {}
 
 ---@class Deciding
 ---@field parser Parser
@@ -39,24 +38,78 @@ local function excuse_hashes(self, from, stop)
 end
 
 ---@param self Deciding
----@param branch Branch
----@return boolean? holds nil if only the QML can tell
-local function test_at_loading(self, branch)
-  if not (branch.version or branch.tree or branch.pattern) then
-    return true
-  elseif excuse_hashes(self, branch.at, branch.stop)[1] then
-    return branch.negated == true
-  elseif not branch.version then
+---@param place Place
+---@param message string
+local function warn(self, place, message)
+  table.insert(self.mod.warnings, diagnostic.new("warning", place, message))
+end
+
+---@param self Deciding
+---@param test BranchTest
+---@return boolean holds
+---@return string? problem
+local function matches_regex(self, test)
+  local operand = { source = test.source, at = test.operand_at }
+  local escape = test.source.text:sub(test.operand_at, test.stop - 1):gsub("\\\\", ""):match("\\[dws]")
+  if escape then
+    warn(self, operand, ("a string drops the backslash of `%s`; write `\\%s`"):format(escape, escape))
+  end
+  local regex, problem = Regex.new(test.name)
+  if not regex then
+    return false, "this is not a regular expression: " .. problem
+  end
+  return self.version ~= nil and regex:test(self.version)
+end
+
+---@param self Deciding
+---@param test BranchTest
+---@return boolean? holds nil if only the QML or the other mods can tell
+local function test_at_loading(self, test)
+  if excuse_hashes(self, test.at, test.stop)[1] then
+    return false
+  elseif not conditions.is_about_version(test) then
     return nil
   end
-  local advice = version_pattern.advice(branch.version)
-  if advice then
-    table.insert(self.parser.problems, diagnostic.new("error", branch, advice))
-  elseif not self.version then
-    local message = "the version is not known, so this VERSION counts as another one; give --version"
-    table.insert(self.mod.warnings, diagnostic.new("warning", branch, message))
+  local holds, problem
+  if test.kind == "MATCHES" then
+    holds, problem = matches_regex(self, test)
+  else
+    holds = self.version ~= nil and version_pattern.matches(test.name, self.version)
+    problem = version_pattern.advice(test.name)
   end
-  return (self.version ~= nil and version_pattern.matches(branch.version, self.version)) ~= (branch.negated == true)
+  if problem then
+    table.insert(self.parser.problems, diagnostic.new("error", test, problem))
+  elseif not self.version then
+    warn(self, test, "the version is not known, so this VERSION counts as another one; give --version")
+  end
+  return holds
+end
+
+---@param self Deciding
+---@param branch Branch
+---@return boolean? holds nil if only the QML or the other mods can tell
+local function condition_at_loading(self, branch)
+  if branch.mixed_at then
+    local message = "AND and OR have one rank, so all that follows the first of them is one group; add brackets"
+    warn(self, { source = branch.source, at = branch.mixed_at }, message)
+  end
+  for _, test in ipairs(branch.tests or {}) do
+    test.verdict = test_at_loading(self, test)
+    self.mod.tests_other_mods = self.mod.tests_other_mods or conditions.is_about_mods(test)
+  end
+  local outcome = conditions.reduce(branch, function(test)
+    return test.verdict == nil and "open" or test.verdict
+  end)
+  if type(outcome) == "string" then
+    return nil
+  end
+  return outcome
+end
+
+---@param test BranchTest
+---@return boolean
+local function is_about_qml(test)
+  return test.kind == "EXISTS" or test.kind == "HAS"
 end
 
 ---@param self Deciding
@@ -66,7 +119,7 @@ local function discard(self, branch)
   for _, place in ipairs(self.parser.missing) do
     if place.at >= branch.at and place.at < stop then
       self.excused[place] = true
-      if branch.version and not self.version then
+      if not self.version and conditions.find_test(branch.chain, conditions.is_about_version) then
         table.insert(self.mod.undecided, place)
       end
     end
@@ -86,7 +139,7 @@ local function decide_chain(self, chain, remaining)
   local is_decided, waits = false, false
   for _, branch in ipairs(chain) do
     if not is_decided then
-      branch.verdict = test_at_loading(self, branch)
+      branch.verdict = condition_at_loading(self, branch)
     end
     if is_decided or branch.verdict == false then
       discard(self, branch)
@@ -94,7 +147,12 @@ local function decide_chain(self, chain, remaining)
       is_decided, waits = branch.verdict == true, waits or branch.verdict == nil
       decide_body(self, branch.body)
       if waits then
-        branch.missing = excuse_hashes(self, branch.stop, branch.closed_at or branch.stop)[1]
+        local unknown = excuse_hashes(self, branch.stop, branch.closed_at or branch.stop)
+        branch.missing = unknown[1]
+        -- Whether it is taken does not depend on the firmware, so every firmware should have its hashes.
+        if not conditions.find_test(chain, is_about_qml) then
+          lists.append(self.mod.undecided, unknown)
+        end
         table.insert(remaining, branch)
       else
         lists.append(remaining, branch.body)
@@ -110,7 +168,7 @@ function decide_body(self, body)
   for _, statement in ipairs(body) do
     if statement.op == "if" then
       decide_chain(self, statement.chain, remaining)
-    elseif statement.op ~= "else" then
+    elseif not statement.chain then
       decide_body(self, statement.body or {})
       table.insert(remaining, statement)
     end
@@ -131,26 +189,6 @@ function branches.decide(parser, mod, version)
     end
   end
   parser.missing = needed
-end
-
----Whether this is the first branch of its chain whose test holds. Ask for each, in order.
----@param place Frame|StreamState keeps the choice
----@param branch Branch
----@param has fun(branch: Branch): boolean
----@return boolean
-function branches.is_taken(place, branch, has)
-  place.taken = place.taken or {}
-  if place.taken[branch.chain] or not (branch.verdict or has(branch) ~= (branch.negated == true)) then
-    return false
-  end
-  place.taken[branch.chain] = true
-  if branch.missing then
-    diagnostic.raise(
-      branch.missing,
-      ("Cannot resolve hash %s required by %s"):format(branch.missing.hash, branch.source.name)
-    )
-  end
-  return true
 end
 
 return branches

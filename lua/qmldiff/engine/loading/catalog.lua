@@ -10,6 +10,7 @@ local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 ---@field paths string[] the affected files, in order of first AFFECT
 ---@field affects table<string, Statement[]>
 ---@field has_requirements? boolean
+---@field has_tests_of_mods? boolean some mod has a DIFF or a SLOT test
 ---@field slot_names string[]
 ---@field slots table<string, Statement[]> the SLOT blocks
 ---@field templates table<string, Statement>
@@ -43,6 +44,7 @@ function Catalog:add(mod, brought)
   table.insert(self.mods, mod)
   mod.order = #self.mods
   self.has_requirements = self.has_requirements or mod.requirements ~= nil
+  self.has_tests_of_mods = self.has_tests_of_mods or mod.tests_other_mods
   for identity, source in pairs(mod.files) do
     self.files[identity] = source
   end
@@ -118,8 +120,16 @@ function Catalog:audit_slots(dropped)
       read[name], queue[#queue + 1] = true, name
     end
   end
+  local is_tested = {}
   for _, path in ipairs(self.paths) do
     walk.slot_reads(self:blocks(path, dropped), reach)
+    walk.statements(self:blocks(path, dropped), function(statement)
+      for _, test in ipairs(statement.tests or {}) do
+        if test.kind == "SLOT" then
+          is_tested[test.name] = true
+        end
+      end
+    end)
   end
   for _, name in ipairs(queue) do
     walk.slot_reads(Catalog.without(self.slots[name], dropped), reach)
@@ -136,8 +146,10 @@ function Catalog:audit_slots(dropped)
   end
   for _, name in ipairs(self.slot_names) do
     local first = not read[name] and Catalog.without(self.slots[name], dropped)[1]
-    if first then
+    if first and not is_tested[name] then
       table.insert(found, diagnostic.new("warning", first, ("the slot `%s` is filled but never read"):format(name)))
+    end
+    if first then
       find_cycle(name, first)
     end
   end

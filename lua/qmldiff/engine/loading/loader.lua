@@ -18,6 +18,7 @@ local version_pattern = lazy("qmldiff.base.version_pattern") ---@module "qmldiff
 
 ---@class Mod
 ---@field name string
+---@field link_target? string if that name is a symbolic link
 ---@field items Statement[] its AFFECT, SLOT, TEMPLATE and LOAD EXTERNAL statements, in load order
 ---@field files table<string, Source> each file that it read, by identity
 ---@field sources Source[] its diffs, in the order of reading
@@ -27,7 +28,9 @@ local version_pattern = lazy("qmldiff.base.version_pattern") ---@module "qmldiff
 ---@field registry Registry
 ---@field problems Diagnostic[] apart from missing hashes
 ---@field missing MissingHash[]
----@field undecided MissingHash[] those of branches that were left out only because the version is not known
+---@field undecided MissingHash[] those of the branches that this firmware may take, with a version or other mods
+---@field tests_other_mods? boolean it has a DIFF or a SLOT test
+---@field infos? Statement[] each INFO that loading has reached
 ---@field requirements? Statement[]
 ---@field warnings Diagnostic[]
 ---@field skipped? "version"|"duplicate"
@@ -107,7 +110,7 @@ local function resolve_path(loading, statement)
         .. statement.path
     )
   end
-  return files.join(files.split(statement.source.name), (statement.path:gsub("^%./+", "")))
+  return files.beside(statement.source, statement.path)
 end
 
 local read_file
@@ -132,6 +135,15 @@ function STATEMENTS.lua(loading, statement)
   end
   source.loaded_by, source.mod, loading.mod.files[identity] = statement, loading.mod, source
   loading.engine.scripting().sandbox_of(loading.mod, loading.engine):run_file(source, statement)
+end
+
+function STATEMENTS.info(loading, statement)
+  loading.mod.infos = loading.mod.infos or {}
+  table.insert(loading.mod.infos, statement)
+end
+
+function STATEMENTS.error(_, statement)
+  diagnostic.raise(statement, statement.text)
 end
 
 function STATEMENTS.require(loading, statement)
@@ -238,14 +250,13 @@ local function read_source(loading, source, identity)
     end
     return
   end
-  source.statements = parser.list
   table.insert(mod.sources, source)
   local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
   if not parser.list[1] and not parser.problems[1] and source.text ~= loader.NO_EDITS then
     warn(loading, { source = source }, "this diff is empty: it has no statement")
   end
-  source.branches = parser.nesting.branches
+  source.statements, source.branches = parser.list, parser.branches
   if source.branches then
     local version = loading.engine.version or parser.hashtab and parser.hashtab:version()
     branches.decide(parser, mod, version)
@@ -292,6 +303,10 @@ function read_file(loading, path, statement)
   local source = encoding.decode_strictly(path, bytes)
   if loading.engine.translate then
     source = loading.engine.translate(source)
+  end
+  source.link_target = core.entry_kind(path) == "link" and core.real_path(path) or nil
+  if not statement then
+    mod.link_target = source.link_target
   end
   local earlier = mod.files[identity] or loading.catalog.files[identity]
   -- A new file may have got the inode of one that was deleted since it was loaded.

@@ -3,12 +3,33 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local requirements = {}
 
----@param mod Mod
----@param statement Statement
+---@param path? string
+---@param name string a file's name, perhaps with some of the folders above it
 ---@return boolean
-local function is_named(mod, statement)
-  local ending = "/" .. statement.path:gsub("^%./+", "")
-  return ("/" .. mod.name):sub(-#ending) == ending
+local function ends_in(path, name)
+  local ending = "/" .. name:gsub("^%./+", "")
+  return path ~= nil and ("/" .. path):sub(-#ending) == ending
+end
+
+---A mod manager links a mod into the folder under another name, so the name of the link's target counts too.
+---@param mod Mod
+---@param name string
+---@return boolean
+function requirements.is_named(mod, name)
+  return ends_in(mod.name, name) or ends_in(mod.link_target, name)
+end
+
+---Whether the mod is that diff, or has loaded it.
+---@param mod Mod
+---@param name string
+---@return boolean
+function requirements.has_diff(mod, name)
+  for _, source in ipairs(mod.sources) do
+    if ends_in(source.name, name) or ends_in(source.link_target, name) then
+      return true
+    end
+  end
+  return false
 end
 
 ---@param mods Mod[]
@@ -18,7 +39,7 @@ end
 local function fault_of(mods, statement, dropped)
   local fault = "is not loaded: install it"
   for _, mod in ipairs(mods) do
-    if is_named(mod, statement) then
+    if requirements.is_named(mod, statement.path) then
       if dropped[mod] then
         fault = "has failed: install one that works here"
       elseif mod.skipped == "version" then

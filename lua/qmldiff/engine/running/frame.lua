@@ -12,6 +12,7 @@ local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.en
 ---@field cursor? Cursor
 ---@field opener? Statement what chose the roots
 ---@field outer? Frame
+---@field left? { roots: CoreNode[], cursor: Cursor?, opener: Statement? }[] by each open TRAVERSE that is no block
 ---@field taken? table<Branch[], boolean> the chains of which a branch has run
 local Frame = {}
 Frame.__index = Frame

@@ -6,7 +6,7 @@ local limits = require("qmldiff.base.limits")
 local searching = require("qmldiff.engine.selecting.stream_search")
 
 local arguments = lazy("qmldiff.engine.running.arguments") ---@module "qmldiff.engine.running.arguments"
-local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
+local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
 
 local stream = {}
 
@@ -164,15 +164,27 @@ STATEMENTS.replace_code = {
 -- HAS looks where LOCATE would: from the cursor on.
 STATEMENTS["if"] = {
   run = function(state, statement)
-    local is_taken = branches.is_taken(state, statement --[[@as Branch]], function(branch)
-      local finder = searching.prepare(state, branch, branch.pattern)
-      return searching.search(state, branch, finder, searching.ahead(state))[1] ~= nil
+    local is_taken = choices.is_taken(state, statement --[[@as Branch]], function(test)
+      local finder = searching.prepare(state, statement, test.pattern)
+      return searching.search(state, statement, finder, searching.ahead(state))[1] ~= nil
     end)
     return is_taken and state or nil
   end,
 }
-
+STATEMENTS.elif = STATEMENTS["if"]
 STATEMENTS["else"] = STATEMENTS["if"]
+
+STATEMENTS.info = {
+  run = function(state, statement)
+    choices.inform(state, statement)
+  end,
+}
+
+STATEMENTS.error = {
+  run = function(state, statement)
+    choices.refuse(state, statement)
+  end,
+}
 
 STATEMENTS.insert_argument = {
   run = function(state, statement)

@@ -9,8 +9,8 @@ local selection = require("qmldiff.engine.selecting.selection")
 
 local KeptStream = lazy("qmldiff.engine.running.kept_stream") ---@module "qmldiff.engine.running.kept_stream"
 local bindings = lazy("qmldiff.engine.running.bindings") ---@module "qmldiff.engine.running.bindings"
-local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
 local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.selecting.calls"
+local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
 local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
 local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.engine.explaining.explain"
 local imports = lazy("qmldiff.engine.running.imports") ---@module "qmldiff.engine.running.imports"
@@ -66,7 +66,23 @@ STATEMENTS.affect_rebuild = {
 STATEMENTS.traverse = {
   run = function(frame, statement)
     frame:live_roots(statement)
-    return Frame.new(frame.target, frame:matches(statement), statement, frame)
+    local roots = frame:matches(statement)
+    if statement.body then
+      return Frame.new(frame.target, roots, statement, frame)
+    end
+    -- It overlaps with a branch, so it lasts until an END TRAVERSE is reached.
+    frame.left = frame.left or {}
+    table.insert(frame.left, { roots = frame.roots, cursor = frame.cursor, opener = frame.opener })
+    frame.roots, frame.cursor, frame.opener = roots, nil, statement
+    return nil
+  end,
+}
+
+STATEMENTS.end_traverse = {
+  run = function(frame, statement)
+    local left = table.remove(frame.left or {})
+    diagnostic.raise_unless(statement, left, "END TRAVERSE closes nothing here, with the branches that were taken")
+    frame.roots, frame.cursor, frame.opener = left.roots, left.cursor, left.opener
   end,
 }
 
@@ -189,6 +205,9 @@ STATEMENTS.replicate = {
   end,
   finish = function(inner, statement)
     local scratch <close>, outer = inner.target, assert(inner.outer)
+    if inner.left and inner.left[1] then
+      diagnostic.raise(inner.opener, "this TRAVERSE has no END TRAVERSE before END REPLICATE")
+    end
     local closer = { source = statement.source, at = statement.closed_at }
     local root, cursor = inner:only_root(closer), outer:valid_cursor(closer)
     scratch.touched[root] = nil
@@ -207,6 +226,9 @@ STATEMENTS.import = {
     imports.read(statement)
   end,
   run = function(frame, statement)
+    if frame.left and frame.left[1] then
+      diagnostic.raise(statement, "IMPORT may only stand outside TRAVERSE and REPLICATE")
+    end
     imports.add(frame.target, statement)
   end,
 }
@@ -297,14 +319,27 @@ STATEMENTS.retype = {
 
 STATEMENTS["if"] = {
   run = function(frame, statement)
-    local is_taken = branches.is_taken(frame, statement --[[@as Branch]], function(branch)
-      return selection.select(frame.target, frame:live_roots(branch), branch.tree, "member", 1)[1] ~= nil
+    local is_taken = choices.is_taken(frame, statement --[[@as Branch]], function(test)
+      local roots = test.kind == "EXISTS" and { frame:only_root(test) } or frame:live_roots(test)
+      return selection.select(frame.target, roots, test.tree, "member", 1)[1] ~= nil
     end)
     return is_taken and frame or nil
   end,
 }
-
+STATEMENTS.elif = STATEMENTS["if"]
 STATEMENTS["else"] = STATEMENTS["if"]
+
+STATEMENTS.info = {
+  run = function(frame, statement)
+    choices.inform(frame, statement)
+  end,
+}
+
+STATEMENTS.error = {
+  run = function(frame, statement)
+    choices.refuse(frame, statement)
+  end,
+}
 
 STATEMENTS.run = {
   inspect = function(target, statement)

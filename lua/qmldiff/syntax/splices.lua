@@ -42,32 +42,40 @@ end
 ---A statement that has its lines to itself takes them along, and its pin too.
 ---@param statement Statement
 function Splices:remove(statement)
-  local source, from = statement.source, statement.at
-  local stop = statement.pin and statement.pin.stop or walk.stop_of(statement)
+  self:cut(statement.source, statement.at, statement.pin and statement.pin.stop or walk.stop_of(statement))
+end
+
+---Text that has its lines to itself takes them along.
+---@param source Source
+---@param from integer
+---@param stop integer
+function Splices:cut(source, from, stop)
   local _, line_start = source:line_at(from)
   local next_line = source.text:match("^[ \t]*\r?\n()", stop)
-  if next_line and from == line_start + #indentation_at(statement) then
+  if next_line and from == line_start + #indentation_at({ source = source, at = from }) then
     from, stop = line_start, next_line
   end
   self:replace(source, from, stop, "")
 end
 
 ---@param source Source
+---@param first? integer the position at which the text starts
+---@param last? integer and that at which it ends
 ---@return string text in which a change hides those inside it
-function Splices:apply(source)
-  local starts, parts, copied = {}, {}, 1
+function Splices:apply(source, first, last)
+  local starts, parts, copied = {}, {}, first or 1
   for from in pairs(self[source] or {}) do
     table.insert(starts, from)
   end
   table.sort(starts)
   for _, from in ipairs(starts) do
     local splice = self[source][from]
-    if from >= copied then
+    if copied <= from and from <= (last or from) then
       table.insert(parts, source.text:sub(copied, from - 1) .. splice.text)
       copied = splice.stop
     end
   end
-  return table.concat(parts) .. source.text:sub(copied)
+  return table.concat(parts) .. source.text:sub(copied, last)
 end
 
 return Splices
