@@ -66,6 +66,18 @@ describe("check --portable", function()
     adding("onWidthChanged: if (ready) refresh()"),
     adding("width: typeof size"),
     adding("width: 0x1F"),
+    adding("width: 1e3"),
+    adding("onXChanged: a(), b()"),
+    adding("onXChanged: count++"),
+    adding("onXChanged: --count"),
+    adding("onXChanged: delete a.b"),
+    adding("property var pattern: /a+/"),
+    adding("final property int size"),
+    in_run("LOCATE BEFORE ALL INSERT { a(); } INSERT { b(); }"),
+    in_run("LOCATE BEFORE ALL INSERT { a(); } REMOVE UNTIL { save }"),
+    in_run("LOCATE BEFORE ALL INSERT { k = save; } REPLACE { save } WITH { store }"),
+    in_run("LOCATE BEFORE ALL INSERT { k = save; } LOCATE BEFORE { save } INSERT { k && }"),
+    in_run("LOCATE BEFORE ALL INSERT { a(); } REPLACE { save } WITH { store } INSERT { b(); }"),
     adding("function half(n): int { return n / 2 }"),
     adding("function clean(s) { return s.replace(/'/g, '') }"),
     adding("width: 1 // a */ b"),
@@ -81,6 +93,8 @@ describe("check --portable", function()
     in_item("TRAVERSE E LOCATE AFTER ALL INSERT { C } END TRAVERSE"),
     in_item("REDEFINE typed LOCATE AFTER { return } INSERT { 1 + } END REDEFINE"),
     in_run("INSERT ARGUMENT a AT 0 LOCATE BEFORE ALL INSERT {\nlet v = 1;\n} REPLACE { save } WITH { store }"),
+    in_run("LOCATE BEFORE ALL INSERT { let store = save.bind(); } REPLACE { save } WITH { store }"),
+    adding("width: -.5 * new Date(1e3)[0] | a?.b ?? 1"),
     in_run("LOCATE BEFORE { g(1) } REMOVE LOCATED INSERT { k(1) }"),
     adding("onWidthChanged: { if (typeof ready) refresh(0x1F) }\nwidth: a.in / 2"),
     "VERSION 3.20 AFFECT REBUILD `/m.qml` END REBUILD AFFECT /m.qml IMPORT QtQml 2.0 Q IMPORT QtQuick 2.15 END AFFECT",
@@ -89,6 +103,20 @@ describe("check --portable", function()
       assert.is_nil(judged(diff))
     end)
   end
+
+  it("gives only a hint for a statement after INSERT, without a root", function()
+    local space <close> =
+      Workspace.new({ ["mod.qmd"] = in_run("LOCATE BEFORE ALL INSERT { a(); } REPLACE { b } WITH { c }") })
+    assert_has(select(2, space:run("qmldiff check --strict --portable mod.qmd")), "hint: the original has its cursor")
+  end)
+
+  it("has diff keep an arrow a handler, and a ListElement's value a literal", function()
+    local new = item("onMoved: (dx) => count++", "ListElement { size: 1e3 }")
+    local space <close> = Workspace.new({ ["old.qml"] = item(), ["new.qml"] = new })
+    local written = space:run("qmldiff diff old.qml new.qml")
+    assert_has(written, "(dx) => (count++)")
+    assert_has(written, "size: 1e3")
+  end)
 
   it("tells hashed names apart without a table", function()
     local space <close> =

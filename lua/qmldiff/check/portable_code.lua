@@ -1,6 +1,7 @@
 -- The original's limits on new code.
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
+local set_of = require("qmldiff.base.sets").of_words
 
 local portable_code = {}
 
@@ -8,9 +9,13 @@ local portable_code = {}
 ---@field at integer in the code
 ---@field problem string goes on from "the original"
 ---@field advice string
----@field value? { from: integer, stop: integer } braces around this would cure it
+---@field value? { from: integer, stop: integer, brackets: string } those brackets around it would cure it
 
-local STARTS_STATEMENT = { ["if"] = true, switch = true, try = true, with = true }
+local STARTS_STATEMENT = set_of("if switch try with")
+local NEW_MODIFIERS = set_of("final override virtual")
+-- What the original is known to refuse outside brackets. It is known to take the other operators.
+local REFUSED = set_of("typeof in ++ -- ,")
+local UNTRIED = set_of("as class delete void yield ~ ... ;")
 local NESTING = { ["("] = 1, ["["] = 1, ["{"] = 1, [")"] = -1, ["]"] = -1, ["}"] = -1 }
 
 ---What its lexer stumbles on, wherever the code goes.
@@ -32,44 +37,89 @@ function portable_code.in_any_block(code)
   return found
 end
 
----@param value string
----@return integer? at
----@return string? what its parser cannot take in a value that has no braces
-local function fault_of_value(value)
-  local depth, previous = 0, nil
-  for index, token in ipairs(core.script_tokens(value)) do
-    local word = token.word
-    if index == 1 and STARTS_STATEMENT[word] then
-      return token.at, "a value that is a statement"
-    elseif depth == 0 and previous ~= "." and (word == "typeof" or word == "in") then
-      return token.at, ("`%s` in a value"):format(word)
-    elseif depth == 0 and token.kind == "number" and word:find("^0[xX]") then
-      return token.at, "a hexadecimal number in a value"
-    end
-    depth, previous = depth + (NESTING[word] or 0), word
+---@param token ScriptToken one of a value, outside all brackets, and not after a dot
+---@param is_first boolean
+---@return string? problem goes on from "the original"
+local function problem_of_token(token, is_first)
+  local word = token.word
+  if is_first and STARTS_STATEMENT[word] then
+    return "cannot parse a value that is a statement"
+  elseif REFUSED[word] then
+    return ("cannot parse `%s` in a value"):format(word)
+  elseif token.kind == "number" and word:find("^0[xX]") then
+    return "cannot parse a hexadecimal number in a value"
+  elseif token.kind == "regex" then
+    return "is not known to parse a regular expression in a value"
+  elseif
+    UNTRIED[word]
+    or token.kind == "number" and word:find("[^%d.]")
+    or token.kind == "word" and word:find("[$\\]")
+  then
+    return ("is not known to parse `%s` in a value"):format(word)
   end
   return nil
 end
 
----@param node CoreNode
+---@param value string
+---@return integer? at
+---@return string? problem
+local function fault_of_value(value)
+  local depth, previous = 0, nil
+  -- After an operator, a `/` starts a regular expression.
+  for index, token in ipairs(core.script_tokens("=" .. value)) do
+    local problem = depth == 0 and previous ~= "." and problem_of_token(token, index == 2)
+    if problem then
+      return token.at - 1, problem
+    end
+    depth, previous = depth + (NESTING[token.word] or 0), token.word
+  end
+  return nil
+end
+
+---@param node CoreNode a binding or a property that has code as its value
 ---@param at integer where its text is in the code
 ---@return CodeLimit?
-local function limit_of(node, at)
-  local kind, text = node:kind(), node:text()
-  if kind == "function" and not core.compact(text:sub(1, node:value_offset())):find("%)$") then
-    return { at = at, problem = "cannot parse a function with a return type", advice = "leave the type out" }
-  elseif node:holds() or not node:has_value() or kind ~= "binding" and kind ~= "property" then
+local function limit_of_value(node, at)
+  local value, value_at = node:text():sub(node:value_offset() + 1), at + node:value_offset()
+  local offset, problem = fault_of_value(value)
+  if not offset then
     return nil
   end
-  local value_at = at + node:value_offset()
-  local offset, what = fault_of_value(text:sub(node:value_offset() + 1))
-  return offset
-    and {
-      at = value_at + offset - 1,
-      problem = "cannot parse " .. what,
-      advice = "put braces around the value",
-      value = { from = value_at, stop = at + #text },
-    }
+  local limit = { at = value_at + offset - 1, problem = problem, advice = "put braces around the value" }
+  local callable = core.callable(value)
+  if (node:parent():type() or ""):match("[^.]*$") == "ListElement" then
+    limit.advice = "write it in another way, since a ListElement takes no braces"
+  elseif callable and callable.arrow and not callable.braced then
+    -- In braces, the arrow would no longer be the handler.
+    limit.advice = "put parentheses around the body of the arrow"
+    limit.value = { from = value_at + callable.body_from, stop = value_at + #value, brackets = "(%s)" }
+  else
+    limit.value = { from = value_at, stop = value_at + #value, brackets = "{ %s }" }
+  end
+  return limit
+end
+
+---@param node CoreNode
+---@param at integer where its text is in the code
+---@param found CodeLimit[]
+local function add_limits_of(node, at, found)
+  local kind, text = node:kind(), node:text()
+  if kind == "function" and not core.compact(text:sub(1, node:value_offset())):find("%)$") then
+    table.insert(
+      found,
+      { at = at, problem = "cannot parse a function with a return type", advice = "leave the type out" }
+    )
+  elseif kind == "property" then
+    for _, token in ipairs(core.script_tokens(text:sub(1, (node:name_range())))) do
+      if NEW_MODIFIERS[token.word] then
+        local problem = ("cannot parse the modifier `%s`"):format(token.word)
+        table.insert(found, { at = at + token.at - 1, problem = problem, advice = "leave it out" })
+      end
+    end
+  end
+  if (kind == "binding" or kind == "property") and node:has_value() and not node:holds() then
+    table.insert(found, (limit_of_value(node, at)))
+  end
 end
 
 ---What its parser refuses in the members that a tree statement inserts.
@@ -84,12 +134,12 @@ function portable_code.in_members(code, is_file)
   end
   local found = {}
   for _, node in ipairs(document:root():descendants()) do
-    table.insert(found, (limit_of(node, node:source_position() - #opening)))
+    add_limits_of(node, node:source_position() - #opening, found)
   end
   return found
 end
 
----The members, with braces around each value that the original could not parse without.
+---The members, with brackets around each value that the original could not parse without.
 ---@param code string
 ---@param is_file? boolean
 ---@return string
@@ -98,7 +148,10 @@ function portable_code.with_braces(code, is_file)
   for _, limit in ipairs(portable_code.in_members(code, is_file)) do
     local value = limit.value
     if value then
-      table.insert(parts, code:sub(copied, value.from - 1) .. "{ " .. code:sub(value.from, value.stop - 1) .. " }")
+      table.insert(
+        parts,
+        code:sub(copied, value.from - 1) .. value.brackets:format(code:sub(value.from, value.stop - 1))
+      )
       copied = value.stop
     end
   end
