@@ -1,6 +1,6 @@
 # Tests, linters, fuzzers and the benchmark. Part of the Makefile.
 .PHONY: test test-some test-system test-musl test-sanitizers test-cross test-tablet lua-lines coverage mutate
-.PHONY: lint typecheck format keywords fuzz bench screenshot
+.PHONY: transcripts lint typecheck format keywords fuzz bench screenshot
 
 BUSTED ?= /usr/bin/busted
 BUSTED_FLAGS ?=
@@ -28,6 +28,9 @@ test: sources
 test-some: sources
 	$(BUILD) $(QUICK) product for-specs
 	$(call quick_specs,$(SPECS))
+
+transcripts:
+	+@QMLDIFF_UPDATE_TRANSCRIPTS=1 $(MAKE) --no-print-directory test-some SPECS=spec/cli/transcripts_spec.lua
 
 # The rest: Qt, editors, packaging and limits, on the build that is installed.
 test-system: export NODE_PATH = $(abspath $(DEPS))/textmate/node_modules
