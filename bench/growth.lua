@@ -37,8 +37,8 @@ local CASES = {
     statement = "REPLACE p# WITH { q#: 0 }",
   },
   {
-    name = "2,000 selectors with `~`",
-    count = 2000,
+    name = "50 selectors with `~`",
+    count = 50,
     member = TEXT,
     statement = 'REPLACE Text[.text~"item # of"] WITH { Row { } }',
   },
@@ -57,8 +57,8 @@ local CASES = {
     before = "REBUILD f LOCATE BEFORE ALL REPLACE { view } WITH { root.view } END REBUILD",
   },
   {
-    name = "2,000 `REPLACE`s in one function",
-    count = 2000,
+    name = "50 `REPLACE`s in one function",
+    count = 50,
     member = LINE,
     in_function = true,
     before = "REBUILD f LOCATE BEFORE ALL",
@@ -66,8 +66,8 @@ local CASES = {
     after = "END REBUILD",
   },
   {
-    name = "2,000 `REBUILD`s of one function",
-    count = 2000,
+    name = "50 `REBUILD`s of one function",
+    count = 50,
     member = LINE,
     in_function = true,
     statement = "REBUILD f LOCATE BEFORE ALL REPLACE { v# } WITH { w# } END REBUILD",

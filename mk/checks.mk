@@ -42,8 +42,8 @@ test-system: sources $(TEXTMATE)
 # Other variants take the specs' own helpers from the quick build.
 HELPERS = $(BUILD) $(QUICK) build/quick/lua/qmldiff/core.so build/quick/lua/qmldiff/desktop.so
 
-# The command alone, on another libc, which here declares nothing beyond POSIX. Every index and kept stream
-# is forced on, so the specs of when those set in are left out. Those tagged `glibc` load a library that is built
+# The command alone, on another libc, which here declares nothing beyond POSIX. The index
+# is forced on, so the specs of when it sets in are left out. Those tagged `glibc` load a library that is built
 # for this machine's libc.
 test-musl: sources
 	$(HELPERS)

@@ -55,7 +55,6 @@
 ---@field value? string that member's compact value
 ---@field part? string some text that that member's value contains
 ---@field ordinal? integer it is the nth of its type in its owner, and any `word` is that type
----@field origin? integer it is at the top of the code that this edit made
 ---@field deep? boolean look inside objects
 ---@field lists? boolean look inside lists
 
@@ -155,7 +154,6 @@
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
 ---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body
----@field recheck_edits fun(self): boolean?, string? makes it as a new one of its final text would be, if that is cheap
 ---@field index_at fun(self, offset: integer): integer
 ---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
 ---@field query fun(self, query: Query, scope: Scope): Matches?, string
@@ -236,7 +234,6 @@
 ---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
 ---@field read_script fun(statements: string): Script?
 ---@field script_tokens fun(code: string): ScriptToken[]
----@field always_indexes fun(): boolean see src/text/limits.h
 ---@field pin fun(code: string): string
 ---@field compact fun(code: string): string without comments, and without layout outside strings
 ---@field canonical fun(code: string): string each token and a NUL, with the line breaks that matter

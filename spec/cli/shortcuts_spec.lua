@@ -1,4 +1,4 @@
--- Indexes and kept streams only come into play in large inputs. They must change no result.
+-- The index only comes into play in large inputs. It must change no result.
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 
@@ -13,12 +13,11 @@ local function numbered(format, stride, count)
   return table.concat(lines)
 end
 
-local function apply(members, statements, other_diff)
+local function apply(members, statements)
   local space <close> = Workspace.new({
     ["qml/a.qml"] = "Item {\n" .. members .. "}\n",
     ["a.qmd"] = statements:find("^TEMPLATE") and statements
       or "AFFECT /a.qml TRAVERSE Item\n" .. statements .. "END AFFECT",
-    ["b.qmd"] = other_diff,
   })
   local result = space:shell("qmldiff apply-diffs -q qml out *.qmd")
   return (space:read("out/a.qml") or ""):sub(#"Item {\n" + 1, -#"}\n" - 1), result.err
@@ -104,41 +103,5 @@ describe("many REPLACEs in one stream", function()
       statements .. "LOCATE AFTER { w9 } REMOVE UNTIL { w8 } END REBUILD "
     )
     assert_has(errors, "`w8` is not found after the cursor, though it is before it")
-  end)
-end)
-
-describe("many REBUILDs of one function", function()
-  local body = numbered("        var v# = g(#)\n        if (c#)\n            h#()\n        k#(() => { m#(); })")
-  -- A second mod on the file makes each REBUILD start afresh.
-  local bystander = "AFFECT /a.qml TRAVERSE Item END AFFECT"
-
-  for name, edit in pairs({
-    ["replace"] = "LOCATE BEFORE ALL REPLACE { v# } WITH { w# }",
-    ["add at the end"] = "LOCATE AFTER ALL INSERT { [#, 0].forEach(z) }",
-    ["add at the start"] = "LOCATE BEFORE ALL INSERT { z(#) }",
-    ["need a `;`"] = "LOCATE BEFORE { if (c#) } INSERT { (a || b).z()\n}",
-    ["edit their own code"] = "LOCATE AFTER { m#(); } INSERT { n#(); } END REBUILD REBUILD f LOCATE BEFORE { n# } REMOVE { n#(); }",
-    ["empty a line"] = "LOCATE BEFORE { var v# } REMOVE { var v# = g(#) }",
-    ["empty a body"] = "LOCATE BEFORE { h# } REMOVE { h#() }",
-    ["use what Qt lacks"] = "LOCATE AFTER { g(#) } INSERT { || a ?? b }",
-    ["wrap code"] = "LOCATE BEFORE { var v# } INSERT STREAM ^ if (a) { ^ LOCATE AFTER { h#() } INSERT STREAM ^ } ^",
-    ["add an argument"] = "INSERT ARGUMENT p# AT 0",
-    ["are parted by a selector that reads it"] = "LOCATE BEFORE ALL REPLACE { v# } WITH { w#z } END REBUILD END TRAVERSE "
-      .. "TRAVERSE Item[.f~w#z] REBUILD f",
-    ["fail at the last"] = "LOCATE BEFORE ALL REPLACE { v# } WITH { w# } IF HAS { w7 } REPLACE { m7 } WITH { ) } END IF",
-  }) do
-    it("give the same when they " .. name, function()
-      local statements = numbered("REBUILD f " .. edit .. " END REBUILD", 1, 12)
-      local text, errors = apply(function_of(body), statements)
-      assert.same({ apply(function_of(body), statements, bystander) }, { text, errors })
-      assert.equal(name == "fail at the last", text == "")
-    end)
-  end
-
-  it("do not each keep a copy of it", function()
-    local statements = numbered("REBUILD f LOCATE BEFORE ALL REPLACE { v# } WITH { w# } END REBUILD", 1, 8000)
-    local text, errors = apply(function_of(numbered("        var v# = g(#);", 1, 8000)), statements)
-    assert.equal("", errors)
-    assert.is_true(function_of(numbered("        var w# = g(#);", 1, 8000)) == text)
   end)
 end)

@@ -31,8 +31,6 @@ static void read_filter_field(lua_State *L, const char *key, qml_filter *filter)
         filter->part = bind_span(L, -1);
     else if (strcmp(key, "ordinal") == 0)
         filter->ordinal = bind_size(L, -1, SIZE_MAX);
-    else if (strcmp(key, "origin") == 0)
-        filter->origin = (uint32_t)bind_size(L, -1, UINT32_MAX);
 }
 
 /* A word alone is a filter too. A table has few of the fields, so it is asked which. */

@@ -4,7 +4,6 @@
 #include "stream/finish.h"
 #include "stream/intent.h"
 #include "stream/query.h"
-#include "stream/recheck.h"
 #include "stream/splice.h"
 #include "text/limits.h"
 
@@ -135,12 +134,6 @@ static int finish(lua_State *L) {
     bind_push_buffer(L, out);
     bind_push_flag(L, emptied_body);
     return 2;
-}
-
-static int recheck_edits(lua_State *L) {
-    stream *self = check_stream(L, 1);
-    bool is_sound = stream_recheck_edits(self);
-    return self->failure ? bind_fail(L, self->failure) : bind_push_flag(L, is_sound);
 }
 
 static int take_doubt(lua_State *L) {
@@ -352,7 +345,6 @@ void bind_streams(lua_State *L) {
                                        {"token", get_token},
                                        {"significant", significant},
                                        {"finish", finish},
-                                       {"recheck_edits", recheck_edits},
                                        {"take_doubt", take_doubt},
                                        {"text", text},
                                        {"index_at", index_at},

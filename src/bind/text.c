@@ -227,13 +227,8 @@ static int member_callable(lua_State *L) {
     return push_callable(L, true);
 }
 
-static int always_indexes(lua_State *L) {
-    return bind_push_flag(L, QMLDIFF_ALWAYS_INDEX);
-}
-
 void bind_text(lua_State *L) {
     static const luaL_Reg functions[] = {{"compact", compact},
-                                         {"always_indexes", always_indexes},
                                          {"ends_in_restricted_word", ends_in_restricted_word},
                                          {"member_callable", member_callable},
                                          {"ends_in_operand", ends_in_operand},

@@ -3,7 +3,6 @@
 
 #include "qml/index.h"
 #include "qml/ordinals.h"
-#include "qml/substring_index.h"
 #include "text/limits.h"
 
 static void mark_edited(qml_node *node) {
@@ -29,9 +28,6 @@ static void attach(qml_document *document, qml_node *node, qml_node *parent, qml
     mark_new_names(parent);
     qml_index_tree(document, node, 1);
     qml_ordinals_forget(document, node);
-    for (qml_node *each = node; each && document->substrings;
-         each = qml_following(node, each, true))
-        qml_substrings_note(document, each);
 }
 
 static void detach(qml_document *document, qml_node *node, qml_node *parent) {
@@ -57,8 +53,6 @@ static void exchange_shape(qml_document *document, qml_node *node, qml_shape *ot
     qml_shape previous = node->shape;
     node->shape = *other;
     *other = previous;
-    if (!same_head || node->shape.origin != previous.origin)
-        qml_substrings_note(document, node);
     if (same_head)
         return;
     qml_ordinals_forget(document, node);
@@ -76,8 +70,6 @@ static void play(qml_document *document, const qml_change *change, bool forward)
     else
         detach(document, change->node, change->parent);
     document->positions_known = false;
-    qml_substrings_note_change(document,
-                               change->kind == QML_RESHAPED ? change->node : change->parent);
 }
 
 static void record(qml_document *document, qml_change change) {

@@ -4,7 +4,6 @@
 #include "js/lexer.h"
 #include "qml/index.h"
 #include "qml/ordinals.h"
-#include "qml/substring_index.h"
 #include "text/limits.h"
 
 /* Building the index costs about as much as this many scans of the document. */
@@ -37,9 +36,6 @@ static bool is_nth(qml_document *document, const qml_node *node, size_t ordinal)
 
 static bool passes(qml_document *document, const qml_node *node, const qml_filter *filter) {
     if (node->shape.kind == QML_GAP || (filter->word.at && !qml_is_called(node, filter->word)))
-        return false;
-    if (filter->origin &&
-        (node->shape.origin != filter->origin || node->parent->shape.origin == filter->origin))
         return false;
     if (filter->ordinal && !is_nth(document, node, filter->ordinal))
         return false;
@@ -100,26 +96,6 @@ static qml_lookup sole_candidate(const qml_document *document, const qml_filter 
     return !found.known && filter->word.at ? qml_index_child(document, NULL, filter->word) : found;
 }
 
-/* The one node below `root` that passes, if the substrings can tell. */
-static qml_lookup sole_by_substring(qml_document *document, const qml_node *root,
-                                    const qml_filter *filter) {
-    qml_candidates candidates;
-    bool has_candidates = false;
-    if (filter->origin)
-        has_candidates = qml_candidates_made_by(document, filter->origin, &candidates);
-    else if (filter->part.at)
-        has_candidates =
-            qml_candidates_containing(document, filter->member, filter->part, &candidates);
-    qml_lookup found = {.known = has_candidates};
-    for (size_t i = 0; found.known && i < candidates.count; i++) {
-        qml_node *node = filter->origin ? candidates.nodes[i] : candidates.nodes[i]->parent;
-        if (node && node != found.only && reaches(root, node, filter) &&
-            passes(document, node, filter))
-            found = (qml_lookup){.known = !found.only, .only = node};
-    }
-    return found;
-}
-
 static qml_lookup nth_candidate(qml_document *document, const qml_node *root,
                                 const qml_filter *filter) {
     const qml_node *owner = root->shape.holds == QML_HOLDS_ELEMENTS ? root->parent : root;
@@ -138,8 +114,6 @@ qml_node *qml_search(qml_document *document, qml_node *root, const qml_node *aft
     document->search_work += after != NULL;
     qml_lookup found = filter->ordinal && filter->word.at ? nth_candidate(document, root, filter)
                                                           : sole_candidate(document, filter);
-    if (!found.known && document->index)
-        found = sole_by_substring(document, root, filter);
     bool plain = !found.known && is_plain(document, root, filter);
     if (plain)
         found = qml_index_child(document, root, filter->word);

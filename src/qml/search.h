@@ -6,14 +6,13 @@
 
 /* A span whose `at` is NULL asks for nothing. */
 typedef struct {
-    span word;       /* The node's name or its type. */
-    span member;     /* The name of one of its children, */
-    span value;      /* and that child's qml_compact_value. */
-    span part;       /* Or some text that its value contains. */
-    size_t ordinal;  /* If set, the node is qml_nth_object of its type, which any `word` is. */
-    uint32_t origin; /* If set, the node has it and its parent does not. */
-    bool deep;       /* Look inside objects. */
-    bool lists;      /* Look inside lists. */
+    span word;      /* The node's name or its type. */
+    span member;    /* The name of one of its children, */
+    span value;     /* and that child's qml_compact_value. */
+    span part;      /* Or some text that its value contains. */
+    size_t ordinal; /* If set, the node is qml_nth_object of its type, which any `word` is. */
+    bool deep;      /* Look inside objects. */
+    bool lists;     /* Look inside lists. */
 } qml_filter;
 
 /* The first member below `root` that passes, in the order of the text and later than `after`. */

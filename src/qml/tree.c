@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "qml/ordinals.h"
-#include "qml/substring_index.h"
 #include "text/limits.h"
 
 void qml_free(qml_document *document) {
@@ -14,7 +13,6 @@ void qml_free(qml_document *document) {
     buffer_free(&document->scratch);
     buffer_free(&document->remarks);
     free(document->index);
-    qml_substrings_drop(document);
     qml_ordinals_free(document);
     *document = (qml_document){0};
 }

@@ -79,7 +79,6 @@ typedef struct {
     buffer journal;
     size_t mark; /* The journal entry that was applied last, counted from 1. */
     struct qml_index *index;
-    struct qml_substrings *substrings;
     struct qml_ordinals *ordinals;
     qml_bookmark bookmark;
     size_t search_work;

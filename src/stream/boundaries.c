@@ -56,7 +56,7 @@ void boundaries_of_members(stream *self, qml_node *root, size_t from) {
     buffer_free(&landmarks);
 }
 
-void boundaries_of_text(stream *self, size_t from, const char *text, buffer *landmarks) {
+static void boundaries_of_text(stream *self, size_t from, const char *text, buffer *landmarks) {
     if (!self->failure)
         assign_roles(self, &(bookmark){from, 0}, landmarks, text, 0);
 }

@@ -11,9 +11,6 @@ void boundaries_of_members(stream *self, qml_node *root, size_t from);
 /* For the new code between two indexes, which is whole statements. */
 void boundaries_of_new_code(stream *self, size_t from, size_t to);
 
-/* For the tokens from `from` on, of whose text the recogniser has reported these landmarks. */
-void boundaries_of_text(stream *self, size_t from, const char *text, buffer *landmarks);
-
 /* Whether the significant token at the index completes an operand, which `(` or `[` would go on
  * from. */
 bool boundaries_ends_operand(const stream *self, size_t index);

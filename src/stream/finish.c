@@ -128,17 +128,12 @@ static void break_line(const stream *self, buffer *out) {
         buffer_add(out, start ? (span){out->at + start, size} : self->indentation);
 }
 
-typedef struct {
-    bool emptied_body, broke_line;
-} mending;
-
-static mending print_mended(const stream *self, stream_range part, buffer *out) {
-    mending done = {0};
-    for (size_t index = part.from; index <= part.to;) {
+bool stream_finish(const stream *self, buffer *out) {
+    bool emptied_body = false;
+    for (size_t index = 0; index <= self->count;) {
         gap here = read_gap(self, index);
         remedy chosen = choose_remedy(self, &here);
-        done.emptied_body |= chosen == ADD_EMPTY_BODY;
-        done.broke_line |= chosen == ADD_BREAK;
+        emptied_body |= chosen == ADD_EMPTY_BODY;
         if (chosen == ADD_SEMICOLON || chosen == ADD_EMPTY_BODY)
             buffer_add(out, SPAN(";"));
         if (chosen == CLOSE_UP)
@@ -147,18 +142,9 @@ static mending print_mended(const stream *self, stream_range part, buffer *out) 
             print_gap(self, &here, out);
         if (chosen == ADD_BREAK)
             break_line(self, out);
-        if (here.right && here.to < part.to)
+        if (here.right)
             buffer_add(out, token_text(here.right));
         index = here.to + 1;
     }
-    return done;
-}
-
-bool stream_finish(const stream *self, buffer *out) {
-    return print_mended(self, (stream_range){0, self->count}, out).emptied_body;
-}
-
-bool stream_finish_part(const stream *self, stream_range part, buffer *out) {
-    mending done = print_mended(self, part, out);
-    return !done.emptied_body && !done.broke_line;
+    return emptied_body;
 }

@@ -1,11 +1,7 @@
 /* Literal pattern search. */
 #include "stream/match.h"
 
-#include "stream/index.h"
 #include "text/limits.h"
-
-/* Building the index costs about as much as this many searches of the whole stream. */
-enum { SCANS_BEFORE_INDEX = 8, WORK_BEFORE_INDEX = 4096 };
 
 typedef struct {
     const stream *tokens, *pattern;
@@ -81,65 +77,6 @@ static bool is_worth_a_warning(const stream *tokens, size_t from, size_t to) {
     return false;
 }
 
-/* The pattern's rarest token. A `;` is no help, since a match may do without it. */
-static const token *rarest_token(const matcher *self, size_t *tokens_before) {
-    const token *rarest = NULL;
-    size_t least = STREAM_MOST_PLACES + 1, passed = 0;
-    for (size_t i = self->first; i < self->pattern->count; i = next_wanted(self, i), passed++) {
-        const token *item = stream_at(self->pattern, i);
-        if (!token_is_significant(item) || token_is_among(item, ";"))
-            continue;
-        size_t frequency = stream_index_frequency(self->tokens, item);
-        if (frequency < least) {
-            rarest = item;
-            least = frequency;
-            *tokens_before = passed;
-        }
-    }
-    return rarest;
-}
-
-/* The earliest start of a match that has so many of its tokens before the index. */
-static size_t step_back(const matcher *self, size_t index, size_t count) {
-    while (count && index) {
-        const token *item = stream_at(self->tokens, --index);
-        if (item->kind >= self->lowest_kind && !(item->flags & TOKEN_ENDS_MEMBER))
-            count--;
-    }
-    return index;
-}
-
-/* Where matches may start. */
-static void find_starts(const matcher *self, match_scope scope, stream_places *starts) {
-    size_t tokens_before = 0;
-    const token *rarest = NULL;
-    if (self->tokens->index && !scope.anchored)
-        rarest = rarest_token(self, &tokens_before);
-    if (!rarest) {
-        starts->count = 1;
-        starts->ranges[0] = (stream_range){scope.from, scope.to};
-        return;
-    }
-    stream_index_find(self->tokens, rarest, starts);
-    for (size_t i = 0; i < starts->count; i++) {
-        stream_range *range = &starts->ranges[i];
-        range->from = step_back(self, range->from, tokens_before);
-        range->to = range->to < scope.to ? range->to : scope.to;
-    }
-}
-
-/* Moves the index on to where a match may start, and passes the ranges before it. */
-static bool find_next_start(const stream_places *starts, size_t *range, size_t *index) {
-    while (*range < starts->count) {
-        if (*index < starts->ranges[*range].from)
-            *index = starts->ranges[*range].from;
-        if (*index < starts->ranges[*range].to)
-            return true;
-        ++*range;
-    }
-    return false;
-}
-
 static matcher new_matcher(const stream *tokens, const stream *pattern, match_scope scope) {
     matcher search = {tokens, pattern, 0, scope.to, 0, FLAT_IDENTIFIER, scope.lenient};
     for (size_t i = 0; i < pattern->count; i++)
@@ -156,16 +93,8 @@ const char *stream_match(stream *self, const stream *pattern, match_scope scope,
     matcher search = new_matcher(self, pattern, scope);
     if (search.first == pattern->count)
         return "the pattern is empty";
-    if (QMLDIFF_ALWAYS_INDEX ||
-        self->search_work > self->count * SCANS_BEFORE_INDEX + WORK_BEFORE_INDEX) {
-        self->search_work = 0;
-        stream_index_build(self);
-    }
-    stream_places starts;
-    find_starts(&search, scope, &starts);
-    for (size_t index = scope.from, range = 0; find_next_start(&starts, &range, &index); index++) {
+    for (size_t index = scope.from; index < scope.to; index++) {
         const token *first = stream_at(self, index);
-        self->search_work++;
         if (first->kind < search.lowest_kind)
             continue;
         attempt found = match_at(&search, index);

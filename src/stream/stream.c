@@ -4,11 +4,9 @@
 #include <stdlib.h>
 
 #include "js/lexer.h"
-#include "stream/index.h"
 #include "text/limits.h"
 
 void stream_free(stream *self) {
-    stream_index_drop(self);
     free(self->tokens);
     arena_free(&self->memory);
     *self = (stream){0};
@@ -64,9 +62,6 @@ static void read_tokens(stream *self, span text) {
         unsigned flags =
             (script.lexer.at < at ? TOKEN_JOINED : 0) | (at < swallowed_to ? TOKEN_HIDDEN : 0);
         bool inside = script.lexer.at <= at;
-        if (inside && script.lexer.kind == JS_REGEX &&
-            (kind == FLAT_COMMENT || char_is(*at, CHAR_QUOTE)))
-            self->has_far_effects = true;
         if (inside && script.lexer.kind == JS_STRING && script.lexer.at == at) {
             stop = script.lexer.stop;
             kind = FLAT_STRING;
@@ -82,36 +77,13 @@ static void read_tokens(stream *self, span text) {
     }
 }
 
-stream_brackets stream_lone_brackets(const stream *self, size_t from, size_t to) {
-    stream_brackets lone = {0};
-    for (size_t i = from; i < to; i++) {
-        int nesting = token_nesting(stream_at(self, i));
-        if (nesting > 0)
-            lone.openers++;
-        else if (nesting < 0 && lone.openers)
-            lone.openers--;
-        else if (nesting < 0)
-            lone.closers++;
-    }
-    return lone;
-}
-
-/* The tokens from `from` up to `to` have become those up to `stop`. */
-static void note_edit(stream *self, size_t from, size_t to, size_t stop) {
-    stream_range *edited = &self->edited;
-    if (edited->from == edited->to || from < edited->from)
-        edited->from = from;
-    edited->to = edited->to > to ? edited->to - to + stop : stop;
-}
-
 void stream_empty_token(stream *self, size_t index) {
     token *item = stream_at(self, index);
-    note_edit(self, index, index + 1, index + 1);
     self->size -= item->size;
     *item = (token){"", 0, FLAT_SPACE, item->size ? 0 : item->roles, item->flags & TOKEN_SEAM};
 }
 
-size_t stream_exchange(stream *self, size_t from, size_t to, span text) {
+static size_t exchange(stream *self, size_t from, size_t to, span text) {
     if (self->failure)
         return from;
     for (size_t i = from; i < to; i++)
@@ -127,18 +99,13 @@ size_t stream_exchange(stream *self, size_t from, size_t to, span text) {
         read_tokens(self, text);
     else
         self->failure = OUT_OF_MEMORY;
-    stream_index_edit(self, from, self->gap, to - from);
     return self->gap;
 }
 
 size_t stream_put(stream *self, size_t from, size_t to, span text) {
-    stream_brackets before = stream_lone_brackets(self, from, to);
-    size_t stop = stream_exchange(self, from, to, text);
+    size_t stop = exchange(self, from, to, text);
     if (self->failure)
         return stop;
-    stream_brackets after = stream_lone_brackets(self, from, stop);
-    self->has_far_effects |= before.openers != after.openers || before.closers != after.closers;
-    note_edit(self, from, to, stop);
     for (size_t i = from; i < stop; i++)
         stream_at(self, i)->flags |= TOKEN_NEW;
     stream_at(self, from)->flags |= TOKEN_SEAM;
@@ -152,7 +119,7 @@ void stream_open(stream *self, span text) {
     self->indentation = SPAN("");
     self->indent_unit = SPAN("    ");
     if (text.size)
-        stream_exchange(self, 0, 0, text);
+        exchange(self, 0, 0, text);
 }
 
 void stream_print(const stream *self, size_t from, size_t to, buffer *out) {

@@ -33,10 +33,6 @@ typedef enum {
 } stream_sequel;
 
 typedef struct {
-    size_t from, to;
-} stream_range;
-
-typedef struct {
     token *tokens; /* A gap buffer: the unused room lies at index `gap`. */
     size_t count, capacity, gap;
     size_t size; /* In bytes. */
@@ -46,11 +42,7 @@ typedef struct {
     bool before_semicolon; /* Its member's `;` follows it, outside the stream. */
     stream_sequel sequel;
     size_t sequel_cursor;
-    bool is_script;       /* It is a whole file of JavaScript. */
-    stream_range edited;  /* Around all edits, or empty. */
-    bool has_far_effects; /* How some tokens are read may depend on code far from them. */
-    struct stream_index *index;
-    size_t search_work;  /* The tokens that searches have looked at since the index was built. */
+    bool is_script;      /* It is a whole file of JavaScript. */
     const char *doubt;   /* Set by an edit whose intent cannot be known. The caller clears it. */
     const char *failure; /* Once set, the stream can only be freed. */
 } stream;
@@ -91,28 +83,11 @@ static inline bool token_is_line_comment(const token *self) {
     return self->kind == FLAT_COMMENT && self->at[1] == '/';
 }
 
-/* 1 for a bracket that opens, -1 for one that closes, and otherwise 0. */
-static inline int token_nesting(const token *self) {
-    if (self->kind != FLAT_PUNCTUATION || (self->flags & TOKEN_JOINED) ||
-        !char_is(*self->at, CHAR_BRACKET))
-        return 0;
-    return char_among(*self->at, "([{") ? 1 : -1;
-}
-
-/* The brackets of a run of tokens that have no partner in it. */
-typedef struct {
-    size_t closers, openers;
-} stream_brackets;
-
-stream_brackets stream_lone_brackets(const stream *self, size_t from, size_t to);
-
 /* Makes the token a space of no size, so that no index changes. */
 void stream_empty_token(stream *self, size_t index);
 /* Puts the tokens of `text` in place of those from `from` up to `to`. Returns the index after them.
  */
 size_t stream_put(stream *self, size_t from, size_t to, span text);
-/* The same, but it does not count as an edit. */
-size_t stream_exchange(stream *self, size_t from, size_t to, span text);
 /* Adds the tokens' text as it is. */
 void stream_print(const stream *self, size_t from, size_t to, buffer *out);
 

@@ -130,9 +130,6 @@ local function run_blocks(target, blocks, name, contents)
     end
   end
   interpreter.run_blocks(target, blocks, target.engine.hooks)
-  if target.kept_stream then
-    target.kept_stream:close()
-  end
   conflicts.report(target)
   if target.engine.vet and target.history[1] and blocks[1].path:sub(-4) == ".qml" then
     target.engine.vet(target, blocks[1].path)
@@ -161,7 +158,6 @@ function Engine:patch(path, name, contents, dropped, deliver)
   local catalog = self:catalog()
   local blocks = catalog:blocks(path, dropped)
   local target <close> = Target.new(self, Expansion.new(catalog, dropped, self.slots_disabled))
-  target.may_keep_streams = not self.hooks
   local _, problem = diagnostic.catch(run_blocks, target, blocks, name, contents)
   local patch = { name = name, applied = #blocks, problem = problem, warnings = target.warnings, text = nil }
   patch.infos = target.expansion.infos

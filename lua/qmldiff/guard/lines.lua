@@ -28,9 +28,6 @@ function Lines.of(engine, path, original, left_out)
   local catalog = engine:catalog()
   local target = Target.new(engine, Expansion.new(catalog, left_out), Source.new(path, original))
   diagnostic.catch(interpreter.run_blocks, target, catalog:blocks(path, left_out))
-  if target.kept_stream then
-    target.kept_stream:close()
-  end
   local self = { target = target, result = Source.new(path, target:text()), old_lines = {}, places = {} }
   self.blocks = catalog:blocks(path, left_out)
   for line in original:gmatch("[^\r\n]+") do

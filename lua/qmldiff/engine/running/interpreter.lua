@@ -25,9 +25,6 @@ function interpreter.start(site, statement)
   if site.tokens then
     return stream.run(site --[[@as StreamState]], statement)
   end
-  if target.kept_stream and target.kept_stream:would_be_read_by(statement) then
-    target.kept_stream:close()
-  end
   if statement.pin then
     pins.check(site --[[@as Frame]], statement)
   end

@@ -28,9 +28,6 @@ local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module 
 ---@field warnings Diagnostic[]
 ---@field authorship? Authorship set if several mods affect the file
 ---@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
----@field may_keep_streams? boolean nothing but statements reads the document before the last has run
----@field kept_stream? KeptStream
----@field last_rebuilt? { node: CoreNode, mark: integer } a large member that Qt takes, in that state of the document
 ---@field is_kept? boolean its document stays open after the patch
 ---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running

@@ -7,7 +7,6 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
 local selection = require("qmldiff.engine.selecting.selection")
 
-local KeptStream = lazy("qmldiff.engine.running.kept_stream") ---@module "qmldiff.engine.running.kept_stream"
 local bindings = lazy("qmldiff.engine.running.bindings") ---@module "qmldiff.engine.running.bindings"
 local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.selecting.calls"
 local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
@@ -236,13 +235,14 @@ STATEMENTS.import = {
 STATEMENTS.rebuild = {
   run = function(frame, statement)
     local member = frame:located(statement)
-    local state = KeptStream.open(frame.target, member, statement)
+    local state = rebuild.open_member(frame.target, member, statement)
     state.outer, state.holds_cursor = frame, frame:cursor_rests_on(member)
     return state
   end,
   finish = function(state, statement)
     local frame, parent = state.outer, assert(state.node:parent())
-    local range = KeptStream.finish(state, statement)
+    local _ <close> = state.tokens
+    local range = rebuild.close(state, statement)
     local cursor_was_after = frame.cursor and frame.cursor.anchor == state.node and not frame.cursor.before
     if state.holds_cursor and (cursor_was_after or not range.first) then
       frame.cursor = { parent = parent, anchor = range.last }

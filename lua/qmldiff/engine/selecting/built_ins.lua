@@ -57,37 +57,13 @@ function built_ins.is_meant_by(call)
   return built_ins.PREDICATES[call.name] ~= nil and not (mod and mod.registry.predicate[call.name])
 end
 
----For each target, the origins of each template's instances, as far as they have been read.
----@type table<Target, { read: integer, origins: table<string, integer|false> }>
-local known_instances = setmetatable({}, { __mode = "k" })
-
----@param target Target
----@param template string
----@return integer|false|nil origin false if several edits have used the template
-local function sole_origin(target, template)
-  local known = known_instances[target] or { read = 0, origins = {} }
-  known_instances[target] = known
-  for number = known.read + 1, #target.origins do
-    for name in pairs(target.origins[number].templates or {}) do
-      known.origins[name] = known.origins[name] == nil and number
-    end
-    known.read = number
-  end
-  return known.origins[template]
-end
-
 ---Adds what the core can search by, of a predicate that every match passes.
 ---@param filter Filter
----@param target Target
 ---@param step Step
 ---@param call Call
-function built_ins.narrow(filter, target, step, call)
+function built_ins.narrow(filter, step, call)
   local argument = call.arguments[1]
-  if not built_ins.is_meant_by(call) then
-    return
-  elseif call.name == "template" and type(argument) == "string" then
-    filter.origin = sole_origin(target, argument) or nil
-  elseif call.name == "nth" and math.type(argument) == "integer" and argument > 0 then
+  if call.name == "nth" and built_ins.is_meant_by(call) and math.type(argument) == "integer" and argument > 0 then
     filter.word, filter.ordinal = step.word, math.min(argument --[[@as integer]], limits.file_size)
   end
 end

@@ -203,7 +203,7 @@ local function filter_for(search, root, step)
   if has_calls then
     for _, test in ipairs(step) do
       if test.call then
-        built_ins.narrow(filter, search.target, step, test.call)
+        built_ins.narrow(filter, step, test.call)
       end
     end
   end
