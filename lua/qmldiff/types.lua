@@ -29,8 +29,24 @@
 ---@field anchor? CoreNode
 ---@field before? boolean
 
----The number of the edit that new nodes come from, or a list of ink and such a number in turn.
----@alias Origins integer|integer[]
+---Which edit wrote each part of a text. A run is three numbers: the ink at which it starts, the number of the edit
+---(0 for the file's own code), and how much ink of that edit's code comes before it. The first run starts at 0.
+---@alias Runs integer[]
+
+---The runs of some new code, or the number of the one edit that wrote all of it.
+---@alias Origins integer|Runs
+
+---What a property's declaration says before its name. For any other member, it is empty.
+---@class Head
+---@field type string as it is written, without layout
+---@field type_offset integer in the member's text
+---@field is_default? boolean
+---@field is_readonly? boolean
+---@field is_required? boolean
+---@field is_final? boolean
+---@field is_virtual? boolean
+---@field is_override? boolean
+---@field is_alias? boolean
 
 ---@class CoreDocument: userdata
 ---@field root fun(self): CoreNode the file: it holds the imports and the root object
@@ -41,7 +57,7 @@
 ---@field namesakes_in_objects fun(self, below: CoreNode?): CoreNode[][] see src/qml/namesakes.h
 ---@field namesakes_in_file fun(self): CoreNode[][]
 ---@field insert fun(self, cursor: Cursor, code: string, origins: Origins?): Range?, Failure
----@field rewrite fun(self, node: CoreNode, code: string, origins: Origins?): Range?, Failure
+---@field rewrite fun(self, node: CoreNode, code: string, origins: Origins?, of_nodes: integer?): Range?, Failure
 ---@field remove fun(self, node: CoreNode): Range?, Failure
 ---@field move fun(self, node: CoreNode, cursor: Cursor): Range?, Failure
 ---@field close fun(self)
@@ -75,13 +91,23 @@
 ---@field [integer] Word
 
 ---@class ScriptFault: Word
----@field kind "declared_twice"|"case_twice"|"stray_jump"
+---@field kind "declared_twice"|"case_twice"|"stray_jump"|"stray_return"|"empty_const"
 ---@field earlier? integer
 
 ---@class Script
 ---@field names ScriptName[]
----@field faults ScriptFault[]
----@field starts table<integer, "statement"|"body"> by position; a body is that of an `if`, an `else` or a loop
+---@field remarks { at: integer, message: string }[] what Qt's JavaScript lacks, if it was read from a text
+---@field stands_alone boolean it is a file that sees nothing of the QML that imports it
+
+---@alias ScriptForm "statements"|"script"|"module"|"value"
+
+---A part of some JavaScript. src/js/extents.h explains the kinds. Each operand comes after those inside it.
+---@class CodeExtent
+---@field kind "statement"|"body"|"value"|"operand"|"item"|"group"|"function_body"
+---@field at integer
+---@field stop integer
+---@field operator_at? integer
+---@field precedence? integer of that operator; a higher one binds more tightly
 
 ---@class ScriptToken: Word
 ---@field kind "word"|"number"|"string"|"regex"|"symbol"
@@ -116,7 +142,10 @@
 ---@field text fun(self): string
 ---@field tokens fun(self): string as `canonical` gives them, with no separators but \1 after each member
 ---@field script fun(self): Script? of a function or a value, by positions in its text; nil if it is not well-formed
----@field fault_candidates fun(self): CoreNode[] the nodes below it in which names/file_rules.lua may find an error
+---@field script_faults fun(self): ScriptFault[]? the same
+---@field extents fun(self): CodeExtent[]? the same
+---@field changed fun(self): CoreNode[] it and the nodes below it, as far as an edit has made or changed them
+---@field aliases fun(self): CoreNode[] all below it
 ---@field has_value fun(self): boolean
 ---@field value fun(self): string?
 ---@field compact_value fun(self): string without comments and layout; for an object, its type
@@ -128,7 +157,8 @@
 ---@field trail fun(self): string the layout and comments after that, on its line
 ---@field indentation fun(self): string
 ---@field origin fun(self): integer the number of the edit that made it, or 0
----@field origins fun(self): integer[] for it and each node below: the ink before it, and its origin
+---@field origins fun(self): Runs of its text
+---@field head fun(self): Head
 ---@field source_position fun(self): integer in the parsed file, if its origin is 0
 ---@field line fun(self): integer in the document as it is now
 ---@field column fun(self): integer
@@ -154,6 +184,9 @@
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body
 ---@field finish fun(self): string, boolean its final text; whether an `if` or a loop has lost its body
+---@field take_origins fun(self, runs: Runs, ink: integer) those of the text that it was opened on, so far into that
+---@field set_origin fun(self, origin: integer) for the code of the next edits
+---@field origins fun(self, from: integer, to: integer): Runs
 ---@field index_at fun(self, offset: integer): integer
 ---@field match fun(self, pattern: string, scope: Scope, dotted_hashes: integer[]?): Matches?, string
 ---@field query fun(self, query: Query, scope: Scope): Matches?, string
@@ -219,7 +252,7 @@
 ---@field parse fun(source: string): CoreDocument?, Failure its JavaScript only has to balance
 ---@field parse_with_scripts fun(source: string): CoreDocument?, Failure its JavaScript is checked too
 ---@field stream fun(text: string): CoreStream?, string
----@field script_stream fun(text: string): CoreStream?, string for a whole file of JavaScript
+---@field script_stream fun(text: string, is_module: boolean?): CoreStream?, string for a whole file of JavaScript
 ---@field node_stream fun(node: CoreNode, extent: Extent): CoreStream?, string
 ---@field read_block fun(block: Block): integer?, Failure sets its text and markers, and gives the position after it
 ---@field block_extent fun(block: Block): integer, integer the positions of its contents and of its closer
@@ -232,7 +265,10 @@
 ---@field new_hashtab fun(): Hashtab
 ---@field open_hashtab fun(path: string, only_regular: boolean): Hashtab?, string, integer? the damage's offset
 ---@field regex fun(instructions: table[], start: integer, slots: integer): CoreRegex see src/text/regex.h
----@field read_script fun(statements: string): Script?
+---@field read_script fun(code: string, form: ScriptForm?): Script?, Failure the default is "statements"
+---@field script_faults fun(code: string, form: ScriptForm?): ScriptFault[]?, Failure
+---@field extents fun(code: string, form: ScriptForm?): CodeExtent[]?, Failure
+---@field json_failure fun(text: string): Failure?
 ---@field script_tokens fun(code: string): ScriptToken[]
 ---@field pin fun(code: string): string
 ---@field compact fun(code: string): string without comments, and without layout outside strings

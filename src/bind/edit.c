@@ -4,25 +4,48 @@
 #include "qml/edit.h"
 #include "text/limits.h"
 
-/* A text, and after it an origin's number or a list of ink and origin in turn. */
-static qml_code check_code(lua_State *L, int index) {
-    span code = bind_span(L, index++);
+const buffer *bind_runs(lua_State *L, int index) {
     buffer *runs = bind_scratch(L);
-    if (lua_isinteger(L, index)) {
-        qml_origin_run run = {0, (uint32_t)lua_tointeger(L, index)};
-        BUFFER_PUSH(runs, run);
-    }
+    if (lua_isinteger(L, index))
+        qml_add_run(runs, (qml_origin_run){0, (uint32_t)lua_tointeger(L, index), 0});
     for (lua_Integer i = 1; lua_istable(L, index) && i < (lua_Integer)lua_rawlen(L, index);
-         i += 2) {
-        lua_rawgeti(L, index, i);
-        lua_rawgeti(L, index, i + 1);
-        qml_origin_run run = {(size_t)lua_tointeger(L, -2), (uint32_t)lua_tointeger(L, -1)};
-        BUFFER_PUSH(runs, run);
-        lua_pop(L, 2);
+         i += 3) {
+        for (int field = 0; field < 3; field++)
+            lua_rawgeti(L, index, i + field);
+        qml_add_run(runs,
+                    (qml_origin_run){(uint32_t)lua_tointeger(L, -3), (uint32_t)lua_tointeger(L, -2),
+                                     (uint32_t)lua_tointeger(L, -1)});
+        lua_pop(L, 3);
     }
     if (runs->failed)
         bind_fail(L, OUT_OF_MEMORY);
-    return (qml_code){code, BUFFER_ITEMS(runs, qml_origin_run), BUFFER_COUNT(runs, qml_origin_run)};
+    return runs;
+}
+
+int bind_push_runs(lua_State *L, buffer *runs) {
+    if (runs->failed)
+        return bind_fail(L, OUT_OF_MEMORY);
+    lua_Integer length = 0;
+    lua_createtable(L, 3 * (int)BUFFER_COUNT(runs, qml_origin_run), 0);
+    for (size_t i = 0; i < BUFFER_COUNT(runs, qml_origin_run); i++) {
+        qml_origin_run run = BUFFER_ITEMS(runs, qml_origin_run)[i];
+        const uint32_t fields[] = {run.ink, run.origin, run.from};
+        for (int field = 0; field < 3; field++) {
+            lua_pushinteger(L, fields[field]);
+            lua_rawseti(L, -2, ++length);
+        }
+    }
+    buffer_free(runs);
+    return 1;
+}
+
+/* A text, its Runs or the one origin of all of it, and perhaps the origin of the new nodes. */
+static qml_code check_code(lua_State *L, int index) {
+    span text = bind_span(L, index);
+    uint32_t origin = (uint32_t)luaL_optinteger(L, index + 2, 0);
+    const buffer *runs = bind_runs(L, index + 1);
+    return (qml_code){text, BUFFER_ITEMS(runs, qml_origin_run), BUFFER_COUNT(runs, qml_origin_run),
+                      origin};
 }
 
 static qml_node *node_field(lua_State *L, int index, const char *field,

@@ -5,6 +5,7 @@
 #include "js/lexer.h"
 #include "qml/index.h"
 #include "qml/layout.h"
+#include "qml/origins.h"
 #include "text/limits.h"
 
 const char bind_node_class[] = "node";
@@ -233,20 +234,45 @@ static int origin(lua_State *L) {
 }
 
 static int origins(lua_State *L) {
-    qml_walker walker = {.root = this_node(L)};
-    lua_Integer length = 0;
-    span first, second;
+    buffer *runs = bind_new_buffer(L);
+    qml_read_origins(this_node(L), 0, runs);
+    return bind_push_runs(L, runs);
+}
+
+static int changed(lua_State *L) {
+    qml_node *root = this_node(L);
     lua_newtable(L);
-    for (size_t ink = 0; qml_walk(&walker); ink += text_ink(second)) {
-        qml_walker_text(&walker, &first, &second);
-        ink += text_ink(first);
-        if (!walker.leaving && walker.node->shape.kind != QML_GAP) {
-            bind_push_size(L, ink);
-            lua_rawseti(L, -2, ++length);
-            bind_push_size(L, walker.node->shape.origin);
-            lua_rawseti(L, -2, ++length);
-        }
-    }
+    for (qml_node *node = root; node;
+         node = qml_following(root, node, node->edited || node->shape.writing))
+        if ((node->edited || node->shape.writing) && node->shape.kind != QML_GAP)
+            bind_append_node(L, node);
+    return 1;
+}
+
+static int aliases(lua_State *L) {
+    qml_node *root = this_node(L);
+    lua_newtable(L);
+    for (qml_node *node = root; node; node = qml_following(root, node, true))
+        if (node->shape.modifiers & QML_ALIAS)
+            bind_append_node(L, node);
+    return 1;
+}
+
+static int head(lua_State *L) {
+    static const char *const flags[] = {"is_default", "is_readonly", "is_required", "is_final",
+                                        "is_virtual", "is_override", "is_alias"};
+    lua_newtable(L);
+    qml_shape shape = this_node(L)->shape;
+    if (shape.kind != QML_PROPERTY)
+        return 1;
+    buffer *type = bind_scratch(L);
+    js_compact(span_from(span_before(shape.head, shape.name_at), shape.type_at), type);
+    bind_push_buffer(L, type);
+    lua_setfield(L, -2, "type");
+    bind_set_size(L, "type_offset", shape.type_at);
+    for (size_t bit = 0; bit < sizeof flags / sizeof *flags; bit++)
+        if (shape.modifiers >> bit & 1U)
+            bind_set_flag(L, flags[bit], true);
     return 1;
 }
 
@@ -293,6 +319,9 @@ void bind_nodes(lua_State *L) {
                                        {"indentation", indentation},
                                        {"origin", origin},
                                        {"origins", origins},
+                                       {"head", head},
+                                       {"changed", changed},
+                                       {"aliases", aliases},
                                        {"source_position", source_position},
                                        {"line", line},
                                        {"column", column},

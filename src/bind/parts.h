@@ -25,6 +25,11 @@ void bind_streams(lua_State *L);
 void bind_text(lua_State *L);
 void bind_writing(lua_State *L);
 
+/* edit.c. Reads Runs, or one origin's number, or nil, as qml_origin_run in the scratch buffer. */
+const buffer *bind_runs(lua_State *L, int index);
+/* Pushes the buffer's qml_origin_run as Runs, and empties it. */
+int bind_push_runs(lua_State *L, buffer *runs);
+
 /* budget.c. Each raises an error if a script is running, and is out of time. */
 void bind_check_time(lua_State *L);
 /* For work that is about to be done a second time, unseen. `*since` starts at 0. */

@@ -1,15 +1,24 @@
 /* What the tools need to know of JavaScript: its tokens, its statements and its names. */
 #include "bind/parts.h"
 
+#include "js/characters.h"
+#include "js/json.h"
 #include "js/script.h"
 #include "text/limits.h"
 
-typedef enum { AS_VALUE, AS_FUNCTION, AS_STATEMENTS } script_form;
+typedef enum { AS_STATEMENTS, AS_SCRIPT, AS_MODULE, AS_VALUE, AS_FUNCTION } script_form;
+
+static const char *const form_names[] = {"statements", "script", "module", "value", NULL};
+
+/* What a caller wants to know. */
+typedef enum { NAMES, FAULTS, EXTENTS } question;
 
 /* A userdata owns these, since Lua may raise an error while they are read. */
 typedef struct {
     js_scopes scopes;
-    buffer landmarks;
+    js_extents extents;
+    buffer remarks;
+    bool stands_alone;
 } analysis;
 
 static const char analysis_class[] = "analysis";
@@ -17,27 +26,38 @@ static const char analysis_class[] = "analysis";
 static int free_analysis(lua_State *L) {
     analysis *self = bind_check(L, 1, analysis_class);
     js_scopes_free(&self->scopes);
-    buffer_free(&self->landmarks);
+    js_extents_free(&self->extents);
+    buffer_free(&self->remarks);
     return 0;
 }
 
-/* False if the code is not well-formed. */
-static bool analyse(lua_State *L, analysis *self, span code, script_form form) {
-    js_scopes *scopes = &self->scopes;
-    scopes->names.size = scopes->faults.size = scopes->pending.size = self->landmarks.size = 0;
-    js_parser parser = {
-        .lexer = js_open(code), .check = true, .landmarks = &self->landmarks, .scopes = scopes};
+/* Returns the parser, for its error. */
+static js_parser analyse(analysis *self, span code, script_form form, question asked) {
+    js_parser parser = {.lexer = js_open(code), .check = true, .scopes = &self->scopes};
+    parser.extents = asked == EXTENTS ? &self->extents : NULL;
+    parser.remarks = asked == NAMES && form <= AS_MODULE ? &self->remarks : NULL;
     js_next(&parser.lexer);
     if (form == AS_VALUE)
         js_value(&parser);
     else if (form == AS_FUNCTION)
         js_function(&parser);
-    else
+    else if (form == AS_STATEMENTS)
         js_statements(&parser);
-    js_scopes_close(scopes, 0, code, true);
-    if (js_scopes_failed(scopes) || self->landmarks.failed)
-        luaL_error(L, OUT_OF_MEMORY);
-    return !parser.error && parser.lexer.kind == JS_END;
+    else
+        self->stands_alone = js_file(&parser, form == AS_MODULE);
+    if (parser.lexer.kind != JS_END)
+        js_unexpected(&parser, "this bracket closes nothing that is open");
+    const char *foreign =
+        form == AS_SCRIPT || form == AS_MODULE ? js_foreign_character(code) : NULL;
+    if (foreign)
+        js_fail(&parser, foreign, "this character can only stand in a string or a comment");
+    js_scopes_close(&self->scopes, 0, code, true);
+    return parser;
+}
+
+static int push_failure(lua_State *L, span text, const char *at, const char *message) {
+    span before = span_between(text.at, at);
+    return bind_qml_error(L, &(qml_error){message, true, before.size, text_ink(before)});
 }
 
 static void set_position(lua_State *L, const char *field, span text, const char *at) {
@@ -90,7 +110,8 @@ static void push_names(lua_State *L, const js_scopes *scopes, span text) {
 }
 
 static void push_faults(lua_State *L, const js_scopes *scopes, span text) {
-    static const char *const kinds[] = {"declared_twice", "case_twice", "stray_jump"};
+    static const char *const kinds[] = {"declared_twice", "case_twice", "stray_jump",
+                                        "stray_return", "empty_const"};
     lua_newtable(L);
     for (size_t i = 0; i < BUFFER_COUNT(&scopes->faults, js_fault); i++) {
         const js_fault *fault = &BUFFER_ITEMS(&scopes->faults, js_fault)[i];
@@ -103,34 +124,85 @@ static void push_faults(lua_State *L, const js_scopes *scopes, span text) {
     }
 }
 
-static void push_starts(lua_State *L, const buffer *landmarks, span text) {
-    lua_newtable(L);
-    for (size_t i = BUFFER_COUNT(landmarks, js_landmark); i-- > 0;) {
-        const js_landmark *mark = &BUFFER_ITEMS(landmarks, js_landmark)[i];
-        if (mark->roles & JS_STARTS_STATEMENT) {
-            lua_pushstring(L, mark->roles & JS_STARTS_BODY ? "body" : "statement");
-            lua_rawseti(L, -2, mark->at - text.at + 1);
+static void push_extents(lua_State *L, const buffer *extents, span text) {
+    static const char *const kinds[] = {"statement", "body",  "value",        "operand",
+                                        "item",      "group", "function_body"};
+    lua_createtable(L, (int)BUFFER_COUNT(extents, js_extent), 0);
+    for (size_t i = 0; i < BUFFER_COUNT(extents, js_extent); i++) {
+        const js_extent *extent = &BUFFER_ITEMS(extents, js_extent)[i];
+        lua_createtable(L, 0, 5);
+        lua_pushstring(L, kinds[extent->kind]);
+        lua_setfield(L, -2, "kind");
+        set_position(L, "at", text, extent->text.at);
+        set_position(L, "stop", text, span_end(extent->text));
+        if (extent->operator_at) {
+            set_position(L, "operator_at", text, extent->operator_at);
+            bind_set_size(L, "precedence", extent->precedence);
         }
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
 }
 
-static int push_script(lua_State *L, span text, size_t offset, script_form form) {
+static void push_remarks(lua_State *L, const buffer *remarks, span text) {
+    lua_newtable(L);
+    for (size_t i = 0; i < BUFFER_COUNT(remarks, js_remark); i++) {
+        js_remark remark = BUFFER_ITEMS(remarks, js_remark)[i];
+        lua_createtable(L, 0, 2);
+        lua_pushstring(L, remark.message);
+        lua_setfield(L, -2, "message");
+        set_position(L, "at", text, remark.at);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}
+
+static int answer(lua_State *L, span text, size_t offset, script_form form, question asked) {
     analysis *self = bind_new(L, analysis_class, sizeof *self, 0);
     lua_toclose(L, -1);
-    if (!analyse(L, self, span_from(text, offset), form))
-        return 0;
-    lua_createtable(L, 0, 3);
-    push_names(L, &self->scopes, text);
-    lua_setfield(L, -2, "names");
-    push_faults(L, &self->scopes, text);
-    lua_setfield(L, -2, "faults");
-    push_starts(L, &self->landmarks, text);
-    lua_setfield(L, -2, "starts");
+    js_parser parser = analyse(self, span_from(text, offset), form, asked);
+    if (js_scopes_failed(&self->scopes) || self->extents.found.failed ||
+        self->extents.pending.failed || self->remarks.failed)
+        return bind_fail(L, OUT_OF_MEMORY);
+    if (parser.error)
+        return push_failure(L, text, parser.error_at, parser.error);
+    if (asked == EXTENTS) {
+        push_extents(L, &self->extents.found, text);
+    } else if (asked == FAULTS) {
+        push_faults(L, &self->scopes, text);
+    } else {
+        lua_createtable(L, 0, 3);
+        push_names(L, &self->scopes, text);
+        lua_setfield(L, -2, "names");
+        push_remarks(L, &self->remarks, text);
+        lua_setfield(L, -2, "remarks");
+        bind_set_flag(L, "stands_alone", self->stands_alone);
+    }
     return 1;
 }
 
+static int answer_for_text(lua_State *L, question asked) {
+    script_form form = (script_form)luaL_checkoption(L, 2, "statements", form_names);
+    return answer(L, bind_span(L, 1), 0, form, asked);
+}
+
 static int read_script(lua_State *L) {
-    return push_script(L, bind_span(L, 1), 0, AS_STATEMENTS);
+    return answer_for_text(L, NAMES);
+}
+
+static int script_faults(lua_State *L) {
+    return answer_for_text(L, FAULTS);
+}
+
+static int extents(lua_State *L) {
+    return answer_for_text(L, EXTENTS);
+}
+
+static int json_failure(lua_State *L) {
+    span text = bind_span(L, 1);
+    json_error error = json_check(text);
+    if (!error.message)
+        return 0;
+    push_failure(L, text, error.at, error.message);
+    return 1;
 }
 
 static bool has_script(const qml_shape *shape) {
@@ -139,70 +211,27 @@ static bool has_script(const qml_shape *shape) {
     return may_have && shape->has_value && shape->holds == QML_HOLDS_NOTHING;
 }
 
-static size_t script_offset(const qml_shape *shape) {
-    return shape->kind == QML_FUNCTION ? shape->name_stop : shape->value_at;
-}
-
-static script_form form_of(const qml_shape *shape) {
-    return shape->kind == QML_FUNCTION ? AS_FUNCTION : AS_VALUE;
-}
-
-static int node_script(lua_State *L) {
+static int answer_for_node(lua_State *L, question asked) {
     qml_shape shape = bind_node(L, 1).node->shape;
     if (!has_script(&shape))
         return 0;
     /* A copy, since a finalizer may close the document at any allocation. */
     bind_push_span(L, shape.head);
-    return push_script(L, bind_span(L, -1), script_offset(&shape), form_of(&shape));
+    if (shape.kind == QML_FUNCTION)
+        return answer(L, bind_span(L, -1), shape.name_stop, AS_FUNCTION, asked);
+    return answer(L, bind_span(L, -1), shape.value_at, AS_VALUE, asked);
 }
 
-static bool starts_in_upper_case(span text) {
-    return text.size && *text.at >= 'A' && *text.at <= 'Z';
+static int node_script(lua_State *L) {
+    return answer_for_node(L, NAMES);
 }
 
-/* Whether a node has the shape of something that Qt refuses. An edit elsewhere can break an alias.
- */
-static bool may_be_refused(const qml_node *node, bool is_new) {
-    const qml_shape *shape = &node->shape;
-    if (shape->kind == QML_PROPERTY && shape->has_value) {
-        span before_name = span_before(shape->head, shape->name_at);
-        for (js_walker walker = js_walk_open(before_name); js_walk(&walker);)
-            if (span_equal(js_text(&walker.lexer), SPAN("alias")))
-                return true;
-    }
-    if (shape->kind == QML_IMPORT)
-        return is_new;
-    if (shape->kind == QML_OBJECT)
-        return (is_new || node->parent->edited) &&
-               span_ends_with(node->parent->shape.type, SPAN("Component"));
-    if (shape->kind == QML_BINDING)
-        return span_equal(shape->name, SPAN("id")) &&
-               starts_in_upper_case(span_from(shape->head, shape->value_at));
-    return is_new && starts_in_upper_case(shape->name);
+static int node_script_faults(lua_State *L) {
+    return answer_for_node(L, FAULTS);
 }
 
-/* The nodes below this one that may have a fault. It spares Lua the reading of all the others. */
-static int fault_candidates(lua_State *L) {
-    qml_node *root = bind_node(L, 1).node;
-    span source = bind_node(L, 1).document->source;
-    analysis *self = bind_new(L, analysis_class, sizeof *self, 0);
-    lua_toclose(L, -1);
-    lua_newtable(L);
-    for (qml_node *node = root; node; node = qml_following(root, node, true)) {
-        const qml_shape *shape = &node->shape;
-        /* A member that is rebuilt keeps its origin, but its text is no longer the source's. */
-        bool is_new = (uintptr_t)shape->head.at - (uintptr_t)source.at >= source.size;
-        /* Every fault of a script lies in a block. */
-        bool has_new_block =
-            is_new && has_script(shape) && memchr(shape->head.at, '{', shape->head.size);
-        bool has_faults =
-            has_new_block &&
-            analyse(L, self, span_from(shape->head, script_offset(shape)), form_of(shape)) &&
-            self->scopes.faults.size;
-        if (has_faults || may_be_refused(node, is_new))
-            bind_append_node(L, node);
-    }
-    return 1;
+static int node_extents(lua_State *L) {
+    return answer_for_node(L, EXTENTS);
 }
 
 static const char *kind_name(int kind) {
@@ -234,10 +263,13 @@ static int script_tokens(lua_State *L) {
 }
 
 void bind_scripts(lua_State *L) {
-    static const luaL_Reg methods[] = {
-        {"script", node_script}, {"fault_candidates", fault_candidates}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"script", node_script},
+                                       {"script_faults", node_script_faults},
+                                       {"extents", node_extents},
+                                       {NULL, NULL}};
     static const luaL_Reg functions[] = {
-        {"read_script", read_script}, {"script_tokens", script_tokens}, {NULL, NULL}};
+        {"read_script", read_script},   {"script_faults", script_faults}, {"extents", extents},
+        {"json_failure", json_failure}, {"script_tokens", script_tokens}, {NULL, NULL}};
     bind_class(L, analysis_class, NULL, free_analysis);
     bind_class(L, bind_node_class, methods, NULL);
     luaL_setfuncs(L, functions, 0);

@@ -41,8 +41,9 @@ static int open_text(lua_State *L) {
 
 static int open_script(lua_State *L) {
     span text = bind_span(L, 1);
+    bool is_module = lua_toboolean(L, 2);
     stream *self = bind_new(L, stream_class, sizeof *self, 0);
-    stream_open_script(self, text);
+    stream_open_script(self, text, is_module);
     return self->failure ? bind_fail(L, self->failure) : 1;
 }
 
@@ -142,6 +143,25 @@ static int take_doubt(lua_State *L) {
     lua_pushstring(L, may_empty_body ? NULL : self->doubt);
     self->doubt = NULL;
     return 1 + bind_push_flag(L, may_empty_body);
+}
+
+static int take_origins(lua_State *L) {
+    size_t ink = bind_size(L, 3, SIZE_MAX);
+    const buffer *runs = bind_runs(L, 2);
+    stream_take_origins(check_stream(L, 1), runs, ink);
+    return 0;
+}
+
+static int set_origin(lua_State *L) {
+    check_stream(L, 1)->origin = (uint32_t)bind_size(L, 2, UINT32_MAX);
+    return 0;
+}
+
+static int origins(lua_State *L) {
+    buffer *runs = bind_new_buffer(L);
+    const stream *self = check_stream(L, 1);
+    stream_read_origins(self, check_index(L, 2, self), check_index(L, 3, self), runs);
+    return bind_push_runs(L, runs);
 }
 
 static int index_at(lua_State *L) {
@@ -348,6 +368,9 @@ void bind_streams(lua_State *L) {
                                        {"take_doubt", take_doubt},
                                        {"text", text},
                                        {"index_at", index_at},
+                                       {"take_origins", take_origins},
+                                       {"set_origin", set_origin},
+                                       {"origins", origins},
                                        {"match", match},
                                        {"query", query},
                                        {"insert", insert},

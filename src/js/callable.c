@@ -22,24 +22,28 @@ static void skip_to_value(js_parser *parser) {
 }
 
 static void list_parameters(span text, buffer *out) {
-    js_walker walker = js_walk_open(text);
-    const js_lexer *lexer = &walker.lexer;
-    js_parameter parameter = {0};
-    for (long depth = 0, more = 1; more;) {
-        more = js_walk(&walker);
-        if (!more || (lexer->kind == ',' && !depth)) {
-            if (parameter.whole.at)
-                BUFFER_PUSH(out, parameter);
-            parameter = (js_parameter){0};
+    js_extents extents = {0};
+    js_parser parser = {.lexer = js_open(text), .check = true, .extents = &extents};
+    js_next(&parser.lexer);
+    js_parameters(&parser);
+    /* An item comes after those inside it, and so takes their place. */
+    for (size_t i = 0; i < BUFFER_COUNT(&extents.found, js_extent); i++) {
+        js_extent item = BUFFER_ITEMS(&extents.found, js_extent)[i];
+        if (item.kind != JS_ITEM)
             continue;
-        }
-        if (!parameter.whole.at || span_equal(parameter.whole, SPAN("...")))
-            parameter.name = js_text(lexer);
-        parameter.whole =
-            span_between(parameter.whole.at ? parameter.whole.at : lexer->at, lexer->stop);
-        depth += lexer->kind == '(' || lexer->kind == '[' || lexer->kind == '{';
-        depth -= lexer->kind == ')' || lexer->kind == ']' || lexer->kind == '}';
+        size_t kept = BUFFER_COUNT(out, js_parameter);
+        while (kept && BUFFER_ITEMS(out, js_parameter)[kept - 1].whole.at >= item.text.at)
+            kept--;
+        out->size = kept * sizeof(js_parameter);
+        js_lexer name = js_open(item.text);
+        js_next(&name);
+        if (name.kind == JS_SPREAD)
+            js_next(&name);
+        js_parameter parameter = {item.text, js_text(&name)};
+        BUFFER_PUSH(out, parameter);
     }
+    out->failed |= extents.found.failed || extents.pending.failed;
+    js_extents_free(&extents);
 }
 
 /* Passes the group at the current token, and gives what is inside it. */

@@ -1,10 +1,37 @@
-/* JavaScript's expressions. There is no precedence, since that never decides where code ends. */
+/* JavaScript's expressions. Precedence never decides where code ends, so only the extents use it.
+ */
 #include "js/script_parts.h"
 
+static void note_operand(js_parser *self, const char *start, const char *operator_at,
+                         unsigned level) {
+    if (self->extents && !self->error)
+        js_extents_add(self->extents, (js_extent){span_between(start, self->lexer.previous_stop),
+                                                  operator_at, JS_OPERAND, (uint8_t)level});
+}
+
+/* Ends the pending operators of this level or above. Returns the start of what they come to. */
+static const char *end_operators(js_parser *self, size_t base, unsigned level) {
+    if (!self->extents || self->error)
+        return NULL;
+    js_extents_reduce(self->extents, base, level, self->lexer.previous_stop);
+    return self->extents->operand_at;
+}
+
 void js_expression(js_parser *self) {
-    do
+    const char *start = self->lexer.at;
+    js_assignment(self);
+    for (const char *comma = self->lexer.at; js_accept(self, ','); comma = self->lexer.at) {
         js_assignment(self);
-    while (js_accept(self, ','));
+        note_operand(self, start, comma, JS_COMMA_LEVEL);
+    }
+}
+
+/* An argument or an element. */
+static void item(js_parser *self) {
+    const char *start = self->lexer.at;
+    js_accept(self, JS_SPREAD);
+    js_assignment(self);
+    js_note_extent(self, JS_ITEM, start);
 }
 
 void js_type(js_parser *self) {
@@ -26,8 +53,7 @@ static void value_in_pattern(js_parser *self);
 
 static void arguments(js_parser *self) {
     while (!js_at_closer(self)) {
-        js_accept(self, JS_SPREAD);
-        js_assignment(self);
+        item(self);
         if (!js_accept(self, ','))
             break;
     }
@@ -37,6 +63,7 @@ static void arguments(js_parser *self) {
 void js_parameters(js_parser *self) {
     bool only_parameters = true, typed = false;
     while (!js_at_closer(self)) {
+        const char *start = self->lexer.at;
         js_accept(self, JS_SPREAD);
         js_assignment(self);
         if (js_accept(self, ':')) {
@@ -45,6 +72,7 @@ void js_parameters(js_parser *self) {
             if (js_accept(self, '='))
                 value_in_pattern(self);
         }
+        js_note_extent(self, JS_ITEM, start);
         only_parameters = js_accept(self, ',');
         if (!only_parameters)
             break;
@@ -63,8 +91,7 @@ static void elements(js_parser *self) {
     while (!js_at_closer(self)) {
         if (js_accept(self, ','))
             continue;
-        js_accept(self, JS_SPREAD);
-        js_assignment(self);
+        item(self);
         if (!js_accept(self, ','))
             break;
     }
@@ -73,14 +100,14 @@ static void elements(js_parser *self) {
 /* No jump leaves a function. */
 static void function_body(js_parser *self) {
     js_scopes *scopes = self->scopes;
-    unsigned loops = scopes ? scopes->loops : 0, breakables = scopes ? scopes->breakables : 0;
+    const char *start = self->lexer.at;
+    js_exits outer = scopes ? scopes->exits : (js_exits){0};
     if (scopes)
-        scopes->loops = scopes->breakables = 0;
+        scopes->exits = (js_exits){0};
     js_group(self, '{', js_statements);
-    if (scopes) {
-        scopes->loops = loops;
-        scopes->breakables = breakables;
-    }
+    js_note_extent(self, JS_FUNCTION_BODY, start);
+    if (scopes)
+        scopes->exits = outer;
 }
 
 /* A default value, or a computed key: its names are uses, even in a pattern. */
@@ -149,6 +176,7 @@ static bool entry(js_parser *self) {
 
 void js_object_entries(js_parser *self) {
     while (!js_at_closer(self)) {
+        const char *start = self->lexer.at;
         if (self->lexer.kind == JS_SPREAD) {
             js_remark_at(self, self->lexer.at,
                          "`...` in an object; write `Object.assign({}, a, b)`");
@@ -157,6 +185,7 @@ void js_object_entries(js_parser *self) {
         } else {
             entry(self);
         }
+        js_note_extent(self, JS_ITEM, start);
         if (!js_accept(self, ','))
             break;
     }
@@ -253,7 +282,8 @@ static void note_names_in_template(js_parser *self) {
         js_parser inner = {.lexer = js_open(span_between(at + 2, end)),
                            .check = true,
                            .depth = self->depth,
-                           .scopes = self->scopes};
+                           .scopes = self->scopes,
+                           .extents = self->extents};
         js_next(&inner.lexer);
         js_nested(&inner, js_expression);
         if (inner.lexer.kind != '}')
@@ -263,64 +293,83 @@ static void note_names_in_template(js_parser *self) {
     self->scopes->value_depth--;
 }
 
-void js_primary(js_parser *self) {
+/* Reads a literal or a bracket. */
+static void plain_operand(js_parser *self) {
     js_lexer *lexer = &self->lexer;
-    for (;;) {
-        switch (lexer->kind) {
-        case JS_WORD:
-            if (word_operand(self))
-                return;
-            continue;
-        case JS_STEP:
-            js_note_effect(self);
-            js_next(lexer);
-            continue;
-        case JS_PREFIX:
-        case JS_SIGN:
-            js_next(lexer);
-            continue;
-        case '/':
-            if (js_take_regex(lexer))
-                continue;
-            break;
-        case JS_NUMBER:
-        case JS_STRING:
-        case JS_REGEX:
-            note_names_in_template(self);
-            js_vet_literal(self);
-            js_next(lexer);
-            return;
-        case '(':
-            js_group(self, '(', js_parameters);
-            return;
-        case '[':
-            js_group(self, '[', elements);
-            return;
-        case '{':
-            js_group(self, '{', js_object_entries);
-            return;
-        default:
-            break;
-        }
+    if (lexer->kind == '/')
+        js_take_regex(lexer);
+    if (lexer->kind == JS_NUMBER || lexer->kind == JS_STRING || lexer->kind == JS_REGEX) {
+        note_names_in_template(self);
+        js_vet_literal(self);
+        js_next(lexer);
+    } else if (lexer->kind == '(') {
+        js_group(self, '(', js_parameters);
+    } else if (lexer->kind == '[') {
+        js_group(self, '[', elements);
+    } else if (lexer->kind == '{') {
+        js_group(self, '{', js_object_entries);
+    } else {
         js_unexpected(self, "expected an expression");
-        return;
     }
 }
 
-static void suffixes(js_parser *self) {
+static unsigned prefix_level(span word) {
+    if (span_equal(word, SPAN("new")))
+        return JS_NEW_LEVEL;
+    return span_among(word, "yield async ") ? JS_ASSIGNMENT_LEVEL : JS_UNARY_LEVEL;
+}
+
+void js_primary(js_parser *self) {
     js_lexer *lexer = &self->lexer;
+    span first = js_text(lexer);
+    for (;; first = js_text(lexer)) {
+        if (lexer->kind == JS_WORD) {
+            if (word_operand(self))
+                break;
+        } else if (lexer->kind == JS_STEP || lexer->kind == JS_PREFIX || lexer->kind == JS_SIGN) {
+            if (lexer->kind == JS_STEP)
+                js_note_effect(self);
+            js_next(lexer);
+        } else {
+            plain_operand(self);
+            break;
+        }
+        if (self->extents)
+            js_extents_await(self->extents, first.at, first.at, prefix_level(first));
+    }
+    note_operand(self, first.at, NULL, JS_PRIMARY_LEVEL);
+}
+
+/* The first call after `new` has its arguments, and so starts where that does. */
+static const char *start_of_call(js_parser *self, size_t base, const char *start) {
+    size_t height = js_extents_height(self->extents);
+    if (height == base)
+        return start;
+    js_extent top = BUFFER_ITEMS(&self->extents->pending, js_extent)[height - 1];
+    if (top.precedence != JS_NEW_LEVEL)
+        return start;
+    self->extents->pending.size -= sizeof top;
+    return top.text.at;
+}
+
+static void suffixes(js_parser *self, size_t base) {
+    js_lexer *lexer = &self->lexer;
+    const char *start = self->extents ? self->extents->operand_at : NULL;
     for (bool optional = false;;) {
+        const char *operator_at = lexer->at;
         if (js_accept(self, '.')) {
             js_expect(self, JS_WORD, "expected a name after `.`");
         } else if (lexer->kind == '(') {
             js_note_effect(self);
+            start = start_of_call(self, base, start);
             js_group(self, '(', arguments);
         } else if (lexer->kind == '[') {
             js_group(self, '[', js_expression);
         } else if (js_accept(self, JS_OPTIONAL)) {
             optional = true;
-            if (lexer->kind != '(' && lexer->kind != '[')
-                js_expect(self, JS_WORD, "expected a name after `?.`");
+            if (lexer->kind == '(' || lexer->kind == '[')
+                continue;
+            js_expect(self, JS_WORD, "expected a name after `?.`");
         } else if (lexer->kind == JS_STEP && !lexer->after_break) {
             js_note_effect(self);
             js_mark(self, JS_CLINGS_LEFT);
@@ -334,6 +383,7 @@ static void suffixes(js_parser *self) {
                 js_remark_at(self, lexer->at, "assigning through `?.`; write `if (a) a.b = c`");
             return;
         }
+        note_operand(self, start, operator_at, JS_SUFFIX_LEVEL);
     }
 }
 
@@ -366,20 +416,35 @@ static bool at_binary_operator(const js_parser *self) {
 /* The parameters have been read as an operand, from `start`. */
 static void arrow_with_scopes(js_parser *self, size_t mark, const char *start) {
     js_scopes_declare(self->scopes, mark, JS_PARAMETER);
-    if (self->lexer.kind == '{')
+    const char *body = self->lexer.at;
+    if (self->lexer.kind == '{') {
         function_body(self);
-    else
+    } else {
         js_nested(self, js_assignment);
+        js_note_extent(self, JS_FUNCTION_BODY, body);
+    }
     js_close_scope(self, mark, start, true);
 }
 
-void js_assignment(js_parser *self) {
+/* The current token joins what has been read to an operand that follows. */
+static void note_operator(js_parser *self, size_t base) {
+    unsigned level = js_precedence(js_text(&self->lexer));
+    bool groups_to_the_right = level == JS_ASSIGNMENT_LEVEL || level == JS_POWER_LEVEL;
+    const char *start = end_operators(self, base, level + groups_to_the_right);
+    if (start)
+        js_extents_await(self->extents, start, self->lexer.at, level);
+}
+
+static void operands(js_parser *self, size_t base) {
     unsigned operators_seen = 0;
     for (bool assignable = true;;) {
         const char *start = self->lexer.at;
         size_t mark = js_scopes_mark(self->scopes);
         js_primary(self);
-        suffixes(self);
+        suffixes(self, base);
+        if (self->extents &&
+            (self->lexer.kind == JS_ARROW || self->lexer.kind == '?' || at_binary_operator(self)))
+            note_operator(self, base);
         if (self->lexer.kind == '=' && !assignable)
             js_unexpected(self, "an operator's result cannot be assigned to; comparing is `==`");
         assignable =
@@ -414,4 +479,10 @@ void js_assignment(js_parser *self) {
             return;
         }
     }
+}
+
+void js_assignment(js_parser *self) {
+    size_t base = js_extents_height(self->extents);
+    operands(self, base);
+    end_operators(self, base, 0);
 }

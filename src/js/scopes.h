@@ -26,7 +26,19 @@ typedef struct {
     span scope;           /* For a declaration: where it can be seen. */
 } js_name;
 
-typedef enum { JS_DECLARED_TWICE, JS_CASE_TWICE, JS_STRAY_JUMP } js_fault_kind;
+typedef enum {
+    JS_DECLARED_TWICE,
+    JS_CASE_TWICE,
+    JS_STRAY_JUMP,
+    JS_STRAY_RETURN,
+    JS_EMPTY_CONST,
+} js_fault_kind;
+
+/* What is open in the present function, and can be left by a jump. */
+typedef struct {
+    unsigned loops, breakables;
+    bool is_file; /* It is no function at all. */
+} js_exits;
 
 typedef struct {
     js_fault_kind kind;
@@ -39,7 +51,7 @@ typedef struct {
     buffer pending, declared; /* The indexes of the names that no scope has taken; scratch. */
     /* A pattern is first read as an expression. Its default values lie deeper than its names. */
     unsigned value_depth;
-    unsigned loops, breakables; /* Open in this function. */
+    js_exits exits;
 } js_scopes;
 
 void js_scopes_free(js_scopes *self);

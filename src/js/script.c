@@ -125,6 +125,7 @@ void js_group(js_parser *self, int opener, void (*contents)(js_parser *)) {
             js_next(&self->lexer);
             contents(self);
             close_group(self, at);
+            js_note_extent(self, JS_GROUP, at);
         }
         self->depth--;
     }

@@ -1,7 +1,8 @@
-/* Finds where a piece of JavaScript ends, and can check its syntax. It builds no tree. */
+/* Finds where a piece of JavaScript ends, and can check its syntax and note its parts. */
 #ifndef JS_SCRIPT_H
 #define JS_SCRIPT_H
 
+#include "js/extents.h"
 #include "js/lexer.h"
 #include "js/scopes.h"
 
@@ -35,9 +36,10 @@ typedef struct {
     bool open_ended; /* The last statement was of the kind that a `;` ends. */
     bool has_effect; /* Outside all brackets, there was a call, an assignment or the like. */
     size_t outer_statements;
-    buffer *landmarks; /* If set, it receives js_landmark, in the order of the text. */
-    buffer *remarks;   /* If set, it receives js_remark. */
-    js_scopes *scopes; /* If set, it hears of names. All three need `check`. */
+    buffer *landmarks;   /* If set, it receives js_landmark, in the order of the text. */
+    buffer *remarks;     /* If set, it receives js_remark. */
+    js_scopes *scopes;   /* If set, it hears of names. */
+    js_extents *extents; /* If set, it hears of extents. All four need `check`. */
     const char *error, *error_at;
 } js_parser;
 
@@ -61,6 +63,11 @@ bool js_descend(js_parser *self);
 void js_value(js_parser *self);
 /* Statements, up to a closing bracket or the end. */
 void js_statements(js_parser *self);
+/* A whole file: a script, with lines such as `.pragma library` at its top, or else a module.
+ * Returns whether it stands alone, and so sees nothing of the QML that imports it. */
+bool js_file(js_parser *self, bool is_module);
+/* Parameters, or an expression, up to a closing bracket or the end. */
+void js_parameters(js_parser *self);
 /* A function from its `(` to its `}`. Returns its `{`. */
 const char *js_function(js_parser *self);
 /* A type such as `list<Ui.Item>`. */

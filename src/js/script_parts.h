@@ -41,7 +41,7 @@ void js_nested(js_parser *self, void (*read)(js_parser *));
 void js_primary(js_parser *self);
 void js_assignment(js_parser *self);
 void js_expression(js_parser *self);
-void js_parameters(js_parser *self);
+void js_statement(js_parser *self);
 void js_object_entries(js_parser *self);
 void js_function_or_class(js_parser *self, keyword which);
 
@@ -67,6 +67,13 @@ static inline void js_close_scope(js_parser *self, size_t mark, const char *star
     if (self->scopes && !self->error)
         js_scopes_close(self->scopes, mark, span_between(start, self->lexer.previous_stop),
                         is_function);
+}
+
+/* Notes an extent from `start` up to the token that has just been passed. */
+static inline void js_note_extent(js_parser *self, js_extent_kind kind, const char *start) {
+    if (self->extents && !self->error)
+        js_extents_add(self->extents, (js_extent){span_between(start, self->lexer.previous_stop),
+                                                  NULL, (uint8_t)kind, 0});
 }
 
 static inline void js_note_effect(js_parser *self) {

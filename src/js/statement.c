@@ -3,14 +3,12 @@
 
 #include "text/scan.h"
 
-static void statement(js_parser *self);
-
 void js_statements(js_parser *self) {
     if (self->depth)
         js_mark_previous(self, JS_OPENS_LIST);
     self->blocks++;
     while (!js_at_closer(self))
-        statement(self);
+        js_statement(self);
     self->blocks--;
 }
 
@@ -45,6 +43,7 @@ static void declarations(js_parser *self) {
     js_next(&self->lexer);
     do {
         size_t mark = js_scopes_mark(self->scopes);
+        span name = js_text(&self->lexer);
         if (self->lexer.kind == '[' || self->lexer.kind == '{' ||
             (self->lexer.kind == JS_WORD && js_current_keyword(self) != UNARY))
             js_primary(self);
@@ -57,6 +56,8 @@ static void declarations(js_parser *self) {
         }
         if (js_accept(self, '='))
             js_assignment(self);
+        else if (role == JS_CONST && !JS_IS(&self->lexer, "of") && !JS_IS(&self->lexer, "in"))
+            js_scopes_fault(self->scopes, (js_fault){JS_EMPTY_CONST, name, NULL});
     } while (js_accept(self, ','));
 }
 
@@ -98,13 +99,13 @@ static void case_label(js_parser *self) {
 /* Reads what a `break` may leave and, if it is a loop, a `continue` too. */
 static void breakable(js_parser *self, void (*read)(js_parser *), bool is_loop) {
     if (self->scopes) {
-        self->scopes->breakables++;
-        self->scopes->loops += is_loop;
+        self->scopes->exits.breakables++;
+        self->scopes->exits.loops += is_loop;
     }
     read(self);
     if (self->scopes) {
-        self->scopes->breakables--;
-        self->scopes->loops -= is_loop;
+        self->scopes->exits.breakables--;
+        self->scopes->exits.loops -= is_loop;
     }
 }
 
@@ -115,7 +116,7 @@ static void cases(js_parser *self) {
             case_label(self);
         else if (!goes_on_with(self, SPAN("default"))) {
             if (labelled)
-                statement(self);
+                js_statement(self);
             else
                 js_unexpected(self, "expected `case` or `default`");
             continue;
@@ -150,13 +151,15 @@ static void inner_statement(js_parser *self) {
     if (self->lexer.kind == '{')
         block(self, js_statements);
     else
-        js_nested(self, statement);
+        js_nested(self, js_statement);
 }
 
 /* The statement under an `if` or a loop. */
 static void body(js_parser *self) {
+    const char *start = self->lexer.at;
     mark_body(self);
     inner_statement(self);
+    js_note_extent(self, self->blocks ? JS_BODY : JS_VALUE_STATEMENT, start);
 }
 
 static void keyword_and_head(js_parser *self, void (*head)(js_parser *)) {
@@ -164,16 +167,28 @@ static void keyword_and_head(js_parser *self, void (*head)(js_parser *)) {
     js_group(self, '(', head);
 }
 
-/* A loop, since chains of `else if` run long. */
+/* A loop, since chains of `else if` run long. Each later `if` ends where the whole chain does. */
 static void if_statement(js_parser *self) {
-    do {
+    buffer starts = {0};
+    for (;;) {
         keyword_and_head(self, js_expression);
         body(self);
         if (!goes_on_with(self, SPAN("else")))
-            return;
+            break;
+        if (!JS_IS(&self->lexer, "if")) {
+            body(self);
+            break;
+        }
         mark_body(self);
-    } while (JS_IS(&self->lexer, "if"));
-    inner_statement(self);
+        if (self->extents)
+            BUFFER_PUSH(&starts, self->lexer.at);
+    }
+    for (size_t i = 0; i < BUFFER_COUNT(&starts, const char *); i++)
+        js_note_extent(self, self->blocks ? JS_BODY : JS_VALUE_STATEMENT,
+                       BUFFER_ITEMS(&starts, const char *)[i]);
+    if (self->extents)
+        self->extents->found.failed |= starts.failed;
+    buffer_free(&starts);
 }
 
 static void try_statement(js_parser *self) {
@@ -218,7 +233,7 @@ static void loop_statement(js_parser *self, keyword which) {
 
 static void check_jump(js_parser *self) {
     const js_scopes *scopes = self->scopes;
-    if (scopes && !(*self->lexer.at == 'b' ? scopes->breakables : scopes->loops))
+    if (scopes && !(*self->lexer.at == 'b' ? scopes->exits.breakables : scopes->exits.loops))
         js_scopes_fault(self->scopes, (js_fault){JS_STRAY_JUMP, js_text(&self->lexer), NULL});
 }
 
@@ -226,6 +241,8 @@ static void simple_statement(js_parser *self, keyword which) {
     size_t mark = js_scopes_mark(self->scopes);
     if (which == JUMP)
         check_jump(self);
+    if (which == RETURN && self->scopes && self->scopes->exits.is_file)
+        js_scopes_fault(self->scopes, (js_fault){JS_STRAY_RETURN, js_text(&self->lexer), NULL});
     js_lexer *lexer = &self->lexer;
     bool is_empty = lexer->kind == ';';
     /* `yield` restricts a break too, but as a part of an expression. */
@@ -255,7 +272,8 @@ static void simple_statement(js_parser *self, keyword which) {
     end_statement(self);
 }
 
-static void statement(js_parser *self) {
+void js_statement(js_parser *self) {
+    const char *start = self->lexer.at;
     keyword which = js_current_keyword(self);
     if (self->blocks)
         js_mark(self, JS_STARTS_STATEMENT);
@@ -282,6 +300,8 @@ static void statement(js_parser *self) {
     }
     if (self->blocks)
         js_mark_previous(self, JS_ENDS_STATEMENT);
+    if (self->lexer.at != start)
+        js_note_extent(self, self->blocks ? JS_STATEMENT : JS_VALUE_STATEMENT, start);
 }
 
 /* Qt reads a value's `{` as an object literal only when a string or a number and a `:` follow. */
@@ -326,12 +346,15 @@ static bool take_plain_value(js_parser *self) {
 }
 
 void js_value(js_parser *self) {
+    const char *start = self->lexer.at;
     if (!self->scopes && take_plain_value(self))
         return;
-    if (self->check && self->lexer.kind == '{' && at_object_literal(self))
+    if (self->check && self->lexer.kind == '{' && at_object_literal(self)) {
         block(self, js_object_entries);
-    else if (self->check && needs_braces(self))
+        js_note_extent(self, JS_OPERAND, start);
+    } else if (self->check && needs_braces(self)) {
         js_unexpected(self, "this statement needs braces around it to be a value");
-    else
-        statement(self);
+    } else {
+        js_statement(self);
+    }
 }

@@ -119,26 +119,49 @@ static void mend_comma(qml_document *document, qml_node *from) {
     qml_reshape(document, node, &shape);
 }
 
-static void assign_origins(qml_node *holder, qml_code code) {
-    const char *counted = holder->first ? holder->first->shape.lead.at : NULL;
-    size_t ink = 0, run = 0;
-    for (qml_node *node = holder->first; node && code.origin_count;
-         node = qml_following(holder, node, true)) {
-        if (code.origin_count > 1) {
+/* `ink` of the code stands before the text that the holder's children were parsed from. */
+static const qml_writing *new_writing(qml_document *document, const qml_node *holder, qml_code code,
+                                      size_t ink) {
+    size_t skipped = qml_run_at(code.runs, code.run_count, ink), count = code.run_count - skipped;
+    qml_writing *self = arena_take(&document->memory, sizeof *self + count * sizeof *code.runs);
+    if (!self) {
+        document->failure = OUT_OF_MEMORY;
+        return NULL;
+    }
+    const char *start = holder->first ? holder->first->shape.lead.at : holder->shape.tail.at;
+    self->text = span_between(start, span_end(holder->shape.tail));
+    self->count = count;
+    for (size_t i = 0; i < count; i++) {
+        self->runs[i] = code.runs[skipped + i];
+        self->runs[i].ink = i ? self->runs[i].ink - (uint32_t)ink : 0;
+    }
+    self->runs[0].from += (uint32_t)ink - code.runs[skipped].ink;
+    return self;
+}
+
+static void assign_origins(qml_node *holder, const qml_writing *writing, uint32_t origin) {
+    const char *counted = writing->text.at;
+    size_t ink = 0;
+    for (qml_node *node = holder->first; node; node = qml_following(holder, node, true)) {
+        if (!origin && writing->count > 1) {
             ink += text_ink(span_between(counted, node->shape.head.at));
             counted = node->shape.head.at;
         }
-        while (run + 1 < code.origin_count && code.origins[run + 1].ink <= ink)
-            run++;
-        node->shape.origin = code.origins[run].origin;
+        size_t run = origin ? 0 : qml_run_at(writing->runs, writing->count, ink);
+        node->shape.origin = origin ? origin : writing->runs[run].origin;
+        node->shape.writing = writing;
     }
 }
 
 static qml_node *parse_code(qml_document *document, const qml_node *parent, qml_code code,
-                            qml_error *error) {
+                            size_t ink, qml_error *error) {
     qml_node *holder = qml_parse_children(document, parent, code.text, error);
-    if (holder)
-        assign_origins(holder, code);
+    if (!holder || !code.run_count)
+        return holder;
+    const qml_writing *writing = new_writing(document, holder, code, ink);
+    if (!writing)
+        return NULL;
+    assign_origins(holder, writing, code.origin);
     return holder;
 }
 
@@ -191,7 +214,7 @@ static void place(spot here, qml_code code, qml_node *moved, qml_range *result, 
     if (text.failed)
         document->failure = OUT_OF_MEMORY;
     code.text = buffer_span(&text);
-    qml_node *holder = parse_code(document, here.parent, code, error);
+    qml_node *holder = parse_code(document, here.parent, code, 0, error);
     buffer_free(&text);
     if (!holder)
         return;
@@ -311,7 +334,7 @@ static void rewrite_file(qml_document *document, qml_code code, qml_error *error
     qml_node *root = document->root;
     span head = span_starts_with(code.text, root->shape.head) ? root->shape.head : SPAN("");
     code.text = span_from(code.text, head.size);
-    qml_node *holder = parse_code(document, root, code, error);
+    qml_node *holder = parse_code(document, root, code, text_ink(head), error);
     error->ink += text_ink(head);
     for (size_t i = 0; i < BUFFER_COUNT(&document->remarks, qml_error); i++)
         BUFFER_ITEMS(&document->remarks, qml_error)[i].ink += text_ink(head);
@@ -331,7 +354,7 @@ bool qml_rewrite(qml_document *document, qml_node *node, qml_code code, qml_rang
     if (node == document->root)
         rewrite_file(document, code, error);
     else
-        holder = parse_code(document, node->parent, code, error);
+        holder = parse_code(document, node->parent, code, 0, error);
     if (holder && holder->first)
         rewrite_member(document, node, holder, result);
     else if (holder)
@@ -356,20 +379,24 @@ bool qml_move(qml_document *document, qml_node *node, qml_cursor cursor, qml_err
     size_t mark = begin(document, error);
     qml_shape bare = node->shape;
     set_separator(document, &bare, SPAN(""));
-    buffer text = {0};
+    buffer text = {0}, runs = {0};
     document->has_moves = true;
     lift_comments(document, node, &text);
     buffer_add(&text, SPAN("\n"));
     buffer_add(&text, qml_indentation(node));
+    qml_add_run(&runs, (qml_origin_run){0, 0, 0});
+    qml_read_origins(node, text_ink(buffer_span(&text)), &runs);
     qml_print(node, &text);
     buffer_add(&text, bare.trail);
-    if (text.failed)
+    if (text.failed || runs.failed)
         document->failure = OUT_OF_MEMORY;
     take_out(document, node);
     qml_range result;
+    qml_code code = {buffer_span(&text), BUFFER_ITEMS(&runs, qml_origin_run),
+                     BUFFER_COUNT(&runs, qml_origin_run), 0};
     if (!document->failure)
-        place(open_cursor(document, cursor), (qml_code){buffer_span(&text), NULL, 0}, node, &result,
-              error);
+        place(open_cursor(document, cursor), code, node, &result, error);
+    buffer_free(&runs);
     buffer_free(&text);
     return commit(document, mark, error);
 }

@@ -2,7 +2,7 @@
 #ifndef QML_EDIT_H
 #define QML_EDIT_H
 
-#include "qml/tree.h"
+#include "qml/origins.h"
 
 /* A place among the children of `parent`. With no anchor, `before` means the end. */
 typedef struct {
@@ -10,16 +10,11 @@ typedef struct {
     bool before;
 } qml_cursor;
 
-/* New nodes get this origin once this much ink (see text/chars.h) is behind them. */
-typedef struct {
-    size_t ink;
-    uint32_t origin;
-} qml_origin_run;
-
 typedef struct {
     span text;
-    const qml_origin_run *origins;
-    size_t origin_count;
+    const qml_origin_run *runs;
+    size_t run_count;
+    uint32_t origin; /* Of each new node. If it is 0, a node has that of its first token. */
 } qml_code;
 
 /* The nodes that an edit left in place of its code, gaps included; NULL if there are none. */

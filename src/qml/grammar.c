@@ -162,8 +162,19 @@ static void value(parser *self, qml_node *node) {
     }
 }
 
-static bool is_modifier(span word) {
-    return span_among(word, "readonly default required final virtual override ");
+/* Its bit, or 0 if the word is none. */
+static unsigned modifier(span word) {
+    if (span_equal(word, SPAN("readonly")))
+        return QML_READONLY;
+    if (span_equal(word, SPAN("default")))
+        return QML_DEFAULT;
+    if (span_equal(word, SPAN("required")))
+        return QML_IS_REQUIRED;
+    if (span_equal(word, SPAN("final")))
+        return QML_FINAL;
+    if (span_equal(word, SPAN("virtual")))
+        return QML_VIRTUAL;
+    return span_equal(word, SPAN("override")) ? QML_OVERRIDE : 0;
 }
 
 /* `word`, which has been passed, is `property` or a modifier. */
@@ -171,19 +182,24 @@ static void property(parser *self, qml_node *node, span word) {
     js_lexer *lexer = &self->js.lexer;
     node->shape.open_ended = true;
     if (span_equal(word, SPAN("required")) && !JS_IS(lexer, "property") &&
-        !is_modifier(js_text(lexer))) {
+        !modifier(js_text(lexer))) {
         node->shape.kind = QML_REQUIRED;
         expect_name(self, node);
         return;
     }
     while (!span_equal(word, SPAN("property")) && !self->js.error) {
+        node->shape.modifiers |= (uint8_t)modifier(word);
         word = js_text(lexer);
-        if (!JS_IS(lexer, "property") && !is_modifier(word))
+        if (!JS_IS(lexer, "property") && !modifier(word))
             js_unexpected(&self->js, "expected `property`");
         advance(self);
     }
     node->shape.kind = QML_PROPERTY;
+    const char *type_at = lexer->at;
+    node->shape.type_at = offset_in(node, type_at);
     js_type(&self->js);
+    if (!self->js.error && span_equal(span_between(type_at, lexer->previous_stop), SPAN("alias")))
+        node->shape.modifiers |= QML_ALIAS;
     expect_name(self, node);
     if (js_accept(&self->js, ':')) {
         node->shape.open_ended = false;
@@ -209,7 +225,7 @@ static void signal_declaration(parser *self, qml_node *node) {
 
 /* Reads the member if `word`, which has been passed, is one of QML's keywords. */
 static bool declaration(parser *self, qml_node *node, span word) {
-    if (span_equal(word, SPAN("property")) || is_modifier(word)) {
+    if (span_equal(word, SPAN("property")) || modifier(word)) {
         property(self, node, word);
     } else if (span_equal(word, SPAN("function"))) {
         node->shape.kind = QML_FUNCTION;

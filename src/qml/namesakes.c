@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 
-#include "js/lexer.h"
 #include "qml/index.h"
 #include "text/fingerprint.h"
 
@@ -74,17 +73,6 @@ static uint64_t extend_key(buffer *list, qml_node *node, uint64_t key, span name
     return fingerprint(name, key);
 }
 
-static bool is_default_property(const qml_shape *shape) {
-    if (shape->kind != QML_PROPERTY || shape->head.at[shape->declared_at] == 'p')
-        return false;
-    js_lexer lexer =
-        js_open(span_from(span_before(shape->head, shape->name_at), shape->declared_at));
-    do
-        js_next(&lexer);
-    while (lexer.kind != JS_END && !JS_IS(&lexer, "default"));
-    return lexer.kind != JS_END;
-}
-
 static void add_members(buffer *list, const qml_node *parent, uint64_t parent_key) {
     const span suffix = SPAN("Changed");
     for (qml_node *node = parent->first; node; node = node->next) {
@@ -102,7 +90,7 @@ static void add_members(buffer *list, const qml_node *parent, uint64_t parent_ke
             span_equal(span_from(name, name.size - suffix.size), suffix))
             add_key(list, node, fingerprint(span_before(name, name.size - suffix.size), parent_key),
                     false);
-        if (is_default_property(shape))
+        if (shape->modifiers & QML_DEFAULT)
             add_key(list, node, DEFAULT_PROPERTY_KEY, false);
     }
 }

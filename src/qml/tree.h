@@ -32,12 +32,24 @@ typedef enum {
     QML_HOLDS_VALUES,   /* The values of an enum. */
 } qml_holds;
 
+/* The words that may stand in a property's declaration, as bits. */
+enum {
+    QML_DEFAULT = 1,
+    QML_READONLY = 2,
+    QML_IS_REQUIRED = 4,
+    QML_FINAL = 8,
+    QML_VIRTUAL = 16,
+    QML_OVERRIDE = 32,
+    QML_ALIAS = 64,
+};
+
 /* All of a node that an edit can exchange. It prints as lead, head, children, tail, trail. */
 typedef struct {
     uint8_t kind, holds;
-    bool has_value;
-    bool open_ended; /* It needs a `;` before another member on its line. */
-    uint32_t origin; /* The caller's number for the edit that made it; 0 if none did. */
+    uint8_t modifiers;
+    bool has_value : 1;
+    bool open_ended : 1; /* It needs a `;` before another member on its line. */
+    uint32_t origin;     /* The caller's number for the edit that made it; 0 if none did. */
     span name, type;
     span lead;  /* Layout and comments, from the line break that ends the line before. */
     span head;  /* A leaf's text, or a container's up to its bracket and that line's comment. */
@@ -45,8 +57,10 @@ typedef struct {
     span trail; /* The `;` or `,`, and a comment that ends the line. */
     uint32_t name_at, name_stop; /* Offsets in the head. */
     uint32_t declared_at;        /* Past the annotations. */
+    uint32_t type_at;            /* Of a property. Its type reaches up to its name. */
     uint32_t value_at;           /* An object's type, a list's `[`, a function's `{`, or a value. */
     uint32_t separator_stop;     /* The offset in the trail just past its separator, or 0. */
+    const struct qml_writing *writing; /* That its text comes from, or NULL: see origins.h. */
 } qml_shape;
 
 /* What a search reads comes first, so that it mostly shares one cache line. */

@@ -73,19 +73,13 @@ void boundaries_of_new_code(stream *self, size_t from, size_t to) {
     buffer_free(&landmarks);
 }
 
-void stream_open_script(stream *self, span text) {
+void stream_open_script(stream *self, span text, bool is_module) {
     stream_open(self, text);
     self->is_script = true;
     buffer landmarks = {0};
     js_parser parser = {.lexer = js_open(text), .check = true, .landmarks = &landmarks};
-    js_lexer *lexer = &parser.lexer;
-    js_next(lexer);
-    /* `.pragma library` and `.import ...` each take a line. */
-    while (lexer->kind == '.') {
-        lexer->stop = text_line_end(lexer->at, lexer->end);
-        js_next(lexer);
-    }
-    js_statements(&parser);
+    js_next(&parser.lexer);
+    js_file(&parser, is_module);
     boundaries_of_text(self, 0, text.at, &landmarks);
     buffer_free(&landmarks);
 }

@@ -33,7 +33,7 @@ static bool is_value(const site *place, const fragment *code) {
     return (left->flags & TOKEN_NEW) || token_is_among(place->right.neighbour, ";");
 }
 
-/* A lone `return` just before a statement is to return that. */
+/* If only `return` is inserted before a statement, that statement becomes its value. */
 static bool is_lone_prefix(const site *place, const fragment *code) {
     return code->first.at == code->last.at && is_restricted(&code->last) &&
            !code->ends_with_break && !place->right.has_break &&

@@ -81,13 +81,9 @@ void stream_mark_name(stream *self, size_t from, size_t to) {
 
 /* Hides a property's type if it is more than one word, as `list<Item>` and `Ui.Item` are. */
 static void hide_property_type(marker *self, const qml_shape *shape, size_t offset) {
-    span declaration = span_from(span_before(shape->head, shape->name_at), shape->declared_at);
-    js_lexer lexer = js_open(declaration);
-    do
-        js_next(&lexer);
-    while (lexer.kind != JS_END && !JS_IS(&lexer, "property"));
+    js_lexer lexer = js_open(span_from(span_before(shape->head, shape->name_at), shape->type_at));
+    size_t type_at = offset + shape->type_at;
     js_next(&lexer);
-    size_t type_at = offset + (size_t)(lexer.at - shape->head.at);
     js_next(&lexer);
     if (lexer.kind == '.')
         hide_dotted_name(self, type_at);

@@ -10,7 +10,7 @@ enum { LONGEST_MEASURED_LINE = 400, LONGEST_MEASURED_GAP = 100 };
 
 /* Takes in one more token of a gap. Returns false at the gap's end. */
 static bool pass(side *self, const stream *tokens, size_t index, size_t passed) {
-    static const token far_away = {";", 1, FLAT_PUNCTUATION, 0, 0};
+    static const token far_away = {.at = ";", .size = 1, .kind = FLAT_PUNCTUATION};
     const token *item = stream_at(tokens, index);
     self->neighbour_index = index;
     if (token_is_significant(item) || passed == LONGEST_MEASURED_GAP) {
@@ -60,7 +60,7 @@ fragment site_read_fragment(span code) {
     for (const char *at = trimmed.at, *stop; at < scanner.end; at = stop) {
         stop = flat_token(&scanner, at, &kind);
         if (kind >= FLAT_IDENTIFIER)
-            result.last = (token){at, (uint32_t)(stop - at), (uint8_t)kind, 0, 0};
+            result.last = (token){.at = at, .size = (uint32_t)(stop - at), .kind = (uint8_t)kind};
         if (!result.first.size)
             result.first = result.last;
     }

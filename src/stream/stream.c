@@ -73,14 +73,15 @@ static void read_tokens(stream *self, span text) {
         } else if (kind == FLAT_COMMENT && at[1] == '/') {
             stop = js_line_end(span_between(at, stop));
         }
-        push(self, (token){at, (uint32_t)(stop - at), (uint8_t)kind, 0, (uint16_t)flags});
+        push(self, (token){at, (uint32_t)(stop - at), (uint8_t)kind, 0, (uint16_t)flags, 0, 0});
     }
 }
 
 void stream_empty_token(stream *self, size_t index) {
     token *item = stream_at(self, index);
     self->size -= item->size;
-    *item = (token){"", 0, FLAT_SPACE, item->size ? 0 : item->roles, item->flags & TOKEN_SEAM};
+    *item =
+        (token){"", 0, FLAT_SPACE, item->size ? 0 : item->roles, item->flags & TOKEN_SEAM, 0, 0};
 }
 
 static size_t exchange(stream *self, size_t from, size_t to, span text) {
@@ -94,7 +95,7 @@ static size_t exchange(stream *self, size_t from, size_t to, span text) {
     if (self->size > LIMIT_FILE_SIZE || self->memory.total > LIMIT_DOCUMENT_MEMORY)
         self->failure = LIMIT_STREAM_MESSAGE;
     else if (!text.size)
-        push(self, (token){"", 0, FLAT_SPACE, 0, TOKEN_HOLE});
+        push(self, (token){"", 0, FLAT_SPACE, 0, TOKEN_HOLE, 0, 0});
     else if ((text = arena_join(&self->memory, text, SPAN(""))).at)
         read_tokens(self, text);
     else
@@ -106,8 +107,13 @@ size_t stream_put(stream *self, size_t from, size_t to, span text) {
     size_t stop = exchange(self, from, to, text);
     if (self->failure)
         return stop;
-    for (size_t i = from; i < stop; i++)
-        stream_at(self, i)->flags |= TOKEN_NEW;
+    for (size_t i = from, ink = 0; i < stop; i++) {
+        token *item = stream_at(self, i);
+        item->flags |= TOKEN_NEW;
+        item->origin = self->origin;
+        item->from = (uint32_t)ink;
+        ink += text_ink(token_text(item));
+    }
     stream_at(self, from)->flags |= TOKEN_SEAM;
     if (stop < self->count)
         stream_at(self, stop)->flags |= TOKEN_SEAM;
@@ -120,6 +126,35 @@ void stream_open(stream *self, span text) {
     self->indent_unit = SPAN("    ");
     if (text.size)
         exchange(self, 0, 0, text);
+}
+
+void stream_take_origins(stream *self, const buffer *runs, size_t ink) {
+    const qml_origin_run *items = BUFFER_ITEMS(runs, qml_origin_run);
+    size_t count = BUFFER_COUNT(runs, qml_origin_run);
+    if (!count || (count == 1 && !items->origin))
+        return;
+    for (size_t i = 0, run = 0; i < self->count; i++) {
+        while (run + 1 < count && items[run + 1].ink <= ink)
+            run++;
+        token *item = stream_at(self, i);
+        item->origin = items[run].origin;
+        item->from = items[run].from + (uint32_t)(ink - items[run].ink);
+        ink += text_ink(token_text(item));
+    }
+}
+
+void stream_read_origins(const stream *self, size_t from, size_t to, buffer *runs) {
+    qml_add_run(runs, (qml_origin_run){0, 0, 0});
+    uint32_t latest = 0;
+    for (size_t i = from, ink = 0; i < to; i++) {
+        const token *item = stream_at(self, i);
+        size_t size = item->kind > FLAT_NEWLINE ? text_ink(token_text(item)) : 0;
+        if (size && (item->origin || latest)) {
+            qml_add_run(runs, (qml_origin_run){(uint32_t)ink, item->origin, item->from});
+            latest = item->origin;
+        }
+        ink += size;
+    }
 }
 
 void stream_print(const stream *self, size_t from, size_t to, buffer *out) {

@@ -2,7 +2,7 @@
 #ifndef STREAM_STREAM_H
 #define STREAM_STREAM_H
 
-#include "qml/tree.h"
+#include "qml/origins.h"
 #include "text/flat.h"
 
 enum {
@@ -23,6 +23,7 @@ typedef struct {
     uint8_t kind;
     uint8_t roles; /* Those of js/script.h, as the original code or an edit meant them. */
     uint16_t flags;
+    uint32_t origin, from; /* As in a qml_origin_run that starts with it. */
 } token;
 
 /* What an insertion leaves to a further one at the same cursor. */
@@ -43,6 +44,7 @@ typedef struct {
     stream_sequel sequel;
     size_t sequel_cursor;
     bool is_script;      /* It is a whole file of JavaScript. */
+    uint32_t origin;     /* The caller sets it for the code that it is about to put in. */
     const char *doubt;   /* Set by an edit whose intent cannot be known. The caller clears it. */
     const char *failure; /* Once set, the stream can only be freed. */
 } stream;
@@ -57,8 +59,12 @@ typedef struct {
 /* These fill a zeroed stream, and copy what they need. The last two know their code's statements.
  */
 void stream_open(stream *self, span text);
-void stream_open_script(stream *self, span text);
+void stream_open_script(stream *self, span text, bool is_module);
 void stream_open_node(stream *self, qml_document *document, qml_node *node, stream_extent extent);
+/* For a stream that has just been opened on a text that has these runs, `ink` into it. */
+void stream_take_origins(stream *self, const buffer *runs, size_t ink);
+/* Adds the runs of the tokens from `from` up to `to`. */
+void stream_read_origins(const stream *self, size_t from, size_t to, buffer *runs);
 /* For a pattern: the tokens between two offsets are one hash, which stands for a dotted name. */
 void stream_mark_name(stream *self, size_t from, size_t to);
 void stream_free(stream *self);
