@@ -2,7 +2,7 @@
 -- original's lines, so each of those comes once, at a line's start, and our detail follows it.
 local Catalog = require("qmldiff.engine.loading.catalog")
 local Engine = require("qmldiff.engine")
-local Failures = require("qmldiff.engine.failures")
+local LeftOut = require("qmldiff.engine.left_out")
 local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -92,10 +92,9 @@ local engine = Engine.new({
     return scripting
   end,
 })
-local failures = Failures.new()
+local left_out = LeftOut.new()
 local collected, rules, guard
 local scripts, refused = {}, {}
-local known_to_lack = setmetatable({}, { __mode = "k" })
 local has_processed, has_audited = false, false
 
 ---The latest LOAD EXTERNAL of each path.
@@ -104,7 +103,7 @@ local externals = {}
 
 ---@return Guard
 local function the_guard()
-  guard = guard or Guard.new(engine, failures, library, log, scripts)
+  guard = guard or Guard.new(engine, left_out, library, log, scripts)
   return guard
 end
 
@@ -353,20 +352,19 @@ function host.refuse_file(request)
   log(("Processing file %s...\nError while processing file tree: %s"):format(request.name, request.text))
   local path = assert(files.within_root(request.name))
   if request.keep_going then
-    failures:presume(path, engine:catalog():blocks(path, failures:before(path)))
+    left_out:presume(path, engine:catalog():blocks(path, left_out:of(path)))
   end
 end
 
 ---Adds the mods that lack what they require, which are left out whole, as those that cannot be loaded are.
----@param excluded table<Mod, boolean>
+---@param excluded Omissions
 local function exclude_unmet(excluded)
   local catalog = engine:catalog()
   if catalog.has_requirements then
-    requirements.drop_unmet(catalog.mods, excluded, function(mod, problem)
-      if not known_to_lack[mod] then
-        known_to_lack[mod] = true
-        log(("Failed to load file %s: %s"):format(mod.name, diagnostic.reason(problem)))
-        log(problem)
+    requirements.drop_unmet(catalog.mods, excluded, function(omission)
+      if left_out:add(omission) then
+        log(("Failed to load file %s: %s"):format(omission.mod.name, diagnostic.reason(omission.problem)))
+        log(omission.problem)
       end
     end)
   end
@@ -376,17 +374,20 @@ end
 ---@param path string
 ---@param result Batch
 local function log_outcome(name, path, result)
-  local failure, file = result.failures[1], result.outputs[1]
+  local failure, file = result.omissions[1], result.outputs[1]
   log_infos(result.infos)
   if failure then
     local message = "Error while processing file tree: (On behalf of '%s'): %s"
     log(message:format(failure.mod.name, diagnostic.reason(failure.problem)))
   end
   log_all(result.diagnostics)
-  for _, mod in ipairs(result.dropped) do
-    known_to_lack[mod] = true
+  for _, omission in ipairs(result.omissions) do
+    if result.failed then
+      break
+    end
+    local mod = omission.mod
     log(("Left %s out of %s and of all later files; the other diffs apply."):format(mod.name, name))
-    local served = failures:served_with(engine:catalog(), mod, path)
+    local served = left_out:served_with(engine:catalog(), mod, path)
     if served[1] then
       log(("warning: earlier files have been served with %s: %s"):format(mod.name, table.concat(served, ", ")))
     end
@@ -407,10 +408,10 @@ function host.process(request)
   heap.before_file(SPARE_MIB)
   log(("Processing file %s..."):format(name))
   engine.slots_disabled = request.slots_disabled
-  local excluded = failures:before(path)
+  local excluded = left_out:of(path)
   exclude_unmet(excluded)
   if request.keep_going then
-    failures:presume(path, engine:catalog():blocks(path, excluded))
+    left_out:presume(path, engine:catalog():blocks(path, excluded))
   end
   local result = batch.run(engine, {
     paths = { path },
@@ -421,7 +422,7 @@ function host.process(request)
       library.set_result(request.call, contents)
     end,
     keep_going = request.keep_going,
-    excluded = excluded,
+    left_out = excluded,
     audit = not (has_audited or request.slots_disabled),
   })
   -- An extension patches its own files without slots, while other diffs are still to come.
@@ -433,7 +434,7 @@ function host.process(request)
   end
   log_outcome(name, path, result)
   if request.keep_going then
-    failures:after(path, result, #engine.mods)
+    left_out:after(path, result, #engine.mods)
   end
 end
 

@@ -1,6 +1,6 @@
 -- The guard's decisions, with a stand-in for Qt. spec/system/guard_spec.lua has the real one.
 local Engine = require("qmldiff.engine")
-local Failures = require("qmldiff.engine.failures")
+local LeftOut = require("qmldiff.engine.left_out")
 local Guard = require("qmldiff.guard")
 local Served = require("qmldiff.guard.served")
 local Workspace = require("spec.support.workspace")
@@ -49,7 +49,7 @@ local function start(space, diffs, options)
       return variables[name]
     end,
   }
-  run.guard = Guard.new(engine, Failures.new(), library, function(message)
+  run.guard = Guard.new(engine, LeftOut.new(), library, function(message)
     run.log = run.log .. tostring(message) .. "\n"
   end, {})
   local function text_of(path)
@@ -187,7 +187,7 @@ describe("the guard", function()
       run.guard:hear(("qrc:/n.qml:%d: ReferenceError"):format(line))
     end
     assert.equal(
-      "1.qmd:4:1 3\n1.qmd:5:1 4\n1.qmd:6:3 5\n1.qmd:3:18 6\n2.qmd:3:16 7\n",
+      "1.qmd:4:1 3\n1.qmd:5:1 4\n1.qmd:6:3 5\n1.qmd:7:1 6\n2.qmd:3:1 7\n",
       (run.log:gsub(": note: line (%d)[^\n]*", " %1"))
     )
   end)
@@ -274,7 +274,7 @@ describe("the guard", function()
     local space <close> = Workspace.new({ ["a.qml"] = "Item { }" })
     local path, engine = space.path .. "/a.qml", Engine.new()
     engine:add(engine:read("1.qmd", adding("a: 1", path)))
-    local served = Served.new(engine, Failures.new(), {})
+    local served = Served.new(engine, LeftOut.new(), {})
     assert.is_nil(served:original(path))
     served.is_desktop = true
     assert.equal("Item { }", served:original(path))
@@ -290,7 +290,7 @@ end)
 
 describe("a file's URL", function()
   it("has escapes for the characters that would end its path", function()
-    local served = Served.new(Engine.new(), Failures.new(), print)
+    local served = Served.new(Engine.new(), LeftOut.new(), print)
     local url = served:urls("/a#b%.qml\n")[1]
     assert.same({ "qrc:/a%23b%25.qml", "/a#b%.qml" }, { url, Served.path_of(url) })
   end)

@@ -6,7 +6,6 @@ local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
-local imports = require("qmldiff.engine.running.imports")
 local interpreter = require("qmldiff.engine.running.interpreter")
 local loader = require("qmldiff.engine.loading.loader")
 local nodes = require("qmldiff.api.node")
@@ -195,8 +194,8 @@ end
 
 function Document:__index(key)
   if key == "root" then
-    local root, target = unwrap(self)
-    return nodes.wrap(target, (imports.root_object(root)))
+    local _, target = unwrap(self)
+    return nodes.wrap(target, (target:root_object()))
   end
   return methods[key]
 end

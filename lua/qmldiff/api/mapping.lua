@@ -144,7 +144,7 @@ local function convert(pair, target, node)
   local mark, unit, text, value_at = target.document:mark(), indentation_unit(node), node:text(), node:value_offset()
   local clashes = conflicts.count_below(target, node)
   local value = with_lost_comments(text:sub(value_at + 1), pair.to.construct(bound, unit), unit)
-  target:rewrite(node, text:sub(1, value_at) .. core.reindent("\n" .. value, node:indentation(), target:line_ending()))
+  target:splice(node, value_at, #text, (core.reindent("\n" .. value, node:indentation(), target:line_ending())))
   -- The other shape's guards and exclusions must hold too, or there would be no way back.
   if not check(pair.to, node) or conflicts.count_below(target, node) > clashes then
     target.document:seek(mark)

@@ -277,7 +277,7 @@ function methods:set(name, code)
     error("this node cannot have members", 2)
   end
   return edit(target, function()
-    return nodes.wrap(target, bindings.set(target, node, name, code))
+    return nodes.wrap(target, bindings.set(target, node, name, { text = code }))
   end)
 end
 

@@ -52,22 +52,25 @@ function terms.items(term)
     end
     return items
   end
-  -- An array's items are parted as an arrow's parameters are.
-  local inside = term.text:match("^%[(.*)%]$")
-  local text = inside and "(" .. inside .. ") => 0"
-  local callable = text and core.callable(text)
-  if
-    not callable
-    or callable.to ~= #inside + 1
-    or core.compact(inside):find("^,")
-    or core.compact(inside):find(",,")
-  then
-    return nil
+  local extents = term.text:find("^%[") and core.extents(term.text) or {}
+  local is_array, next_stop = false, #term.text
+  -- An item comes after those inside it, so the array's own are met first from the end.
+  for index = #extents, 1, -1 do
+    local extent = extents[index]
+    is_array = is_array or extent.kind == "group" and extent.at == 1 and extent.stop > #term.text
+    if extent.kind == "item" and extent.stop <= next_stop then
+      if core.compact(term.text:sub(extent.stop, next_stop - 1)):find(",,") then
+        return nil
+      end
+      table.insert(items, 1, { text = term.text:sub(extent.at, extent.stop - 1) })
+      next_stop = extent.at
+    end
   end
-  for index, item in ipairs(callable) do
-    items[index] = { text = text:sub(item.from + 1, item.to), order = index }
+  for index, item in ipairs(items) do
+    item.order = index
   end
-  return items
+  -- No term can stand for a hole, as in `[, a]`.
+  return is_array and core.compact(term.text:sub(1, next_stop - 1)) == "[" and items or nil
 end
 
 ---Writes terms between brackets, each on lines of its own.

@@ -171,6 +171,21 @@ function files.walk(root, visitor)
   visit(list(root), "")
 end
 
+local LANGUAGES = { qml = "qml", js = "script", mjs = "module", json = "json" }
+
+---@param path string
+---@return "qml"|"script"|"module"|"json"|nil
+function files.language_of(path)
+  return LANGUAGES[path:match("%.(%l+)$")]
+end
+
+---@param path string
+---@return ScriptForm? form nil unless the file is JavaScript
+function files.script_form(path)
+  local language = files.language_of(path)
+  return (language == "script" or language == "module") and language --[[@as ScriptForm]] or nil
+end
+
 ---macOS puts a file `._x` beside each `x` that it copies to a foreign disk or into an archive.
 ---@param name string
 ---@return boolean

@@ -32,6 +32,23 @@ function lists.filter(list, is_wanted)
   return wanted
 end
 
+---Finds by halving where something starts to hold.
+---@param low integer
+---@param high integer it is taken to hold here, and is not asked
+---@param holds fun(index: integer): any
+---@return integer index the first for which it holds, if it then holds for all later ones
+function lists.first_where(low, high, holds)
+  while low < high do
+    local middle = (low + high) // 2
+    if holds(middle) then
+      high = middle
+    else
+      low = middle + 1
+    end
+  end
+  return low
+end
+
 ---@generic T, U
 ---@param list T[]
 ---@param convert fun(item: T): U

@@ -7,12 +7,21 @@ local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qml
 
 local batch = {}
 
+---Why a mod is left out.
+---@class Omission
+---@field mod Mod
+---@field reason "unreadable"|"failed"|"unmet"|"guard" "unmet" means that it lacks a mod which it requires
+---@field problem? Diagnostic
+---@field path? string of the file in which it failed
+
+---@alias Omissions table<Mod, Omission>
+
 ---@class BatchOptions
 ---@field paths? string[] the default is every affected file
 ---@field read fun(path: string, place: Place): string, Contents with the file's name for messages
 ---@field deliver? fun(path: string, result: Contents) takes each at once; with `keep_going`, perhaps too soon
 ---@field keep_going? boolean
----@field excluded? table<Mod, any> mods to leave out from the start
+---@field left_out? Omissions from the start
 ---@field strict? boolean a warning counts as a failure
 ---@field audit? boolean also report the slots that are never read
 
@@ -20,8 +29,7 @@ local batch = {}
 ---@field outputs { path: string, name: string, text: string?, applied: integer }[]
 ---@field diagnostics Diagnostic[]
 ---@field infos Statement[] each INFO that was reached, by a mod that stays or in the attempt in which it failed
----@field dropped Mod[]
----@field failures { mod: Mod, problem: Diagnostic }[] those of the dropped mods too
+---@field omissions Omission[] the mods that fail; with `keep_going`, the outputs are made without them
 ---@field failed boolean with `keep_going`, never
 
 ---Turns the warnings into errors, of which the first is the patch's problem.
@@ -57,6 +65,7 @@ local function patch_file(engine, options, path, dropped)
   if options.strict then
     be_strict(patch, first.source.mod)
   end
+  patch.path = patch.problem and path
   return patch
 end
 
@@ -91,6 +100,13 @@ local function check_requirements(engine, dropped)
     patch.culprit, patch.problem = requirements.first_unmet(engine:catalog().mods, dropped)
   end
   return patch
+end
+
+---@param patch Patch one that has failed
+---@return Omission
+local function omission_for(patch)
+  local reason = patch.problem.kind == "unmet_requirement" and "unmet" or "failed"
+  return { mod = patch.culprit, reason = reason, problem = patch.problem, path = patch.path }
 end
 
 ---The mod that fails first may be why later ones do, so only it is dropped in one round.
@@ -128,9 +144,9 @@ end
 ---@return Batch
 function batch.run(engine, options)
   local paths, patches, dropped = options.paths or engine:catalog().paths, {}, {}
-  local result = { outputs = {}, diagnostics = {}, infos = {}, dropped = {}, failures = {}, failed = false }
-  for mod in pairs(options.excluded or {}) do
-    dropped[mod] = true
+  local result = { outputs = {}, diagnostics = {}, infos = {}, omissions = {}, failed = false }
+  for mod, omission in pairs(options.left_out or {}) do
+    dropped[mod] = omission
   end
   local failure, stale
   repeat
@@ -160,9 +176,9 @@ function batch.run(engine, options)
         end
       end
       assert(not dropped[failure.culprit], "a dropped diff failed again")
-      table.insert(result.dropped, failure.culprit)
-      table.insert(result.failures, { mod = failure.culprit, problem = failure.problem })
-      dropped[failure.culprit], stale = true, not unmet.problem and reach(engine:catalog(), failure.culprit)
+      dropped[failure.culprit] = omission_for(failure)
+      table.insert(result.omissions, dropped[failure.culprit])
+      stale = not unmet.problem and reach(engine:catalog(), failure.culprit)
     end
   until not failure
   for index, patch in ipairs(patches) do
@@ -174,7 +190,7 @@ function batch.run(engine, options)
     end
     if patch.problem then
       table.insert(result.diagnostics, patch.problem)
-      table.insert(result.failures, { mod = patch.culprit, problem = patch.problem })
+      table.insert(result.omissions, omission_for(patch))
       result.failed = true
     end
     if patch.text or patch.is_delivered then

@@ -7,12 +7,13 @@ local Target = require("qmldiff.engine.running.target")
 local conflicts = require("qmldiff.engine.explaining.conflicts")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
+local files = require("qmldiff.base.files")
 local interpreter = require("qmldiff.engine.running.interpreter")
 local lazy = require("qmldiff.base.lazy")
 local loader = require("qmldiff.engine.loading.loader")
 
-local Authorship = lazy("qmldiff.engine.explaining.authorship") ---@module "qmldiff.engine.explaining.authorship"
-local load_order = lazy("qmldiff.engine.explaining.load_order") ---@module "qmldiff.engine.explaining.load_order"
+local whole_files = lazy("qmldiff.engine.explaining.whole_files") ---@module "qmldiff.engine.explaining.whole_files"
+local load_order = lazy("qmldiff.engine.load_order") ---@module "qmldiff.engine.load_order"
 
 ---What the engine needs to run a diff's scripts. api/scripting.lua is one.
 ---@class Scripting
@@ -26,7 +27,7 @@ local load_order = lazy("qmldiff.engine.explaining.load_order") ---@module "qmld
 ---@field on_read? fun(name: string) hears of each diff file
 ---@field on_print? fun(text: string) hears what scripts print
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
----@field vet? fun(target: Target, path: string) looks at each QML file that has been edited, and may raise or warn
+---@field vet? fun(target: Target, path: string) looks at each edited QML file or script, and may raise or warn
 ---@field overrule? fun(test: BranchTest, holds: boolean): boolean gives each test of a branch its final answer
 ---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
@@ -103,6 +104,7 @@ end
 ---@field is_delivered? boolean its text has been handed on instead
 ---@field applied integer how many AFFECT blocks
 ---@field problem? Diagnostic
+---@field path? string set by a batch, if there is a problem
 ---@field culprit? Mod whose fault the problem is
 ---@field warnings Diagnostic[]
 ---@field infos? Statement[]
@@ -125,14 +127,16 @@ local function run_blocks(target, blocks, name, contents)
   end
   target.original = target.source
   for index = 2, #blocks do
-    if not target.authorship and blocks[index].source.mod ~= blocks[1].source.mod then
-      target.authorship = Authorship.new(target)
-    end
+    target.is_shared = target.is_shared or blocks[index].source.mod ~= blocks[1].source.mod
   end
   interpreter.run_blocks(target, blocks, target.engine.hooks)
   conflicts.report(target)
-  if target.engine.vet and target.history[1] and blocks[1].path:sub(-4) == ".qml" then
-    target.engine.vet(target, blocks[1].path)
+  local path = blocks[1] and target.history[1] and blocks[1].path
+  if path and not target.document and files.language_of(path) then
+    whole_files.check(target, path)
+  end
+  if path and target.engine.vet and (files.language_of(path) == "qml" or files.script_form(path)) then
+    target.engine.vet(target, path)
   end
   return true
 end

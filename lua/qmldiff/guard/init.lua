@@ -38,13 +38,13 @@ local VERDICTS = {
 }
 
 ---@param engine Engine
----@param failures Failures
+---@param left_out LeftOut
 ---@param library Library
 ---@param log fun(message: string|Diagnostic)
 ---@param other_inputs string[] the scripts that every diff can call, as they are loaded
 ---@return Guard
-function Guard.new(engine, failures, library, log, other_inputs)
-  local served = Served.new(engine, failures, library.fill_shadow)
+function Guard.new(engine, left_out, library, log, other_inputs)
+  local served = Served.new(engine, left_out, library.fill_shadow)
   return setmetatable(
     { served = served, library = library, log = log, other_inputs = other_inputs, entries = {} },
     Guard
@@ -105,14 +105,14 @@ function Guard:enforce()
     end
   end
   served:restore()
-  if not (next(left_out) or next(served.failures:before("")) or next(served.on_disk)) then
+  if not (next(left_out) or next(served.left_out:of()) or next(served.on_disk)) then
     return
   end
   local result = served:leave_out(left_out)
   if not result then
     return self:step_aside("a file has grown too much for the room that was kept for it")
   end
-  for _, failure in ipairs(result.failures) do
+  for _, failure in ipairs(result.omissions) do
     self.log(failure.problem)
     self.log(("Left %s out of every file; the other diffs apply."):format(failure.mod.name))
   end
@@ -236,7 +236,7 @@ function Guard:begin(request)
   self.urls = urls
   self:take_fingerprints(request.name, disk_paths)
   local is_current = self:recall()
-  local unapplied, ruled_out = served.failures:before(""), self:ruled_out_by(self.known_failures)
+  local unapplied, ruled_out = served.left_out:of(), self:ruled_out_by(self.known_failures)
   self.mods = lists.filter(served.engine:catalog().mods, function(mod)
     return mod.items[1] and not unapplied[mod] and not ruled_out[mod]
   end)

@@ -96,16 +96,13 @@ end
 ---@param refusal Refusal one that there is with all the mods, and not with none
 ---@return Conviction
 local function bisect(self, refusal)
-  local low, high = 0, #self.mods
-  while low + 1 < high do
-    local middle = (low + high) // 2
-    local found = self.try({ left_out = only_first(self, middle), urls = { refusal.url } }).refusals[1]
+  local high = lists.first_where(1, #self.mods, function(count)
+    local found = self.try({ left_out = only_first(self, count), urls = { refusal.url } }).refusals[1]
     if found and found.reason == refusal.reason then
-      high, refusal = middle, found
-    else
-      low = middle
+      refusal = found
     end
-  end
+    return found == refusal
+  end)
   local mod, left_out = self.mods[high], only_first(self, high)
   return { url = refusal.url, cause = refusal.cause, reason = refusal.reason, mod = mod, left_out = left_out }
 end

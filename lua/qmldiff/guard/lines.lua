@@ -2,22 +2,18 @@
 local Expansion = require("qmldiff.engine.expanding.expansion")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
-local blame = require("qmldiff.names.blame")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
-local lists = require("qmldiff.base.lists")
+local runs = require("qmldiff.engine.expanding.runs")
 
 ---@class Lines
 ---@field target Target with the mods applied
 ---@field result Source
----@field package blocks Statement[]
----@field package old_lines table<string, boolean>
+---@field package runs Runs
 ---@field package places table<integer, Place|false>
 local Lines = {}
 Lines.__index = Lines
-
-local LONGEST_LINE = 200
 
 ---@param engine Engine
 ---@param path string
@@ -28,53 +24,22 @@ function Lines.of(engine, path, original, left_out)
   local catalog = engine:catalog()
   local target = Target.new(engine, Expansion.new(catalog, left_out), Source.new(path, original))
   diagnostic.catch(interpreter.run_blocks, target, catalog:blocks(path, left_out))
-  local self = { target = target, result = Source.new(path, target:text()), old_lines = {}, places = {} }
-  self.blocks = catalog:blocks(path, left_out)
-  for line in original:gmatch("[^\r\n]+") do
-    self.old_lines[line:match("^%s*(.*)")] = true
-  end
+  local self = { target = target, result = Source.new(path, target:text()), runs = target:all_runs(), places = {} }
   return setmetatable(self, Lines)
 end
 
 ---@param number integer
----@return Statement? statement the one that has inserted the innermost member on that line
-function Lines:inserter(number)
-  local target, found = self.target, nil
-  if not target.document then
-    return nil
-  end
-  for _, node in ipairs(target:root():descendants()) do
-    local origin, first = target:origin(node), node:line()
-    if origin and first <= number then
-      local _, breaks = node:text():gsub("\n", "")
-      found = number <= first + breaks and origin.statement or found
-    end
-  end
-  return found
-end
-
----@param number integer
----@return Place?
+---@return Place? place of the latest code that a mod has put on that line
 function Lines:find(number)
   local text, start = self.result.text, assert(self.result:line(number).at)
-  local line, inserter = text:match("^[^\r\n]*", start), self:inserter(number)
-  if inserter and not (inserter.block or inserter.slot or inserter.body) then
-    return inserter
-  end
-  local makers, best, best_score = { inserter }, nil, 0
-  -- Code that goes into a stream has no origin, so any block may have written a line that is new.
-  if not self.old_lines[line] then
-    lists.append(makers, self.blocks)
-  end
-  for _, maker in ipairs(makers) do
-    for _, token in ipairs(core.script_tokens(line:sub(1, LONGEST_LINE))) do
-      local place, score = blame.written_at(self.target.engine:catalog(), maker, text, start + token.at - 1, token.word)
-      if token.kind ~= "symbol" and score > best_score then
-        best, best_score = place, score
-      end
+  local ink = core.ink(text:sub(1, start - 1))
+  local on_line, latest = runs.append({}, 0, self.runs, ink, ink + core.ink(text:match("^[^\r\n]*", start))), 1
+  for index = 1, #on_line, runs.FIELDS do
+    if on_line[index + 1] > on_line[latest + 1] then
+      latest = index
     end
   end
-  return best or inserter
+  return (self.target:written_at(on_line, on_line[latest] or 0))
 end
 
 ---@param number integer

@@ -10,7 +10,7 @@ local Lines = lazy("qmldiff.guard.lines") ---@module "qmldiff.guard.lines"
 
 ---@class Served
 ---@field engine Engine
----@field failures Failures
+---@field left_out LeftOut
 ---@field fill_shadow fun(path: string, text: string?): boolean
 ---@field resources table<string, string> the original text of each resource that a mod affects
 ---@field on_disk table<string, string> the same for files
@@ -25,13 +25,13 @@ local MOST_NEIGHBOURS = 200
 local QTS_OWN = "^/qt%-project%.org/"
 
 ---@param engine Engine
----@param failures Failures
+---@param left_out LeftOut
 ---@param fill_shadow fun(path: string, text: string?): boolean
 ---@return Served
-function Served.new(engine, failures, fill_shadow)
+function Served.new(engine, left_out, fill_shadow)
   return setmetatable({
     engine = engine,
-    failures = failures,
+    left_out = left_out,
     fill_shadow = fill_shadow,
     resources = {},
     shadows = {},
@@ -106,22 +106,20 @@ end
 ---@param left_out table<Mod, any>
 ---@return Batch? result nil if a text does not fit its shadow
 function Served:leave_out(left_out)
-  self.failures.ruled_out = {}
-  local texts, excluded = {}, self.failures:before("")
+  self.left_out:set_by_guard(left_out)
+  local texts, excluded = {}, self.left_out:of()
   local paths = lists.filter(self.engine:catalog().paths, function(path)
     return self:original(path)
   end)
-  for mod in pairs(left_out) do
-    excluded[mod] = true
-  end
   local function read(path)
     return path, assert(self:original(path))
   end
-  local result = batch.run(self.engine, { paths = paths, read = read, keep_going = true, excluded = excluded })
-  for _, mod in ipairs(result.dropped) do
-    excluded[mod] = true
+  local result = batch.run(self.engine, { paths = paths, read = read, keep_going = true, left_out = excluded })
+  for _, omission in ipairs(result.omissions) do
+    excluded[omission.mod] = omission
   end
-  self.failures.ruled_out, self.lines = excluded, {}
+  self.left_out:set_by_guard(excluded)
+  self.lines = {}
   for _, output in ipairs(result.outputs) do
     texts[output.path] = output.text
   end
@@ -135,7 +133,7 @@ end
 
 ---Has Qt read what the host was given, as if there were no guard.
 function Served:restore()
-  self.failures.ruled_out = {}
+  self.left_out:set_by_guard({})
   for path in pairs(self.resources) do
     self.fill_shadow(self.shadows[path], nil)
   end
@@ -149,7 +147,7 @@ function Served:lines_of(path, left_out)
   if original and left_out then
     return Lines.of(self.engine, path, original, left_out)
   elseif original and not self.lines[path] then
-    self.lines[path] = Lines.of(self.engine, path, original, self.failures:before(""))
+    self.lines[path] = Lines.of(self.engine, path, original, self.left_out:of())
   end
   return self.lines[path]
 end

@@ -2,7 +2,7 @@
 -- stand-in for the name there, and handed to the stage that resolves names.
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")

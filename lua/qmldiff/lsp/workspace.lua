@@ -198,7 +198,7 @@ function Workspace:analyse(top)
       diagnostic.problem_of(function()
         local paths = required.load_order(self:new_engine({}), { top }).paths
         analysis.names = self:names_for(paths, report)
-        verdicts.of(analysis.engine, paths, analysis.names, report)
+        report((verdicts.of(analysis.engine, paths, analysis.names, {})))
       end),
     })
     self.analyses[top] = analysis

@@ -64,6 +64,14 @@ function walk.stop_of(statement)
   return statement.closed_stop or last and walk.stop_of(last) or statement.stop
 end
 
+---Whether a place lies in a statement, or in its body.
+---@param statement Statement
+---@param place Place
+---@return boolean
+function walk.holds(statement, place)
+  return statement.source == place.source and statement.at <= place.at and place.at < walk.stop_of(statement)
+end
+
 ---The statements that hold a position, the outermost first.
 ---@param statements Statement[]
 ---@param at integer

@@ -15,7 +15,7 @@ local seams = lazy("qmldiff.engine.expanding.seams") ---@module "qmldiff.engine.
 ---@field parts? Part[]
 ---@field statement? Statement the INSERT in a slot that made it
 ---@field templates? table<string, boolean> the template that it is an instance of, and its ancestors
----@field runs? integer[] for code from another document: ink and origin, in turn
+---@field runs? Runs for code from another document
 ---@field origins? Origin[] that document's
 
 ---Either a stretch of a block, or other code that stands at `place`.
@@ -30,11 +30,19 @@ local seams = lazy("qmldiff.engine.expanding.seams") ---@module "qmldiff.engine.
 local code = {}
 
 ---@param inner Code
----@param place Place
+---@param place? Place
 ---@param label? string
 ---@return Part
 function code.part(inner, place, label)
   return { ink = core.ink(inner.text), code = inner, place = place, label = label }
+end
+
+---@param head string words of ours
+---@param inner Code
+---@param place? Place of the statement that they stand for
+---@return Code
+function code.after(head, inner, place)
+  return { text = head .. inner.text, parts = { code.part({ text = head }, place), code.part(inner, place) } }
 end
 
 ---Puts each part on lines of its own, at one margin, unless that would change what they mean.
@@ -134,7 +142,7 @@ end
 ---@param self Code
 ---@param statement? Statement
 ---@param new_origin fun(statement: Statement?, templates: table<string, boolean>?): integer
----@return integer[] runs ink and origin, in turn
+---@return Runs
 function code.origins(self, statement, new_origin)
   local runs, ink = {}, 0
   local function visit(inner, maker, origin)
@@ -146,8 +154,8 @@ function code.origins(self, statement, new_origin)
       if part.code and part.ink > 0 then
         visit(part.code, maker, origin)
       else
-        if runs[#runs] ~= origin then
-          runs[#runs + 1], runs[#runs + 2] = ink, origin
+        if runs[#runs - 1] ~= origin then
+          table.move({ ink, origin, ink }, 1, 3, #runs + 1, runs)
         end
         ink = ink + part.ink
       end

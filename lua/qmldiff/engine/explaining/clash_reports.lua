@@ -1,6 +1,7 @@
 -- Finds whose fault each clash is, and words it.
 local clashes = require("qmldiff.engine.explaining.clashes")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 
 local clash_reports = {}
 
@@ -27,16 +28,10 @@ local function causing_statement(target, clash)
   if not history[1] or clashing_at(target, history[1].mark)[clash.second] then
     return nil
   end
-  local low, high = 1, #history
-  while low < high do
-    local middle = (low + high + 1) // 2
-    if clashing_at(target, history[middle].mark)[clash.second] then
-      high = middle - 1
-    else
-      low = middle
-    end
-  end
-  return history[low].statement
+  local first_with = lists.first_where(2, #history + 1, function(index)
+    return clashing_at(target, history[index].mark)[clash.second]
+  end)
+  return history[first_with - 1].statement
 end
 
 ---@param place Place
@@ -72,7 +67,7 @@ end
 function clash_reports.report(target, found_clashes)
   local failure, reported = nil, {}
   for _, clash in ipairs(found_clashes) do
-    local found = not (reported[clash.second] == clash.what or target:has_warned_enough()) and describe(target, clash)
+    local found = reported[clash.second] ~= clash.what and describe(target, clash)
     reported[clash.second] = clash.what
     if found and clash.certain and target.engine.clashes_fail then
       if not failure or load_order(diagnostic.place(found)) < load_order(diagnostic.place(failure)) then

@@ -11,12 +11,6 @@ local clashes = {}
 ---@field certain boolean Qt will refuse the file; otherwise it may
 ---@field unlikely? boolean
 
----@param node CoreNode
----@return string what stands before its name
-local function modifiers(node)
-  return node:text():sub(node:annotations_size() + 1, (node:name_range()))
-end
-
 ---A member's name as its object knows it, with those of the groups that it is in.
 ---@param node CoreNode
 ---@return string
@@ -51,10 +45,10 @@ local function claims_of(node)
   end
   local claims = { { kind = "property", name = name }, { kind = "method", name = name .. "Changed" } }
   -- An alias's "value" is what it stands for.
-  if node:has_value() and not modifiers(node):find("%salias%s+$") then
+  if node:has_value() and not node:head().is_alias then
     table.insert(claims, { kind = "binding", name = name })
   end
-  if modifiers(node):find("%f[%w]default%s") then
+  if node:head().is_default then
     table.insert(claims, { kind = "default", name = "" })
   end
   return claims

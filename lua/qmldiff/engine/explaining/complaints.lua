@@ -10,44 +10,38 @@ local complaints = {}
 -- Of the code after a remark, so many bytes tell it from another of its kind.
 local TELLING_BYTES = 12
 
----@param statement? Statement
----@param made Code
+---@param target Target
+---@param made Code|Rewritten
 ---@param ink integer
 ---@return Place place for the message
 ---@return Note[] notes
 ---@return Place exact where the text itself can be read
-local function locate(statement, made, ink)
+local function locate(target, made, ink)
   local place, notes = code.locate(made, ink)
   if place then
     return place, notes, place
   end
   local in_result = { source = Source.new("(new code)", made.text), at = core.after_ink(made.text, ink) }
-  if not statement then
+  if not target.statement then
     return in_result, {}, in_result
   end
-  -- A stream's result has no parts, but the same text may be in one of the blocks that went into it.
-  local wanted = made.text:sub(in_result.at, in_result.at + TELLING_BYTES):match("^%S*")
-  local notes_on_result = { diagnostic.note(in_result, "the result reads") }
-  for _, inner in ipairs(statement.body or {}) do
-    local at = inner.block and #wanted > 1 and inner.block.text:find(wanted, 1, true)
-    if at then
-      local written = { source = inner.source, at = core.block_position(inner.block, at - 1) }
-      table.insert(notes_on_result, diagnostic.note(written, "this may be where it was written"))
-      break
-    end
+  notes = { diagnostic.note(in_result, "the result reads") }
+  local written, origin = target:written_at(made.own_runs or {}, ink)
+  if written and origin and origin.code then
+    table.insert(notes, diagnostic.note(written, "this is where it was written"))
   end
-  return statement, notes_on_result, in_result
+  return target.statement, notes, in_result
 end
 
----@param statement? Statement
----@param made Code
+---@param target Target
+---@param made Code|Rewritten
 ---@param failure Failure
 ---@return Diagnostic
-function complaints.refusal(statement, made, failure)
+function complaints.refusal(target, made, failure)
   if not failure.ink then
-    return diagnostic.new("error", statement, failure.message)
+    return diagnostic.new("error", target.statement, failure.message)
   end
-  local place, notes, exact = locate(statement, made, failure.ink)
+  local place, notes, exact = locate(target, made, failure.ink)
   local cause = causes.character_in(made.text) or causes.in_block(exact)
   local message = causes.explained("the result is not well-formed QML: " .. failure.message, cause)
   return diagnostic.new("error", place, message, notes)
@@ -93,7 +87,7 @@ function complaints.warn_of_dialect(target, made, remarks, before)
     local key = key_of(made.text, remark)
     known[key] = (known[key] or 0) - 1
     if known[key] < 0 then
-      local place, notes = locate(target.statement, made, remark.ink)
+      local place, notes = locate(target, made, remark.ink)
       target:warn(place, "Qt's JavaScript lacks " .. remark.message, notes).kind = "dialect"
     end
   end

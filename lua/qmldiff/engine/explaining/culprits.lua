@@ -2,31 +2,27 @@
 -- restoring them.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local lists = require("qmldiff.base.lists")
 local selection = require("qmldiff.engine.selecting.selection")
 
 local culprits = {}
 
 ---The statement of another mod after which `is_there` stopped holding.
 ---@param target Target
----@param history { statement: Statement }[]
 ---@param was_there fun(index: integer): boolean before that entry of the history
 ---@return Statement?
-local function search(target, history, was_there)
+local function search(target, was_there)
+  local history = target.history
   local own_mod, last = target.statement and target.statement.source.mod, #history
   for first = #history, 1, -1 do
     local mod = history[first].statement.source.mod
     if first == 1 or history[first - 1].statement.source.mod ~= mod then
       -- Within one mod's run of edits, halving finds a statement that made the difference.
       if mod ~= own_mod and (was_there(last) or was_there(first)) then
-        while first < last do
-          local middle = (first + last + 1) // 2
-          if was_there(middle) then
-            first = middle
-          else
-            last = middle - 1
-          end
-        end
-        return history[first].statement
+        local first_without = lists.first_where(first + 1, last + 1, function(index)
+          return not was_there(index)
+        end)
+        return history[first_without - 1].statement
       end
       last = first - 1
     end
@@ -38,13 +34,12 @@ end
 ---@param is_there fun(): boolean in the document as it then is
 ---@return Statement?
 function culprits.of_change(target, is_there)
-  local document = target.document
   local function was_there(index)
-    document:seek(target.history[index].mark)
+    target:seek(target.history[index].mark)
     return is_there()
   end
-  return target:read_at(document:mark(), function()
-    return search(target, target.history, was_there)
+  return target:read_at(target:mark(), function()
+    return search(target, was_there)
   end)
 end
 
@@ -82,14 +77,13 @@ end
 ---@return Statement?
 function culprits.of_pattern(state, finder)
   local target, node = state.target, state.node
-  if not target.authorship then
+  if not target.is_shared then
     return nil
   end
   local now = count_matches(finder, node and node:text() or target:text())
   if not target.document then
-    local history = target.earlier_texts or {}
-    return search(target, history, function(index)
-      return count_matches(finder, history[index].text) > now
+    return culprits.of_change(target, function()
+      return count_matches(finder, target:text()) > now
     end)
   end
   node = node or target:root()

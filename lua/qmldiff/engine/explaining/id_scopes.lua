@@ -1,6 +1,7 @@
 -- Whether two ids are in one component. Qt wraps an object in a Component wherever its property wants
 -- one, and we do not know Qt's types, so each step from an object up to its owner gets a likelihood.
 local set_of = require("qmldiff.base.sets").of_words
+local type_names = require("qmldiff.base.type_names")
 
 local id_scopes = {}
 
@@ -46,13 +47,12 @@ local function tie_of(object, owner)
   local owner_type, list = owner:type() or "", object:parent() ~= owner and object:parent()
   local holder = list or object
   local kind, name = holder:kind(), holder:name()
-  if kind == "component" or kind == "object" and owner_type:match("[^.]*$") == "Component" then
+  if kind == "component" or kind == "object" and type_names.is(owner, "Component") then
     return "apart"
-  elseif kind == "on" or object:is_group() or assert(object:type()):match("[^.]*$") == "Component" then
+  elseif kind == "on" or object:is_group() or type_names.is(object, "Component") then
     return "same"
   elseif kind == "property" then
-    local declared = holder:text():sub(1, (holder:name_range()))
-    return declared:find("%f[%w]Component%f[%W]") and "apart" or "same"
+    return type_names.last_part(type_names.of_items(holder:head().type)) == "Component" and "apart" or "same"
   elseif not name then
     if repeats_its_child(owner_type) then
       return "apart"

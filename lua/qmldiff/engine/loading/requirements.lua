@@ -74,13 +74,13 @@ end
 
 ---Adds to `dropped` each mod that lacks what it requires, and so on for those that require it.
 ---@param mods Mod[]
----@param dropped table<Mod, any>
----@param on_drop fun(mod: Mod, problem: Diagnostic)
+---@param dropped Omissions
+---@param on_drop fun(omission: Omission)
 function requirements.drop_unmet(mods, dropped, on_drop)
   local mod, problem = requirements.first_unmet(mods, dropped)
   while mod do
-    dropped[mod] = true
-    on_drop(mod, assert(problem))
+    dropped[mod] = { mod = mod, reason = "unmet", problem = problem }
+    on_drop(dropped[mod])
     mod, problem = requirements.first_unmet(mods, dropped)
   end
 end

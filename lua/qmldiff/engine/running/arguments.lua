@@ -78,6 +78,7 @@ function arguments.run(state, statement)
     return
   end
   local first, last = tokens:index_at(from), tokens:index_at(to)
+  tokens:set_origin(state.target:new_origin())
   local stop = diagnostic.raise_unless(statement, tokens:put(first, last, replacement))
   if state.cursor and state.cursor > first then
     state.cursor = math.max(state.cursor - last, 0) + stop

@@ -1,4 +1,5 @@
 -- Reads and sets an object's values by name, however the QML has written them.
+local code = require("qmldiff.engine.expanding.code")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 
@@ -47,16 +48,19 @@ end
 ---@param target Target
 ---@param node CoreNode
 ---@param name string
----@param code string
+---@param value Code
 ---@return CoreNode member
-function bindings.set(target, node, name, code)
+function bindings.set(target, node, name, value)
   local member, sign = bindings.find(node, name), node:kind() == "enum" and " = " or ": "
   local range
   if member then
-    local head = member:text():sub(1, member:value_offset()) .. (member:has_value() and "" or sign)
-    range = target:overwrite(member, head .. core.reindent(code, member:indentation(), target:line_ending()), code)
+    local head = member:has_value() and "" or sign
+    local text = head .. core.reindent(value.text, member:indentation(), target:line_ending())
+    range = target:overwrite(member, member:value_offset(), text, code.after(head, value, target.statement))
   else
-    range = target:insert({ parent = node, before = true }, { text = name .. sign .. code })
+    local made = code.after(name .. sign, value, target.statement)
+    made.text = name .. sign .. core.reindent(value.text, "")
+    range = target:insert({ parent = node, before = true }, made)
   end
   if assert(range.first):next() ~= assert(range.last):next() then
     diagnostic.raise(target.statement, "the code is more than one value")
@@ -75,7 +79,8 @@ function bindings.with_list_open(target, node, edit)
   if node:holds() or node:compact_value() ~= "[]" then
     return edit()
   end
-  target:rewrite(node, node:text():gsub("%]$", "StandIn {}]"))
+  local closer = #node:text() - 1
+  target:splice(node, closer, closer, "StandIn {}")
   local stand_in, result = assert(node:first()), edit()
   target:remove(stand_in)
   return result

@@ -4,17 +4,6 @@ local diagnostic = require("qmldiff.base.diagnostic")
 
 local imports = {}
 
----@param root CoreNode the file
----@return CoreNode? object
----@return CoreNode? last_header the last import or pragma
-function imports.root_object(root)
-  local object, node = nil, root:last()
-  while node and node:kind() == "object" do
-    object, node = node, node:previous()
-  end
-  return object, node
-end
-
 ---@param module string|Quoted
 ---@return string
 local function as_in_qml(module)
@@ -90,9 +79,9 @@ local function set_version(target, node, version)
   local old = imports.version_and_alias(node)
   if old then
     local from = text:find("%d", at + 1)
-    target:rewrite(node, text:sub(1, from - 1) .. version .. text:sub(from + #old))
+    target:splice(node, from - 1, from - 1 + #old, version)
   else
-    target:rewrite(node, text:sub(1, at) .. " " .. version .. text:sub(at + 1))
+    target:splice(node, at, at, " " .. version)
   end
 end
 
@@ -136,7 +125,7 @@ function imports.add(target, statement)
   if merge(target, statement, import) then
     return
   end
-  local object, last_header = imports.root_object(root)
+  local object, last_header = target:root_object()
   target:insert({ parent = root, anchor = last_header or object, before = not last_header }, { text = write(import) })
 end
 

@@ -1,4 +1,5 @@
 -- A pin names the code that a statement took away when the mod was written, as a git patch names its blob.
+local authorship = require("qmldiff.engine.explaining.authorship")
 local bindings = require("qmldiff.engine.running.bindings")
 local core = require("qmldiff.core")
 local culprits = require("qmldiff.engine.explaining.culprits")
@@ -56,13 +57,13 @@ function pins.check(frame, statement)
   if not present or present == wanted then
     return
   end
-  local culprit = target.authorship
+  local culprit = target.is_shared
     and frame.roots
     and culprits.of_change(target, function()
       return present_pin(frame, statement) == wanted
     end)
   if culprit then
-    return target.authorship:warn_of(culprit)
+    return authorship.warn(target, culprit)
   end
   local node = frame.roots and pins.destroyed(frame, statement)[1]
   local note = diagnostic.note(node and target:place(node) or { source = target.source }, "that code is here")

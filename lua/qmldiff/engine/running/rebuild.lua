@@ -1,7 +1,8 @@
 -- REBUILD, REDEFINE and AFFECT REBUILD: which text becomes the stream, and how it goes back.
-local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
+local runs = require("qmldiff.engine.expanding.runs")
 local stream = require("qmldiff.engine.running.stream_statements")
 
 local rebuild = {}
@@ -31,6 +32,15 @@ function rebuild.extent(node, text)
   return { from = value_at, to = #text }
 end
 
+---@param state StreamState one that has just been opened
+---@param list Runs of all the text that it is a part of
+---@return StreamState
+local function with_origins(state, list)
+  state.runs = list
+  state.tokens:take_origins(list, core.ink(state.prefix))
+  return state
+end
+
 ---@param target Target
 ---@param node CoreNode
 ---@param statement Statement
@@ -47,7 +57,7 @@ function rebuild.open_member(target, node, statement)
       target:note(node, "it is here"),
     })
   end
-  return {
+  local state = {
     target = target,
     tokens = diagnostic.raise_unless(statement, core.node_stream(node, extent)),
     node = node,
@@ -57,7 +67,9 @@ function rebuild.open_member(target, node, statement)
     parameters_outside = extent.parameters_outside,
     whole_member = whole_member,
     outer = nil,
+    runs = nil,
   }
+  return with_origins(state, node:origins())
 end
 
 ---@param target Target
@@ -78,13 +90,34 @@ function rebuild.open_file(target, block)
   local opened, problem
   if root then
     opened, problem = core.node_stream(root, { from = #prefix, to = #text, is_file = true })
-  elseif block.path:find("%.m?js$") then
-    opened, problem = core.script_stream(text:sub(#prefix + 1))
+  elseif files.script_form(block.path) then
+    opened, problem = core.script_stream(text:sub(#prefix + 1), files.script_form(block.path) == "module")
   else
     opened, problem = core.stream(text:sub(#prefix + 1))
   end
   local tokens = diagnostic.raise_unless(block, opened, problem)
-  return { target = target, tokens = tokens, root = root, original = text, prefix = prefix, suffix = "" }
+  local state = { target = target, tokens = tokens, root = root, original = text, prefix = prefix, suffix = "" }
+  return with_origins(state, target:all_runs())
+end
+
+---@param state StreamState
+---@param result string its final text, with what stands around it
+---@return Runs
+local function runs_of(state, result)
+  local start, old = core.ink(state.prefix), state.runs
+  local list = runs.append({}, 0, old, 0, start)
+  runs.append(list, start, state.tokens:origins(0, state.tokens:count()), 0, math.huge)
+  local suffix = core.ink(state.suffix)
+  if suffix > 0 then
+    runs.append(
+      list,
+      core.ink(result) - suffix,
+      old,
+      old[runs.FIELDS + 1] and core.ink(state.original) - suffix or 0,
+      math.huge
+    )
+  end
+  return list
 end
 
 ---Puts the stream's text back.
@@ -94,15 +127,11 @@ end
 function rebuild.close(state, opener)
   local target, node, result = state.target, state.node or state.root, stream.finish(state, opener)
   if node and result ~= state.original then
-    return target:rewrite(node, result)
+    return target:rewrite(node, { text = result, own_runs = runs_of(state, result) })
   elseif node then
     return { first = node, last = node }
   end
-  if target.authorship then
-    target.earlier_texts = target.earlier_texts or {}
-    table.insert(target.earlier_texts, { text = state.original, statement = opener })
-  end
-  target.source = Source.new(target.source.name, result)
+  target:set_text(result, runs_of(state, result))
   if opener.path:sub(-4) == ".qml" then
     target:root()
   end

@@ -6,15 +6,15 @@ local limits = require("qmldiff.base.limits")
 local searching = require("qmldiff.engine.selecting.stream_search")
 
 local arguments = lazy("qmldiff.engine.running.arguments") ---@module "qmldiff.engine.running.arguments"
+local authorship = lazy("qmldiff.engine.explaining.authorship") ---@module "qmldiff.engine.explaining.authorship"
 local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
+---@module "qmldiff.engine.explaining.missing_pattern"
+local missing_pattern = lazy("qmldiff.engine.explaining.missing_pattern")
 
 local stream = {}
 
 ---@class StreamStatement
 ---@field run fun(state: StreamState, statement: Statement): StreamState? a branch gives it back, if it is taken
-
--- Asking whether another mod wrote a match reads the whole stream.
-local MOST_MATCHES_VETTED = 50
 
 ---@type table<string, StreamStatement>
 local STATEMENTS = {}
@@ -26,17 +26,31 @@ local edited = diagnostic.raise_unless
 ---@param from integer
 ---@param to integer
 local function before_removal(state, from, to)
-  if state.target.authorship then
-    state.target.authorship:before_stream_removal(state, from, to)
+  if state.target.is_shared then
+    authorship.before_removal(state.target, state.tokens:origins(from, to))
   end
 end
 
+---Comes before each edit that puts this code in.
 ---@param state StreamState
----@param text string
-local function note_addition(state, text)
-  if state.target.authorship then
-    state.target.authorship:note_in_stream(state.node, text)
+---@param made Code
+---@return string text
+local function as_new_code(state, made)
+  state.tokens:set_origin(state.target:new_origin(made))
+  return made.text
+end
+
+---@param state StreamState
+---@param statement Statement
+---@param finder Finder
+---@param scope Scope
+---@return Matches found at least one
+local function find(state, statement, finder, scope)
+  local found = searching.search(state, statement, finder, scope)
+  if not found[1] then
+    missing_pattern.refuse(state, statement, finder, scope)
   end
+  return found
 end
 
 ---Finds the statement's pattern, which becomes LOCATED.
@@ -46,7 +60,7 @@ end
 ---@return integer to
 local function locate(state, statement)
   local finder = searching.prepare(state, statement, statement.pattern)
-  local found = searching.find(state, statement, finder, searching.ahead(state))
+  local found = find(state, statement, finder, searching.ahead(state))
   state.located, state.captures = finder, nil
   if finder.query then
     state.captures = finder.query:captures(state.tokens, found, 1)
@@ -71,8 +85,7 @@ STATEMENTS.locate_code = {
 STATEMENTS.insert = {
   run = function(state, statement)
     local made = state.target.expansion:content(statement, state.captures)
-    state.cursor = edited(statement, state.tokens:insert(state.cursor, made.text))
-    note_addition(state, made.text)
+    state.cursor = edited(statement, state.tokens:insert(state.cursor, as_new_code(state, made)))
   end,
 }
 
@@ -80,7 +93,7 @@ STATEMENTS.remove_code = {
   run = function(state, statement)
     local scope = searching.ahead(state)
     scope.anchored = true
-    local found = searching.find(state, statement, searching.prepare(state, statement, statement.pattern), scope)
+    local found = find(state, statement, searching.prepare(state, statement, statement.pattern), scope)
     before_removal(state, found[1], found[2])
     state.cursor = edited(statement, state.tokens:replace(found[1], found[2]))
   end,
@@ -126,37 +139,38 @@ end
 ---@param statement Statement
 ---@param query Query
 ---@param found Matches
----@return table<integer, string>
+---@return table<integer, Code>
 local function code_for_each(state, statement, query, found)
-  local texts, size = {}, 0
+  local codes, size = {}, 0
   for index = 1, #found, query.slot_count do
-    texts[index] = state.target.expansion:content(statement, query:captures(state.tokens, found, index)).text
-    size = size + #texts[index]
+    codes[index] = state.target.expansion:content(statement, query:captures(state.tokens, found, index))
+    size = size + #codes[index].text
     if size > limits.file_size then
       diagnostic.raise(statement, "the new code is over the file size limit of 64 MiB")
     end
   end
-  return texts
+  return codes
 end
 
 STATEMENTS.replace_code = {
   run = function(state, statement)
     local tokens, finder = state.tokens, searching.prepare(state, statement, statement.pattern)
-    local found = searching.find(state, statement, finder, replace_scope(state, statement))
-    local texts, stride
+    local found = find(state, statement, finder, replace_scope(state, statement))
+    local codes, stride
     if finder.query then
-      texts, stride = code_for_each(state, statement, finder.query, found), finder.query.slot_count
+      codes, stride = code_for_each(state, statement, finder.query, found), finder.query.slot_count
     else
-      texts, stride = { state.target.expansion:content(statement, state.captures).text }, 2
+      codes, stride = { state.target.expansion:content(statement, state.captures) }, 2
     end
-    for index = 1, math.min(#found, MOST_MATCHES_VETTED * stride), stride do
-      before_removal(state, found[index], found[index + 1])
-    end
-    note_addition(state, texts[1])
-    local count_before = tokens:count()
+    local count_before, text = tokens:count(), ""
     for index = 1, #found, stride do
       local shift = tokens:count() - count_before
-      edited(statement, tokens:replace(found[index] + shift, found[index + 1] + shift, texts[index] or texts[1]))
+      local from, to = found[index] + shift, found[index + 1] + shift
+      before_removal(state, from, to)
+      if codes[index] then
+        text = as_new_code(state, codes[index])
+      end
+      edited(statement, tokens:replace(from, to, text))
     end
   end,
 }

@@ -6,15 +6,27 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
+local lists = require("qmldiff.base.lists")
+local runs = require("qmldiff.engine.expanding.runs")
 local selector = require("qmldiff.syntax.selector")
 
+local authorship = lazy("qmldiff.engine.explaining.authorship") ---@module "qmldiff.engine.explaining.authorship"
 local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
 local complaints = lazy("qmldiff.engine.explaining.complaints") ---@module "qmldiff.engine.explaining.complaints"
 local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module "qmldiff.engine.loading.missing_hashes"
 
 ---@class Origin
 ---@field statement? Statement nil for an edit by a script outside any diff
+---@field code? Code all that the edit put in, if a diff holds that
+---@field reader? Statement the one that has read the slot, if `statement` stands in a slot
 ---@field templates? table<string, boolean>
+
+---A state of the file: a mark of its document or, if it has no tree, its text.
+---@alias Mark integer|Source
+
+---The new text of a member or a file, of which some parts are old.
+---@class Rewritten: Code
+---@field own_runs Runs
 
 ---@class Target
 ---@field engine Engine
@@ -24,10 +36,13 @@ local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module 
 ---@field document CoreDocument unset until `root` is first called
 ---@field statement? Statement the one that is running
 ---@field origins Origin[]
----@field history { mark: integer, statement: Statement }[] the state before each statement that edited
+---@field history { mark: Mark, statement: Statement }[] the state before each statement that edited
 ---@field warnings Diagnostic[]
----@field authorship? Authorship set if several mods affect the file
----@field earlier_texts? { text: string, statement: Statement }[] of a file that has no tree, before each block
+---@field package warned_mods table<Mod|Target, boolean>
+---@field package has_left_warnings_out? boolean
+---@field is_shared? boolean several mods affect the file
+---@field latest_overwriter? Statement the latest to be warned that it takes another mod's code away
+---@field runs? Runs of a file that has no tree
 ---@field is_kept? boolean its document stays open after the patch
 ---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running
@@ -84,8 +99,21 @@ function Target:root()
       error(diagnostic.new("error", { source = self.source, at = (failure.offset or 0) + 1 }, message, notes), 0)
     end
     self.document = document
+    if self.history[1] then
+      self.history = {}
+    end
   end
   return self.document:root()
+end
+
+---@return CoreNode? object
+---@return CoreNode? last_header the last import or pragma
+function Target:root_object()
+  local object, node = nil, self:root():last()
+  while node and node:kind() == "object" do
+    object, node = node, node:previous()
+  end
+  return object, node
 end
 
 ---@return string
@@ -164,17 +192,23 @@ end
 function Target:add_warning(warning)
   local count = #self.warnings
   warning.severity = "warning"
-  if count < limits.problems then
-    self.warnings[count + 1] = warning
-  elseif count == limits.problems then
+  local place = diagnostic.place(warning)
+  local mod = place and place.source.mod or self
+  self.warned_mods = self.warned_mods or {}
+  -- Under --strict, one warning decides a mod's verdict, so the first of each is never left out.
+  if count < limits.problems or not self.warned_mods[mod] then
+    self.warnings[count + 1], self.warned_mods[mod] = warning, true
+  elseif not self.has_left_warnings_out then
+    self.has_left_warnings_out = true
     self.warnings[count + 1] =
       diagnostic.new("warning", { source = self.source }, "further warnings for this file are left out")
   end
 end
 
+---Whether the running statement's warnings would be left out.
 ---@return boolean
 function Target:has_warned_enough()
-  return #self.warnings > limits.problems
+  return self.has_left_warnings_out == true and self.warned_mods[self.statement.source.mod] == true
 end
 
 ---Words a problem as other tools expect a failed statement, and finds the mod at fault.
@@ -189,50 +223,93 @@ function Target:blame(problem)
   return self.statement and self.statement.source.mod
 end
 
----Appends another document's origins to ours. Its nodes that have none get our latest.
+---Where some code was written.
+---@param list Runs of a text
+---@param ink integer in that text
+---@return Place? place nil unless a statement has put it there
+---@return Origin?
+function Target:written_at(list, ink)
+  local number, from = runs.at(list, ink)
+  local origin = self.origins[number]
+  return origin and (origin.code and code.locate(origin.code, from) or origin.statement), origin
+end
+
+---@return Runs runs of the whole file
+function Target:all_runs()
+  return self.document and self.document:root():origins() or self.runs or { 0, 0, 0 }
+end
+
+---Appends another document's origins to ours. Its code that has none gets our latest.
 ---@param made Code
----@return integer[] runs
+---@return Runs
 function Target:take_origins(made)
-  local latest, runs = #self.origins, {}
-  table.move(made.origins, 1, #made.origins, latest + 1, self.origins)
-  for index = 1, #made.runs, 2 do
-    runs[index], runs[index + 1] = made.runs[index], made.runs[index + 1] + latest
+  local latest, list = #self.origins, lists.slice(made.runs)
+  lists.append(self.origins, made.origins)
+  for index = 2, #list, runs.FIELDS do
+    list[index] = list[index] + latest
   end
-  return runs
+  return list
+end
+
+---@param made? Code
+---@return integer number of the origin of an edit by the running statement
+function Target:new_origin(made)
+  local number = #self.origins + 1
+  self.origins[number] = { statement = self.statement, code = made }
+  return number
 end
 
 ---@param made Code
 ---@return Origins
 function Target:new_origins(made)
-  local origins = self.origins
-  if not made.parts then
-    origins[#origins + 1] = { statement = self.statement }
-    if made.runs then
-      return self:take_origins(made)
-    end
-    return #origins
+  if made.runs then
+    self:new_origin()
+    return self:take_origins(made)
+  elseif not made.parts then
+    return self:new_origin(made)
   end
   return code.origins(made, self.statement, function(statement, templates)
-    origins[#origins + 1] = { statement = statement, templates = templates }
-    return #origins
+    table.insert(self.origins, { statement = statement, templates = templates, code = made, reader = self.statement })
+    return #self.origins
   end)
 end
 
----Reads the document as it was at a mark, and returns it to the present.
+---@return Mark
+function Target:mark()
+  return self.document and self.document:mark() or self.source
+end
+
+---@param mark Mark
+function Target:seek(mark)
+  if self.document then
+    self.document:seek(mark --[[@as integer]])
+  else
+    self.source = mark --[[@as Source]]
+  end
+end
+
+---Reads the file as it was at a mark, and returns it to the present.
 ---@generic T
----@param mark integer
+---@param mark Mark
 ---@param read fun(): T
 ---@return T
 function Target:read_at(mark, read)
-  local document = self.document
-  local present = document:mark()
+  local present = self:mark()
   local _ <close> = setmetatable({}, {
     __close = function()
-      document:seek(present)
+      self:seek(present)
     end,
   })
-  document:seek(mark)
+  self:seek(mark)
   return (read())
+end
+
+---Gives a file that has no tree its new text.
+---@param text string
+---@param list Runs
+function Target:set_text(text, list)
+  table.insert(self.history, { mark = self.source, statement = self.statement })
+  self.source, self.runs = Source.new(self.source.name, text), list
 end
 
 ---@param parent CoreNode
@@ -254,26 +331,22 @@ function Target:insert(cursor, made)
   self:before_edit(cursor.parent)
   local range, failure = self.document:insert(cursor, made.text, self:new_origins(made))
   if not range then
-    error(complaints.refusal(self.statement, made, failure), 0)
+    error(complaints.refusal(self, made, failure), 0)
   elseif range.remarks and not made.runs then
     complaints.warn_of_dialect(self, made, range.remarks)
-  end
-  if self.authorship and range.first then
-    self.authorship:note(cursor.parent, made.text)
   end
   return range
 end
 
 ---@param node CoreNode
----@param text string
+---@param made Rewritten
 ---@return Range
-function Target:rewrite(node, text)
-  local made = { text = text }
+function Target:rewrite(node, made)
   self:before_edit(node:parent() or node)
   local mark = self.document:mark()
-  local range, failure = self.document:rewrite(node, text, self:new_origins(made))
+  local range, failure = self.document:rewrite(node, made.text, made.own_runs, self:new_origin())
   if not range then
-    error(complaints.refusal(self.statement, made, failure), 0)
+    error(complaints.refusal(self, made, failure), 0)
   elseif range.remarks then
     local before = self:read_at(mark, function()
       return { text = node:text(), is_file = not node:parent() }
@@ -283,20 +356,35 @@ function Target:rewrite(node, text)
   return range
 end
 
----Rewrites a member whose old code is thereby lost, which may be another mod's.
+---Puts new text in the place of a part of a member.
 ---@param node CoreNode
+---@param from integer offsets in its text
+---@param to integer
 ---@param text string
----@param added? string the part of the text that is new
+---@param made? Code where that text is written; only its layout may differ
 ---@return Range
-function Target:overwrite(node, text, added)
-  if self.authorship then
-    self.authorship:before_removal(node)
+function Target:splice(node, from, to, text, made)
+  local old_text, old_runs = node:text(), node:origins()
+  local start, stop = core.ink(old_text:sub(1, from)), core.ink(old_text:sub(1, to))
+  local list = runs.append({}, 0, old_runs, 0, start)
+  lists.append(list, { start, self:new_origin(made), 0 })
+  runs.append(list, start + core.ink(text), old_runs, stop, math.huge)
+  local result = { text = old_text:sub(1, from) .. text .. old_text:sub(to + 1), own_runs = list }
+  result.parts = made and code.after(old_text:sub(1, from), made).parts
+  return self:rewrite(node, result)
+end
+
+---The same for all from an offset on, where the old code may be another mod's.
+---@param node CoreNode
+---@param from integer
+---@param text string
+---@param made? Code
+---@return Range
+function Target:overwrite(node, from, text, made)
+  if self.is_shared then
+    authorship.before_removal(self, node:origins())
   end
-  local range = self:rewrite(node, text)
-  if self.authorship then
-    self.authorship:note(range.first, added or text)
-  end
-  return range
+  return self:splice(node, from, #node:text(), text, made)
 end
 
 ---@param node CoreNode
@@ -304,8 +392,8 @@ end
 function Target:remove(node)
   local parent = assert(node:parent())
   self:before_edit(parent)
-  if self.authorship then
-    self.authorship:before_removal(node)
+  if self.is_shared then
+    authorship.before_removal(self, node:origins())
   end
   local range, failure = self.document:remove(node)
   if not range then
@@ -342,8 +430,8 @@ function Target:rename(node, name)
   elseif not name:find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
     diagnostic.raise(self.statement, diagnostic.code(name) .. " is not a name in QML")
   end
-  local text, from, to = node:text(), node:name_range()
-  self:rewrite(node, text:sub(1, from) .. name .. text:sub(to + 1))
+  local from, to = node:name_range()
+  self:splice(node, from, to, name)
 end
 
 ---@param node CoreNode
@@ -385,7 +473,7 @@ function Target:finish_step()
       diagnostic.raise(place or nil, "the result is not well-formed QML: an enum needs at least one value")
     elseif holds == "elements" and not parent:first() then
       -- An empty list is a JavaScript value, which may need a `;`.
-      self:rewrite(parent, parent:text())
+      self:splice(parent, 0, 0, "")
     end
   end
 end

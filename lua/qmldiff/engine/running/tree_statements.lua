@@ -5,12 +5,12 @@ local Target = require("qmldiff.engine.running.target")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
+local runs = require("qmldiff.engine.expanding.runs")
 local selection = require("qmldiff.engine.selecting.selection")
 
 local bindings = lazy("qmldiff.engine.running.bindings") ---@module "qmldiff.engine.running.bindings"
 local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.selecting.calls"
 local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
-local code = lazy("qmldiff.engine.expanding.code") ---@module "qmldiff.engine.expanding.code"
 local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.engine.explaining.explain"
 local imports = lazy("qmldiff.engine.running.imports") ---@module "qmldiff.engine.running.imports"
 local rebuild = lazy("qmldiff.engine.running.rebuild") ---@module "qmldiff.engine.running.rebuild"
@@ -102,7 +102,7 @@ STATEMENTS.locate_all = {
     frame.cursor = { parent = root, before = not statement.before }
     -- The imports are not members, so the file's start is just before its root object.
     if statement.before and not root:parent() then
-      local object = imports.root_object(root)
+      local object = frame.target:root_object()
       frame.cursor = { parent = root, anchor = object, before = object ~= nil }
     end
   end,
@@ -160,8 +160,10 @@ STATEMENTS.replace = {
     -- `diff` changes a value in this way, and that should not break up an object of one line.
     local stays_on_its_line = statement.pin and not (member:lead() .. made.text):find("[\r\n]") and member:name()
     if stays_on_its_line and made.text:find("%S") and not member:holds() then
-      frame.cursor =
-        { parent = assert(member:parent()), anchor = target:overwrite(member, made.text:match("^%s*(.*%S)")).last }
+      frame.cursor = {
+        parent = assert(member:parent()),
+        anchor = target:overwrite(member, 0, made.text:match("^%s*(.*%S)"), made).last,
+      }
     else
       frame.cursor = target:replace(member, made)
     end
@@ -182,11 +184,11 @@ STATEMENTS.rename = {
 ---@return Code
 local function contents(scratch, root)
   local opening, text = root:text():match("^([^{]*{)(.*)}$")
-  local runs, skipped = root:origins(), core.ink(opening)
-  for index = 1, #runs, 2 do
-    runs[index] = math.max(runs[index] - skipped, 0)
-  end
-  return { text = text, runs = runs, origins = scratch.origins }
+  return {
+    text = text,
+    runs = runs.append({}, 0, root:origins(), core.ink(opening), math.huge),
+    origins = scratch.origins,
+  }
 end
 
 -- The copy lives in a document of its own, where no selector of the file can see it.
@@ -252,39 +254,29 @@ STATEMENTS.rebuild = {
 
 STATEMENTS.redefine = STATEMENTS.rebuild
 
----The new binding as code whose faults can be traced to their place.
 ---@param target Target
----@param statement Statement
----@return Code binding
----@return string value
-local function binding_of(target, statement)
+---@param statement Statement a SET
+---@return Code
+local function value_of(target, statement)
   local value = target.expansion:content(statement)
   if not statement.name:find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
     diagnostic.raise(statement, diagnostic.code(statement.name) .. " is not a name in QML")
   elseif not core.uncomment(value.text):find("[^%s;]") then
     diagnostic.raise(statement, "SET needs a value; to take a binding away, use REMOVE")
   end
-  local head = { text = statement.name .. ": " }
-  local parts = { code.part(head, statement), code.part(value, statement) }
-  return { text = head.text .. value.text, parts = parts }, value.text
+  return value
 end
 
 STATEMENTS.set = {
   inspect = function(target, statement)
-    target:insert({ parent = assert(target:root():first()), before = true }, (binding_of(target, statement)))
+    bindings.set(target, assert(target:root():first()), statement.name, value_of(target, statement))
   end,
   run = function(frame, statement)
     local target, root = frame.target, frame:only_root(statement)
     if not root:parent() then
       diagnostic.raise(statement, "SET needs an object: TRAVERSE to one first")
     end
-    local binding, value = binding_of(target, statement)
-    local set, problem = diagnostic.catch(bindings.set, target, root, statement.name, (core.reindent(value, "")))
-    if not set then
-      -- If the fault is in the code itself, this raises it at its place.
-      target:insert({ parent = root, before = true }, binding)
-      error(problem, 0)
-    end
+    bindings.set(target, root, statement.name, value_of(target, statement))
   end,
 }
 
@@ -313,7 +305,7 @@ STATEMENTS.retype = {
     for _ in assert(old):gmatch("%.") do
       stop = text:match("^%s*%.%s*[%w_$\128-\255]+()", stop) or stop
     end
-    frame.target:rewrite(node, text:sub(1, from) .. new .. text:sub(stop))
+    frame.target:splice(node, from, stop - 1, new)
   end,
 }
 

@@ -1,7 +1,6 @@
 -- How statements reach the functions that scripts register: predicates, actions and macros.
 local built_ins = require("qmldiff.engine.selecting.built_ins")
 local diagnostic = require("qmldiff.base.diagnostic")
-local imports = require("qmldiff.engine.running.imports")
 local spelling = require("qmldiff.base.spelling")
 
 local calls = {}
@@ -140,7 +139,7 @@ function calls.action(target, roots, call)
   for _, root in ipairs(roots) do
     if root:is_attached() then
       -- Outside TRAVERSE the root is the file, for which its root object stands.
-      local node = root:parent() and root or imports.root_object(root)
+      local node = root:parent() and root or target:root_object()
       if node then
         calls.invoke(registered, call, what, target.engine.scripting().wrap(target, node), table.unpack(call.arguments))
       end

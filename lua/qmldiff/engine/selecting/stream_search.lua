@@ -4,8 +4,6 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lazy = require("qmldiff.base.lazy")
 
 local Query = lazy("qmldiff.engine.selecting.query") ---@module "qmldiff.engine.selecting.query"
-local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
-local culprits = lazy("qmldiff.engine.explaining.culprits") ---@module "qmldiff.engine.explaining.culprits"
 
 local stream_search = {}
 
@@ -16,7 +14,8 @@ local stream_search = {}
 ---@field node? CoreNode nil for a whole file
 ---@field prefix string the text before the stream
 ---@field suffix string and that after it
----@field original string all of the text, as it was
+---@field original string
+---@field runs Runs of that all of the text, as it was
 ---@field root? CoreNode for a whole file that has a tree
 ---@field body_remover? Statement the latest that may have emptied an `if` or a loop
 ---@field parameters_outside? boolean a function's parameters are in the prefix
@@ -33,8 +32,6 @@ local stream_search = {}
 ---@field text string
 ---@field query? Query
 ---@field dotted_hashes? integer[]
-
-local TOKENS_SHOWN = 40
 
 ---@param engine Engine
 ---@param pattern QueryText
@@ -66,7 +63,7 @@ end
 
 ---@param state StreamState
 ---@return Note
-local function stream_note(state)
+function stream_search.note(state)
   local target = state.target
   local place = state.node and target:place(state.node) or { source = target.source, at = 1 }
   return diagnostic.note(place, "the stream is here")
@@ -95,50 +92,7 @@ function stream_search.search(state, statement, finder, scope)
     return diagnostic.raise_unless(statement, state.tokens:match(finder.text, scope))
   elseif found.passed_over then
     local message = "%s passes over a dotted name that starts a member or a value, and takes a later match"
-    state.target:warn(statement, message:format(diagnostic.code(finder.text)), { stream_note(state) })
-  end
-  return found
-end
-
----@param state StreamState
----@param statement Statement
----@param finder Finder
----@param scope Scope
-local function refuse(state, statement, finder, scope)
-  local tokens, from = state.tokens, scope.from
-  local message = diagnostic.code(finder.text)
-    .. (scope.anchored and " does not stand at the cursor" or " is not found")
-  local notes = { stream_note(state) }
-  if from > 0 or scope.anchored then
-    local ahead = tokens:text(from, math.min(from + TOKENS_SHOWN, tokens:count()))
-    local where = ahead:find("%S") and "before " .. diagnostic.code(ahead) or "at the end"
-    table.insert(notes, diagnostic.note(nil, "the cursor is " .. where))
-    if not scope.anchored and stream_search.search(state, statement, finder, { from = 0, to = from })[1] then
-      message = message .. " after the cursor, though it is before it: LOCATE BEFORE ALL goes back"
-    end
-  end
-  local culprit = culprits.of_pattern(state, finder)
-  if culprit then
-    message = ("%s, because %s changed that code"):format(message, culprit.source.mod.name)
-    table.insert(notes, diagnostic.note(culprit, "it was changed here"))
-  end
-  diagnostic.raise_as(
-    "not_found",
-    statement,
-    causes.explained(message, not finder.query and causes.character_in(finder.text) or nil),
-    notes
-  )
-end
-
----@param state StreamState
----@param statement Statement
----@param finder Finder
----@param scope Scope
----@return Matches found at least one
-function stream_search.find(state, statement, finder, scope)
-  local found = stream_search.search(state, statement, finder, scope)
-  if not found[1] then
-    refuse(state, statement, finder, scope)
+    state.target:warn(statement, message:format(diagnostic.code(finder.text)), { stream_search.note(state) })
   end
   return found
 end

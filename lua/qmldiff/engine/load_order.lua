@@ -4,6 +4,7 @@ local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 
 local load_order = {}
 
@@ -57,15 +58,9 @@ function load_order.explain(failing, problem)
   if not later[1] or not passes_after(failing, later[#later].source.mod) then
     return
   end
-  local low, high = 1, #later
-  while low < high do
-    local middle = (low + high) // 2
-    if passes_after(failing, later[middle].source.mod) then
-      high = middle
-    else
-      low = middle + 1
-    end
-  end
+  local low = lists.first_where(1, #later, function(index)
+    return passes_after(failing, later[index].source.mod)
+  end)
   local message = "%s; %s adds it, but loads later: name or list this mod so that it comes after that one"
   problem.message = message:format(problem.message, later[low].source.mod.name)
   table.insert(problem.notes, diagnostic.note(later[low], "that mod changes the file here"))
