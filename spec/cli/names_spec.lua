@@ -83,7 +83,6 @@ describe("a rule of names", function()
     local code = [[
 onPressed: mouse.x + Math.max(index, x) + qsTr("a") + top.width + Text.AlignLeft + size.width + update.call()
 function f({ a, b: [c] }, ...rest) { try { } catch (e) { return (d) => a + c + d + e + rest + arguments } }
-property bool later
 property alias label: caption
 label.text: Theme.ink
 Text { id: caption; x: top.Keys.x + parent.anything + caption.objectName + caption.xChanged }

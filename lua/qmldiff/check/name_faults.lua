@@ -1,19 +1,19 @@
 -- Reports the faults of names that the mods cause: in the files that they patch, and in those that use them.
+local Blame = require("qmldiff.names.one_file.blame")
 local Source = require("qmldiff.base.source")
-local blame = require("qmldiff.names.blame")
 local code_rules = require("qmldiff.names.code_rules")
+local declarations = require("qmldiff.names.one_file.declarations")
 local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 local usage = require("qmldiff.names.usage")
 
 local name_faults = {}
 
-local MOST_FAULTS_IN_A_FILE = 50
-
 ---@class TwoRoots
 ---@field before Names
 ---@field after Names
 ---@field targets table<string, Target> by path, still open
+---@field blames table<string, Blame> for each of those
 ---@field lost table<string, boolean> the names whose declarations have gone or changed
 ---@field gained table<string, boolean> those that a file declares anew
 ---@field is_retyped? boolean some root object has another type
@@ -22,12 +22,12 @@ local MOST_FAULTS_IN_A_FILE = 50
 ---@param self TwoRoots
 ---@param path string of a patched file
 local function find_users(self, path)
-  local old, new = self.before:file(path), self.after:file(path)
+  local old, new = self.before:code_file(path), self.after:code_file(path)
   if not (old and new) then
     return
   end
   local type_name = path:match("([^/.]*)[^/]*$")
-  local words, heads, old_heads = {}, blame.declared(new.root), blame.declared(old.root)
+  local words, heads, old_heads = {}, declarations.in_file(new.root), declarations.in_file(old.root)
   for name, head in pairs(heads) do
     self.gained[name] = self.gained[name] or old_heads[name] ~= head
   end
@@ -40,7 +40,7 @@ local function find_users(self, path)
       end
     end
   end
-  if old.object:type() ~= new.object:type() then
+  if old.object and old.object:type() ~= new.object:type() then
     words[type_name], self.is_retyped = true, true
   end
   for word in pairs(words) do
@@ -58,9 +58,9 @@ local function taker_of(self, path, fault)
   if not fault.missing then
     return nil
   end
-  local taker = self.targets[path] and blame.taker(self.targets[path], fault.missing)
-  for _, other in ipairs(sets.sorted(self.targets)) do
-    taker = taker or blame.taker(self.targets[other], fault.missing)
+  local taker = self.blames[path] and self.blames[path]:taker(fault.missing)
+  for _, other in ipairs(sets.sorted(self.blames)) do
+    taker = taker or self.blames[other]:taker(fault.missing)
   end
   return taker
 end
@@ -108,12 +108,12 @@ end
 ---@param path string
 ---@return Fault[]
 local function new_faults(self, path)
-  local old, new = self.before:file(path), self.after:file(path)
+  local old, new = self.before:code_file(path), self.after:code_file(path)
   if not (old and new) then
     return {}
   end
   local faults = self.after:faults(new)
-  local added = faults[1] and blame.added(self.before:faults(old), faults) or {}
+  local added = faults[1] and Blame.added(self.before:faults(old), faults) or {}
   local is_added = sets.of_list(added)
   -- A name that a creating file defined was no less free before.
   for _, fault in ipairs(faults) do
@@ -122,47 +122,48 @@ local function new_faults(self, path)
       table.insert(added, fault)
     end
   end
-  return lists.slice(added, 1, MOST_FAULTS_IN_A_FILE)
+  return added
+end
+
+---@param self TwoRoots
+---@param path string
+---@return FindFaults
+local function finder_for(self, path)
+  return function(source)
+    for _, names in ipairs({ self.before, self.after }) do
+      local known = names:code_file(path)
+      if known and known.source.text == source.text then
+        return names:faults(known)
+      end
+    end
+    local file = self.after:file_of(path, source)
+    return file and self.after:faults(file) or {}
+  end
 end
 
 ---@param self TwoRoots
 ---@param path string
 ---@param found Diagnostic[]
 local function report_file(self, path, found)
-  local target, by_text = self.targets[path], {}
-  local added = new_faults(self, path)
-  if not added[1] then
-    return
-  end
-  for _, names in ipairs({ self.before, self.after }) do
-    local file = assert(names:file(path))
-    by_text[file.source.text] = names:faults(file)
-  end
-  local function find(source)
-    if not by_text[source.text] then
-      local file = self.after:file_of(path, source)
-      by_text[source.text] = file and self.after:faults(file) or {}
-    end
-    return by_text[source.text]
-  end
-  for _, first in ipairs(added) do
+  local blame, used = self.blames[path], self.users[path]
+  for _, first in ipairs(new_faults(self, path)) do
     local fault, taker = weigh(self, path, first)
-    local used = self.users[path]
-    local cause = fault and target and blame.cause(target, first, find) or taker
+    local cause = fault and blame and blame:cause(first) or taker
     if used and not cause then
       cause = used.history[1].statement
     end
     if fault and cause then
-      local source = assert(self.after:file(path)).source
-      local catalog = (target or used).engine:catalog()
-      local blamed = { fault = fault, source = source, cause = cause, taker = taker, is_in_user = not target }
-      table.insert(found, blame.describe(catalog, blamed))
+      local source = assert(self.after:code_file(path)).source
+      table.insert(
+        found,
+        Blame.describe({ fault = fault, source = source, cause = cause, taker = taker, blame = blame })
+      )
     end
   end
 end
 
 ---@param before Names of the root as it is stored
----@param targets table<string, Target> the QML files that have been patched, still open
+---@param targets table<string, Target> the QML files and scripts that have been patched, still open
 ---@param has_unseen_files? boolean
 ---@return Diagnostic[]
 ---@return Names after
@@ -173,7 +174,9 @@ function name_faults.of(before, targets, has_unseen_files)
   end
   local self = { before = before, after = before:with(patched), targets = targets, lost = {}, gained = {}, users = {} }
   self.after.has_unseen_files = has_unseen_files
+  self.blames = {}
   for _, path in ipairs(sets.sorted(targets)) do
+    self.blames[path] = Blame.new(targets[path], path, finder_for(self, path))
     find_users(self, path)
   end
   for path in pairs(self.users) do

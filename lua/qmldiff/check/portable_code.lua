@@ -2,6 +2,7 @@
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local set_of = require("qmldiff.base.sets").of_words
+local type_names = require("qmldiff.base.type_names")
 
 local portable_code = {}
 
@@ -12,11 +13,10 @@ local portable_code = {}
 ---@field value? { from: integer, stop: integer, brackets: string } those brackets around it would cure it
 
 local STARTS_STATEMENT = set_of("if switch try with")
-local NEW_MODIFIERS = set_of("final override virtual")
+local NEW_MODIFIERS = { "final", "override", "virtual" }
 -- What the original is known to refuse outside brackets. It is known to take the other operators.
 local REFUSED = set_of("typeof in ++ -- ,")
 local UNTRIED = set_of("as class delete void yield ~ ... ;")
-local NESTING = { ["("] = 1, ["["] = 1, ["{"] = 1, [")"] = -1, ["]"] = -1, ["}"] = -1 }
 
 ---What its lexer stumbles on, wherever the code goes.
 ---@param code string
@@ -64,14 +64,20 @@ end
 ---@return integer? at
 ---@return string? problem
 local function fault_of_value(value)
-  local depth, previous = 0, nil
+  local group_stops, passed_to, previous = {}, 0, nil
+  for _, extent in ipairs(core.extents(value, "value") or {}) do
+    if extent.kind == "group" then
+      group_stops[extent.at] = extent.stop
+    end
+  end
   -- After an operator, a `/` starts a regular expression.
   for index, token in ipairs(core.script_tokens("=" .. value)) do
-    local problem = depth == 0 and previous ~= "." and problem_of_token(token, index == 2)
+    local at = token.at - 1
+    local problem = at >= passed_to and previous ~= "." and problem_of_token(token, index == 2)
     if problem then
-      return token.at - 1, problem
+      return at, problem
     end
-    depth, previous = depth + (NESTING[token.word] or 0), token.word
+    passed_to, previous = math.max(group_stops[at] or 0, passed_to), token.word
   end
   return nil
 end
@@ -87,7 +93,7 @@ local function limit_of_value(node, at)
   end
   local limit = { at = value_at + offset - 1, problem = problem, advice = "put braces around the value" }
   local callable = core.callable(value)
-  if (node:parent():type() or ""):match("[^.]*$") == "ListElement" then
+  if type_names.is(node:parent(), "ListElement") then
     limit.advice = "write it in another way, since a ListElement takes no braces"
   elseif callable and callable.arrow and not callable.braced then
     -- In braces, the arrow would no longer be the handler.
@@ -110,10 +116,10 @@ local function add_limits_of(node, at, found)
       { at = at, problem = "cannot parse a function with a return type", advice = "leave the type out" }
     )
   elseif kind == "property" then
-    for _, token in ipairs(core.script_tokens(text:sub(1, (node:name_range())))) do
-      if NEW_MODIFIERS[token.word] then
-        local problem = ("cannot parse the modifier `%s`"):format(token.word)
-        table.insert(found, { at = at + token.at - 1, problem = problem, advice = "leave it out" })
+    for _, modifier in ipairs(NEW_MODIFIERS) do
+      if node:head()["is_" .. modifier] then
+        local problem = ("cannot parse the modifier `%s`"):format(modifier)
+        table.insert(found, { at = at, problem = problem, advice = "leave it out" })
       end
     end
   end

@@ -3,6 +3,7 @@ local Breaches = require("qmldiff.check.breaches")
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local inspection = require("qmldiff.check.inspection")
+local lists = require("qmldiff.base.lists")
 local missing_hashes = require("qmldiff.engine.loading.missing_hashes")
 local name_faults = require("qmldiff.check.name_faults")
 local portable_runs = require("qmldiff.check.portable_runs")
@@ -15,119 +16,136 @@ local verdicts = {}
 
 ---@alias Verdict "ok"|"hashed"|"resolves"|"applies"|"skipped"|"unresolved"|"fails"
 
----@param engine Engine
----@param mods Mod[]
----@param names Names of the root
----@param failed table<Mod, boolean>
----@param report fun(found: Diagnostic[])
-local function try_on(engine, mods, names, failed, report)
-  local read, excluded = names.shelf.root:reader(), {}
-  for _, mod in ipairs(mods) do
-    excluded[mod] = mod.missing[1] or mod.problems[1]
+---@class CheckOptions
+---@field portable? boolean what the original cannot run is an error too
+---@field strict? boolean a warning is an error too
+
+---@class Checking
+---@field engine Engine
+---@field mods Mod[]
+---@field found Diagnostic[]
+---@field left_out Omissions
+---@field unresolved table<Mod, boolean>
+
+---@param self Checking
+---@param path string
+---@param has_root boolean
+local function read(self, path, has_root)
+  local engine = self.engine
+  local mod = engine:read(path)
+  lists.append(self.found, mod.warnings)
+  if engine.hashtab then
+    -- Applying needs the texts. Otherwise a list of bare hashes will do.
+    local missing = has_root and mod.missing or missing_hashes.unlisted(mod.missing, engine.hashtab)
+    lists.append(self.found, missing_hashes.errors(missing, engine.hashtab))
+    self.unresolved[mod] = missing[1] ~= nil
   end
-  for _, mod in ipairs(mods) do
-    -- One syntax error should not hide what is wrong with the statements that could be read.
+  lists.append(self.found, mod.problems)
+  if not has_root then
+    lists.append(self.found, unlisted_paths.warnings(mod, engine.hashtab))
+  end
+  if mod.problems[1] or has_root and mod.missing[1] then
+    self.left_out[mod] = { mod = mod, reason = "unreadable", problem = mod.problems[1] }
+  end
+  -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
+  engine:add(mod)
+  table.insert(self.mods, mod)
+end
+
+---@param self Checking
+---@param names Names of the root
+local function try_on(self, names)
+  local engine, read_file = self.engine, names.shelf.root:reader()
+  -- One failure should not hide what is wrong with the other statements.
+  local function find_more(omission)
+    self.left_out[omission.mod] = nil
+    lists.append(self.found, past_failures.run(engine, omission.mod, self.left_out, read_file))
+    self.left_out[omission.mod] = omission
+  end
+  for _, mod in ipairs(self.mods) do
     if mod.problems[1] and not mod.missing[1] then
-      excluded[mod] = nil
-      report(past_failures.run(engine, mod, excluded, read))
-      excluded[mod] = true
+      find_more(self.left_out[mod])
     end
   end
   local result, faults = name_faults.after(engine, names, function()
-    return batch.run(engine, { read = read, keep_going = true, excluded = excluded })
+    return batch.run(engine, { read = read_file, keep_going = true, left_out = self.left_out })
   end)
-  report(result.diagnostics)
-  report(faults)
-  for _, found in ipairs(faults) do
-    if found.severity == "error" then
-      failed[diagnostic.place(found).source.mod] = true
-    end
-  end
-  for _, mod in ipairs(result.dropped) do
-    report(past_failures.run(engine, mod, excluded, read))
-    failed[mod], excluded[mod] = true, true
+  lists.append(self.found, result.diagnostics)
+  lists.append(self.found, faults)
+  for _, omission in ipairs(result.omissions) do
+    find_more(omission)
   end
 end
 
----@param engine Engine
+---@param self Checking
 ---@param mod Mod
----@param outcome { unresolved: boolean, failed: boolean, was_applied: boolean }
+---@param has_error boolean
+---@param has_root boolean
 ---@return Verdict
-local function verdict(engine, mod, outcome)
+local function verdict(self, mod, has_error, has_root)
   if mod.skipped == "version" then
     return "skipped"
-  elseif outcome.unresolved then
+  elseif self.unresolved[mod] then
     return "unresolved"
-  elseif outcome.failed then
+  elseif has_error or self.left_out[mod] then
     return "fails"
-  elseif outcome.was_applied then
+  elseif has_root then
     return "applies"
-  elseif engine.hashtab then
+  elseif self.engine.hashtab then
     return "resolves"
   end
   return mod.missing[1] and "hashed" or "ok"
 end
 
+---Finds everything, settles the severities, and then reads the verdicts from that one list.
 ---@param engine Engine a new one, with the firmware's hashtab and version
 ---@param paths string[]
 ---@param root? Names of the firmware's QML
----@param report fun(found: Diagnostic[])
----@param portable? boolean what the original cannot run is an error too
+---@param options CheckOptions
+---@return Diagnostic[] found
 ---@return Verdict[] verdicts for each path
-function verdicts.of(engine, paths, root, report, portable)
-  local breaches = Breaches.new()
-  if portable then
+function verdicts.of(engine, paths, root, options)
+  local self, breaches = { engine = engine, mods = {}, found = {}, left_out = {}, unresolved = {} }, Breaches.new()
+  if options.portable then
     engine.hooks, breaches.has_runs = portable_runs.hooks(breaches), root ~= nil
   end
-  local mods, failed, unresolved, results, all_resolved = {}, {}, {}, {}, true
-  for index, path in ipairs(paths) do
-    local mod = engine:read(path)
-    report(mod.warnings)
-    if engine.hashtab then
-      -- Applying needs the texts. Otherwise a list of bare hashes will do.
-      local missing = root and mod.missing or missing_hashes.unlisted(mod.missing, engine.hashtab)
-      report(missing_hashes.errors(missing, engine.hashtab))
-      unresolved[mod] = missing[1] ~= nil
-    end
-    report(mod.problems)
-    if not root then
-      report(unlisted_paths.warnings(mod, engine.hashtab))
-    end
-    -- Even a faulty mod is added, or those that use its slots and templates would seem faulty too.
-    engine:add(mod)
-    mods[index], failed[mod], all_resolved = mod, mod.problems[1] ~= nil, all_resolved and not mod.missing[1]
+  for _, path in ipairs(paths) do
+    read(self, path, root ~= nil)
   end
   if root then
-    try_on(engine, mods, root, failed, report)
+    try_on(self, root)
   else
-    requirements.drop_unmet(mods, failed, function(_, problem)
-      report({ problem })
+    requirements.drop_unmet(self.mods, self.left_out, function(omission)
+      table.insert(self.found, omission.problem)
     end)
   end
-  for _, mod in ipairs(mods) do
-    local problems = inspection.run(engine, mod)
-    report(problems)
-    failed[mod] = failed[mod] or problems[1] ~= nil
-    if portable then
+  local all_resolved = true
+  for _, mod in ipairs(self.mods) do
+    lists.append(self.found, inspection.run(engine, mod))
+    all_resolved = all_resolved and not mod.missing[1]
+    if options.portable then
       portable_text.inspect(mod, breaches)
     end
   end
-  report(breaches)
-  report(breaches.remarks)
-  for _, found in ipairs(breaches) do
-    failed[diagnostic.place(found).source.mod] = true
+  lists.append(self.found, breaches)
+  lists.append(self.found, breaches.remarks)
+  if all_resolved then
+    lists.append(self.found, engine:catalog():audit_slots())
   end
-  local audit = all_resolved and engine:catalog():audit_slots() or {}
-  report(audit)
-  for _, found in ipairs(audit) do
-    local mod = assert(diagnostic.place(found).source.mod)
-    failed[mod] = failed[mod] or found.severity == "error"
+  local has_error = {}
+  for _, found in ipairs(self.found) do
+    if options.strict and found.severity == "warning" then
+      found.severity = "error"
+    end
+    local place = found.severity == "error" and diagnostic.place(found)
+    if place then
+      has_error[place.source.mod or place.source.name] = true
+    end
   end
-  for index, mod in ipairs(mods) do
-    results[index] =
-      verdict(engine, mod, { unresolved = unresolved[mod], failed = failed[mod], was_applied = root ~= nil })
-  end
-  return results
+  return self.found,
+    lists.map(self.mods, function(mod)
+      return verdict(self, mod, has_error[mod] or has_error[mod.name], root ~= nil)
+    end)
 end
 
 return verdicts

@@ -1,5 +1,5 @@
 -- The names in code that nothing defines. Qt compiles such code, and it throws when it runs.
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 local qml_types = require("qmldiff.names.qml_types")
 local scope = require("qmldiff.names.scope")
 local set_of = require("qmldiff.base.sets").of_words
@@ -99,14 +99,27 @@ end
 ---@param add AddFault
 function code_rules.check(file, add)
   for _, node in ipairs(file:nodes()) do
-    local script = node:script()
-    if script and not declarations.id(node) and not declarations.alias_target(node) then
-      for _, use in ipairs(script.names) do
-        local fault = use.role == "use" and not use.declaration and fault_of(file, node, use)
-        if fault then
-          add(fault)
-        end
+    for _, use in ipairs(declarations.free_names(node)) do
+      local fault = fault_of(file, node, use)
+      if fault then
+        add(fault)
       end
+    end
+  end
+end
+
+---@param root CoreNode a ScriptNode
+---@param add AddFault
+function code_rules.check_script(root, add)
+  local script = root:script()
+  for _, use in ipairs(declarations.free_names(root)) do
+    if not scope.GLOBALS[use.word] then
+      local fault = hint(root, use, "unknown_name", ("nothing known defines `%s`"):format(use.word))
+      fault.is_free, fault.member = not assert(script).stands_alone, use[1]
+      function fault.known()
+        return declarations.in_file(root)
+      end
+      add(fault)
     end
   end
 end

@@ -6,14 +6,15 @@
 --   names:faults(file)               all that is wrong in it, whoever is to blame
 local Modules = require("qmldiff.names.modules")
 local QmlFile = require("qmldiff.names.qml_file")
+local ScriptNode = require("qmldiff.names.one_file.script_node")
 local Source = require("qmldiff.base.source")
 local code_rules = require("qmldiff.names.code_rules")
-local core = require("qmldiff.core")
-local declarations = require("qmldiff.names.declarations")
-local file_rules = require("qmldiff.names.file_rules")
+local declarations = require("qmldiff.names.one_file.declarations")
+local file_faults = require("qmldiff.names.one_file.faults")
 local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local object_rules = require("qmldiff.names.object_rules")
+local import_rules = require("qmldiff.names.import_rules")
 local qml_types = require("qmldiff.names.qml_types")
 
 ---@class Names
@@ -85,17 +86,25 @@ function Names:source(shelf, path)
   return bytes and Source.new(name, bytes)
 end
 
+---A script has only the `root`, the `path` and the `source` of a QmlFile.
+---@param path string
+---@param shelf? Shelf the default is the root
+---@return QmlFile? file nil if there is no such QML or JavaScript
+function Names:code_file(path, shelf)
+  shelf = shelf or self.shelf
+  local known = self.files[shelf]
+  if known[path] == nil then
+    local source = (files.language_of(path) == "qml" or files.script_form(path)) and self:source(shelf, path)
+    known[path] = source and self:file_of(path, source, shelf) or false
+  end
+  return known[path] or nil
+end
+
 ---@param path string
 ---@param shelf? Shelf the default is the root
 ---@return QmlFile? file nil if there is no such QML
 function Names:file(path, shelf)
-  shelf = shelf or self.shelf
-  local known = self.files[shelf]
-  if known[path] == nil then
-    local source = path:sub(-4) == ".qml" and self:source(shelf, path)
-    known[path] = source and self:file_of(path, source, shelf) or false
-  end
-  return known[path] or nil
+  return files.language_of(path) == "qml" and self:code_file(path, shelf) or nil
 end
 
 ---@param path string
@@ -103,20 +112,21 @@ end
 ---@param shelf? Shelf
 ---@return QmlFile?
 function Names:file_of(path, source, shelf)
+  local form = files.script_form(path)
+  if form then
+    return { path = path, source = source, root = ScriptNode.new(source.text, form) } --[[@as QmlFile]]
+  end
   return QmlFile.new(self, shelf or self.shelf, path, source)
 end
 
----@param source Source?
+---@param file QmlFile? a script
 ---@return Layer
-local function layer_of_script(source)
-  -- Lines such as `.pragma library` are no JavaScript.
-  local script = source and core.read_script((("\n" .. source.text):gsub("\n%.%f[%a]([pi])", "\n//"):sub(2)))
+local function layer_of_script(file)
+  local script = file and file.root:script()
   local layer = { members = {}, bases = {}, is_open = not script }
-  for _, name in ipairs(declarations.locals(script)) do
-    if name.scope_at == 1 then
-      local kind = name.role == "function" and "method" or "property"
-      layer.members[name.word] = { kind = kind, name = name.word, place = { source = source, at = name.at } }
-    end
+  for _, name in ipairs(declarations.at_top(script)) do
+    local kind = name.role == "function" and "method" or "property"
+    layer.members[name.word] = { kind = kind, name = name.word, place = { source = file.source, at = name.at } }
   end
   return layer
 end
@@ -131,7 +141,7 @@ function Names:type_of_file(shelf, path, is_singleton)
     local type = { name = path:match("([^/.]*)[^/]*$"), is_certain = shelf.is_certain, path = path, shelf = shelf }
     function type.read()
       if path:sub(-3) == ".js" then
-        return layer_of_script(self:source(shelf, path))
+        return layer_of_script(self:code_file(path, shelf))
       end
       local file = self:file(path, shelf)
       return { members = {}, bases = { file and file:type_of(file.object) or qml_types.unknown(type.name) } }
@@ -150,15 +160,18 @@ end
 
 ---@param module Module
 ---@param name string
+---@param import? ImportHead gives the version
 ---@return QmlType?
-function Names:type_in(module, name)
+function Names:type_in(module, name, import)
   for _, each in ipairs(Modules.family(module)) do
-    local types = {}
-    for index, listed in ipairs(each.types[name] or {}) do
-      types[index] = self:listed_type(listed)
-    end
-    if types[1] then
-      return types[2] and qml_types.any_of(name, types) or types[1]
+    local version = Modules.shares_version(module, each) and import and Modules.version_of(import) or nil
+    local types = lists.map(Modules.listed_in(each, name, version), function(listed)
+      return self:listed_type(listed)
+    end)
+    if types[2] then
+      return qml_types.any_of(name, types)
+    elseif types[1] then
+      return types[1].class and version and qml_types.in_version(types[1], version) or types[1]
     end
   end
   return nil
@@ -190,7 +203,7 @@ end
 function Names:code_paths()
   if not self.found["/"] then
     self.found["/"] = lists.filter(self.shelf.root:paths(), function(path)
-      return path:sub(-4) == ".qml" or path:sub(-3) == ".js"
+      return path:sub(-4) == ".qml" or files.script_form(path)
     end)
   end
   return self.found["/"]
@@ -228,9 +241,14 @@ function Names:faults(file)
     local function add(fault)
       table.insert(faults, fault)
     end
-    file_rules.check(file:nodes(), add)
-    object_rules.check(file, add)
-    code_rules.check(file, add)
+    file_faults.check(file.root, add)
+    if file.object then
+      import_rules.check(file, add)
+      object_rules.check(file, add)
+      code_rules.check(file, add)
+    else
+      code_rules.check_script(file.root, add)
+    end
     self.judged[file] = faults
   end
   return self.judged[file]

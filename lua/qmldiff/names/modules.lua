@@ -4,7 +4,9 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local qmldir = require("qmldiff.names.qmldir")
 local qmltypes_file = require("qmldiff.names.qmltypes_file")
+local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
+local versions = require("qmldiff.names.versions")
 
 ---A tree that holds modules: the root, or a folder such as Qt's `qml`.
 ---@class Shelf
@@ -18,13 +20,16 @@ local sets = require("qmldiff.base.sets")
 ---@field shelf? Shelf
 ---@field path? string
 ---@field is_singleton? boolean
+---@field versions integer[] in which it came; none if it is in all
 
 ---What an import brings.
 ---@class Module
 ---@field types table<string, Listed[]> several, if it depends on the version
 ---@field imports Module[]
 ---@field is_open? boolean it may have types that are not known
----@field last_major? number of the versions that are described
+---@field in_own_version table<Module, boolean> those of its imports that it takes in the version that it is imported in
+---@field versions table<integer, boolean> in which any of its types came
+---@field has_plugin? boolean which may register more versions
 ---@field is_missing? boolean
 
 ---@class Modules
@@ -39,6 +44,11 @@ local Modules = {}
 Modules.__index = Modules
 
 local MOST_NESTED_IMPORTS = 40
+
+---@return Module
+local function new_module()
+  return { types = {}, imports = {}, in_own_version = {}, versions = {} }
+end
 
 ---@param shelves Shelf[]
 ---@return Modules
@@ -131,12 +141,18 @@ end
 
 ---@param module Module
 ---@param name string
----@param listed Listed
-local function add_type(module, name, listed)
+---@param listed Listed|table without its versions
+---@param version? integer
+local function add_type(module, name, listed, version)
   local list = module.types[name] or {}
   local last = list[#list]
   if not last or last.described ~= listed.described or last.path ~= listed.path then
+    listed.versions = {}
     table.insert(list, listed)
+  end
+  if version then
+    table.insert(list[#list].versions, version)
+    module.versions[version] = true
   end
   module.types[name] = list
 end
@@ -150,7 +166,7 @@ function Modules:add_loose_types(module, uri)
     for _, export in ipairs(descriptions.exports) do
       if export.module == uri then
         has_any = true
-        module.types[export.name] = module.types[export.name] or { { described = export.type } }
+        module.types[export.name] = module.types[export.name] or { { described = export.type, versions = {} } }
       end
     end
   end
@@ -164,20 +180,19 @@ end
 function Modules:add_listing(module, shelf, folder, listing)
   local is_described = false
   local typeinfos = listing.typeinfos[1] and listing.typeinfos or { "plugins.qmltypes" }
-  module.last_major = module.last_major or 0
+  module.has_plugin = module.has_plugin or listing.has_plugin
   for _, typeinfo in ipairs(typeinfos) do
     local descriptions = self:describe(shelf, files.within_root(folder .. typeinfo) or "")
     if descriptions then
       is_described = true
-      module.last_major = math.max(module.last_major, descriptions.last_major or 0)
       for _, export in ipairs(descriptions.exports) do
-        add_type(module, export.name, { described = export.type })
+        add_type(module, export.name, { described = export.type }, export.version)
       end
     end
   end
   for _, entry in ipairs(listing.entries) do
     local path = files.within_root(folder .. entry.file) or ""
-    add_type(module, entry.name, { shelf = shelf, path = path, is_singleton = entry.is_singleton })
+    add_type(module, entry.name, { shelf = shelf, path = path, is_singleton = entry.is_singleton }, entry.version)
   end
   -- A program may register its C++ types under the name of any module of its own.
   local may_have_classes = listing.has_plugin or shelf == self.shelves[1] and listing.module
@@ -188,6 +203,7 @@ function Modules:add_listing(module, shelf, folder, listing)
   for _, import in ipairs(listing.imports) do
     local imported = self:module(import)
     table.insert(module.imports, imported)
+    module.in_own_version[imported] = import.is_auto
     if not self.known[listing] and sets.of_list(Modules.family(imported))[module] then
       local message = ("this module imports itself, through %s; that import is followed only once"):format(
         import.module
@@ -275,8 +291,8 @@ end
 function Modules:module(import)
   local key = ("%s %s"):format(import.module, import.major)
   if not self.built[key] then
-    local module = { types = {}, imports = {}, is_open = self.depth >= MOST_NESTED_IMPORTS }
-    self.built[key] = module
+    local module = new_module()
+    self.built[key], module.is_open = module, self.depth >= MOST_NESTED_IMPORTS
     if not module.is_open then
       self.depth = self.depth + 1
       self:fill(module, import)
@@ -287,13 +303,27 @@ function Modules:module(import)
 end
 
 ---@param shelf Shelf
----@param folder string with its final `/`
+---@param folder? string with its final `/`; nil for one that lies outside the shelf
 ---@return Module
 function Modules:folder(shelf, folder)
   local known = self.built[shelf]
-  if not known[folder] then
-    local module, listing = { types = {}, imports = {} }, self:qmldir(shelf, folder)
+  if not folder then
+    local outside = new_module()
+    outside.is_open = true
+    return outside
+  elseif not known[folder] then
+    local module, listing = new_module(), self:qmldir(shelf, folder)
     known[folder] = module
+    -- Qt's build gives each folder of a module a qmldir that only leads to the module's own.
+    local preferred = listing and not listing.module and listing.prefer
+    if preferred then
+      local path = files.within_root((preferred:gsub("^q?r?c?:", "")))
+      path = path and path:gsub("/$", "") .. "/"
+      if path ~= folder then
+        known[folder] = self:folder(shelf, shelf.root:has(("%sqmldir"):format(path)) and path or nil)
+        return known[folder]
+      end
+    end
     if listing then
       self:folders_in_root()
       self:add_listing(module, shelf, folder, listing)
@@ -309,6 +339,35 @@ function Modules:folder(shelf, folder)
     module.is_open = module.is_open or module.is_missing or listing == false
   end
   return known[folder]
+end
+
+---@param import ImportHead
+---@return integer? version
+function Modules.version_of(import)
+  return import.module and versions.number(import.major, import.minor)
+end
+
+---Whether an import of the first module takes the second in the same version.
+---@param module Module
+---@param other Module one of its family
+---@return boolean
+function Modules.shares_version(module, other)
+  return module == other or module.in_own_version[other] == true
+end
+
+---@param module Module
+---@param name string
+---@param version? integer
+---@return Listed[] types those of that name that the version has
+function Modules.listed_in(module, name, version)
+  return lists.filter(module.types[name] or {}, function(listed)
+    for _, since in ipairs(listed.versions) do
+      if version and versions.has(version, since) then
+        return true
+      end
+    end
+    return not (version and listed.versions[1])
+  end)
 end
 
 ---@param module Module

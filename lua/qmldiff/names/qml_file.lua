@@ -1,10 +1,11 @@
 -- One QML file, with what its names mean: its imports, the types of its objects, and its ids.
 local Modules = require("qmldiff.names.modules")
 local core = require("qmldiff.core")
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 local files = require("qmldiff.base.files")
 local id_scopes = require("qmldiff.engine.explaining.id_scopes")
 local qml_types = require("qmldiff.names.qml_types")
+local type_names = require("qmldiff.base.type_names")
 
 ---@class Imported: ImportHead
 ---@field found? Module
@@ -54,11 +55,12 @@ function QmlFile:resolve(import)
     return
   end
   local absolute = written:match("^qrc:/*(/.*)") or written:match("^/.*")
-  local path = files.within_root(absolute or self.path:match("^.*/") .. written) or "/.."
-  if written:find("%.m?js$") then
-    import.script = self.names:type_of_file(self.shelf, path)
+  local is_url = not absolute and written:find("^%a[%w+.-]*:")
+  local path = not is_url and files.within_root(absolute or self.path:match("^.*/") .. written) or nil
+  if files.script_form(written) then
+    import.script = path and self.names:type_of_file(self.shelf, path) or qml_types.unknown(written)
   else
-    import.found = modules:folder(self.shelf, path:gsub("/$", "") .. "/")
+    import.found = modules:folder(self.shelf, path and path:gsub("/$", "") .. "/")
   end
 end
 
@@ -85,12 +87,12 @@ function QmlFile:imports()
 end
 
 ---@param alias? string
----@return Module[]
-function QmlFile:modules_as(alias)
+---@return Imported[] imports of modules and folders, first those whose types win
+function QmlFile:imports_as(alias)
   local found = {}
   for _, import in ipairs(self:imports()) do
     if import.alias == alias and import.found then
-      table.insert(found, 1, import.found)
+      table.insert(found, 1, import)
     end
   end
   return found
@@ -130,14 +132,17 @@ end
 ---@param name string
 ---@return QmlType?
 function QmlFile:imported_type(alias, name)
-  local candidates, is_listed = {}, {}
-  for _, module in ipairs(self:modules_as(alias)) do
-    local type = self.names:type_in(module, name)
+  local candidates, is_listed, may_be_hidden = {}, {}, false
+  for _, import in ipairs(self:imports_as(alias)) do
+    local type = self.names:type_in(import.found, name, import)
     local identity = type and (type.class or type)
     if type and not is_listed[identity] and type ~= self.names:type_of_file(self.shelf, self.path) then
-      is_listed[type.class or type] = true
-      table.insert(candidates, type)
+      is_listed[identity] = true
+      table.insert(candidates, may_be_hidden and qml_types.in_doubt(type) or type)
     end
+    -- What a program registers for itself does not take the names of Qt's types, but a stranger's plugin may.
+    local is_programs_own = import.found.is_missing and import.module and not self.names.shelf.root.is_folder
+    may_be_hidden = may_be_hidden or import.found.is_open and not is_programs_own
   end
   if candidates[2] then
     return qml_types.any_of(name, candidates)
@@ -169,15 +174,30 @@ function QmlFile:type(written)
   return self.cache[key] or nil
 end
 
+---The type of a property, which unlike an object may be that of the file itself.
+---@param written string
+---@return QmlType?
+function QmlFile:property_type(written)
+  local own = self.names:type_of_file(self.shelf, self.path)
+  local first, rest = written:match("^([^.]*)%.?(.*)")
+  if self:type(written) then
+    return self:type(written)
+  elseif written == own.name or self:import_as(first) and rest == own.name then
+    return own
+  end
+  -- It may be one of the file's inline components.
+  return first == own.name and qml_types.unknown(written) or nil
+end
+
 ---@param alias? string
 ---@return table<string, QmlType> types all that can be named
 ---@return boolean is_open there may be more
 function QmlFile:types_as(alias)
-  local all, modules = {}, self:modules_as(alias)
+  local all = {}
   -- If even the root object's type is not found, types come from somewhere that is not known.
   local is_open = self.names.has_unseen_files or self.is_sketch or not self:type(assert(self.object:type()))
-  for _, module in ipairs(modules) do
-    for _, each in ipairs(Modules.family(module)) do
+  for _, import in ipairs(self:imports_as(alias)) do
+    for _, each in ipairs(Modules.family(import.found)) do
       is_open = is_open or each.is_open == true
       for name, list in pairs(each.types) do
         all[name] = all[name] or self.names:listed_type(list[1])
@@ -196,7 +216,7 @@ end
 ---@return QmlType?
 function QmlFile:aliased_type(node)
   local target = declarations.alias_target(node)
-  local object = target and not target[1] and self:ids_at(node)[target.word]
+  local object = target and not target[1] and self:object_with_id(node, target.word)
   return object and self:type_of(object) or nil
 end
 
@@ -207,13 +227,15 @@ function QmlFile:member_of(node)
   if member.kind == "signal" then
     member.parameters = declarations.parameters(node)
   elseif member.kind == "property" then
-    local head = declarations.property(node)
-    member.type_name, member.is_list, member.is_readonly = head.type_name, head.is_list, head.is_readonly
-    member.is_pointer = head.type_name:find("^%u") ~= nil
+    local head = node:head()
+    member.type_name, member.is_list = type_names.of_items(head.type)
+    member.is_readonly, member.is_final = head.is_readonly, head.is_final
+    member.is_pointer = member.type_name:find("^%u") ~= nil
     function member.type()
-      return head.type_name == "alias" and self:aliased_type(node)
-        or member.is_pointer and self:type(head.type_name)
-        or nil
+      if head.is_alias then
+        return self:aliased_type(node)
+      end
+      return member.is_pointer and self:property_type(member.type_name) or nil
     end
   end
   return member
@@ -229,7 +251,7 @@ function QmlFile:layer_of(object)
     if MEMBER_KINDS[kind] then
       layer.members[node:name()] = self:member_of(node)
     end
-    if kind == "property" and declarations.property(node).is_default then
+    if kind == "property" and node:head().is_default then
       layer.default = node:name()
     elseif kind == "enum" then
       for _, value in ipairs(node:members()) do
@@ -257,29 +279,48 @@ function QmlFile:type_of(object)
   return self.cache[object]
 end
 
----@return { id: string, object: CoreNode, component: CoreNode }[]
+---@return table<CoreNode, table<string, CoreNode>> objects by the start of their component, and then by their ids
+---@return table<string, CoreNode> first the first object with each id
 function QmlFile:ids()
   if not self.cache.ids then
-    self.cache.ids = {}
+    local by_component, first = {}, {}
     for _, node in ipairs(self.root:all_matches({ word = "id", deep = true, lists = true })) do
       local id = declarations.id(node)
       if id then
-        table.insert(self.cache.ids, { id = id, object = node:owner(), component = id_scopes.component_of(node) })
+        local component = id_scopes.component_of(node)
+        by_component[component] = by_component[component] or {}
+        by_component[component][id], first[id] = node:owner(), first[id] or node:owner()
       end
     end
+    self.cache.ids, self.cache.first_with_id = by_component, first
   end
-  return self.cache.ids
+  return self.cache.ids, self.cache.first_with_id
+end
+
+---@param id string
+---@return CoreNode? object in any component
+function QmlFile:first_with_id(id)
+  return select(2, self:ids())[id]
+end
+
+---@param node CoreNode
+---@param id string
+---@return CoreNode? object the one that the id means in that member's code
+function QmlFile:object_with_id(node, id)
+  local by_component, first = self:ids()
+  local above = first[id] and node ---@type CoreNode?
+  while above and not (by_component[above] and by_component[above][id]) do
+    above = above:parent()
+  end
+  return above and by_component[above][id]
 end
 
 ---@param node CoreNode
 ---@return table<string, CoreNode> objects by the ids that code there can use
 function QmlFile:ids_at(node)
-  local objects, components = {}, {}
-  for _, entry in ipairs(self:ids()) do
-    local hidden = components[entry.id]
-    if entry.component:contains(node) and (not hidden or hidden:contains(entry.component)) then
-      objects[entry.id], components[entry.id] = entry.object, entry.component
-    end
+  local objects = {}
+  for id in pairs(select(2, self:ids())) do
+    objects[id] = self:object_with_id(node, id)
   end
   return objects
 end

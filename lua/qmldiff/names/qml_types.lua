@@ -1,7 +1,11 @@
 -- A QML type, whether a file or a .qmltypes describes it, and the search for its members.
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 
 local qml_types = {}
+
+-- Qt 6 puts the major version into a revision. Qt 5's revisions are small numbers, which say nothing by themselves.
+local FIRST_OF_QT_6 = 256
+qml_types.FIRST_OF_QT_6 = FIRST_OF_QT_6
 
 ---@class Member
 ---@field kind "property"|"signal"|"method"|"enum"|"value"
@@ -14,6 +18,7 @@ local qml_types = {}
 ---@field is_pointer? boolean
 ---@field is_readonly? boolean
 ---@field is_final? boolean
+---@field revision? integer the version that brought it, as 256 times the major and the minor; Qt 5 counts otherwise
 ---@field place? Place where a file declares it
 
 ---What a type has of its own.
@@ -30,6 +35,8 @@ local qml_types = {}
 ---@field read fun(): Layer called when it is first needed
 ---@field is_certain? boolean the description is the target's own
 ---@field is_singleton? boolean
+---@field is_abstract? boolean no object can be made of it
+---@field version? integer of the import through which it is seen, counted as a revision is
 ---@field class? string in C++
 ---@field place? Place
 ---@field path? string of the file that it is
@@ -53,6 +60,34 @@ function qml_types.any_of(name, candidates)
       return { members = {}, bases = candidates, is_open = true }
     end,
   }
+end
+
+---@param type QmlType
+---@param changes table the fields that differ
+---@return QmlType type the same, as one file sees it
+local function view_of(type, changes)
+  local view = { name = type.name, class = type.class, is_singleton = type.is_singleton, is_certain = true }
+  view.is_abstract, view.place, view.path, view.shelf = type.is_abstract, type.place, type.path, type.shelf
+  function view.read()
+    return { members = {}, bases = { type } }
+  end
+  for key, value in pairs(changes) do
+    view[key] = value
+  end
+  return view
+end
+
+---@param type QmlType
+---@param version integer
+---@return QmlType
+function qml_types.in_version(type, version)
+  return view_of(type, { version = version })
+end
+
+---@param type QmlType
+---@return QmlType type one that something unknown may hide
+function qml_types.in_doubt(type)
+  return view_of(type, { is_certain = false })
 end
 
 ---@param type QmlType
@@ -115,13 +150,16 @@ end
 ---@param name string
 ---@return Member?
 ---@return boolean is_certain no type that is not well known comes before it
+---@return boolean? is_too_new the version that is imported may not have it
 function qml_types.member(type, name)
-  local is_certain = true
+  local is_certain, version = true, nil
   for _, each in ipairs(qml_types.lineage(type)) do
     local layer = layer_of(each)
-    is_certain = is_certain and each.is_certain == true
-    if layer.members[name] then
-      return layer.members[name], is_certain
+    is_certain, version = is_certain and each.is_certain == true, each.version or version
+    local member = layer.members[name]
+    if member then
+      local revision = version and member.revision
+      return member, is_certain, revision and (revision > version or revision < FIRST_OF_QT_6)
     end
     is_certain = is_certain and not layer.is_open
   end

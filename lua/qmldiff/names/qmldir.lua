@@ -1,6 +1,7 @@
 -- Reads a qmldir file.
 local diagnostic = require("qmldiff.base.diagnostic")
 local set_of = require("qmldiff.base.sets").of_words
+local versions = require("qmldiff.names.versions")
 
 local qmldir = {}
 
@@ -10,11 +11,12 @@ local LARGEST = 1 << 20
 ---@field module? string
 ---@field has_plugin? boolean
 ---@field typeinfos string[]
----@field imports ImportHead[] modules whose types it passes on
+---@field prefer? string the folder that Qt reads in the place of this one
+---@field imports (ImportHead|{ is_auto: boolean })[] modules whose types it passes on; `auto` ones in its own version
 ---@field depends ImportHead[]
----@field entries { name: string, file: string, is_singleton: boolean }[]
+---@field entries { name: string, file: string, version: integer?, is_singleton: boolean }[]
 
-local IGNORED = set_of("designersupported static system prefer linktarget classname")
+local IGNORED = set_of("designersupported static system linktarget classname")
 
 ---@param self Qmldir
 ---@param words string[]
@@ -28,6 +30,8 @@ local function add_line(self, words)
     return false
   elseif command == "module" then
     self.module = operand
+  elseif command == "prefer" then
+    self.prefer = operand
   elseif command == "plugin" then
     self.has_plugin = true
   elseif command == "typeinfo" then
@@ -37,11 +41,15 @@ local function add_line(self, words)
     local is_passed_on = command == "import" or operand:find("^QtQml") and (self.module or ""):find("^QtQ[%l]+$")
     table.insert(
       is_passed_on and self.imports or self.depends,
-      { module = operand, major = (words[3] or ""):match("^%d+") }
+      { module = operand, major = (words[3] or ""):match("^%d+"), is_auto = words[3] == "auto" }
     )
   else
     local name = (command == "singleton" or command == "internal") and operand or command
-    table.insert(self.entries, { name = name, file = words[#words], is_singleton = command == "singleton" })
+    local version = versions.number(words[#words - 1]:match("^(%d+)%.(%d+)$"))
+    table.insert(
+      self.entries,
+      { name = name, file = words[#words], version = version, is_singleton = command == "singleton" }
+    )
     return words[#words]:find("%.") ~= nil
   end
   return true

@@ -3,13 +3,13 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
+local versions = require("qmldiff.names.versions")
 
 local qmltypes_file = {}
 
 ---@class Descriptions
 ---@field classes table<string, QmlType>
----@field last_major number the highest major version among the exports
----@field exports { module: string, name: string, type: QmlType }[]
+---@field exports { module: string, name: string, version: integer?, type: QmlType }[]
 
 ---@alias FindClass fun(class: string): QmlType?
 
@@ -42,8 +42,7 @@ local function member_of(node, name, find_class)
     member.is_list = field(node, "isList") == "true"
     member.is_pointer = field(node, "isPointer") == "true"
     member.is_readonly = field(node, "isReadonly") == "true"
-    -- An import of an earlier version does not see a later property, which may then be declared again.
-    member.is_final = field(node, "isFinal") == "true" and not node:member("revision")
+    member.is_final, member.revision = field(node, "isFinal") == "true", math.tointeger(field(node, "revision"))
     function member.type()
       return find_class(member.type_name or "")
     end
@@ -61,7 +60,7 @@ end
 ---@return Layer
 local function layer_of(component, find_class)
   local layer = { members = {}, bases = {}, default = field(component, "defaultProperty") }
-  layer.takes_any_name = field(component, "hasCustomParser") == "true"
+  layer.takes_any_name = field(component, "hasCustomParser") == "true" or component:member("immediateNames") ~= nil
   for _, key in ipairs({ "extension", "prototype" }) do
     local class = field(component, key)
     local is_javascript = key == "extension" and (class == "Object" or component:member("extensionIsJavaScript"))
@@ -117,7 +116,7 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
   if module:type() ~= "Module" then
     diagnostic.raise({ source = source, at = module:source_position() }, "expected `Module { ... }`")
   end
-  local descriptions = { classes = {}, exports = {}, last_major = 0 }
+  local descriptions = { classes = {}, exports = {} }
   local prototypes = {}
   local function find_class(class)
     return descriptions.classes[class] or find_elsewhere(class)
@@ -128,6 +127,7 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
       local type = { name = class, class = class, is_singleton = field(component, "isSingleton") == "true" }
       -- Qt 5's tool describes QML files too, but leaves out much of what they have.
       type.is_certain = is_certain and not component:member("isComposite")
+      type.is_abstract = field(component, "isCreatable") == "false" and not type.is_singleton
       function type.read()
         return layer_of(component, find_class)
       end
@@ -137,9 +137,9 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
       end
       for export in strings(component, "exports") do
         local uri, name = export:match("^([^/]*)/(%S+)")
-        descriptions.last_major = math.max(descriptions.last_major, tonumber(export:match(" (%d+)")) or 0)
+        local version = versions.number(export:match(" (%d+)%.?(%d*)"))
         type.name = name or export:match("^%S*")
-        table.insert(descriptions.exports, { module = uri or "", name = type.name, type = type })
+        table.insert(descriptions.exports, { module = uri or "", name = type.name, version = version, type = type })
       end
     end
   end

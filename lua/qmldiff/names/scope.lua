@@ -1,8 +1,9 @@
 -- What the names in a member mean: the parts of a binding's name, and the free names of its code.
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 local id_scopes = require("qmldiff.engine.explaining.id_scopes")
 local qml_types = require("qmldiff.names.qml_types")
 local set_of = require("qmldiff.base.sets").of_words
+local value_types = require("qmldiff.names.value_types")
 
 local scope = {}
 
@@ -28,6 +29,8 @@ scope.ON_EVERY_OBJECT = set_of("destroy toString hasOwnProperty valueOf construc
 ---@field is_last boolean
 ---@field member? Member what it is
 ---@field is_certain? boolean see `qml_types.member`
+---@field lacks_attached? QmlType the part is this type, which attaches nothing
+---@field is_too_new? boolean the import's version does not have the member yet
 ---@field lacks_type? boolean the part is a type that is not found
 
 ---@param file QmlFile
@@ -45,18 +48,21 @@ function scope.follow(file, owner, written)
       return { part = attaching, is_last = false, lacks_type = true }
     end
     owner, written = qml_types.inherited(type, "attached"), rest
+    if not owner and qml_types.is_sure(type) then
+      return { part = attaching, is_last = false, lacks_attached = type }
+    end
   end
   local followed = { part = written, is_last = true }
   for part, dot in written:gmatch("([^.]+)(%.?)") do
     followed = { owner = owner, part = part, is_last = dot == "" }
     if owner then
-      followed.member, followed.is_certain = qml_types.member(owner, part)
+      followed.member, followed.is_certain, followed.is_too_new = qml_types.member(owner, part)
       followed.member = followed.member or declarations.signal_of(part) and qml_types.member_or_signal(owner, part)
     end
     if not followed.member then
       break
     end
-    owner = followed.member.type and followed.member.type()
+    owner = value_types.of(followed.member, followed.is_certain)
   end
   return followed
 end
@@ -70,7 +76,7 @@ function scope.bound_type(file, holder)
   end
   local followed = scope.follow(file, scope.bound_type(file, assert(holder:owner())), assert(holder:type()))
   local member = followed.is_last and followed.member
-  return member and member.type and member.type() or nil
+  return member and value_types.of(member, followed.is_certain) or nil
 end
 
 ---@param node CoreNode
@@ -132,7 +138,7 @@ end
 ---@param word string
 ---@return Meaning?
 function scope.meaning(file, node, word)
-  local object = file:ids_at(node)[word]
+  local object = file:object_with_id(node, word)
   if object then
     return { kind = "id", type = file:type_of(object), object = object, place = file:place(object) }
   end

@@ -1,4 +1,5 @@
 -- What the rest of the root says of a name that one file does not define.
+local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 
@@ -17,10 +18,9 @@ end
 ---@param word string
 ---@return Meaning? meaning as an id, or as a declaration of its root object
 local function declares(file, word)
-  for _, entry in ipairs(file:ids()) do
-    if entry.id == word then
-      return { kind = "id", type = file:type_of(entry.object), place = file:place(entry.object) }
-    end
+  local object = file:first_with_id(word)
+  if object then
+    return { kind = "id", type = file:type_of(object), place = file:place(object) }
   end
   local node = file.object:member(word)
   if node and node:kind() ~= "binding" then
@@ -52,6 +52,10 @@ function usage.outer_meaning(names, path, word)
   for index, each in ipairs(queue) do
     local file = names:file(each)
     local meaning = index > 1 and file and offered_by(file, word)
+    -- A script that imports nothing has the types and the imports of the file that imports it.
+    if not meaning and file and files.script_form(path) and word:find("^%u") then
+      meaning = (file:import_as(word) or file:type(word)) and { kind = "type" }
+    end
     if meaning then
       return meaning
     end
@@ -84,7 +88,7 @@ end
 ---@param fault Fault
 ---@return boolean
 local function has_the_like(names, path, fault)
-  local file = names:file(path)
+  local file = names:code_file(path)
   if not file then
     return fault.is_free == true
   end

@@ -1,36 +1,11 @@
--- What a member's head declares, read from its tokens.
+-- What a member, or a whole file, declares and uses.
 local core = require("qmldiff.core")
 local lists = require("qmldiff.base.lists")
 
 local declarations = {}
 
----@class PropertyHead
----@field type_name string of the items, for a list
----@field type_offset integer in the member's text
----@field is_list? boolean
----@field is_default? boolean
----@field is_readonly? boolean
-
----@param node CoreNode a property
----@return PropertyHead
-function declarations.property(node)
-  local skipped, head = node:annotations_size(), { type_name = "" }
-  local is_in_type = false
-  for _, token in ipairs(core.script_tokens(node:text():sub(skipped + 1, (node:name_range())))) do
-    if not is_in_type then
-      head.is_default = head.is_default or token.word == "default"
-      head.is_readonly = head.is_readonly or token.word == "readonly"
-      is_in_type = token.word == "property"
-    elseif token.word == "<" then
-      head.is_list, head.type_name, head.type_offset = true, "", nil
-    elseif token.word ~= ">" then
-      head.type_name = head.type_name .. token.word
-      head.type_offset = head.type_offset or skipped + token.at - 1
-    end
-  end
-  head.type_offset = head.type_offset or skipped
-  return head
-end
+local IS_DECLARATION =
+  { property = true, ["function"] = true, signal = true, enum = true, value = true, component = true }
 
 ---@param node CoreNode a signal
 ---@return string[] names
@@ -51,17 +26,38 @@ end
 ---@param node CoreNode
 ---@return ScriptName? target the id that an alias stands for, with the members that follow it
 function declarations.alias_target(node)
-  if node:kind() ~= "property" or declarations.property(node).type_name ~= "alias" then
+  if node:kind() ~= "property" or not node:head().is_alias then
     return nil
   end
   local script = node:script()
   return script and script.names[1]
 end
 
+---Whether a member's value is a name and at most two more, joined by dots. Qt takes no other alias.
+---@param node CoreNode
+---@return boolean
+function declarations.is_dotted_name(node)
+  local value, dots = node:compact_value():gsub("%.", "")
+  return not node:holds() and dots <= 2 and value:find("^[%a_$\128-\255][%w_$\128-\255]*$") ~= nil
+end
+
+---@param node CoreNode
+---@return ScriptName[] names those that its code uses, and does not declare
+function declarations.free_names(node)
+  local script = node:script()
+  if not script or declarations.id(node) or declarations.alias_target(node) then
+    return {}
+  end
+  return lists.filter(script.names, function(name)
+    return name.role == "use" and not name.declaration
+  end)
+end
+
 ---@class ImportHead
 ---@field module? string
 ---@field path? string of a folder or a script
 ---@field major? string
+---@field minor? string
 ---@field alias? string
 ---@field node? CoreNode
 
@@ -76,7 +72,7 @@ function declarations.import(node)
   end
   for index = 3, #tokens do
     if tokens[index].kind == "number" then
-      head.major = head.major or tokens[index].word:match("^%d+")
+      head.major, head.minor = tokens[index].word:match("^%d+"), tokens[index].word:match("%.(%d+)")
     elseif tokens[index - 1].word == "as" then
       head.alias = tokens[index].word
     end
@@ -87,7 +83,7 @@ end
 ---@param node CoreNode
 ---@return string? id if it is an `id` binding
 function declarations.id(node)
-  if node:name() == "id" and node:kind() == "binding" and not node:holds() and not node:parent():is_group() then
+  if node:kind() == "binding" and node:name() == "id" and not node:holds() and not node:parent():is_group() then
     return node:compact_value():match("^[\"']?([%w_$\128-\255]+)[\"']?;?$")
   end
   return nil
@@ -102,6 +98,41 @@ function declarations.locals(script)
   return lists.filter(script.names, function(name)
     return name.role ~= "use" and name.role ~= "case"
   end)
+end
+
+---@param script? Script of a whole file
+---@return ScriptName[] names those that it declares outside all its functions and blocks
+function declarations.at_top(script)
+  return lists.filter(declarations.locals(script), function(name)
+    return name.scope_at == 1
+  end)
+end
+
+---@param node CoreNode
+---@return boolean
+function declarations.is_one(node)
+  return IS_DECLARATION[node:kind()] == true
+end
+
+---@param root CoreNode a file of QML, or a ScriptNode
+---@return table<string, string> heads by name: what stands before each of its declarations, or `id`
+function declarations.in_file(root)
+  local heads = {}
+  if root:kind() == "script" then
+    for _, name in ipairs(declarations.at_top(root:script())) do
+      heads[name.word] = "script"
+    end
+    return heads
+  end
+  for _, node in ipairs(root:descendants()) do
+    local id, name = declarations.id(node), node:name()
+    if id then
+      heads[id] = "id"
+    elseif name and declarations.is_one(node) then
+      heads[name] = (heads[name] or "") .. core.compact(node:text():sub(1, (node:name_range())))
+    end
+  end
+  return heads
 end
 
 ---@param handler string such as `onClicked`
