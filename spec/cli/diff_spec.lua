@@ -108,7 +108,7 @@ describe("diff", function()
 
   it("warns of a fault that Qt will find in the edited copy", function()
     local _, warnings = diff(item("property alias a: tpo.x"), item())
-    assert_has(warnings, "new/p.qml:3:23: warning: the alias `a` needs the id `tpo`")
+    assert_has(warnings, "new/p.qml:3:23: warning: the component has no id `tpo` for the alias `a`")
     assert_has(warnings, "did you mean `top`?")
   end)
 

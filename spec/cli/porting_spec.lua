@@ -188,12 +188,6 @@ describe("port", function()
       in_run("LOCATE AFTER ALL INSERT { b(size) }"),
       "which here is a local",
     },
-    ["an operator that would bind otherwise"] = {
-      item("x: a"),
-      item("x: b || a"),
-      in_item("REBUILD x LOCATE AFTER ALL INSERT { && c } END REBUILD"),
-      "changed the code",
-    },
     ["an operand that would be drawn away"] = {
       item("x: f(a)", "y: c ? a : 0"),
       item("x: f(a)", "y: c ? a * 2 : 0"),

@@ -26,8 +26,8 @@ function code_parts.starts_phrase(list, index)
   elseif previous == "!" and not list.joined[index - 1] or previous == "$" then
     return false
   end
-  local follows_operand = previous:find("^[%w_\"'`)%]\128-\255]") and previous ~= "return"
-  return not (follows_operand and (token == "(" or token == "["))
+  -- Any other bracket goes on from what precedes it, as that of a call or of an `if` does.
+  return list.starts_operand[index] or token ~= "(" and token ~= "["
 end
 
 ---@param list TokenList

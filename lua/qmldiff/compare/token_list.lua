@@ -1,5 +1,7 @@
 -- A stream's significant tokens as a list, with their brackets and their statements.
 local core = require("qmldiff.core")
+local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 
 ---@class TokenList
 ---@field text string
@@ -9,6 +11,9 @@ local core = require("qmldiff.core")
 ---@field hidden table<integer, boolean>
 ---@field after_comment table<integer, boolean>
 ---@field starts table<integer, "statement"|"body"> a member counts as a statement
+---@field ends table<integer, boolean> the last token of each statement
+---@field operands Operand[] each after those inside it
+---@field starts_operand table<integer, boolean>
 ---@field partner table<integer, integer> for each bracket, the other one
 ---@field margin string the indentation of the first line
 ---@field package positions? table<string, integer[]>
@@ -21,6 +26,11 @@ TokenList.__index = TokenList
 ---@field from integer
 ---@field to integer
 
+---A whole sub-expression.
+---@class Operand: Stretch
+---@field operator? integer the token of its outermost one
+---@field precedence? integer
+
 local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
 -- A line break after one of these ends its statement.
 local ENDS_AT_LINE_BREAK = { ["return"] = true, throw = true, ["break"] = true, continue = true, yield = true }
@@ -30,6 +40,7 @@ local ENDS_AT_LINE_BREAK = { ["return"] = true, throw = true, ["break"] = true, 
 function TokenList.of(stream)
   local self = setmetatable(stream:significant(), TokenList)
   self.text, self.starts, self.partner, self.margin = stream:text(0, stream:count()), {}, {}, ""
+  self.ends, self.operands, self.starts_operand = {}, {}, {}
   local open = {}
   for index, token in ipairs(self) do
     local is_in_regex = self.joined[index] or self.joined[index + 1]
@@ -50,49 +61,67 @@ function TokenList.of_text(text)
   return TokenList.of(stream)
 end
 
----Where statements and members start in a node's text.
----@param node CoreNode of a document that has not been edited
----@return table<integer, "statement"|"body">
-local function starts_in(node)
-  local starts = {}
-  for _, member in ipairs(node:descendants()) do
-    local at, script = member:source_position(), member:script()
+---The extents of all the code in a file. A member counts as a statement, and a list of objects as an operand.
+---@param root CoreNode of a document that has not been edited
+---@return CodeExtent[]
+local function extents_in(root)
+  local extents = {}
+  for _, member in ipairs(root:descendants()) do
+    local at = member:source_position()
+    local stop = at + #member:text()
     if not member:list_name() and member:kind() ~= "value" then
-      starts[at] = "statement"
+      table.insert(extents, { kind = "statement", at = at, stop = stop })
     end
-    if script then
-      for position, role in pairs(script.starts) do
-        starts[at + position - 1] = role
-      end
+    if member:holds() == "elements" then
+      table.insert(extents, { kind = "operand", at = at + member:value_offset(), stop = stop })
+    end
+    for _, extent in ipairs(member:extents() or {}) do
+      extent.at, extent.stop = extent.at + at - 1, extent.stop + at - 1
+      extent.operator_at = extent.operator_at and extent.operator_at + at - 1
+      table.insert(extents, extent)
     end
   end
-  return starts
+  return extents
 end
 
----@alias CodeKind "member"|"qml"|"script"|"lines"
+---@param kind CodeKind
+---@param text string
+---@return CodeExtent[]
+local function extents_of(kind, text)
+  if kind == "member" or kind == "qml" then
+    local document <close> = core.parse(text)
+    return document and extents_in(document:root()) or {}
+  end
+  return kind ~= "lines" and core.extents(text, kind == "json" and "value" or kind --[[@as ScriptForm]]) or {}
+end
 
----Learns from the parsers where statements start.
+---@alias CodeKind "member"|"qml"|"script"|"module"|"json"|"lines"
+
+---Learns from the parsers where statements and operands start and end.
 ---@param kind CodeKind of the whole text
 ---@param prefix string what stands before the stream in that
 ---@param suffix string and after it
 ---@return TokenList self
 function TokenList:read_statements(kind, prefix, suffix)
-  local starts = {}
   if kind == "member" then
     prefix, suffix = "Members { " .. prefix, suffix .. "\n}"
   end
-  if kind == "script" then
-    -- A QML script may start with lines such as `.pragma library`.
-    local code = ("\n" .. prefix .. self.text):gsub("\n%.%f[%a]([pi])", "\n//"):sub(2)
-    starts = (core.read_script(code) or { starts = {} }).starts
-  elseif kind ~= "lines" then
-    local document <close> = core.parse(prefix .. self.text .. suffix)
-    starts = document and starts_in(document:root()) or {}
-  end
+  prefix = prefix:gsub("^\u{FEFF}", "   ")
+  local token_at, token_before = {}, {}
   for index = 1, #self do
-    self.starts[index] = starts[#prefix + self.from[index]]
+    token_at[#prefix + self.from[index]], token_before[#prefix + self:stop(index)] = index, index
     if kind == "lines" and self:starts_line(index) then
       self.starts[index] = "statement"
+    end
+  end
+  for _, extent in ipairs(extents_of(kind, prefix .. self.text .. suffix)) do
+    local from, to = token_at[extent.at], token_before[extent.stop]
+    if from and (extent.kind == "body" or extent.kind == "statement") then
+      self.starts[from], self.ends[to or 0] = self.starts[from] == "body" and "body" or extent.kind, true
+    elseif from and to and extent.kind == "operand" then
+      local operator = token_at[extent.operator_at]
+      table.insert(self.operands, { from = from, to = to, operator = operator, precedence = extent.precedence })
+      self.starts_operand[from] = true
     end
   end
   return self
@@ -101,12 +130,24 @@ end
 ---@param path string
 ---@return CodeKind
 function TokenList.kind_of_file(path)
-  if path:find("%.qml$") then
-    return "qml"
-  elseif path:find("%.m?js$") or path:find("%.json$") then
-    return "script"
-  end
-  return "lines"
+  return files.language_of(path) or "lines"
+end
+
+---@param from integer
+---@param to integer
+---@return boolean
+function TokenList:is_operand(from, to)
+  return lists.filter(self.operands, function(operand)
+    return operand.from == from and operand.to == to
+  end)[1] ~= nil
+end
+
+---@return CodeExtent[] extents of its operands, by positions in its text
+function TokenList:operand_extents()
+  return lists.map(self.operands, function(operand)
+    local at, operator_at = self.from[operand.from], self.from[operand.operator]
+    return { kind = "operand", at = at, stop = self:stop(operand.to), operator_at = operator_at }
+  end)
 end
 
 ---@param state StreamState

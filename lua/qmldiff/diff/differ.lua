@@ -38,7 +38,7 @@ function differ.essence(path, source)
     local braced = portable_code.with_braces(target:root():text(), true)
     local document <close> = core.parse(braced)
     return (document and document:root() or target:root()):tokens()
-  elseif kind == "script" then
+  elseif kind ~= "lines" then
     return core.canonical(source.text)
   end
   return (source.text:gsub("[ \t\r]+\n", "\n"))
@@ -104,7 +104,7 @@ local function by_stream(path, old, new)
   local kind = TokenList.kind_of_file(path)
   local function tokens_of(source)
     local text = source.text:gsub("^\u{FEFF}", "")
-    local stream <close> = assert(kind == "lines" and core.stream(text) or core.script_stream(text))
+    local stream <close> = assert(kind == "lines" and core.stream(text) or core.script_stream(text, kind == "module"))
     return TokenList.of(stream):read_statements(kind, "", "")
   end
   local before, after, known = tokens_of(old), tokens_of(new), comments.keys_of(old.text)
@@ -163,7 +163,7 @@ end
 ---@param target Target
 ---@return CoreNode
 local function object_of(target)
-  return (assert(imports.root_object(target:root())))
+  return (assert(target:root_object()))
 end
 
 ---@param path string

@@ -1,7 +1,7 @@
 -- Makes a mod from an edited copy: the diff of each file that has changed, and the files that it must bring.
+local Blame = require("qmldiff.names.one_file.blame")
 local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
-local blame = require("qmldiff.names.blame")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
@@ -16,6 +16,7 @@ local rewrite = require("qmldiff.hashing.rewrite")
 local sets = require("qmldiff.base.sets")
 local spelling = require("qmldiff.base.spelling")
 local type_sources = require("qmldiff.names.type_sources")
+local whole_files = require("qmldiff.engine.explaining.whole_files")
 
 ---@class NewMod
 ---@field hashtab? Hashtab
@@ -78,11 +79,12 @@ end
 ---@param old Source
 ---@param new Source
 function NewMod:warn_of_names(path, old, new)
-  local find = one_file.finder(old, new)
-  local faults = blame.added(find(old), find(new))
-  local before, after = self.names and self.names.before:file(path), self.names and self.names.after:file(path)
-  if after and not faults[1] then
-    faults = blame.added(before and self.names.before:faults(before) or {}, self.names.after:faults(after))
+  local find = one_file.finder(path, old, new)
+  local faults = Blame.added(find(old), find(new))
+  local after = self.names and not faults[1] and self.names.after:code_file(path)
+  if after then
+    local before = self.names.before:code_file(path)
+    faults = Blame.added(before and self.names.before:faults(before) or {}, self.names.after:faults(after))
   end
   for _, fault in ipairs(faults) do
     if fault.severity ~= "hint" then
@@ -92,10 +94,24 @@ function NewMod:warn_of_names(path, old, new)
   end
 end
 
+---@param path string of a file that is no QML
+---@param old Source
+---@param new Source
+local function refuse_if_broken(path, old, new)
+  local place, message = whole_files.fault(path, old, new)
+  if place then
+    diagnostic.raise(place, "this is " .. message)
+  end
+end
+
 ---@param path string
 ---@param old Source
 ---@param new Source
 function NewMod:add_diff(path, old, new)
+  local language = files.language_of(path)
+  if language and language ~= "qml" then
+    refuse_if_broken(path, old, new)
+  end
   local place, wanted = files.place(new.name), new
   if self.hashtab then
     wanted = Source.new(new.name, differ.without_old_comments(path, old.text, new.text))
@@ -104,9 +120,10 @@ function NewMod:add_diff(path, old, new)
   if made.text == "" then
     self:warn(place, "only comments or layout have changed, which the diff leaves out")
     return
-  elseif path:sub(-4) == ".qml" then
+  elseif language and language ~= "json" then
     self:warn_of_names(path, old, new)
-  elseif made.result ~= new.text then
+  end
+  if language ~= "qml" and made.result ~= new.text then
     self:warn(place, "the diff gives this file's tokens, but not all of its comments and layout")
   end
   for _, warning in ipairs(made.warnings) do
@@ -139,6 +156,9 @@ function NewMod:add_new(path, name, bytes)
       )
     end
     self:warn_of_names(path, Source.new(name, "Empty { }"), source)
+  elseif files.script_form(path) then
+    refuse_if_broken(path, Source.new(name), Source.new(name, bytes))
+    self:warn_of_names(path, Source.new(name), Source.new(name, bytes))
   end
   self.added[path] = bytes
 end

@@ -260,7 +260,7 @@ function port.run(request)
   end
   local before = try(self.old_engine, self.old_names)
   if not errors[1] then
-    for _, failure in ipairs(before.batch.failures) do
+    for _, failure in ipairs(before.batch.omissions) do
       table.insert(errors, failure.problem)
     end
   end

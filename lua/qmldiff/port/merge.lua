@@ -1,4 +1,5 @@
 -- Merges two changes of one piece of code, by tokens: the mod's, and the update's.
+local brackets = require("qmldiff.compare.brackets")
 local code_hunks = require("qmldiff.compare.code_hunks")
 local lcs = require("qmldiff.compare.lcs")
 local meaning = require("qmldiff.port.meaning")
@@ -13,6 +14,7 @@ local merge = {}
 ---One of the mod's hunks, from the update's tokens to the mod's.
 ---@class Placed: Hunk
 ---@field in_base Hunk
+---@field is_bracketed? boolean it needs brackets in its new place
 ---@field tie? Hunk the update's insertion at the same place
 
 ---@class Merged
@@ -104,21 +106,35 @@ end
 
 ---@param sides Sides
 ---@param placed Placed[]
+---@param read fun(text: string): TokenList?
 ---@return string
-local function text_of(sides, placed)
-  local mod, update, parts, copied = sides.mod, sides.update, {}, 1
+local function text_of(sides, placed, read)
+  local mod, update, parts, copied, operands = sides.mod, sides.update, {}, 1, {}
   for _, hunk in ipairs(placed) do
     table.insert(parts, update.text:sub(copied, update:stop(hunk.old_from - 1) - 1))
     table.insert(parts, parting(mod:gap(hunk.new_from), update:gap(hunk.old_from)))
     if hunk.new_from <= hunk.new_to then
-      table.insert(
-        parts,
-        mod:text_of(hunk.new_from, hunk.new_to) .. parting(mod:gap(hunk.new_to + 1), update:gap(hunk.old_to + 1))
-      )
+      local code = mod:text_of(hunk.new_from, hunk.new_to)
+      if mod:is_operand(hunk.new_from, hunk.new_to) and update:is_operand(hunk.old_from, hunk.old_to) then
+        local at = #table.concat(parts) + 1
+        table.insert(operands, { at = at, stop = at + #code, code = code, hunk = hunk })
+      end
+      table.insert(parts, code .. parting(mod:gap(hunk.new_to + 1), update:gap(hunk.old_to + 1)))
     end
     copied = update.from[hunk.old_to + 1] or #update.text + 1
   end
-  return table.concat(parts) .. update.text:sub(copied)
+  local text = table.concat(parts) .. update.text:sub(copied)
+  if not operands[1] then
+    return text
+  end
+  text = brackets.fit(text, operands, function(candidate)
+    local list = read(candidate)
+    return list and list:operand_extents()
+  end)
+  for _, operand in ipairs(operands) do
+    operand.hunk.is_bracketed = operand.is_bracketed
+  end
+  return text
 end
 
 ---@param sides Sides
@@ -143,7 +159,6 @@ local function combine(sides, ours, theirs, is_by_tokens, is_mod_first)
       table.insert(merged.placed, placed)
     end
   end
-  merged.text = text_of(sides, merged.placed)
   return merged
 end
 
@@ -166,6 +181,9 @@ function merge.all(sides, read)
     local ours, theirs = hunks_of(sides.base, sides.mod), hunks_of(sides.base, sides.update)
     for _, is_mod_first in ipairs({ true, false }) do
       local merged = combine(sides, ours, theirs, hunks_of == token_hunks, is_mod_first)
+      if merged then
+        merged.text = text_of(sides, merged.placed, read)
+      end
       local list = merged and not is_listed[merged.text] and read(merged.text)
       if merged and list and meaning.is_kept(sides, merged.placed, list) then
         is_listed[merged.text], merged.list = true, list

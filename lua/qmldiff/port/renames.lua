@@ -1,7 +1,7 @@
 -- Finds the names that an update has changed: ids and declarations in a file, and locals in some code.
 local Counterparts = require("qmldiff.compare.counterparts")
 local core = require("qmldiff.core")
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 local lcs = require("qmldiff.compare.lcs")
 local naming = require("qmldiff.compare.naming")
 local sets = require("qmldiff.base.sets")

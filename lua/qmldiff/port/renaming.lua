@@ -1,6 +1,6 @@
 -- Follows renames into a piece of code, by its scopes.
 local core = require("qmldiff.core")
-local declarations = require("qmldiff.names.declarations")
+local declarations = require("qmldiff.names.one_file.declarations")
 
 local renaming = {}
 
