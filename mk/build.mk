@@ -55,8 +55,8 @@ COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embe
 
 MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua)))
 CLI_MODULES := $(filter $(foreach folder,cli bundle check compare diff lsp port programs,lua/qmldiff/$(folder)/%),$(MODULES)) \
-	$(addprefix lua/qmldiff/,hashing/rewrite.lua base/json.lua syntax/lexer.lua) \
-	$(filter-out $(patsubst %,lua/qmldiff/names/%.lua,blame declarations file_rules import_rules one_file),$(wildcard lua/qmldiff/names/*.lua))
+	$(addprefix lua/qmldiff/,hashing/rewrite.lua base/json.lua syntax/lexer.lua syntax/splices.lua) \
+	$(wildcard lua/qmldiff/names/*.lua)
 ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
 ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES),$(MODULES))
 

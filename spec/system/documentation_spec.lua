@@ -105,7 +105,7 @@ describe("the documentation", function()
     local page, warnings =
       space:run("LC_ALL=C MANWIDTH=200 man --warnings --nh -l " .. quote(project .. "/docs/qmldiff.1"))
     assert.equal("", warnings)
-    for _, path in ipairs(Workspace.glob("lua/qmldiff/cli/*.lua")) do
+    for _, path in ipairs(Workspace.glob("lua/qmldiff/cli/commands/*.lua")) do
       local command = Workspace.slurp(path):match("^%-%- qmldiff (%S+)\n")
       for word in
         (command and command .. " " .. space:run(

@@ -18,6 +18,23 @@ local function assert_downwards(rank, user, used, where)
   assert(user == used or rank[used] < rank[user], ("%s: %s may not use %s"):format(where, user, used))
 end
 
+local function assert_no_circle(uses)
+  local state = {}
+  local function visit(name, trail)
+    assert(state[name] ~= "open", "a circle: " .. trail)
+    if not state[name] then
+      state[name] = "open"
+      for _, used in ipairs(uses[name] or {}) do
+        visit(used, trail .. " > " .. used)
+      end
+      state[name] = "done"
+    end
+  end
+  for name in pairs(uses) do
+    visit(name, name)
+  end
+end
+
 describe("the layers", function()
   it("hold in C", function()
     local rank =
@@ -58,20 +75,42 @@ describe("the layers", function()
     end
   end)
 
-  it("have no circle of Lua modules", function()
-    local state = {}
-    local function visit(name, trail)
-      assert(state[name] ~= "open", "a circle: " .. trail)
-      if not state[name] then
-        state[name] = "open"
-        for _, used in ipairs(uses[name] or {}) do
-          visit(used, trail .. " > " .. used)
+  it("hold among the folders of the engine", function()
+    local rank = ranks({ "loading", "expanding", "selecting", "explaining", "running" })
+    for name, list in pairs(uses) do
+      for _, used in ipairs(list) do
+        local folder, its_folder = name:match("^engine%.(%l+)%."), used:match("^engine%.(%l+)%.")
+        if folder and its_folder then
+          assert_downwards(rank, folder, its_folder, name)
         end
-        state[name] = "done"
       end
     end
-    for name in pairs(uses) do
-      visit(name, name)
+  end)
+
+  it("have no circle of Lua modules", function()
+    assert_no_circle(uses)
+  end)
+
+  it("have no circle of C files in the preload library", function()
+    local includes = {}
+    for _, path in ipairs(Workspace.glob("src/preload/*.[ch]")) do
+      local name = path:match("([%l_]+)%.[ch]$")
+      includes[name] = includes[name] or {}
+      for used in Workspace.slurp(path):gmatch('#include "preload/([%l_]+)%.h"') do
+        if used ~= name then
+          table.insert(includes[name], used)
+        end
+      end
+    end
+    assert_no_circle(includes)
+  end)
+
+  it("have no Lua folder of more than 20 files", function()
+    local counts = {}
+    for _, path in ipairs(SOURCES) do
+      local folder = path:match("^(.*)/")
+      counts[folder] = (counts[folder] or 0) + 1
+      assert(counts[folder] <= 20, folder)
     end
   end)
 end)

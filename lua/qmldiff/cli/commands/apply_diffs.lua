@@ -104,7 +104,7 @@ end
 ---@param say fun(line: string)
 ---@param on_added fun()
 ---@return Mod[] mods all that were read
----@return Mod[] failed
+---@return Omission[] omissions
 local function load_diffs(engine, paths, arguments, say, on_added)
   local mods, failed = {}, {}
   for index, path in ipairs(paths) do
@@ -115,7 +115,7 @@ local function load_diffs(engine, paths, arguments, say, on_added)
     local problem = errors[1] or strict_failure
     if problem then
       blame(path, problem)
-      table.insert(failed, mod)
+      table.insert(failed, { mod = mod, reason = "unreadable", problem = problem })
     else
       for _, item in ipairs(mod.items) do
         if item.op == "external" then
@@ -238,7 +238,7 @@ local function apply(arguments, paths, warnings)
   local result = patch_all(engine, read, stage, arguments)
   report_infos(result.infos, arguments)
   console.report_all(result.diagnostics)
-  for _, failure in ipairs(result.failures) do
+  for _, failure in ipairs(result.omissions) do
     blame(failure.mod.name, failure.problem)
   end
   if result.failed then
@@ -248,9 +248,8 @@ local function apply(arguments, paths, warnings)
   else
     write_outputs(result, stage, arguments, say)
   end
-  lists.append(dropped, result.dropped)
-  for _, mod in ipairs(dropped) do
-    console.remark("Dropped " .. mod.name)
+  for _, omission in ipairs(lists.append(dropped, result.omissions)) do
+    console.remark("Dropped " .. omission.mod.name)
   end
   return not dropped[1]
 end

@@ -6,6 +6,7 @@ local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local json = require("qmldiff.base.json")
+local lists = require("qmldiff.base.lists")
 local pairing = require("qmldiff.cli.firmwares")
 local tables = require("qmldiff.hashing.tables")
 local type_sources = require("qmldiff.names.type_sources")
@@ -13,6 +14,8 @@ local verdicts = require("qmldiff.check.verdicts")
 
 ---@class CheckCommand: Command
 local command = { summary = "Report every problem in diffs, and on which firmware they apply." }
+
+local MOST_SHOWN_FOR_A_FILE = 100
 
 function command.define(parser)
   parser:description(command.summary .. " Nothing is written.")
@@ -44,13 +47,13 @@ local function check_firmware(firmware, arguments, paths, report)
   report(brought.found)
   hashtab, root = tables.for_firmware(hashtab, root), brought:root()
   local version = firmware.version or hashtab and hashtab:version()
-  local results = verdicts.of(
+  local found, results = verdicts.of(
     common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
     paths,
     root and Names.new(root, type_sources.of(root, arguments.types)),
-    report,
-    arguments.portable
+    { portable = arguments.portable, strict = arguments.strict }
   )
+  report(found)
   for index, path in ipairs(paths) do
     results[index] = brought.faulty[path] and "fails" or results[index]
   end
@@ -146,6 +149,24 @@ local function print_json(findings, firmwares, paths, passed)
   console.print(json.encode({ ok = passed, diagnostics = diagnostics, results = results }))
 end
 
+---@param findings Finding[]
+---@return Finding[] shown in their order; where a file has too many, its errors are taken first
+local function most_important(findings)
+  local counts, is_shown = {}, {}
+  for _, severity in ipairs({ "error", "warning", "hint" }) do
+    for _, finding in ipairs(findings) do
+      local file = finding.diagnostic.file or ""
+      if finding.diagnostic.severity == severity then
+        counts[file] = (counts[file] or 0) + 1
+        is_shown[finding] = counts[file] <= MOST_SHOWN_FOR_A_FILE
+      end
+    end
+  end
+  return lists.filter(findings, function(finding)
+    return is_shown[finding]
+  end)
+end
+
 function command.run(arguments, usage_error)
   local firmwares = pairing.of(arguments, usage_error)
   local paths, warnings = common.diff_paths(arguments.diff)
@@ -163,11 +184,15 @@ function command.run(arguments, usage_error)
     print_json(findings, firmwares, paths, counts.error == 0)
     return counts.error == 0
   end
-  for _, finding in ipairs(findings) do
+  local shown = most_important(findings)
+  for _, finding in ipairs(shown) do
     if #finding.firmwares < #firmwares and finding.firmwares[1] then
       table.insert(finding.diagnostic.notes, diagnostic.note(nil, "only on " .. table.concat(finding.firmwares, ", ")))
     end
     console.report(finding.diagnostic)
+  end
+  if #shown < #findings then
+    console.remark(("%d more are not shown; --json gives all of them."):format(#findings - #shown))
   end
   print_table(firmwares, paths)
   if table.concat(firmwares[1].verdicts, " "):find("hashed") then

@@ -36,7 +36,7 @@ commands.SUCCESS, commands.FAILURE, commands.WRONG_USAGE = 0, 1, 2
 ---@param name string
 ---@return Command
 function commands.module(name)
-  return (require("qmldiff.cli." .. name:gsub("%-", "_")))
+  return (require("qmldiff.cli.commands." .. name:gsub("%-", "_")))
 end
 
 return commands
