@@ -1,2 +1,2 @@
 -- The release, which the Makefile also reads from here.
-return "1.3.0"
+return "1.4.0"

@@ -1,6 +1,6 @@
 rockspec_format = "3.0"
 package = "qmldiff"
-version = "1.3.0-1"
+version = "1.4.0-1"
 
 -- `luarocks make` ignores this, and `make rock` replaces it with the checkout's own address.
 source = { url = "git+file:///usr/src/qmldiff" }
