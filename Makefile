@@ -3,6 +3,7 @@ include mk/sources.mk
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
+export LIB_FROM_BIN := $(shell realpath -ms --relative-to="$(PREFIX)/bin" "$(LIBDIR)" 2>/dev/null || echo ../lib)
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 BUILD = +@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) -s -f mk/build.mk
 
@@ -24,10 +25,12 @@ sources:
 PACKAGES := gcc make libc6-dev binutils dpkg-dev libxxhash-dev lua-argparse lua-dkjson
 PACKAGES_test := lua5.4 lua-lpeg lua-busted
 PACKAGES_rock := git zip lua5.4 liblua5.4-dev lua-lpeg luarocks
-PACKAGES_test-system := $(PACKAGES_test) $(PACKAGES_rock) g++ locales patch strace bsdutils pkg-config man-db zsh fish \
+PACKAGES_system-lua := lua5.4 liblua5.4-dev lua-lpeg-dev pkg-config
+PACKAGES_test-system := $(PACKAGES_test) $(PACKAGES_rock) $(PACKAGES_system-lua) g++ locales patch strace bsdutils pkg-config man-db zsh fish \
 	qml-qt6 qml6-module-qtqml qml6-module-qtqml-models qml6-module-qtqml-workerscript qml6-module-qtquick \
 	qml6-module-qtquick-window qml6-module-qtquick-virtualkeyboard qt6-declarative-dev-tools qt6-qpa-plugins \
-	qt6-declarative-dev qtdeclarative5-dev qml-module-qtqml pentobi 2048-qt fonts-dejavu-core neovim time \
+	qt6-declarative-dev qtdeclarative5-dev qml qml-module-qtqml qml-module-qtqml-models2 qml-module-qtquick2 \
+	pentobi 2048-qt fonts-dejavu-core neovim time \
 	$(if $(shell command -v npm),,npm)
 PACKAGES_fuzz := clang libclang-rt-dev
 PACKAGES_test-sanitizers := $(PACKAGES_test) $(PACKAGES_fuzz) liblua5.4-dev
@@ -44,7 +47,8 @@ PACKAGES_screenshot := 2048-qt fonts-dejavu-core
 GOALS := $(or $(filter-out deps,$(MAKECMDGOALS)),test)
 
 deps:
-	@tools/install-packages $(sort $(PACKAGES) $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
+	@tools/install-packages $(sort $(PACKAGES) $(foreach goal,$(GOALS) $(if $(SYSTEM_LUA),system-lua),$(PACKAGES_$(goal))))
+	$(if $(filter typecheck,$(GOALS)),+@$(MAKE) --no-print-directory -s $(LUALS))
 
 example: all
 	build/qmldiff apply-diffs diffs-examples/toolbar-button/qml build/example diffs-examples/toolbar-button

@@ -14,11 +14,14 @@ endif
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 INCLUDE := $(OUT)/include
+# SYSTEM_LUA=1 links the system's Lua and LPeg. docs/building.md says what that gives up.
+LUA_CFLAGS ?= $(if $(SYSTEM_LUA),$(shell pkg-config --cflags lua5.4),-I$(LUA_DIR))
+LUA_LIBS ?= $(if $(SYSTEM_LUA),$(shell pkg-config --libs lua5.4) -llua5.4-lpeg)
 # Link-time optimisation lets Lua's small functions be inlined. It needs GCC, which alone can then make
 # the plain object whose symbols objcopy hides. Instrumented builds go without.
 IS_GCC := $(shell $(CC) -v 2>&1 | grep -c '^gcc version')
 LTO ?= $(if $(and $(filter 1,$(IS_GCC)),$(if $(SANITIZE)$(COVERAGE),,plain)),-flto=auto)
-COMMON := -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -I$(LUA_DIR) \
+COMMON := -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 $(LUA_CFLAGS) \
 	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(or $(LTO),-fno-lto)
 OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be
@@ -34,7 +37,7 @@ THEIRS += "-Dluai_makeseed(L)=0"
 $(OUT)/obj/lua/lvm.o: private THEIRS += $(if $(filter 1,$(IS_GCC)),-fno-gcse -fno-crossjumping)
 # These parts of Lua serve scripts more than the engine, so they are built for size.
 $(patsubst %,$(OUT)/obj/lua/%.o,llex lparser lcode ldump ldebug lmathlib lutf8lib): private THEIRS += $(if $(LTO),-Os)
-LIBS := -lm -pthread
+LIBS := $(LUA_LIBS) -lm -pthread
 COMMA := ,
 
 LUA_CLI_ONLY := liolib loslib
@@ -42,6 +45,10 @@ LUA_UNUSED := lua luac onelua ltests linit loadlib ldblib lcorolib
 LUA_ALL := $(basename $(notdir $(wildcard $(LUA_DIR)/*.c)))
 THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_CLI_ONLY),$(LUA_ALL))) \
 	$(patsubst $(LPEG_SRC)/%.c,$(OUT)/obj/lpeg/%.o,$(wildcard $(LPEG_SRC)/lp*.c))
+ifdef SYSTEM_LUA
+THIRD_PARTY :=
+LUA_CLI_ONLY :=
+endif
 
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 CORE := $(call objects,$(wildcard $(CORE_FOLDERS:%=src/%/*.c)))
@@ -75,6 +82,13 @@ $(OUT)/flags: always
 	@echo '#define DEB_HOST_MULTIARCH "none"' >$(INCLUDE)/lua5.4-deb-multiarch.h
 	@printf '%s\n' "$$ALL_FLAGS" | cmp -s - $@ || printf '%s\n' "$$ALL_FLAGS" >$@
 
+# Only one object knows where the libraries will be installed, so another LIBDIR rebuilds little.
+LIB_FROM_BIN ?= ../lib
+$(OUT)/obj/src/desktop/desktop.o: private OURS += -DQMLDIFF_LIB_FROM_BIN='"$(LIB_FROM_BIN)"'
+$(OUT)/obj/src/desktop/desktop.o: $(OUT)/lib-from-bin
+$(OUT)/lib-from-bin: always
+	@echo '$(LIB_FROM_BIN)' | cmp -s - $@ || echo '$(LIB_FROM_BIN)' >$@
+
 define compile
 	@mkdir -p $(@D)
 	@echo "  CC  $@"
@@ -91,11 +105,15 @@ $(OUT)/obj/lpeg/%.o: $(LPEG_SRC)/%.c $(OUT)/flags
 	$(call compile,$(THEIRS) -I$(LPEG_SRC) -include src/host/lpeg_settings.h)
 
 # The bytecode comes from the very Lua that will run it, built for this machine.
+ifdef SYSTEM_LUA
+HOST_LUA ?= $(shell command -v lua5.4)
+else
 HOST_LUA := build/host/lua
 $(HOST_LUA): $(patsubst %,$(LUA_DIR)/%.c,$(filter-out luac onelua ltests,$(LUA_ALL))) | $(OUT)/flags
 	@mkdir -p $(@D)
 	@echo "  CC  $@"
 	@$(HOST_CC) -DLUA_USE_POSIX -I$(INCLUDE) $^ -lm -o $@
+endif
 
 $(OUT)/embedded_engine.c: $(ENGINE_MODULES) tools/embed.lua tools/bytecode.lua $(HOST_LUA)
 	@$(HOST_LUA) -E tools/embed.lua $@ embedded_engine $(ENGINE_MODULES)

@@ -4,7 +4,7 @@ include mk/sources.mk
 .NOTPARALLEL:
 .PHONY: missing
 
-missing: $(filter $(DEPS)/%,$(LUA_SRC) $(LPEG_SRC) $(ARGPARSE) $(DKJSON) $(XXHASH_H))
+missing: $(filter $(DEPS)/%,$(if $(SYSTEM_LUA),,$(LUA_SRC) $(LPEG_SRC)) $(ARGPARSE) $(DKJSON) $(XXHASH_H))
 
 # Before 5.4.7, Lua can overflow a small stack while it words a script's error. Debian 13 has 5.4.7.
 FIXED_LUA = grep -Eqs 'define LUA_VERSION_RELEASE(_N)?[[:space:]]+"?([7-9]|[1-9][0-9])' $@/src/lua.h

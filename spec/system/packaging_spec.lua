@@ -28,6 +28,25 @@ describe("make install", function()
   end)
 end)
 
+describe("a distribution's build", function()
+  it("uses the system's Lua and LPeg, and finds the preload library in its own LIBDIR", function()
+    local space <close> = Workspace.new({
+      ["qml/a.qml"] = "Item { x: 1 }",
+      ["mods/a.qmd"] = "AFFECT /a.qml TRAVERSE Item[@`node.type`] REMOVE x END AFFECT",
+    })
+    space:run(([[
+      set -e; mkdir source; cd source
+      for part in LICENSE Makefile mk bin src lua tools docs; do cp -r %s/$part .; done
+      MAKEFLAGS= make -s SYSTEM_LUA=1 CFLAGS=-O0 LTO= PREFIX=$PWD/../usr LIBDIR=$PWD/../usr/lib32 install
+      test ! -e .deps/lua; cd ..; rm -rf source]]):format(project))
+    assert_has(space:run("ldd usr/bin/qmldiff"), "liblua5.4")
+    space:run("usr/bin/qmldiff apply-diffs qml out mods")
+    assert.equal("Item { }", space:read("out/a.qml"))
+    local preloaded = space:run("usr/bin/qmldiff run --mods mods printenv LD_PRELOAD")
+    assert_has(preloaded, "usr/lib32/qmldiff/libqmldiff-preload.so")
+  end)
+end)
+
 describe("the rock", function()
   local LUAROCKS = "luarocks --lua-version 5.4 "
   local ROCKSPEC = "qmldiff-" .. VERSION .. "-1.rockspec"

@@ -20,17 +20,8 @@ local LIBRARY = "libqmldiff-preload.so"
 local function library_near_command()
   local command = core.real_path("/proc/self/exe")
   local folder = command and files.split(command) or "."
-  local places = { folder, folder .. "/../lib/qmldiff", folder .. "/../lib64/qmldiff" }
-  for _, name in ipairs(core.list(folder .. "/../lib") or {}) do
-    if name:find("-linux-", 1, true) then
-      table.insert(places, ("%s/../lib/%s/qmldiff"):format(folder, name))
-    end
-  end
-  local found
-  for _, place in ipairs(places) do
-    found = found or core.real_path(files.join(place, LIBRARY))
-  end
-  return found
+  local installed = ("%s/%s/qmldiff/%s"):format(folder, desktop.LIB_FROM_BIN, LIBRARY)
+  return core.real_path(files.join(folder, LIBRARY)) or core.real_path(installed)
 end
 
 ---@return string
