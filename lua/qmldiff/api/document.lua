@@ -119,7 +119,9 @@ local function run_statements(target, text, name)
       target.statement = outer
     end,
   })
+  target.layers = nil
   interpreter.run(Frame.of_file(target, parser.list), parser.list)
+  interpreter.finish_file(target)
   for _, info in ipairs(target.expansion.infos or {}) do
     (target.engine.on_print or print)("INFO: " .. info.text)
   end

@@ -1,11 +1,13 @@
 -- The nodes that scripts see. Each is an empty, sealed table that stands for one of the core's.
 local bindings = require("qmldiff.engine.running.bindings")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selecting.selection")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
 local lazy = require("qmldiff.base.lazy")
 
+local stacking = lazy("qmldiff.engine.running.stacking") ---@module "qmldiff.engine.running.stacking"
 local token_views = lazy("qmldiff.api.tokens") ---@module "qmldiff.api.tokens"
 
 local nodes = {}
@@ -279,6 +281,55 @@ function methods:set(name, code)
   return edit(target, function()
     return nodes.wrap(target, bindings.set(target, node, name, { text = code }))
   end)
+end
+
+---In a diff's action, the layer waits for the other mods as that of a statement does.
+---@param node CoreNode
+---@param target Target
+---@param layer { kind: string, code: Code }
+local function add_layer(node, target, layer)
+  local kind = node:kind()
+  if kind ~= "function" and kind ~= "binding" and kind ~= "property" then
+    error("this node is no function, handler or value", 3)
+  end
+  layer = { kind = layer.kind, code = layer.code, object = node:parent(), name = node:name() }
+  layer.statement = target.statement
+  edit(target, function()
+    stacking.check_code(layer)
+    if layer.statement then
+      stacking.surrounding(target, layer, node)
+      stacking.defer(target, layer)
+    else
+      stacking.carry_out(target, layer)
+    end
+  end)
+end
+
+---Runs code before or after this function or handler, as HOOK does.
+---@param where "before"|"after"
+---@param code string
+function methods:hook(where, code)
+  local node, target = unwrap(self)
+  local kind = expect(where, "string", "the place"):lower()
+  if kind ~= "before" and kind ~= "after" then
+    error(('a hook runs "before" or "after", and not %s'):format(diagnostic.code(where)), 2)
+  end
+  add_layer(node, target, { kind = kind, code = { text = expect(code, "string", "the code") } })
+end
+
+---Makes a new value from this member's, as WRAP does.
+---@param code string an expression in which `~{old}~` stands for the old value
+function methods:wrap(code)
+  local node, target = unwrap(self)
+  local text = expect(code, "string", "the code")
+  local tokens, copied, parts = core.script_tokens("=" .. text), 1, {}
+  for _, token in ipairs(tokens) do
+    if token.word == "~" and text:find("^~{old}~", token.at - 1) then
+      table.insert(parts, text:sub(copied, token.at - 2) .. stacking.OLD)
+      copied = token.at - 1 + #"~{old}~"
+    end
+  end
+  add_layer(node, target, { kind = "wrap", code = { text = table.concat(parts) .. text:sub(copied) } })
 end
 
 function Node:__index(key)

@@ -206,7 +206,7 @@ function portable_text.inspect_statements(list, breaches)
     end
     if is_in_stream then
       inspect_stream_statement(breaches, statement)
-    elseif statement.block and statement.op ~= "set" and not statement.template then
+    elseif statement.block and not statement.name and not statement.template or statement.op == "template" then
       add_limits(breaches, statement.block, portable_code.in_members(statement.block.text))
     end
     if statement.body then

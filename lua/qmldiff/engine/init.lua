@@ -29,6 +29,7 @@ local load_order = lazy("qmldiff.engine.load_order") ---@module "qmldiff.engine.
 ---@field clashes_fail? boolean a duplicate that Qt will surely refuse is an error, not a warning
 ---@field vet? fun(target: Target, path: string) looks at each edited QML file or script, and may raise or warn
 ---@field overrule? fun(test: BranchTest, holds: boolean): boolean gives each test of a branch its final answer
+---@field is_for_strangers? boolean a WRAP always brackets the old value, as if another mod might have changed it
 ---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's
@@ -126,9 +127,6 @@ local function run_blocks(target, blocks, name, contents)
     target.source = Source.of_document(name, contents)
   end
   target.original = target.source
-  for index = 2, #blocks do
-    target.is_shared = target.is_shared or blocks[index].source.mod ~= blocks[1].source.mod
-  end
   interpreter.run_blocks(target, blocks, target.engine.hooks)
   conflicts.report(target)
   local path = blocks[1] and target.history[1] and blocks[1].path

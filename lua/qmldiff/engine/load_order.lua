@@ -30,12 +30,12 @@ local function passes_after(failing, last)
   for _, block in ipairs(failing.blocks) do
     local mod = assert(block.source.mod)
     if mod ~= failing.mod and mod.order <= last.order then
-      diagnostic.catch(interpreter.run_blocks, target, { block })
+      diagnostic.catch(interpreter.run, { target = target }, { block })
     end
   end
   for _, block in ipairs(failing.blocks) do
     if block.source.mod == failing.mod then
-      local _, problem = diagnostic.catch(interpreter.run_blocks, target, { block })
+      local _, problem = diagnostic.catch(interpreter.run, { target = target }, { block })
       if problem then
         local place = diagnostic.place(problem)
         return place.source == failing.place.source and place.at > failing.place.at

@@ -95,8 +95,9 @@ end
 
 ---@param code string at the left margin; a line break or a blank line at either end is kept
 ---@param may_have_slots? boolean what looks like a slot's marker is meant as one
+---@param is_stream? boolean braces would be misread, because the code's brackets do not balance
 ---@return string? block nil if no block can hold the code
-function printer.block(code, may_have_slots)
+function printer.block(code, may_have_slots, is_stream)
   local text, ends_in_comment = core.reindent("\n" .. code, printer.INDENT)
   if text == "" then
     return "{ }"
@@ -106,7 +107,7 @@ function printer.block(code, may_have_slots)
     closing = ends_in_comment and "\n" or " "
   end
   local inside = (opening and opening .. printer.INDENT or " ") .. text .. closing
-  if reads_back("{" .. inside .. "}", false, may_have_slots) then
+  if not is_stream and reads_back("{" .. inside .. "}", false, may_have_slots) then
     return "{" .. inside .. "}"
   end
   for _, delimiter in ipairs(DELIMITERS) do
@@ -133,6 +134,7 @@ end
 ---@field pattern? string nil for LOCATED
 ---@field code? string
 ---@field has_slots? boolean in its code
+---@field is_stream? boolean see `printer.block`
 ---@field slot? string
 ---@field name? string
 ---@field new_name? string
@@ -160,6 +162,12 @@ local OPERANDS = {
 OPERANDS.step, OPERANDS.file, OPERANDS.slot, OPERANDS.version =
   OPERANDS.tree, OPERANDS.target, OPERANDS.name, OPERANDS.name
 
+OPERANDS.member = OPERANDS.name
+
+function OPERANDS.block(statement)
+  return printer.block(statement.code, statement.has_slots)
+end
+
 function OPERANDS.pattern(statement)
   if statement.pattern then
     return printer.block(statement.pattern)
@@ -171,7 +179,7 @@ function OPERANDS.content(statement)
   if statement.slot then
     return "SLOT " .. printer.word(statement.slot)
   end
-  return printer.block(statement.code, statement.has_slots)
+  return printer.block(statement.code, statement.has_slots, statement.is_stream)
 end
 
 ---@param list NewStatement[]

@@ -72,6 +72,7 @@ local statements = {}
 ---@field may_stay_open? boolean the end of the block around it closes it too
 ---@field outermost? boolean it may not stand inside a "same" block, other than a branch
 ---@field narrows_roots? boolean it acts on the roots in which its selector matches
+---@field surrounds? boolean its code is JavaScript that goes round the member which it names
 ---@field is_branch? boolean
 
 ---A row with its defaults.
@@ -137,6 +138,10 @@ local ROWS = {
   { op = "run", words = "RUN", rest = "<call>", within = "tree", help = "Calls a script's action." },
   { op = "set", words = "SET", rest = "<member> TO <content>", within = "tree", destroys = "value",
     help = "Gives a member a value, and adds it if need be." },
+  { op = "hook", words = "HOOK", rest = "<member> <side> <content>", within = "tree", destroys = "nothing",
+    surrounds = true, help = "Runs code before or after a function or a handler, and keeps the old code." },
+  { op = "wrap", words = "WRAP", rest = "<member> WITH <block>", within = "tree", destroys = "nothing",
+    surrounds = true, help = "Makes a new value from the old one, which `~{old}~` stands for." },
   { op = "move", words = "MOVE", rest = "<tree>", within = "tree", purpose = "copy", destroys = "nothing",
     cursor = "needs", help = "Moves a member to the cursor." },
   { op = "retype", words = "RETYPE", rest = "<tree> TO <new_name>", within = "tree", purpose = "enter",

@@ -48,7 +48,7 @@ function walk.slot_reads(statements, read)
     for _, block in ipairs(walk.blocks(statement)) do
       local holds_values = statement.template ~= nil and block == statement.block
       for _, marker in ipairs(block.markers or {}) do
-        if marker.slot and not holds_values then
+        if marker.slot and not holds_values and not (statement.op == "wrap" and marker.slot == "old") then
           read(marker.slot, { source = block.source, at = marker.at })
         end
       end

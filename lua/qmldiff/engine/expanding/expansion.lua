@@ -147,8 +147,9 @@ end
 
 ---@param block Block
 ---@param captures? table<string, string> these hide slots of the same names
+---@param has_no_query? boolean so an unknown name is no slip for a capture
 ---@return Code
-function Expansion:block(block, captures)
+function Expansion:block(block, captures, has_no_query)
   if block.modules then
     code_files.warn_of_imports(self, block)
   end
@@ -161,7 +162,7 @@ function Expansion:block(block, captures)
       captured = captured + #captures[name]
       check_size(captured, place)
       return { text = captures[name] }
-    elseif captures and next(captures) and not self.catalog.slots[name] then
+    elseif captures and next(captures) and not has_no_query and not self.catalog.slots[name] then
       local message = ("`%s` is neither a capture of the query nor a slot, so it is empty"):format(name)
       self:warn(place, message, spelling.near(name, captures))
     end

@@ -35,7 +35,7 @@ function written.without_slots(block)
   local code = block.text
   for _, marker in ipairs(block.markers or {}) do
     local before = code:sub(1, marker.from)
-    local stands_alone = ("\n" .. before:sub(-200)):find("[\n{;][ \t]*$")
+    local stands_alone = marker.slot ~= "old" and ("\n" .. before:sub(-200)):find("[\n{;][ \t]*$")
     code = before .. (stands_alone and " " or "_"):rep(marker.to - marker.from) .. code:sub(marker.to + 1)
   end
   return code

@@ -3,10 +3,13 @@ local STATEMENTS = require("qmldiff.engine.running.tree_statements")
 local lazy = require("qmldiff.base.lazy")
 
 local pins = lazy("qmldiff.engine.running.pins") ---@module "qmldiff.engine.running.pins"
+---@module "qmldiff.engine.running.joined_handlers"
+local joined_handlers = lazy("qmldiff.engine.running.joined_handlers")
+local stacking = lazy("qmldiff.engine.running.stacking") ---@module "qmldiff.engine.running.stacking"
 local stream = lazy("qmldiff.engine.running.stream_statements") ---@module "qmldiff.engine.running.stream_statements"
 
----Where a statement runs: a file, for an AFFECT; some objects; or a stream.
----@alias Site { target: Target }|Frame|StreamState
+---Where a statement runs: a file, for an AFFECT or a layer that has waited; some objects; or a stream.
+---@alias Site { target: Target, layer: Layer? }|Frame|StreamState
 
 ---Hooks take the place of this module's two functions of the same names, and usually call them.
 ---@class Hooks
@@ -24,6 +27,9 @@ function interpreter.start(site, statement)
   target.statement = statement
   if site.tokens then
     return stream.run(site --[[@as StreamState]], statement)
+  elseif site.layer then
+    stacking.carry_out(target, site.layer)
+    return nil
   end
   if statement.pin then
     pins.check(site --[[@as Frame]], statement)
@@ -57,13 +63,36 @@ function interpreter.run(site, statements, hooks)
   return true
 end
 
----Runs some of the blocks that affect a file.
+---Does what waits for all other statements: it joins the handlers of several mods, and carries out HOOK and WRAP.
+---@param target Target
+---@param hooks? Hooks
+---@return true
+function interpreter.finish_file(target, hooks)
+  local namesakes = target.is_shared and target.document and target.document:namesakes_in_objects()
+  if namesakes and namesakes[1] then
+    joined_handlers.join(target, namesakes)
+  end
+  local layers = target.layers
+  if layers then
+    target.layers = nil
+    for _, layer in ipairs(layers) do
+      interpreter.run({ target = target, layer = layer }, { layer.statement }, hooks)
+    end
+  end
+  return true
+end
+
+---Runs the blocks that affect a file.
 ---@param target Target
 ---@param blocks Statement[]
 ---@param hooks? Hooks
 ---@return true
 function interpreter.run_blocks(target, blocks, hooks)
-  return interpreter.run({ target = target }, blocks, hooks)
+  for index = 2, #blocks do
+    target.is_shared = target.is_shared or blocks[index].source.mod ~= blocks[1].source.mod
+  end
+  interpreter.run({ target = target }, blocks, hooks)
+  return interpreter.finish_file(target, hooks)
 end
 
 return interpreter

@@ -62,10 +62,10 @@ function pins.check(frame, statement)
     and culprits.of_change(target, function()
       return present_pin(frame, statement) == wanted
     end)
-  if culprit then
-    return authorship.warn(target, culprit)
-  end
   local node = frame.roots and pins.destroyed(frame, statement)[1]
+  if culprit then
+    return authorship.warn(target, culprit, node)
+  end
   local note = diagnostic.note(node and target:place(node) or { source = target.source }, "that code is here")
   local message = "the code that this takes away has changed since the mod was written; see what, or use `qmldiff port`"
   target:warn(statement, message, { note }).kind = "stale_pin"

@@ -2,8 +2,11 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
 local runs = require("qmldiff.engine.expanding.runs")
 local stream = require("qmldiff.engine.running.stream_statements")
+
+local authorship = lazy("qmldiff.engine.explaining.authorship") ---@module "qmldiff.engine.explaining.authorship"
 
 local rebuild = {}
 
@@ -68,6 +71,7 @@ function rebuild.open_member(target, node, statement)
     whole_member = whole_member,
     outer = nil,
     runs = nil,
+    first_origin = #target.origins + 1,
   }
   return with_origins(state, node:origins())
 end
@@ -120,6 +124,20 @@ local function runs_of(state, result)
   return list
 end
 
+---@param state StreamState of a member
+---@param result Rewritten
+local function check_binding(state, result)
+  local node = assert(state.node)
+  local offset = node:value_offset()
+  local function value_of(text, list)
+    return { text = text:sub(offset + 1), runs = runs.append({}, 0, list, core.ink(text:sub(1, offset)), math.huge) }
+  end
+  if node:has_value() and not node:holds() and state.runs[runs.FIELDS + 1] then
+    local old, new = value_of(state.original, state.runs), value_of(result.text, result.own_runs)
+    authorship.check_binding(state.target, old, new, state.first_origin)
+  end
+end
+
 ---Puts the stream's text back.
 ---@param state StreamState
 ---@param opener Statement
@@ -127,7 +145,11 @@ end
 function rebuild.close(state, opener)
   local target, node, result = state.target, state.node or state.root, stream.finish(state, opener)
   if node and result ~= state.original then
-    return target:rewrite(node, { text = result, own_runs = runs_of(state, result) })
+    local made = { text = result, own_runs = runs_of(state, result) }
+    if target.is_shared and state.node then
+      check_binding(state, made)
+    end
+    return target:rewrite(node, made)
   elseif node then
     return { first = node, last = node }
   end

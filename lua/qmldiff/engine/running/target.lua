@@ -44,6 +44,7 @@ local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module 
 ---@field latest_overwriter? Statement the latest to be warned that it takes another mod's code away
 ---@field runs? Runs of a file that has no tree
 ---@field is_kept? boolean its document stays open after the patch
+---@field layers? Layer[] the HOOKs and WRAPs that wait for the other statements
 ---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE
@@ -274,6 +275,13 @@ function Target:new_origins(made)
   end)
 end
 
+---@param made Code
+---@return Runs runs of that code, as the running statement puts it in
+function Target:runs_of(made)
+  local origins = self:new_origins(made)
+  return type(origins) == "table" and origins or { 0, origins, 0 }
+end
+
 ---@return Mark
 function Target:mark()
   return self.document and self.document:mark() or self.source
@@ -382,7 +390,7 @@ end
 ---@return Range
 function Target:overwrite(node, from, text, made)
   if self.is_shared then
-    authorship.before_removal(self, node:origins())
+    authorship.before_removal(self, node:origins(), node)
   end
   return self:splice(node, from, #node:text(), text, made)
 end
@@ -393,7 +401,7 @@ function Target:remove(node)
   local parent = assert(node:parent())
   self:before_edit(parent)
   if self.is_shared then
-    authorship.before_removal(self, node:origins())
+    authorship.before_removal(self, node:origins(), node)
   end
   local range, failure = self.document:remove(node)
   if not range then

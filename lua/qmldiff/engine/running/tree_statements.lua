@@ -13,6 +13,7 @@ local calls = lazy("qmldiff.engine.selecting.calls") ---@module "qmldiff.engine.
 local choices = lazy("qmldiff.engine.running.choices") ---@module "qmldiff.engine.running.choices"
 local explain = lazy("qmldiff.engine.explaining.explain") ---@module "qmldiff.engine.explaining.explain"
 local imports = lazy("qmldiff.engine.running.imports") ---@module "qmldiff.engine.running.imports"
+local stacking = lazy("qmldiff.engine.running.stacking") ---@module "qmldiff.engine.running.stacking"
 local rebuild = lazy("qmldiff.engine.running.rebuild") ---@module "qmldiff.engine.running.rebuild"
 
 ---@class TreeStatement
@@ -209,6 +210,10 @@ STATEMENTS.replicate = {
     if inner.left and inner.left[1] then
       diagnostic.raise(inner.opener, "this TRAVERSE has no END TRAVERSE before END REPLICATE")
     end
+    for _, layer in ipairs(scratch.layers or {}) do
+      scratch.statement = layer.statement
+      stacking.carry_out(scratch, layer)
+    end
     local closer = { source = statement.source, at = statement.closed_at }
     local root, cursor = inner:only_root(closer), outer:valid_cursor(closer)
     scratch.touched[root] = nil
@@ -279,6 +284,16 @@ STATEMENTS.set = {
     bindings.set(target, root, statement.name, value_of(target, statement))
   end,
 }
+
+STATEMENTS.hook = {
+  inspect = function(target, statement)
+    stacking.read(target, statement)
+  end,
+  run = function(frame, statement)
+    stacking.run(frame, statement)
+  end,
+}
+STATEMENTS.wrap = STATEMENTS.hook
 
 STATEMENTS.move = {
   run = function(frame, statement)

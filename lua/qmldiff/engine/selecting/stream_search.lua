@@ -16,6 +16,7 @@ local stream_search = {}
 ---@field suffix string and that after it
 ---@field original string
 ---@field runs Runs of that all of the text, as it was
+---@field first_origin? integer of the code that its statements put into a member
 ---@field root? CoreNode for a whole file that has a tree
 ---@field body_remover? Statement the latest that may have emptied an `if` or a loop
 ---@field parameters_outside? boolean a function's parameters are in the prefix
