@@ -51,7 +51,7 @@ describe("diff", function()
     {
       "(!file)",
       "(!file || locked)",
-      IN_SAVE:format("LOCATE BEFORE { if (!file) } REMOVE LOCATED INSERT { if (!file || locked) }"),
+      IN_SAVE:format("LOCATE AFTER { !file } INSERT { || locked }"),
     },
     { "2.15\n", "2.15\nimport Tools 1.0 as T\n", "IMPORT Tools 1.0 T" },
   }) do
@@ -87,7 +87,7 @@ describe("diff", function()
   it("keeps a line break that changes the meaning, new comments, and the layout of new code", function()
     assert_has(diff(edited("return true", "return\n true")), " save ")
     local old = item("a: f(1)", "z: 1", "Row {\n    b: 1\n}")
-    local new = item("a: f(1) || 2 // why", "z: 1", "Row {\n    // how\n    b: 1\n\n    c: [1,\n        2]\n}"):gsub(
+    local new = item("a: g(1) || 2 // why", "z: 1", "Row {\n    // how\n    b: 1\n\n    c: [1,\n        2]\n}"):gsub(
       "\n +\n",
       "\n\n"
     )

@@ -220,7 +220,9 @@ function Counterparts.nameless(node)
     return nil
   end
   local text, from, to = node:text(), node:name_range()
-  return core.canonical(text:sub(1, from) .. " " .. text:sub(to + 1))
+  -- A function may call itself.
+  local own_call = "([^.])\0" .. text:sub(from + 1, to):gsub("%p", "%%%0") .. "\0%("
+  return (core.canonical(text:sub(1, from) .. " " .. text:sub(to + 1)):gsub(own_call, "%1\0\0("))
 end
 
 ---The members of two lists that have no pair in the other, between those whose pairs keep their order.

@@ -13,6 +13,7 @@ local naming = {}
 ---@class NamingOptions
 ---@field portable? boolean only what the original runs too
 ---@field telling? boolean the object is about to go, so it is told by more than its type
+---@field changing? table<CoreNode, boolean> members that this mod changes, and so others may too
 ---@field known? table<CoreNode, Tree> the paths that have been found, while nothing changes
 
 -- Properties that tend to say which object this is, and to outlast an update.
@@ -63,15 +64,17 @@ end
 local function rank_tests(member, name, options, ranks)
   ranks[{ kind = "!", name = name }] = 1000 + #name
   local value = not member:holds() and member:kind() ~= "function" and member:value()
+  local is_changing = options.changing and options.changing[member]
   if not value then
     return
-  elseif naming.is_plain_value(value) and #value <= LONGEST_VALUE then
+  elseif not is_changing and naming.is_plain_value(value) and #value <= LONGEST_VALUE then
     ranks[naming.value_test(name, "=", value)] = TELLING[name] or 100 + #name + #value
     return
   end
   local part = value:match('"[^"\\%c]+"') or value:match("[%a_][%w_.]*%.[%w_]+") or value:match("[%a_][%w_]+")
+  local is_telling = TELLING[name] and part and part:find('^"') and not is_changing
   if part and #part <= LONGEST_VALUE and naming.is_plain_value(part) then
-    ranks[naming.value_test(name, "~", part)] = (TELLING[name] and part:find('^"') and 10 or 2000) + #name + #part
+    ranks[naming.value_test(name, "~", part)] = (is_telling and 10 or 2000) + #name + #part
   end
   local compact = member:compact_value()
   if not options.portable and #compact <= LONGEST_VALUE and not compact:find("[%c\\`]") then
@@ -183,6 +186,36 @@ function naming.step(target, node, purpose, options)
   return accept(naming.new_step(type, { kind = "@", call = nth, strict = {} }))
 end
 
+---A path through objects that look like their siblings, to one that is still the only match of the whole path.
+---@param target Target
+---@param node CoreNode
+---@param top CoreNode
+---@param options NamingOptions
+---@return Tree?
+local function path_through_alike(target, node, top, options)
+  local steps, holder = {}, assert(node:owner())
+  while holder ~= top and not naming.step(target, holder, "enter", options) or not steps[1] do
+    local type = holder:type()
+    if holder == top or not (type and printer.is_word(type)) then
+      return nil
+    end
+    table.insert(steps, 1, naming.new_step(type))
+    holder = assert(holder:owner())
+  end
+  local above, type = holder == top and {} or naming.path(target, holder, top, options), node:type()
+  if not (above and type and printer.is_word(type)) then
+    return nil
+  end
+  local tree = lists.append(lists.slice(above), steps)
+  local last = #tree + 1
+  local step = first_accepted(node, type, nil, options, function(candidate)
+    tree[last] = candidate
+    local found = selection.strict(target, { top }, tree, "enter", 2)
+    return found[1] == node and not found[2] and candidate or nil
+  end)
+  return step and tree
+end
+
 ---A tree that enters the object from `top`.
 ---@param target Target
 ---@param node CoreNode an object or an enum
@@ -203,7 +236,10 @@ function naming.path(target, node, top, options)
     return step and { step }
   end
   local above = owner:parent() and naming.path(target, owner, top, options)
-  return above and lists.append(lists.slice(above), { step })
+  if above then
+    return lists.append(lists.slice(above), { step })
+  end
+  return owner:parent() and path_through_alike(target, node, top, options) or nil
 end
 
 return naming

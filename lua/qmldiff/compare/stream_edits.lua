@@ -1,4 +1,5 @@
 -- Writes the stream statements that turn one piece of code into another: LOCATE, REMOVE LOCATED and INSERT.
+local additions = require("qmldiff.compare.additions")
 local code_hunks = require("qmldiff.compare.code_hunks")
 local comments = require("qmldiff.compare.comments")
 local lcs = require("qmldiff.compare.lcs")
@@ -161,6 +162,11 @@ local function new_code(self, hunk)
   local is_block_like = is_insertion or code:find("\n")
   local opens = before:find("\n") and (is_block_like or not old:starts_line(hunk.old_from))
   local closes = after:find("\n") and (is_block_like or old.hidden[hunk.old_to] or not old:starts_line(hunk.old_to + 1))
+  -- Code that goes on from the token before it leaves the old line break where it is.
+  local follows_anchor = is_insertion and self.statements[#self.statements].before == false
+  if follows_anchor and not opens and not below[1] and old:starts_line(hunk.old_from) then
+    closes = nil
+  end
   return (opens and "\n" or "") .. code .. (closes and "\n" or "")
 end
 
@@ -180,7 +186,7 @@ local function write_hunk(self, hunk)
   local code = new_code(self, hunk)
   self.cursor, self.is_misleading = hunk.old_to + 1, nil
   if code ~= "" then
-    table.insert(self.statements, { op = "insert", code = code })
+    table.insert(self.statements, { op = "insert", code = code, is_stream = not additions.is_balanced(self.new, hunk) })
     -- The original's cursor may stay two tokens short of the new code's end.
     function self.is_misleading(from, to)
       return self.new:has_at(hunk.new_to, self.list, from, to) or self.new:has_at(hunk.new_to - 1, self.list, from, to)
@@ -216,9 +222,9 @@ end
 
 ---The hunks, and an empty one wherever there is only a new comment.
 ---@param self StreamWriting
+---@param hunks Hunk[]
 ---@return (Hunk|{ is_comment: boolean? })[]
-local function hunks_with_comments(self)
-  local hunks = code_hunks.between(self.list, self.new)
+local function hunks_with_comments(self, hunks)
   local unchanged = lcs.unchanged(hunks, #self.list)
   unchanged[0], unchanged[#self.list + 1] = 0, #self.new + 1
   for x = 1, #self.list + 1 do
@@ -237,14 +243,23 @@ end
 ---@param new TokenList
 ---@param known_comments table<string, boolean> those of the old file
 ---@param may_be_rough? boolean as a last resort, it may cut patterns off anywhere, and use UNTIL
+---@param only_adds? boolean it gives insertions, or nothing
 ---@return StreamEdits?
-function stream_edits.write(old, new, known_comments, may_be_rough)
+function stream_edits.write(old, new, known_comments, may_be_rough, only_adds)
   local self =
     { list = old, new = new, cursor = 1, known_comments = known_comments, may_be_rough = may_be_rough, statements = {} }
-  local hunks = hunks_with_comments(self)
+  local changes = (only_adds and additions or code_hunks).between(old, new, may_be_rough)
+  if not changes then
+    return nil
+  end
+  local hunks = hunks_with_comments(self, changes)
   for index, hunk in ipairs(hunks) do
     if hunk.is_comment then
       write_hunk(self, hunk)
+    elseif only_adds then
+      if not write_hunk(self, hunk) then
+        return nil
+      end
     elseif not write_widening(self, hunk, hunks[index + 1] and hunks[index + 1].old_from - 2 or #old) then
       return nil
     end

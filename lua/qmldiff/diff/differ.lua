@@ -9,6 +9,7 @@ local TokenList = require("qmldiff.compare.token_list")
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local enclosing = require("qmldiff.diff.enclosing")
 local files = require("qmldiff.base.files")
 local imports = require("qmldiff.engine.running.imports")
 local loader = require("qmldiff.engine.loading.loader")
@@ -26,6 +27,11 @@ local differ = {}
 ---@field result string what it makes of the old file
 ---@field breaches Breach[] why the original cannot run it
 ---@field warnings Diagnostic[] from applying it
+
+---@class DiffStyle
+---@field encloses? boolean old code may get brackets that the new file lacks; see diff/enclosing.lua
+---@field has_wrap? boolean it may use WRAP, which the original lacks
+---@field tree_word? string code that has this word must go into a tree statement, and not into a stream
 
 ---What two versions of a file must share to count as the same.
 ---@param path string
@@ -108,15 +114,15 @@ local function by_stream(path, old, new)
     return TokenList.of(stream):read_statements(kind, "", "")
   end
   local before, after, known = tokens_of(old), tokens_of(new), comments.keys_of(old.text)
-  local function attempt(may_be_rough)
-    local body = stream_edits.write(before, after, known, may_be_rough)
+  local function attempt(may_be_rough, only_adds)
+    local body = stream_edits.write(before, after, known, may_be_rough, only_adds)
     if not body then
       return nil
     end
     local pin = body.removes_unquoted and core.pin(old.text) or nil
     return proven(path, old, new, { op = "affect_rebuild", body = body, pin = pin })
   end
-  return attempt(false) or attempt(true)
+  return attempt(false, true) or attempt(false) or attempt(true, true) or attempt(true)
 end
 
 ---The last resort.
@@ -169,9 +175,10 @@ end
 ---@param path string
 ---@param old Source
 ---@param new Target
+---@param style DiffStyle
 ---@param is_header_done? boolean
 ---@return string? text
-local function by_tree(path, old, new, is_header_done)
+local function by_tree(path, old, new, style, is_header_done)
   local target <close> = Target.open(Engine.new(), old)
   local statements = import_statements(target, new:root())
   if not statements then
@@ -181,7 +188,7 @@ local function by_tree(path, old, new, is_header_done)
     if not first then
       return nil
     end
-    local rest = by_tree(path, Source.new(old.name, first.result), new, true)
+    local rest = by_tree(path, Source.new(old.name, first.result), new, style, true)
     if rest == "" then
       return first.text
     end
@@ -192,6 +199,8 @@ local function by_tree(path, old, new, is_header_done)
     new_text = new.source.text,
     counterparts = Counterparts.new():match(object_of(target), object_of(new)),
     known_comments = comments.keys_of(old.text),
+    style = style,
+    changing = {},
     statements = statements,
   }
   if not tree_edits.root(session, object_of(target), object_of(new)) then
@@ -210,17 +219,33 @@ local function refuse(path, new)
   diagnostic.raise(files.place(new.name), "no diff can make this file exactly, so it is left out")
 end
 
+---@param path string of a QML file
+---@param old Source
+---@param new Source
+---@param style DiffStyle
+---@return FileDiff?
+local function of_qml(path, old, new, style)
+  if style.encloses then
+    local before <close> = Target.open(Engine.new(), old)
+    local after <close> = Target.open(Engine.new(), new)
+    new = Source.new(new.name, enclosing.old_code(before, object_of(after), new.text, style.has_wrap == true))
+  end
+  local target <close> = Target.open(Engine.new(), new)
+  local text = by_tree(path, old, target, style)
+  return text and text ~= "" and differ.prove(path, old, new, text) or nil
+end
+
 ---@param path string from the root
 ---@param old Source
 ---@param new Source
+---@param style? DiffStyle
 ---@return FileDiff
-function differ.write(path, old, new)
+function differ.write(path, old, new, style)
+  style = style or {}
   local wanted, had = differ.essence(path, new), diagnostic.catch(differ.essence, path, old)
   local made
   if had and TokenList.kind_of_file(path) == "qml" then
-    local new_target <close> = Target.open(Engine.new(), new)
-    local text = by_tree(path, old, new_target)
-    made = text and text ~= "" and differ.prove(path, old, new, text)
+    made = of_qml(path, old, new, style) or style.has_wrap and of_qml(path, old, new, { encloses = true })
   elseif had == wanted then
     made = by_stream(path, old, new)
   end

@@ -63,6 +63,7 @@ function Draft:try(list, accept)
     end
     ran = ran and diagnostic.catch(interpreter.run, self.frame, { statement })
   end
+  ran = ran and diagnostic.catch(interpreter.finish_file, self.target)
   if ran and are_only_about_new_code(self.target.warnings) and (not accept or accept()) then
     lists.append(self.statements, list)
     return true

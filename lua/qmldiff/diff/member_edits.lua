@@ -1,13 +1,16 @@
 -- Writes the statements that change one member: it is replaced whole, or its code is edited.
 local Counterparts = require("qmldiff.compare.counterparts")
 local TokenList = require("qmldiff.compare.token_list")
+local additions = require("qmldiff.compare.additions")
 local comments = require("qmldiff.compare.comments")
 local core = require("qmldiff.core")
 local lcs = require("qmldiff.compare.lcs")
 local lists = require("qmldiff.base.lists")
 local portable_code = require("qmldiff.check.portable_code")
 local rebuild = require("qmldiff.engine.running.rebuild")
+local shapes = require("qmldiff.engine.expanding.shapes")
 local stream_edits = require("qmldiff.compare.stream_edits")
+local type_names = require("qmldiff.base.type_names")
 
 local member_edits = {}
 
@@ -46,16 +49,47 @@ function member_edits.are_same(node, new)
 end
 
 ---@param node CoreNode
----@param is_whole boolean as under REDEFINE
+---@param is_whole? boolean as under REDEFINE
 ---@return TokenList
 ---@return Extent
-local function tokens_of(node, is_whole)
+function member_edits.tokens_of(node, is_whole)
   local text = node:text()
   local extent = is_whole and { from = 0, to = #text } or rebuild.extent(node, text)
   local stream <close> = assert(core.node_stream(node, extent))
   local list = TokenList.of(stream)
   list.margin = node:indentation()
   return list:read_statements("member", text:sub(1, extent.from), text:sub(extent.to + 1)), extent
+end
+
+---@param node CoreNode
+---@return boolean is_expression its value is one that Qt works out, and that more code may go round
+local function has_expression(node)
+  local kind = node:kind()
+  if
+    kind ~= "binding" and kind ~= "property"
+    or node:holds()
+    or not node:has_value()
+    or core.callable(node:value())
+  then
+    return false
+  elseif node:name() == "id" or node:head().is_alias or type_names.is(node:parent(), "ListElement") then
+    return false
+  end
+  local shape = shapes.of(node, false)
+  return shape ~= nil and shape.kind == "expression"
+end
+
+---@param node CoreNode
+---@param new CoreNode
+---@return Stretch? stretch where the whole old value is an operand of the new one
+---@return TokenList list of the new value
+function member_edits.old_value_in(node, new)
+  if not (has_expression(node) and has_expression(new)) then
+    return nil, {}
+  end
+  local list = member_edits.tokens_of(new)
+  local stretch = additions.round(member_edits.tokens_of(node), list)
+  return stretch and list:is_operand(stretch.from, stretch.to) and stretch or nil, list
 end
 
 ---@param node CoreNode
@@ -99,16 +133,18 @@ end
 ---@param change MemberChange
 ---@param op "rebuild"|"redefine"
 ---@param may_be_rough? boolean
+---@param only_adds? boolean
 ---@return NewStatement?
-local function by_stream(change, op, may_be_rough)
+local function by_stream(change, op, may_be_rough, only_adds)
   local node, new = change.node, change.new
   if op == "rebuild" and not (node:has_value() and new:has_value() and portable_code.can_rebuild(node)) then
     return nil
   end
-  local old_tokens, extent = tokens_of(node, op == "redefine")
+  local old_tokens, extent = member_edits.tokens_of(node, op == "redefine")
   -- An earlier statement may have put a new comment here already.
   local known = setmetatable(comments.keys_of(node:text()), { __index = change.known_comments })
-  local body = stream_edits.write(old_tokens, (tokens_of(new, op == "redefine")), known, may_be_rough)
+  local new_tokens = member_edits.tokens_of(new, op == "redefine")
+  local body = stream_edits.write(old_tokens, new_tokens, known, may_be_rough, only_adds)
   if not body then
     return nil
   end
@@ -139,7 +175,39 @@ local function by_renaming(change)
   return nil
 end
 
+---@param change MemberChange
+---@param takes_brackets boolean those round the old value are left to WRAP
+---@return NewStatement?
+local function by_wrapping(change, takes_brackets)
+  local stretch, list = member_edits.old_value_in(change.node, change.new)
+  if not stretch then
+    return nil
+  elseif takes_brackets and list:is_operand(stretch.from - 1, stretch.to + 1) and list[stretch.from - 1] == "(" then
+    stretch = { from = stretch.from - 1, to = stretch.to + 1 }
+  end
+  local code = list.text:sub(1, list.from[stretch.from] - 1) .. "~{old}~" .. list.text:sub(list:stop(stretch.to))
+  code = list:unindented(1, code)
+  return {
+    op = "wrap",
+    name = change.node:name(),
+    code = code:find("\n") and "\n" .. code .. "\n" or code,
+    has_slots = true,
+  }
+end
+
 local WAYS = {
+  wrap = function(change)
+    return by_wrapping(change, true)
+  end,
+  wrap_in_brackets = function(change)
+    return by_wrapping(change, false)
+  end,
+  add = function(change)
+    return by_stream(change, portable_code.can_rebuild(change.node) and "rebuild" or "redefine", false, true)
+  end,
+  add_roughly = function(change)
+    return by_stream(change, portable_code.can_rebuild(change.node) and "rebuild" or "redefine", true, true)
+  end,
   rename = by_renaming,
   replace = by_replacing,
   rebuild = function(change)
@@ -176,28 +244,28 @@ local function ways_for(node)
   local line_breaks, value = line_breaks_in(node), node:value() or ""
   local is_code = node:kind() == "function" or line_breaks > 0 and (value:find("^{") or core.callable(value))
   if node:holds() and member_edits.may_replace(node) then
-    return "rename rebuild replace"
+    return "rename add add_roughly rebuild replace"
   elseif node:holds() then
-    return "rename rebuild redefine roughly roughly_whole replace"
+    return "rename add add_roughly rebuild redefine roughly roughly_whole replace"
   elseif not portable_code.can_rebuild(node) then
-    return "rename redefine replace"
+    return "rename add redefine add_roughly replace"
   elseif is_code or line_breaks >= MOST_LINES_OF_A_VALUE then
-    return "rename rebuild replace"
+    return "rename add rebuild add_roughly replace"
   end
-  return "rename replace rebuild"
+  return "rename add add_roughly replace rebuild"
 end
 
 ---@param draft Draft
 ---@param node CoreNode
 ---@param new CoreNode
----@param known_comments table<string, boolean>
+---@param session Session
 ---@return CoreNode? changed nil if it cannot be done
-function member_edits.change(draft, node, new, known_comments)
+function member_edits.change(draft, node, new, session)
   local tree = draft:selector(node, "member", true)
   if not tree then
     return nil
   end
-  local change = { node = node, new = new, tree = tree, known_comments = known_comments }
+  local change = { node = node, new = new, tree = tree, known_comments = session.known_comments }
   local parent, previous, following = assert(node:parent()), node:previous(), node:next()
   local result
   local function is_right()
@@ -207,7 +275,11 @@ function member_edits.change(draft, node, new, known_comments)
     end
     return result ~= nil and result:next() == following and member_edits.are_same(result, new)
   end
-  for way in ways_for(node):gmatch("%S+") do
+  local ways = (session.style.has_wrap and "wrap wrap_in_brackets " or "") .. ways_for(node)
+  if session.style.tree_word and not node:holds() and new:text():find(session.style.tree_word, 1, true) then
+    ways = "replace"
+  end
+  for way in ways:gmatch("%S+") do
     local statement = WAYS[way](change)
     if statement and draft:try({ statement }, is_right) then
       return result

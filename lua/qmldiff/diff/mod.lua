@@ -20,6 +20,7 @@ local whole_files = require("qmldiff.engine.explaining.whole_files")
 
 ---@class NewMod
 ---@field hashtab? Hashtab
+---@field is_source? boolean it is for `bundle` to read, so it may use what the original lacks
 ---@field blocks string[]
 ---@field added table<string, string> the bytes of each new file, by its path
 ---@field replaced table<string, string> the same for the binary files that have changed
@@ -116,7 +117,7 @@ function NewMod:add_diff(path, old, new)
   if self.hashtab then
     wanted = Source.new(new.name, differ.without_old_comments(path, old.text, new.text))
   end
-  local made = differ.write(path, old, wanted)
+  local made = differ.write(path, old, wanted, { encloses = true, has_wrap = self.is_source })
   if made.text == "" then
     self:warn(place, "only comments or layout have changed, which the diff leaves out")
     return
@@ -129,12 +130,12 @@ function NewMod:add_diff(path, old, new)
   for _, warning in ipairs(made.warnings) do
     self:warn(place, diagnostic.bare_message(warning))
   end
-  for _, breach in ipairs(made.breaches) do
+  for _, breach in ipairs(self.is_source and {} or made.breaches) do
     self:warn(place, "this change cannot be written portably: " .. breach.problem)
   end
   if self.hashtab then
     local text = assert(rewrite.hash(Source.new(new.name, made.text), self.hashtab))
-    local hashed = differ.prove(path, old, new, text, { hashtab = self.hashtab })
+    local hashed = differ.prove(path, old, Source.new(new.name, made.result), text, { hashtab = self.hashtab })
     made = diagnostic.raise_unless(place, hashed, "the diff for this file does not survive hashing")
   end
   table.insert(self.blocks, made.text)

@@ -16,6 +16,8 @@ local tree_edits = {}
 ---@field new_text string
 ---@field counterparts Counterparts
 ---@field known_comments table<string, boolean> those of the old file
+---@field style DiffStyle
+---@field changing table<CoreNode, boolean> see NamingOptions
 ---@field statements NewStatement[]
 
 ---@param session Session
@@ -137,7 +139,7 @@ end
 local function write_runs(session, draft, runs)
   for _, run in ipairs(runs) do
     if run.kept and not is_done(session, run.kept, run.wanted) then
-      run.kept = member_edits.change(draft, run.kept, run.wanted, session.known_comments) or run.kept
+      run.kept = member_edits.change(draft, run.kept, run.wanted, session) or run.kept
     end
   end
   -- All that goes is gone first, since a member that has moved would otherwise be there twice.
@@ -191,10 +193,15 @@ local function edit_inside(session, old, new)
   local mark, count = session.target.document:mark(), #session.statements
   for _, member in ipairs(new:members()) do
     if old_of[member] then
+      session.changing[old_of[member]] = not member:holds() and old_of[member]:tokens() ~= member:tokens()
+    end
+  end
+  for _, member in ipairs(new:members()) do
+    if old_of[member] then
       edit_inside(session, old_of[member], member)
     end
   end
-  local path = naming.path(session.target, old, top, { portable = true })
+  local path = naming.path(session.target, old, top, { portable = true, changing = session.changing })
   if path then
     local draft = Draft.new(session.target, old)
     write_runs(session, draft, runs_of(session, old, new, old_of))
@@ -222,7 +229,7 @@ function tree_edits.root(session, old, new)
     return true
   end
   local draft = Draft.new(session.target, session.target:root())
-  local changed = member_edits.change(draft, old, new, session.known_comments)
+  local changed = member_edits.change(draft, old, new, session)
   lists.append(session.statements, draft.statements)
   return changed ~= nil
 end

@@ -18,6 +18,7 @@ function command.define(parser)
   parser:argument("new", "The edited copy.")
   parser:option("--hashtab", "Hash the result with this table."):argname("<file>")
   parser:option("--path", "For two files, what AFFECT names. The default is /<the old file's name>."):argname("<path>")
+  parser:flag("--source", "Write a mod to keep working on, which `bundle` later turns into one for the original.")
   parser
     :option("--output", "Write <name>.qmd and the files that it brings, instead of printing.")
     :argname("<folder>/<name>")
@@ -58,6 +59,7 @@ local function make(arguments, usage_error)
     usage_error("--path is for two files, and must stay inside the root")
   end
   local mod = NewMod.new(arguments.hashtab and tables.open_argument(arguments.hashtab))
+  mod.is_source = arguments.source
   if trees then
     mod:add_trees(common.open_root(arguments.old), common.open_root(arguments.new))
   else
