@@ -234,11 +234,14 @@ describe("bundle", function()
     assert_gives("Item { x: 1; Row { x: 2 } }", space, "--hashtab t a.qmd b.qmd")
   end)
 
-  it("refuses a slot in a stream, at its place", function()
+  it("replaces a member whose stream reads a slot, and refuses that where there is no member", function()
     local space <close> = workspace(
       "Item { function f() { a(); b() } }",
       in_item("REBUILD f LOCATE BEFORE { b }\nINSERT SLOT s END REBUILD")
     )
+    assert.matches("REPLACE f WITH.*~{s}~", (space:run("qmldiff bundle --root qml m.qmd")))
+    space:write("qml/a.js", "a()\n")
+    space:write("m.qmd", "AFFECT REBUILD /a.js LOCATE BEFORE ALL\nINSERT SLOT s END REBUILD")
     local errors, printed = space:fail("qmldiff bundle --root qml m.qmd")
     assert.matches("m.qmd:2:1: error: .*slots in a stream", errors)
     assert.equal("", printed)

@@ -89,6 +89,7 @@ end
 function bundle.write(request)
   local hashtab = request.hashtab or tables.of_root(request.root, function() end)
   local options = { hashtab = hashtab, version = request.version or hashtab:version(), clashes_fail = true }
+  options.is_for_strangers = true
   if options.version and (version_pattern.is_one(options.version) or not printer.is_word(options.version)) then
     diagnostic.raise(
       nil,

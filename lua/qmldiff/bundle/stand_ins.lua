@@ -9,6 +9,7 @@ local StandIns = {}
 StandIns.__index = StandIns
 
 local WORD = "QmldiffSlot"
+StandIns.WORD = WORD
 
 ---@param as_objects? boolean
 ---@return StandIns

@@ -13,6 +13,7 @@ local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
 local installations = require("qmldiff.bundle.installations")
 local kept_branches = require("qmldiff.bundle.kept_branches")
+local layers = require("qmldiff.bundle.layers")
 local lists = require("qmldiff.base.lists")
 local portable_branches = require("qmldiff.check.portable_branches")
 local portable_code = require("qmldiff.check.portable_code")
@@ -89,6 +90,7 @@ end
 ---@field blocks Statement[] the bundle's
 ---@field before Source as the required mods leave it
 ---@field installations Installation[]
+---@field is_warned table<Statement, boolean>
 
 ---Tries some blocks as the original would run them, with no Lua.
 ---@param self Bundling
@@ -140,12 +142,18 @@ end
 ---@param stand_ins StandIns
 ---@return string
 local function effect(self, file, stand_ins)
-  local target <close> = Target.new(self.engine, stand_ins:expansion(self.engine:catalog()))
-  local after = Engine.run_blocks(target, file.blocks, file.before.name, file.before.text)
-  if self.hashtab then
-    after = differ.without_old_comments(file.path, file.before.text, after)
+  local target <close> = Target.new(self.engine, stand_ins:expansion(self.engine:catalog()), file.before)
+  local writing = { path = file.path, style = { tree_word = StandIns.WORD } }
+  function writing.tidy(text)
+    return self.hashtab and differ.without_old_comments(file.path, file.before.text, text) or text
   end
-  return stand_ins:restore(differ.write(file.path, file.before, Source.new(file.before.name, after)).text)
+  function writing.warn(statement, message)
+    if not file.is_warned[statement] then
+      file.is_warned[statement] = true
+      self.report(diagnostic.new("warning", statement, message))
+    end
+  end
+  return stand_ins:restore(layers.write(writing, target, file.blocks))
 end
 
 ---@param file BundledFile
@@ -200,7 +208,7 @@ local function open_file(self, path)
   if not works then
     error(all[1].problem, 0)
   end
-  return { path = path, blocks = blocks, before = before, installations = all }
+  return { path = path, blocks = blocks, before = before, installations = all, is_warned = {} }
 end
 
 ---@param text string some blocks
