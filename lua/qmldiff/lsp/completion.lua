@@ -10,6 +10,7 @@ local positions = require("qmldiff.lsp.positions")
 local printer = require("qmldiff.syntax.printer")
 local selection = require("qmldiff.engine.selecting.selection")
 local sets = require("qmldiff.base.sets")
+local shapes = require("qmldiff.engine.expanding.shapes")
 local statements = require("qmldiff.syntax.statements")
 local typing_of = require("qmldiff.lsp.typing")
 local walk = require("qmldiff.syntax.walk")
@@ -153,10 +154,10 @@ end
 
 ---@param self Completing
 ---@param typed string
----@param head? string
-local function offer_names(self, typed, head)
+---@param statement { op: string?, name: string?, before: boolean? }
+local function offer_names(self, typed, statement)
   local probe <close> = Probe.at(self.workspace, self.document, self.typing.start)
-  local spot = new_code.spot(probe, typed, self.workspace.hashtab, head)
+  local spot = new_code.spot(probe, typed, self.workspace.hashtab, statement)
   if not spot then
     return
   end
@@ -167,12 +168,45 @@ local function offer_names(self, typed, head)
   end
 end
 
+---The statement that is being typed, as far as its first words tell.
+---@param self Completing
+---@return { op: string?, name: string?, before: boolean? }
+local function typed_statement(self)
+  local words, form = self.typing.before, forms_of(self)[1]
+  local name = words[2] and words[2].text or ""
+  local hash, hashtab = name:match("^%[%[(%d+)%]%]$"), self.workspace.hashtab
+  return {
+    op = words[1] and form and form.op,
+    name = hash and hashtab and hashtab:get(hash) or name,
+    before = words[3] and words[3].text == "BEFORE",
+  }
+end
+
+---What a HOOK or a WRAP can go round in the current object.
+---@param self Completing
+---@param op string
+local function offer_surroundable(self, op)
+  local probe <close> = Probe.at(self.workspace, self.document, self.typing.start)
+  for _, member in ipairs(probe.frame and probe.frame.roots[1]:members() or {}) do
+    local is_function = member:kind() == "function" or shapes.is_handler(member)
+    if member:has_value() and not member:holds() and member:name() ~= "id" and is_function == (op == "hook") then
+      offer(self, is_function and "method" or "property", assert(member:name()))
+    end
+  end
+end
+
 function OPERANDS.member(completing)
-  local typed = typed_word(completing)
+  local typed, op = typed_word(completing), typed_statement(completing).op
+  if op == "wrap" or op == "hook" and not typed:find(".", 1, true) then
+    offer_surroundable(completing, op --[[@as string]])
+  end
+  if op == "wrap" then
+    return
+  end
   completing.typing.from = completing.typing.from + #(typed:match("^.*%.") or "")
-  offer_names(completing, typed)
+  offer_names(completing, typed, {})
   for label, item in pairs(completing.items) do
-    if item.kind == KINDS.type then
+    if item.kind == KINDS.type or op == "hook" and item.kind == KINDS.property then
       completing.items[label] = nil
     end
   end
@@ -230,9 +264,11 @@ local function offer_in_code(self, at, trigger)
   typing.stop = self.document.source.text:match("^[%w_$]*()", at)
   if slot then
     OPERANDS.slot(self)
+    if typed_statement(self).op == "wrap" then
+      offer(self, "variable", "old", "the value that is being wrapped")
+    end
   elseif not trigger or trigger == "." then
-    local is_value = typing.before[1] and typing.before[1].text == "SET"
-    offer_names(self, code, is_value and "value: " or nil)
+    offer_names(self, code, typed_statement(self))
   end
 end
 

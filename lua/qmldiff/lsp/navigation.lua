@@ -13,6 +13,7 @@ local outline = require("qmldiff.lsp.outline")
 local positions = require("qmldiff.lsp.positions")
 local searching = require("qmldiff.engine.selecting.stream_search")
 local selection = require("qmldiff.engine.selecting.selection")
+local stacking = require("qmldiff.engine.running.stacking")
 local statements = require("qmldiff.syntax.statements")
 local walk = require("qmldiff.syntax.walk")
 
@@ -118,7 +119,7 @@ local function named(workspace, probe, statement, at)
   local text, hash = statement.source.text, hashes.around(statement.source, at)
   local stop = hash and hash.stop or text:match("^[%w_$]*()", at)
   local typed = text:sub((core.block_extent(statement.block)), stop - 1)
-  local spot = new_code.spot(probe, typed, workspace.hashtab, statement.op == "set" and "value: " or nil)
+  local spot = new_code.spot(probe, typed, workspace.hashtab, statement)
   local meaning = spot and new_code.meanings(spot)[spot.word]
   if not (spot and meaning) then
     return {}
@@ -189,7 +190,10 @@ local function referents_at(workspace, document, at)
       statement = setmetatable({ tree = test.tree, pattern = test.pattern }, { __index = statement })
     end
   end
-  if probe.frame and statement.tree then
+  local member = probe.frame and statement.name and stacking.member(probe.frame.roots[1], statement.name)
+  if member then
+    return { { place = probe.frame.target:place(member), code = member:indentation() .. member:text() } }
+  elseif probe.frame and statement.tree then
     return selected(probe.frame, statement, at)
   end
   return probe.state and statement.pattern and matched(probe.state, statement) or {}

@@ -7,6 +7,9 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 local scope = require("qmldiff.names.scope")
+local shapes = require("qmldiff.engine.expanding.shapes")
+local stacking = require("qmldiff.engine.running.stacking")
+local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 local written = require("qmldiff.engine.expanding.written")
 
@@ -96,17 +99,38 @@ local function place_in_stream(probe, spot)
   end)
 end
 
+---The start of a member in which a statement's code sees the names that it will really see.
+---@param probe Probe
+---@param statement { op: string?, name: string?, before: boolean? }
+---@return string
+local function head_for(probe, statement)
+  local form = statements.FORM_OF[statement.op]
+  if not (form and form.surrounds and probe.frame and probe.frame.roots[1]:is_attached()) then
+    return statement.op == "set" and "value: " or ""
+  end
+  local member = stacking.member(probe.frame.roots[1], statement.name)
+  local shape = member and member:has_value() and not member:holds() and shapes.of(member, statement.op == "hook")
+  local head = ("function qmldiffLayer(%s) { "):format(shape and table.concat(shape.parameters, ", ") or "")
+  if shapes.names_handler(statement.name) and (not shape or shape.kind == "handler") then
+    head = statement.name .. ": { "
+  end
+  if statement.op == "wrap" then
+    return head .. "return ("
+  end
+  return statement.before and head or head .. "let result; "
+end
+
 ---@param probe Probe at the statement that has the block
 ---@param typed string the block's code up to the end of the name, as it is written
 ---@param hashtab? Hashtab
----@param head? string what the statement puts before the code
+---@param statement { op: string?, name: string?, before: boolean? } as far as it is written
 ---@return Spot?
-function new_code.spot(probe, typed, hashtab, head)
-  local code = resolved(typed, hashtab)
+function new_code.spot(probe, typed, hashtab, statement)
+  local code, head = resolved(typed, hashtab), head_for(probe, statement)
   if not code then
     return nil
   end
-  local before, dotted = ((head or "") .. code):match("^(.*)%f[%w_$.]([%a_$][%w_$.]*)$")
+  local before, dotted = (head .. code):match("^(.*)%f[%w_$.]([%a_$][%w_$.]*)$")
   if not before and code:find("[%w.]$") then
     return nil
   end
@@ -114,7 +138,7 @@ function new_code.spot(probe, typed, hashtab, head)
   for name in (dotted or ""):gmatch("([^.]*)%.") do
     table.insert(spot.path, name)
   end
-  before = before or (head or "") .. code
+  before = before or head .. code
   if probe.frame then
     place_among_members(probe, before, spot)
   elseif probe.state and probe.state.node then

@@ -58,7 +58,7 @@ function Probe:enter(engine, block, is_open, innermost)
   local function finish(inner, statement)
     return not is_open[statement] and tolerant.finish(inner, statement)
   end
-  interpreter.run_blocks(self.target, blocks, { start = start, finish = finish })
+  interpreter.run({ target = self.target }, blocks, { start = start, finish = finish })
 end
 
 ---@param workspace LspWorkspace

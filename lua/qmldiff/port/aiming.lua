@@ -5,6 +5,7 @@ local conflict = require("qmldiff.port.conflict")
 local selection = require("qmldiff.engine.selecting.selection")
 local selectors = require("qmldiff.port.selectors")
 local sets = require("qmldiff.base.sets")
+local stacking = require("qmldiff.engine.running.stacking")
 
 local aiming = {}
 
@@ -37,6 +38,9 @@ local function home_of_body(self, old, new)
     end
     local names_a_member = inner.tree and inner.op ~= "traverse" and inner.op ~= "assert"
     local node = names_a_member and inside:subjects(inner)[1] or nil
+    if FORM_OF[inner.op].surrounds then
+      node = stacking.member(old, inner.name)
+    end
     local owner = new_owner_of(self, node)
     if node and owner then
       if not new:contains(owner) or home and home ~= owner then

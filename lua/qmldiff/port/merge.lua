@@ -1,5 +1,5 @@
 -- Merges two changes of one piece of code, by tokens: the mod's, and the update's.
-local brackets = require("qmldiff.compare.brackets")
+local brackets = require("qmldiff.engine.expanding.brackets")
 local code_hunks = require("qmldiff.compare.code_hunks")
 local lcs = require("qmldiff.compare.lcs")
 local meaning = require("qmldiff.port.meaning")

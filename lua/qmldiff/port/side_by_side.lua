@@ -6,6 +6,7 @@ local aiming = require("qmldiff.port.aiming")
 local conditions = require("qmldiff.syntax.conditions")
 local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local layers = require("qmldiff.port.layers")
 local lists = require("qmldiff.base.lists")
 local members = require("qmldiff.port.members")
 local pins = require("qmldiff.engine.running.pins")
@@ -60,6 +61,8 @@ local function prepare(self)
     return
   elseif form.holds == "stream" and statement.tree then
     streams.port(self, (self.old:located(self.twin)), (self.new:located(self.ported)))
+  elseif form.surrounds then
+    self.ported.block = file:renamed_block(statement, layers.follow(self))
   elseif form.holds ~= "stream" then
     self.ported.block = file:renamed_block(statement, file.renames)
     members.check_destroyed(self)
