@@ -1,0 +1,7 @@
+import QtQuick
+
+MouseArea {
+    id: eraser
+    property bool locked
+    onClicked: page.erase()
+}
