@@ -6,12 +6,13 @@
 
 #include "text/buffer.h"
 
-enum { CHILD_PATIENCE_IN_SECONDS = 10 };
-
-/* Gathers what the function writes, up to its end or its crash. Returns why there is no whole
- * report, or NULL. A child that writes nothing for too long is ended. */
+/* Gathers what the function writes, up to its end or its crash. Returns the accident that has cut
+ * it short, or NULL. A child is ended if it writes nothing for 10 s, and at the deadline, which is
+ * a time of child_now. */
 const char *child_run(void (*work)(const void *context, FILE *report), const void *context,
-                      buffer *report);
+                      long long deadline, buffer *report);
+/* In milliseconds, since some moment in the past. */
+long long child_now(void);
 bool child_is_this(void);
 
 #endif

@@ -89,6 +89,23 @@ span qt_contents(const qt_string *string) {
     return (span){string->text, (size_t)string->length};
 }
 
+typedef struct {
+    int references, capacity, first, stop;
+    void *items[];
+} qt_5_list;
+
+size_t qt_list_length(const qt_string *list) {
+    const qt_5_list *old = (const void *)list->header;
+    return (size_t)(qt_is_version_5() ? old->stop - old->first : list->length);
+}
+
+const void *qt_list_item(const qt_string *list, size_t index, size_t words) {
+    const qt_5_list *old = (const void *)list->header;
+    if (qt_is_version_5())
+        return &old->items[(size_t)old->first + index];
+    return (void *const *)list->text + index * words;
+}
+
 char *qt_string_text(const qt_string *string) {
     span contents = qt_contents(string);
     const uint16_t *units = (const void *)contents.at;

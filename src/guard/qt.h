@@ -8,6 +8,8 @@
 #include <stdint.h>
 
 #define QT_REGISTER_IMAGE "_ZN9QResource16registerResourceEPKhRK7QString"
+#define QT_INSTALL_HANDLER                                                                         \
+    "_Z22qInstallMessageHandlerPFv9QtMsgTypeRK18QMessageLogContextRK7QStringE"
 
 typedef struct {
     atomic_int references; /* Not above 0 for text that is never freed. */
@@ -24,6 +26,8 @@ typedef struct qt_string {
     intptr_t length;
     void *padding;
 } qt_string;
+
+typedef void qt_message_handler(int type, const void *context, const qt_string *message);
 
 /* Qt's or libc's own function of that name, or NULL. No lock may be held. */
 void *qt_function(const char *symbol);
@@ -45,6 +49,11 @@ qt_string qt_new_string(span text);
 const qt_string *qt_empty_string(void);
 /* The units of a QString, or the bytes of a QByteArray. The size counts those. */
 span qt_contents(const qt_string *string);
+
+/* For a QList of pointers or of strings. An item takes one word in Qt 5, and so many in Qt 6. */
+enum { QT_6_STRING_WORDS = 3 };
+size_t qt_list_length(const qt_string *list);
+const void *qt_list_item(const qt_string *list, size_t index, size_t words);
 
 /* These give UTF-8 with a NUL after it, from malloc, or NULL. */
 char *qt_string_text(const qt_string *string);

@@ -4,9 +4,12 @@
 #include <lauxlib.h>
 #include <locale.h>
 #include <pthread.h>
+#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "bind/core.h"
 #include "guard/shadows.h"
@@ -126,6 +129,26 @@ static int get_variable(lua_State *L) {
     return 1;
 }
 
+/* home_of_user(), from the password file */
+static int home_of_user(lua_State *L) {
+    enum { LONGEST_ENTRY = 4096 };
+    char texts[LONGEST_ENTRY];
+    struct passwd entry, *found = NULL;
+    (void)getpwuid_r(getuid(), &entry, texts, sizeof texts, &found);
+    lua_pushstring(L, found ? found->pw_dir : NULL);
+    return 1;
+}
+
+/* change_of(path), which gives the file's time in nanoseconds and its size, or two zeros */
+static int change_of(lua_State *L) {
+    const lua_Integer nanoseconds = 1000000000;
+    struct stat status = {0};
+    (void)stat(luaL_checkstring(L, 1), &status);
+    lua_pushinteger(L, status.st_mtim.tv_sec * nanoseconds + status.st_mtim.tv_nsec);
+    lua_pushinteger(L, status.st_size);
+    return 2;
+}
+
 /* The module `qmldiff.library`: what host.lua needs of the C side. */
 static int open_library(lua_State *L) {
     static const luaL_Reg functions[] = {{"write_log", write_log},
@@ -136,6 +159,8 @@ static int open_library(lua_State *L) {
                                          {"fill_shadow", fill_shadow},
                                          {"fingerprint", take_fingerprint},
                                          {"get_variable", get_variable},
+                                         {"home_of_user", home_of_user},
+                                         {"change_of", change_of},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;

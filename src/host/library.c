@@ -264,11 +264,11 @@ static char *process(const char *name, const char *contents, size_t length, bool
         return NULL;
     }
     request.file = text;
-    bool is_guarded = settings.is_guarded && !request.slots_disabled;
-    if (is_guarded && is_resource)
+    bool has_shadow = settings.is_guarded && is_resource;
+    if (has_shadow)
         request.text = text;
     char *patched = call("process", request).text;
-    if (is_guarded && is_resource) {
+    if (has_shadow) {
         note_for_guard(name);
         shadows_reserve(name, text.size + text_of(patched).size);
     }
