@@ -9,9 +9,9 @@ local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
-local judging = require("qmldiff.guard.judging")
 local loader = require("qmldiff.engine.loading.loader")
 local memory = require("qmldiff.guard.memory")
+local reports = require("qmldiff.guard.reports")
 local rewrite = require("qmldiff.hashing.rewrite")
 local scripting = require("qmldiff.api.scripting")
 local tables = require("qmldiff.hashing.tables")
@@ -214,10 +214,12 @@ end
 ---@param input string
 function targets.lists(input)
   render(diagnostic.problem_of(Brought.read_list, Source.new("a.qrr", input)))
-  for _, entry in ipairs(memory.parse(input, "0") or {}) do
+  local kept = memory.parse(input)
+  assert(not kept or memory.text(assert(memory.parse(memory.text(kept)))) == memory.text(kept))
+  for _, entry in ipairs(memory.failures_in_version_1(input)) do
     assert(entry.mod and entry.place and entry.cause)
   end
-  for _, refusal in ipairs((judging.read_report(input) or { refusals = {} }).refusals) do
+  for _, refusal in ipairs((reports.read(input) or { refusals = {} }).refusals) do
     assert(refusal.cause and refusal.reason)
   end
   local typed = typing.at(input, #input + 1)

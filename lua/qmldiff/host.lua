@@ -119,6 +119,15 @@ function host.guard_message(request)
   the_guard():hear(request.text)
 end
 
+---The request has a name if the component is the program's first.
+function host.guard_failure(request)
+  the_guard():note_failure(request.text or "", request.name ~= nil)
+end
+
+function host.guard_up()
+  the_guard():note_up()
+end
+
 function host.guard_lacks(request)
   the_guard():step_aside("this Qt lacks " .. request.name)
 end
@@ -403,7 +412,7 @@ end
 function host.process(request)
   local name, path = request.name, assert(files.within_root(request.name))
   if request.text then
-    the_guard().served:note(path, request.text, name)
+    the_guard().served:note(path, request.text, name, request.slots_disabled)
   end
   heap.before_file(SPARE_MIB)
   log(("Processing file %s..."):format(name))

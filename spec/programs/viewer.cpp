@@ -1,6 +1,7 @@
 // A Qt 5 or Qt 6 program for the specs. It takes commands as arguments, and prints the `value` of
 // each QML file that it loads.
 #include <QCoreApplication>
+#include <QEventLoop>
 #include <QFile>
 #include <QLibrary>
 #include <QLocale>
@@ -34,6 +35,8 @@ static void show(const QString &name) {
         qWarning("%s", qPrintable(component.errorString()));
     std::puts(object ? qPrintable(object->property("value").toString()) : "none");
     std::fflush(stdout);
+    if (object && object->property("fatal").toBool())
+        abort();
     delete object;
 }
 
@@ -61,6 +64,12 @@ static void show_sizes(const char *path) {
                                                                                   path, next++, 0);
     for (const info &each : found)
         std::printf("%lld\n", (long long)each.st_size);
+}
+
+static void turn_the_loop() {
+    QEventLoop loop;
+    QTimer::singleShot(100, &loop, &QEventLoop::quit);
+    loop.exec();
 }
 
 static void own_handler(QtMsgType, const QMessageLogContext &, const QString &message) {
@@ -111,6 +120,10 @@ int main(int count, char **arguments) {
             std::puts(waitpid(-1, nullptr, WNOHANG | __WALL) < 0 ? "no children" : "a child");
         else if (command == "sleep")
             QThread::sleep(value.toULong());
+        else if (command == "abort")
+            abort();
+        else if (command == "loop")
+            turn_the_loop();
         else if (command == "exit")
             return value.toInt();
         else

@@ -108,6 +108,58 @@ for _, major in ipairs({ 5, 6 }) do
       assert.equal("new\n", (start(space)))
     end)
 
+    it("finds the mod that has made an object without its required property", function()
+      local space <close> = workspace({ ["mods/bad.qmd"] = adding("property Page other: Page { }") })
+      local page = "import QtQml 2.15\nQtObject { required property int size }\n"
+      space:write("r.rcc", rcc.write({ ["/m.qml"] = USER, ["/Part.qml"] = PART, ["/Page.qml"] = page }))
+      assert.equal("none\n", (start(space)))
+      local out, log = start(space)
+      assert.equal("new\n", out)
+      assert_has(log, "bad.qmd:2:10: error: Qt failed on this in an earlier start")
+    end)
+
+    it("leaves out a mod that makes two files need each other", function()
+      local space <close> =
+        workspace({ ["mods/bad.qmd"] = adding("property Component c: Component { Page { } }", "/Part.qml") })
+      local page = "import QtQml 2.0\nQtObject { property Part part: Part { } }\n"
+      space:write("r.rcc", rcc.write({ ["/m.qml"] = USER, ["/Part.qml"] = PART, ["/Page.qml"] = page }))
+      local out, log = start(space)
+      assert.equal("new\n", out)
+      assert.matches("bad.qmd:%d+:%d+: error: Qt refuses this", log)
+    end)
+
+    it("has only the mods of the last good start after a new one has crashed two", function()
+      local space <close> = workspace({})
+      start(space)
+      space:write("mods/bad.qmd", adding("property bool fatal: true"))
+      for _ = 1, 2 do
+        assert.is_not.equal(0, space:shell(command()).status)
+      end
+      for _ = 1, 2 do
+        local out, log = start(space)
+        assert.equal("new\n", out)
+        assert.matches("\n%[qmldiff%]: Error[^\n]*bad.qmd", log)
+      end
+      space:write("mods/bad.qmd", adding('Component.onCompleted: value += "!"'))
+      assert.equal("new!\n", (start(space)))
+    end)
+
+    it("counts no crash that comes after the event loop has turned", function()
+      local space <close> = workspace({})
+      for _ = 1, 4 do
+        assert.equal("new\n", space:shell(command(nil, "qrc:/m.qml loop abort")).out)
+      end
+    end)
+
+    it("gives the mods back to a program that fails without them too", function()
+      local space <close> = workspace({})
+      local shown = {}
+      for index = 1, 4 do
+        shown[index] = space:shell(command(nil, "qrc:/m.qml abort")).out
+      end
+      assert.same({ "new\n", "new\n", "old\n", "new\n" }, shown)
+    end)
+
     it("names the line of an error at run time, keeps the mod, and passes the message on", function()
       local space <close> =
         workspace({ ["mods/odd.qmd"] = adding("function f() {\nlet a = 1\nreturn vanished.x\n}\nproperty int n: f()") })
@@ -141,7 +193,7 @@ for _, major in ipairs({ 5, 6 }) do
       space:write("mods/bad.qmd", importing("hanging"))
       out, log = start(space, nil, "traps qrc:/m.qml")
       assert.equal("new\n", out)
-      assert_has(log, "the guard steps aside, and the mods apply unjudged: Qt's compiler has not answered")
+      assert_has(log, "the guard steps aside, and the remaining mods apply unjudged: Qt's compiler has not answered")
     end)
 
     it("describes the program's own types for `check`", function()

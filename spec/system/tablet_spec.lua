@@ -46,6 +46,18 @@ for qt in (os.getenv("QMLDIFF_QTS") or "libQt5Qml.so.5 libQt6Qml.so.6"):gmatch("
       assert.is_nil(log:find("qml: half"))
     end)
 
+    it("comes back from mods that only a real start shows to be bad", function()
+      local space <close> = workspace(adding("property QtObject none; none.objectName: 'x'"))
+      assert_has(start(space), "Qt has failed on this")
+      assert.matches("Left mods/a.qmd out.*made good", start(space))
+      space:write("mods/a.qmd", adding('property int a: { console.warn("hangs"); while (true) { } }'))
+      local killer = 'rm -f log; "$@" 2>log & until grep -qs hangs log; do sleep 0.05; done; kill -9 $!; wait'
+      for _ = 1, 2 do
+        start(space, "QMLDIFF_GUARD=1 timeout 100 sh -c " .. quote(killer) .. " -")
+      end
+      assert.matches("Left mods/a.qmd out.*made good", start(space))
+    end)
+
     it("describes the types beside a hashtab that it collects", function()
       local space <close> = workspace("")
       start(space, "QMLDIFF_GUARD=1 QMLDIFF_HASHTAB_CREATE=$PWD/table")

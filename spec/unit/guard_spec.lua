@@ -6,6 +6,7 @@ local Served = require("qmldiff.guard.served")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 local core = require("qmldiff.core")
+local lfs = require("lfs")
 local memory = require("qmldiff.guard.memory")
 local mods = require("spec.support.mods")
 
@@ -29,6 +30,10 @@ local function compile(url, text)
   return ""
 end
 
+local function fingerprint(text, seed)
+  return tonumber(core.pin(("%q %d"):format(text, seed)), 16)
+end
+
 ---One start of a program. It has the `texts` that Qt would read, the `log`, and the count of `trials`.
 local function start(space, diffs, options)
   options = options or {}
@@ -42,8 +47,10 @@ local function start(space, diffs, options)
       shadows[path] = text
       return not (text and (options.is_full or text:find("huge")))
     end,
-    fingerprint = function(text, seed)
-      return tonumber(core.pin(("%q %d"):format(text, seed)), 16)
+    fingerprint = fingerprint,
+    home_of_user = function() end,
+    change_of = function(path)
+      return (options.times or {})[path] or lfs.attributes(path, "modification") or 0, lfs.attributes(path, "size") or 0
     end,
     get_variable = function(name)
       return variables[name]
@@ -71,7 +78,7 @@ local function start(space, diffs, options)
         problem = "it hangs"
       end
       report = ("%s\2%s\3"):format(report, url)
-      if text:find("crash") then
+      if text:find("crash") or options.crashes_in == run.trials + 1 then
         break
       end
       report = report .. compile(url, text) .. "\4"
@@ -80,6 +87,7 @@ local function start(space, diffs, options)
     urls = run.guard:continue({ name = problem, text = report .. (options.types and "\5Module {\n}\n" or "") })
   end
   run.texts = text_of("/m.qml") .. text_of("/n.qml")
+  run.guard:note_up()
   return run
 end
 
@@ -107,9 +115,44 @@ describe("the guard", function()
       local space <close> = Workspace.new()
       local files = { ["/m.qml"] = mods.item("a: " .. fault), ["/n.qml"] = mods.item() }
       local run = start(space, { adding("kept: 1"), adding("b: typo", "/n.qml") }, { files = files })
-      assert.matches("^2.qmd:4:1: error: [^\n]*\nLeft 2.qmd out[^\n]*\n$", run.log)
+      assert.matches("^Error[^\n]*2.qmd[^\n]*\n2.qmd:4:1: error: [^\n]*\nLeft 2.qmd out[^\n]*\n$", run.log)
       assert_has(run.texts, "kept")
     end
+  end)
+
+  it("needs no more trials for many bad mods than for one, if Qt names their lines", function()
+    local files, diffs = {}, {}
+    for _, path in ipairs({ "/m.qml", "/n.qml" }) do
+      files[path] = mods.item()
+      for _ = 1, 16 do
+        table.insert(diffs, adding(("fine%d: 1"):format(#diffs), path))
+      end
+      table.insert(diffs, adding("a: typo", path))
+    end
+    local space <close> = Workspace.new()
+    assert.equal(4, start(space, diffs, { files = files }).trials)
+  end)
+
+  it("acquits a mod that only shares its line with the fault", function()
+    local space <close> = Workspace.new()
+    local files = { ["/m.qml"] = "Item { a: 1 }\n", ["/n.qml"] = mods.item() }
+    local run = start(space, { mods.in_item("SET a TO { typo }"), mods.in_item("RENAME a TO kept") }, { files = files })
+    assert.equal("Item { kept: 1 }", run.texts:match("[^\n]*"))
+  end)
+
+  it("convicts no mod of a crash that does not happen again", function()
+    local space <close> = Workspace.new()
+    local run = start(space, { adding("a: kept") }, { crashes_in = 1 })
+    assert.same({ "", 2 }, { run.log, run.trials })
+  end)
+
+  it("judges again when a folder changes from which a patched file imports", function()
+    local space <close> = Workspace.new()
+    local diffs, options = { "AFFECT /m.qml IMPORT Extra 1.0 END AFFECT" }, { program = "1\n" .. space.path }
+    start(space, diffs, options)
+    assert.equal(0, start(space, diffs, options).trials)
+    space:write("Extra/qmldir", "module Extra\n")
+    assert.equal(1, start(space, diffs, options).trials)
   end)
 
   it("keeps its verdict until a mod, a file or the program changes", function()
@@ -161,7 +204,7 @@ describe("the guard", function()
   it("says so if it cannot remember a failure", function()
     local space <close> = Workspace.new()
     local run = start(space, { adding("required property int a") }, { home = "" })
-    run.guard:hear("qrc:/m.qml:6:5: Required property a was not initialized")
+    run.guard:note_failure("qrc:/m.qml:6 Required property a was not initialized\n", true)
     assert_has(run.log, "Remove 1.qmd")
   end)
 
@@ -212,7 +255,7 @@ describe("the guard", function()
     local space <close> = Workspace.new()
     local run = start(space, { adding("Row { a: typo }"), adding("b: 1", "/n.qml") .. mods.in_item("ASSERT Row") })
     assert.matches(
-      "Left 1.qmd out; .*2.qmd:%d+:%d+: error: .*nothing matches `Row`.*Left 2.qmd out of every file",
+      "Left 1.qmd out%. .*2.qmd:%d+:%d+: error: .*nothing matches `Row`.*Left 2.qmd out of every file",
       run.log
     )
     assert.not_matches("b: 1", run.texts)
@@ -228,10 +271,10 @@ describe("the guard", function()
 
   it("steps aside, and lets every mod apply, if a trial fails or a text does not fit", function()
     local space <close> = Workspace.new()
-    for _, trials in ipairs({ 1, 0 }) do
+    for _ = 1, 2 do
       local run = start(space, { adding("a: typo"), adding("b: hang") })
       assert.same(
-        { trials, "warning: the guard steps aside, and the mods apply unjudged: it hangs\n" },
+        { 1, "warning: the guard steps aside, and the remaining mods apply unjudged: it hangs\n" },
         { run.trials, run.log }
       )
       assert_has(run.texts, "typo")
@@ -248,14 +291,14 @@ describe("the guard", function()
     assert_has(run.log, "the guard steps aside")
   end)
 
-  it("serves every mod again if it steps aside after a trial without some", function()
+  it("keeps what it has found before it steps aside, and serves the other mods again", function()
     local space <close> = Workspace.new()
     local function hangs_without_typo(text)
       return text:find("other") and not text:find("typo")
     end
     local run = start(space, { adding("a: typo"), adding("b: other") }, { hangs = hangs_without_typo })
     assert_has(run.log, "steps aside")
-    assert_has(run.texts, "typo")
+    assert.not_matches("typo", run.texts)
     assert_has(run.texts, "other")
   end)
 
@@ -297,22 +340,27 @@ describe("a file's URL", function()
 end)
 
 describe("the guard's memory", function()
-  local VERSION_1 = "qmldiff guard 1 abc\nrefused\ta%09b.qmd\ta.qmd:1:2\t100%25\nend\n"
-
-  it("reads and writes version 1", function()
-    local space <close> = Workspace.new()
-    local entries = { { kind = "refused", mod = "a\tb.qmd", place = "a.qmd:1:2", cause = "100%" } }
-    assert.same(entries, memory.parse(VERSION_1, "abc"))
-    assert.is_true(memory.write(memory.path(space.path .. "/new/cache", "/unused", "key"), "abc", entries))
-    assert.equal(VERSION_1, space:read("new/cache/qmldiff/guard-key"))
-    assert.equal("/home/.cache/qmldiff/guard-key", memory.path("relative", "/home", "key"))
+  it("reads back as it was written, and is no memory once it is cut short", function()
+    local kept = memory.new()
+    kept.verdicts = { { kind = "refused", stamp = "1", place = "a\tb.qmd:1:2", cause = "100%\n" } }
+    kept.starts = { failures = 2, unexplained = 1, open = "all", is_excused = true }
+    kept.good, kept.process = { "a", "b" }, "12 34"
+    local text = memory.text(kept)
+    assert.same(kept, memory.parse(text))
+    assert.is_nil(memory.parse(text:sub(1, -3)))
   end)
 
-  it("counts as empty if it is cut anywhere, damaged, or for other files", function()
-    for size = 0, #VERSION_1 - 1 do
-      assert.is_nil(memory.parse(VERSION_1:sub(1, size), "abc"))
+  it("keeps a mod out that release 1.3.0 has seen fail, unless it has changed since", function()
+    for _, is_changed in ipairs({ false, true }) do
+      local space <close> = Workspace.new()
+      local key = 0
+      for _, text in ipairs({ "1.qmd", core.real_path("/proc/self/exe") }) do
+        key = fingerprint(text, key)
+      end
+      local name = (".cache/qmldiff/guard-%016x"):format(key)
+      space:write(name, Workspace.slurp("spec/formats/guard-memory-1.3.0"))
+      local run = start(space, { adding("Late { }") }, { times = { ["1.qmd"] = is_changed and math.maxinteger or 0 } })
+      assert.equal(is_changed, run.texts:find("Late") ~= nil)
     end
-    assert.is_nil(memory.parse(VERSION_1:gsub("refused", "other"), "abc"))
-    assert.is_nil(memory.parse(VERSION_1, "abd"))
   end)
 end)

@@ -5,162 +5,187 @@ local sets = require("qmldiff.base.sets")
 
 local judging = {}
 
----Why Qt refuses a file.
----@class Refusal
----@field url string of the file that was compiled
----@field cause string Qt's last line, with its place
----@field reason string the same, less that place
----@field may_pass? boolean a type or a module that it lacks may yet be registered
-
----@class Report
----@field refusals Refusal[]
----@field crashed_in? string the URL at which it ends
----@field types? string
-
 ---@class Trial
 ---@field left_out table<Mod, boolean>
 ---@field urls string[]
 
----@class Conviction: Refusal
+---@class Conviction
+---@field refusal Refusal
 ---@field mod Mod
 ---@field left_out table<Mod, boolean> the others, in the trial that showed it
-
-local CRASH = "Qt's compiler crashes on this file"
-
--- Qt gives only these words for a lack that the program may yet mend.
-local MAY_PASS =
-  { "is not a type", "is not installed", "on%-existent attached", "is not a namespace", "plugin", "load library" }
-
----@param message string
----@return boolean
-function judging.may_pass(message)
-  for _, pattern in ipairs(MAY_PASS) do
-    if message:find(pattern) then
-      return true
-    end
-  end
-  return false
-end
-
----Whether Qt has given up on a file. Only creating an object shows the lack of a required property.
----@param reason string
----@return boolean
-function judging.is_fatal(reason)
-  local lacks_value = reason:find("^Required property .* was not initialized")
-  return (lacks_value or reason:find(" is not a type$") or reason:find(" is not installed$")) ~= nil
-end
-
----@param line string one of Qt's messages
----@return string? url
----@return integer line
----@return string reason
-function judging.split(line)
-  local url, number, rest = line:match("(%l+:/[^\n]-%.%l+):(%d+)(.*)")
-  return url, math.tointeger(number) or 1, ((rest or line):gsub("^:%d+", ""):gsub("^:?%s*", ""))
-end
-
----@param text string see src/guard/compiler.h
----@return Report? report nil if the child has not got as far as an engine
-function judging.read_report(text)
-  local report = { refusals = {}, types = text:match("\5(.*\n}\n)$") }
-  for url, errors, done in text:gmatch("\2([^\3]*)\3([^\2\4]*)(\4?)") do
-    if done == "" then
-      report.crashed_in = url
-      table.insert(report.refusals, { url = url, cause = url .. ":1 " .. CRASH, reason = CRASH })
-    elseif errors:find("%S") then
-      local cause = errors:match("([^\n]+)\n*$")
-      local _, _, reason = judging.split(cause)
-      table.insert(report.refusals, { url = url, cause = cause, reason = reason, may_pass = judging.may_pass(errors) })
-    end
-  end
-  return text:find("^\1") and report or nil
-end
+---@field is_suspicion boolean
+---@field is_by_line? boolean it rests only on the line that Qt has named, and may be taken back once
 
 ---@class Judge
----@field mods Mod[] those that apply
+---@field mods Mod[] those to be judged
+---@field left_out table<Mod, boolean> others, which are out already
+---@field urls string[]
 ---@field try fun(trial: Trial): Report raises if the answer is not known yet
----@field left_out table<Mod, boolean>
+---@field writer_of fun(refusal: Refusal, left_out: table<Mod, boolean>): Mod?
+---@field findings Conviction[] so far
+---@field has_failed table<Mod, boolean> those that stay out if they still lack something
+---@field has_doubt? boolean
+---@field has_bisected table<string, boolean> by URL
 
 ---@param self Judge
----@param count integer
----@return table<Mod, boolean> left_out with all but the first so many mods
-local function only_first(self, count)
-  local left_out = sets.of_list(lists.slice(self.mods, count + 1))
+---@return Mod[] mods those against which nothing has been found
+local function remaining(self)
+  local is_found = {}
+  for _, finding in ipairs(self.findings) do
+    is_found[finding.mod] = true
+  end
+  return lists.filter(self.mods, function(mod)
+    return not is_found[mod]
+  end)
+end
+
+---@param self Judge
+---@param mods Mod[]
+---@return table<Mod, boolean> left_out with all but those
+local function all_but(self, mods)
+  local left_out = sets.of_list(self.mods)
+  for _, mod in ipairs(mods) do
+    left_out[mod] = nil
+  end
   for mod in pairs(self.left_out) do
     left_out[mod] = true
   end
   return left_out
 end
 
+---A crash counts only if it happens twice.
 ---@param self Judge
----@param refusal Refusal one that there is with all the mods, and not with none
----@return Conviction
-local function bisect(self, refusal)
-  local high = lists.first_where(1, #self.mods, function(count)
-    local found = self.try({ left_out = only_first(self, count), urls = { refusal.url } }).refusals[1]
+---@param mods Mod[]
+---@param urls string[]
+---@return Report
+local function try_with(self, mods, urls)
+  local trial = { left_out = all_but(self, mods), urls = urls }
+  local report = self.try(trial)
+  while report.crashed_in do
+    local second = self.try(trial)
+    if second.crashed_in == report.crashed_in then
+      break
+    end
+    report = second
+  end
+  return report
+end
+
+---@param self Judge
+---@param refusal Refusal
+---@param mod Mod
+---@param left_out table<Mod, boolean>
+local function convict(self, refusal, mod, left_out)
+  -- Once a mod is out only on suspicion, what fails may only be missing that one.
+  local is_suspicion = refusal.may_pass or self.has_doubt or false
+  self.has_doubt = self.has_doubt or is_suspicion and not self.has_failed[mod]
+  table.insert(self.findings, { refusal = refusal, mod = mod, left_out = left_out, is_suspicion = is_suspicion })
+end
+
+---@param self Judge
+---@param refusal Refusal one that there is with all the remaining mods, and not with none
+---@param urls string[] of the trial that has shown it
+local function bisect(self, refusal, urls)
+  local function refusal_with(mods, tried)
+    return lists.filter(try_with(self, mods, tried).refusals, function(found)
+      return found.url == refusal.url
+    end)[1]
+  end
+  -- What Qt says of a file can depend on the files that it has compiled before, as it does in a circle.
+  local mods = remaining(self)
+  local alone = refusal_with(mods, { refusal.url })
+  if alone then
+    refusal, urls = alone, { refusal.url }
+  end
+  local high = lists.first_where(1, #mods, function(count)
+    local found = refusal_with(lists.slice(mods, 1, count), urls)
     if found and found.reason == refusal.reason then
       refusal = found
     end
     return found == refusal
   end)
-  local mod, left_out = self.mods[high], only_first(self, high)
-  return { url = refusal.url, cause = refusal.cause, reason = refusal.reason, mod = mod, left_out = left_out }
+  convict(self, refusal, mods[high], all_but(self, lists.slice(mods, 1, high)))
 end
 
 ---@param self Judge
 ---@param report Report
----@param ignored table<string, boolean> gets the files that fail without any mod
----@return Refusal? refusal one that the mods cause; a sure one, if there is any
----@return boolean is_complete no file is left untried
-local function next_refusal(self, report, ignored)
-  local urls, chosen = {}, nil
-  for index, refusal in ipairs(report.refusals) do
-    urls[index] = refusal.url
+---@param fails_anyway table<string, boolean> by URL, as far as it is known
+---@return Refusal[] refusals those that the mods cause; only the sure ones, if there are any
+local function caused_by_mods(self, report, fails_anyway)
+  local function is_untried(refusal)
+    return fails_anyway[refusal.url] == nil
   end
-  local plain = urls[1] and self.try({ left_out = only_first(self, 0), urls = urls }) or { refusals = {} }
-  for _, refusal in ipairs(plain.refusals) do
-    ignored[refusal.url] = true
-  end
-  if plain.crashed_in then
-    return nil, false
-  end
-  for _, refusal in ipairs(report.refusals) do
-    if not ignored[refusal.url] and (not chosen or chosen.may_pass and not refusal.may_pass) then
-      chosen = refusal
+  while lists.filter(report.refusals, is_untried)[1] do
+    local urls = lists.map(lists.filter(report.refusals, is_untried), function(refusal)
+      return refusal.url
+    end)
+    local plain = try_with(self, {}, urls)
+    for _, url in ipairs(urls) do
+      fails_anyway[url] = false
+      if url == plain.crashed_in then
+        break
+      end
+    end
+    for _, refusal in ipairs(plain.refusals) do
+      fails_anyway[refusal.url] = true
     end
   end
-  return chosen, not report.crashed_in
+  local caused = lists.filter(report.refusals, function(refusal)
+    return not fails_anyway[refusal.url]
+  end)
+  local sure = lists.filter(caused, function(refusal)
+    return not refusal.may_pass
+  end)
+  return sure[1] and sure or caused
 end
 
----@param mods Mod[]
----@param left_out table<Mod, boolean> others, which are out already; it gets those that are found
----@param urls string[]
----@param try fun(trial: Trial): Report
----@return Conviction[]
-function judging.run(mods, left_out, urls, try)
-  local self = { mods = lists.slice(mods), try = try, left_out = left_out }
-  local findings, ignored, has_doubt = {}, {}, false
-  repeat
-    local wanted = lists.filter(urls, function(url)
-      return not ignored[url]
-    end)
-    local report = try({ left_out = only_first(self, #self.mods), urls = wanted })
-    local refusal, is_complete = nil, true
-    if self.mods[1] then
-      refusal, is_complete = next_refusal(self, report, ignored)
+---Convicts the mods whose lines Qt has named, all at once. Only if it names none are the mods bisected.
+---@param self Judge
+---@param refusals Refusal[]
+---@param urls string[] of their trial
+local function find_culprits(self, refusals, urls)
+  local left_out, is_found = all_but(self, remaining(self)), {}
+  for _, refusal in ipairs(refusals) do
+    if refusal.writer == nil then
+      refusal.writer = not refusal.is_crash and self.writer_of(refusal, left_out) or false
     end
-    if refusal then
-      local finding = bisect(self, refusal)
-      -- Once a mod is out only on suspicion, what fails may only be missing that one.
-      has_doubt = has_doubt or refusal.may_pass == true
-      finding.may_pass, self.left_out[finding.mod] = has_doubt, true
-      table.insert(findings, finding)
-      self.mods = lists.filter(mods, function(mod)
-        return not left_out[mod]
+    if refusal.writer and not (left_out[refusal.writer] or is_found[refusal.writer]) then
+      is_found[refusal.writer] = true
+      convict(self, refusal, refusal.writer, left_out)
+      self.findings[#self.findings].is_by_line = not self.has_bisected[refusal.url]
+    end
+  end
+  if next(is_found) then
+    return
+  end
+  -- A mod that only shared its line with the fault is acquitted, since the fault is still there without it.
+  local refusal = refusals[1]
+  self.findings = lists.filter(self.findings, function(finding)
+    local earlier = finding.refusal
+    return not (finding.is_by_line and earlier.url == refusal.url and earlier.reason == refusal.reason)
+  end)
+  self.has_bisected[refusal.url] = true
+  bisect(self, refusal, urls)
+end
+
+---@param self Judge
+function judging.run(self)
+  local fails_anyway, wanted = {}, self.urls
+  repeat
+    local urls = lists.filter(wanted, function(url)
+      return not fails_anyway[url]
+    end)
+    local report = try_with(self, remaining(self), urls)
+    local refusals = remaining(self)[1] and caused_by_mods(self, report, fails_anyway) or {}
+    local is_done = wanted == self.urls and not report.crashed_in and not refusals[1]
+    wanted = self.urls
+    if refusals[1] then
+      find_culprits(self, refusals, urls)
+      wanted = lists.map(refusals, function(refusal)
+        return refusal.url
       end)
     end
-  until is_complete and not refusal or not self.mods[1]
-  return findings
+  until is_done or not remaining(self)[1]
 end
 
 return judging

@@ -19,21 +19,42 @@ Lines.__index = Lines
 ---@param path string
 ---@param original string
 ---@param left_out table<Mod, any>
+---@param slots_disabled? boolean
 ---@return Lines
-function Lines.of(engine, path, original, left_out)
+function Lines.of(engine, path, original, left_out, slots_disabled)
   local catalog = engine:catalog()
-  local target = Target.new(engine, Expansion.new(catalog, left_out), Source.new(path, original))
+  local target = Target.new(engine, Expansion.new(catalog, left_out, slots_disabled), Source.new(path, original))
   diagnostic.catch(interpreter.run_blocks, target, catalog:blocks(path, left_out))
   local self = { target = target, result = Source.new(path, target:text()), runs = target:all_runs(), places = {} }
   return setmetatable(self, Lines)
 end
 
 ---@param number integer
----@return Place? place of the latest code that a mod has put on that line
-function Lines:find(number)
+---@return Runs
+function Lines:runs_on(number)
   local text, start = self.result.text, assert(self.result:line(number).at)
   local ink = core.ink(text:sub(1, start - 1))
-  local on_line, latest = runs.append({}, 0, self.runs, ink, ink + core.ink(text:match("^[^\r\n]*", start))), 1
+  return runs.append({}, 0, self.runs, ink, ink + core.ink(text:match("^[^\r\n]*", start)))
+end
+
+---@param number integer
+---@return Mod? mod nil unless just one has code on that line
+function Lines:only_writer(number)
+  local on_line, writer = self:runs_on(number), nil
+  for index = 1, #on_line, runs.FIELDS do
+    local place = self.target:written_at(on_line, on_line[index])
+    if place and writer and place.source.mod ~= writer then
+      return nil
+    end
+    writer = place and place.source.mod or writer
+  end
+  return writer
+end
+
+---@param number integer
+---@return Place? place of the latest code that a mod has put on that line
+function Lines:find(number)
+  local on_line, latest = self:runs_on(number), 1
   for index = 1, #on_line, runs.FIELDS do
     if on_line[index + 1] > on_line[latest + 1] then
       latest = index

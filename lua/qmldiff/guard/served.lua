@@ -15,6 +15,7 @@ local Lines = lazy("qmldiff.guard.lines") ---@module "qmldiff.guard.lines"
 ---@field resources table<string, string> the original text of each resource that a mod affects
 ---@field on_disk table<string, string> the same for files
 ---@field is_desktop? boolean
+---@field package slotless table<string, integer> for each file that an extension has patched, how many mods there were
 ---@field package shadows table<string, string> the name of each resource's shadow
 ---@field package lines table<string, Lines>
 local Served = {}
@@ -35,6 +36,7 @@ function Served.new(engine, left_out, fill_shadow)
     fill_shadow = fill_shadow,
     resources = {},
     shadows = {},
+    slotless = {},
     on_disk = {},
     lines = {},
   }, Served)
@@ -43,7 +45,9 @@ end
 ---@param path string
 ---@param original string
 ---@param name string as the host has given it
-function Served:note(path, original, name)
+---@param slots_disabled? boolean
+function Served:note(path, original, name, slots_disabled)
+  self.slotless[path] = slots_disabled and #self.engine.mods or nil
   self.resources[path], self.shadows[path], self.lines[path] = original, name, nil
 end
 
@@ -69,9 +73,11 @@ end
 ---@param url string as Qt prints it
 ---@return string? path
 function Served.path_of(url)
-  return files.within_root((url:gsub("^%l+:", ""):gsub("%%(%x%x)", function(digits)
+  local path = url:gsub("^%l+:", ""):gsub("%%(%x%x)", function(digits)
     return string.char(tonumber(digits, 16))
-  end)))
+  end)
+  -- A mod names a file on disk by its real path, and the program may open it through a link.
+  return files.within_root(url:find("^file:") and core.real_path(path) or path)
 end
 
 ---@param offered string the names of the program's QML, one on each line
@@ -102,33 +108,67 @@ function Served:urls(offered)
   return sets.sorted(urls), sets.sorted(disk_paths)
 end
 
----Patches every file again, and has Qt read those texts from now on.
+---An extension's file gets only the mods that were there when it was patched.
+---@param path string
 ---@param left_out table<Mod, any>
----@return Batch? result nil if a text does not fit its shadow
-function Served:leave_out(left_out)
-  self.left_out:set_by_guard(left_out)
-  local texts, excluded = {}, self.left_out:of()
-  local paths = lists.filter(self.engine:catalog().paths, function(path)
-    return self:original(path)
-  end)
+---@return table<Mod, any>
+function Served:left_out_of(path, left_out)
+  if not self.slotless[path] then
+    return left_out
+  end
+  local all = sets.of_list(lists.slice(self.engine.mods, self.slotless[path] + 1))
+  for mod, omission in pairs(left_out) do
+    all[mod] = omission
+  end
+  return all
+end
+
+---@param excluded Omissions gets the mods that fail
+---@param omissions Omission[] and so does this
+---@return table<string, string> texts
+function Served:patch_all(excluded, omissions)
+  local texts, count, groups = {}, #omissions, { {} }
+  for _, path in ipairs(self.engine:catalog().paths) do
+    if self.slotless[path] then
+      table.insert(groups, { path })
+    elseif self:original(path) then
+      table.insert(groups[1], path)
+    end
+  end
   local function read(path)
     return path, assert(self:original(path))
   end
-  local result = batch.run(self.engine, { paths = paths, read = read, keep_going = true, left_out = excluded })
-  for _, omission in ipairs(result.omissions) do
-    excluded[omission.mod] = omission
+  for index, paths in ipairs(groups) do
+    self.engine.slots_disabled = index > 1
+    local left_out = self:left_out_of(paths[1] or "", excluded)
+    local result = batch.run(self.engine, { paths = paths, read = read, keep_going = true, left_out = left_out })
+    for _, omission in ipairs(result.omissions) do
+      excluded[omission.mod] = omission
+      table.insert(omissions, omission)
+    end
+    for _, output in ipairs(result.outputs) do
+      texts[output.path] = output.text
+    end
   end
+  self.engine.slots_disabled = false
+  return groups[2] and #omissions > count and self:patch_all(excluded, omissions) or texts
+end
+
+---Patches every file again, and has Qt read those texts from now on.
+---@param left_out table<Mod, any>
+---@return Omission[]? omissions the further mods that fail without those; nil if a text does not fit its shadow
+function Served:leave_out(left_out)
+  self.left_out:set_by_guard(left_out)
+  local excluded, omissions = self.left_out:of(), {}
+  local texts = self:patch_all(excluded, omissions)
   self.left_out:set_by_guard(excluded)
   self.lines = {}
-  for _, output in ipairs(result.outputs) do
-    texts[output.path] = output.text
-  end
   for path, original in pairs(self.resources) do
     if not self.fill_shadow(self.shadows[path], texts[path] or original) then
       return nil
     end
   end
-  return result
+  return omissions
 end
 
 ---Has Qt read what the host was given, as if there were no guard.
@@ -144,12 +184,15 @@ end
 ---@return Lines?
 function Served:lines_of(path, left_out)
   local original = self.engine:catalog().affects[path] and self:original(path)
-  if original and left_out then
-    return Lines.of(self.engine, path, original, left_out)
-  elseif original and not self.lines[path] then
-    self.lines[path] = Lines.of(self.engine, path, original, self.left_out:of())
+  if not original or not left_out and self.lines[path] then
+    return self.lines[path]
   end
-  return self.lines[path]
+  local excluded = self:left_out_of(path, left_out or self.left_out:of())
+  local lines = Lines.of(self.engine, path, original, excluded, self.slotless[path] ~= nil)
+  if not left_out then
+    self.lines[path] = lines
+  end
+  return lines
 end
 
 return Served

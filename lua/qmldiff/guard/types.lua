@@ -10,6 +10,8 @@
 ---@field fill_shadow fun(path: string, text: string?): boolean see src/guard/shadows.h
 ---@field fingerprint fun(text: string, seed: integer): integer
 ---@field get_variable fun(name: string): string?
+---@field home_of_user fun(): string? from the password file
+---@field change_of fun(path: string): integer, integer its time and its size; zeros if there is no such file
 local library = {}
 
 return library
