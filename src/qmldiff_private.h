@@ -11,8 +11,15 @@
 void qmldiff_private_start_desktop(const char *types_path);
 /* As qmldiff_build_change_files, but for a desktop, where a folder seldom has a hashtab. */
 void qmldiff_private_load_folder(const char *dir);
-/* Keeps the diff at that path from loading, since a file that belongs to it is faulty. */
-void qmldiff_private_refuse_diff(const char *path);
+/* Before a diff is loaded, these give it the files of its .rcc and its .qrr; `by` is one of those.
+ * The diff need not exist. If they are not sound, it does not load. */
+void qmldiff_private_bring(const char *diff, const char *by, const char *path, const char *bytes,
+                           size_t size);
+void qmldiff_private_end_bringing(const char *diff, bool is_sound);
+/* Hands Qt the files that the mods bring. It must come before the program's own resources. */
+void qmldiff_private_serve_brought(void);
+/* Whether Qt reads this resource from us, in the place of any that the program has. */
+bool qmldiff_private_serves(const char *path);
 /* As qmldiff_process_file, for a file that is no resource. */
 char *qmldiff_private_process_disk_file(const char *name, const char *contents, size_t length);
 

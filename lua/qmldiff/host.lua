@@ -17,6 +17,8 @@ local tables = require("qmldiff.hashing.tables")
 local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
 
 local Guard = lazy("qmldiff.guard") ---@module "qmldiff.guard"
+local Source = lazy("qmldiff.base.source") ---@module "qmldiff.base.source"
+local bringing = lazy("qmldiff.engine.loading.bringing") ---@module "qmldiff.engine.loading.bringing"
 local encoding = lazy("qmldiff.base.encoding") ---@module "qmldiff.base.encoding"
 local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qmldiff.engine.loading.requirements"
@@ -28,6 +30,7 @@ local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scriptin
 ---@field text string nil where the C function has none
 ---@field call lightuserdata for `library.read_file` and `library.set_result`
 ---@field brought_by? string
+---@field path string of a resource that a mod brings
 ---@field types_path? string
 ---@field is_desktop boolean
 ---@field has_loader boolean
@@ -95,6 +98,10 @@ local engine = Engine.new({
 local left_out = LeftOut.new()
 local collected, rules, guard
 local scripts, refused = {}, {}
+
+---The files of each .rcc and .qrr, by the absolute path of the diff of that name.
+---@type table<string, Request[]>
+local packed = {}
 local has_processed, has_audited = false, false
 
 ---The latest LOAD EXTERNAL of each path.
@@ -107,12 +114,29 @@ local function the_guard()
   return guard
 end
 
+---Tells `run --strict` that a mod is left out.
+local function note_absence()
+  local path = library.get_variable("QMLDIFF_RUN_LEFT_OUT") or ""
+  if path ~= "" then
+    core.create({ path = path, text = "" })
+  end
+end
+
+---@param urls? string for the next trial
+---@return Reply
+local function guard_reply(urls)
+  if not urls and next(left_out:of()) then
+    note_absence()
+  end
+  return { text = urls }
+end
+
 function host.guard_begin(request)
-  return { text = the_guard():begin(request) }
+  return guard_reply(the_guard():begin(request))
 end
 
 function host.guard_continue(request)
-  return { text = the_guard():continue(request) }
+  return guard_reply(the_guard():continue(request))
 end
 
 function host.guard_message(request)
@@ -122,6 +146,9 @@ end
 ---The request has a name if the component is the program's first.
 function host.guard_failure(request)
   the_guard():note_failure(request.text or "", request.name ~= nil)
+  if the_guard().has_convicted then
+    note_absence()
+  end
 end
 
 function host.guard_up()
@@ -134,6 +161,43 @@ end
 
 function host.refuse_diff(request)
   refused[files.absolute(request.name)] = true
+  note_absence()
+end
+
+function host.bring(request)
+  local diff = files.absolute(request.name)
+  packed[diff] = packed[diff] or {}
+  table.insert(packed[diff], request)
+end
+
+---@param loading { mod: Mod, catalog: Catalog }
+local function add_packed_files(loading)
+  for _, file in ipairs(packed[files.absolute(loading.mod.name)] or {}) do
+    local by, path = assert(file.brought_by), files.within_root(file.path)
+    local name = by:find("%.rcc$") and by .. ":" .. file.path or by
+    if path then
+      bringing.add_packed(loading.mod, loading.catalog, by, path, Source.new(name, file.text))
+    end
+  end
+end
+
+---Files that have no diff of their name are a mod by themselves.
+function host.end_bringing(request)
+  engine.add_packed_files = add_packed_files
+  if not core.entry_kind(request.name) then
+    local mod = loader.new_mod(request.name)
+    add_packed_files({ mod = mod, catalog = engine:catalog() })
+    mod.name = mod.items[1] and mod.items[1].by or mod.name
+    log_all(mod.warnings)
+    engine:add(mod)
+  end
+end
+
+function host.serve_brought()
+  if engine:catalog().brought_paths[1] then
+    the_guard():log_omissions(the_guard().served:bring(library.reserve_shadow))
+    guard_reply(nil)
+  end
 end
 
 function host.set_version(request)
@@ -203,7 +267,14 @@ local function read(request, what, beside)
   for _, item in ipairs(mod.items) do
     if item.op == "external" and not request.has_loader then
       table.insert(errors, diagnostic.new("error", item, "LOAD EXTERNAL needs a loader, and the host has set none"))
+    elseif item.op == "bring" and not request.is_desktop then
+      local message = "this host cannot add files for BRING; `qmldiff bundle` writes them as its .rcc and .qrr"
+      table.insert(errors, diagnostic.new("error", item, message))
+      break
     end
+  end
+  if errors[1] or mod.skipped == "version" then
+    note_absence()
   end
   if not errors[1] then
     mod.brought_by = externals[request.brought_by]
@@ -372,6 +443,7 @@ local function exclude_unmet(excluded)
   if catalog.has_requirements then
     requirements.drop_unmet(catalog.mods, excluded, function(omission)
       if left_out:add(omission) then
+        note_absence()
         log(("Failed to load file %s: %s"):format(omission.mod.name, diagnostic.reason(omission.problem)))
         log(omission.problem)
       end
@@ -444,6 +516,12 @@ function host.process(request)
   log_outcome(name, path, result)
   if request.keep_going then
     left_out:after(path, result, #engine.mods)
+  end
+  if result.omissions[1] then
+    note_absence()
+  end
+  if result.omissions[1] and engine:catalog().brought_paths[1] then
+    the_guard():log_omissions(the_guard().served:refresh())
   end
 end
 

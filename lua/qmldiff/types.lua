@@ -293,6 +293,7 @@
 ---@field file_kind fun(path: string): FileKind?, string through any link
 ---@field entry_kind fun(path: string): FileKind?, string of a link itself
 ---@field file_identity fun(path: string): string?, string the same for every name of one file
+---@field change_of fun(path: string): integer, integer its time, in nanoseconds, and its size; zeros if it is missing
 ---@field real_path fun(path: string): string?, string
 ---@field split_path fun(path: string): string, string the folder, which is empty for a bare name, and the name
 ---@field list fun(folder: string): string[]?, table<string, FileKind>|string, string kinds or the reason; identity

@@ -233,6 +233,39 @@ for _, major in ipairs({ 5, 6 }) do
       assert.equal("brought!\n", (start(space, "mods/a.qmd", "qrc:/New.qml")))
     end)
 
+    it(
+      "takes a mod's files away with it, whether it fails to apply or Qt refuses it, with or without the guard",
+      function()
+        local word = 'AFFECT /m.qml TRAVERSE QtObject SET value TO { part.objectName + "." } END AFFECT'
+        local space <close> = workspace({
+          ["mods/good.qmd"] = word,
+          ["mods/more.qmd"] = adding('objectName: "patched"', "/Part.qml"),
+          ["mods/own/Part.qml"] = PART:gsub("size", 'size; Component.onCompleted: console.warn("brought")'),
+        })
+        for _, case in ipairs({
+          { "", "mods", true },
+          { "AFFECT /m.qml TRAVERSE Gone END AFFECT", "mods", false },
+          { "AFFECT /m.qml TRAVERSE Gone END AFFECT", "--no-guard mods", false },
+          { adding("objectNmae: 1"), "mods", false },
+        }) do
+          space:write("mods/a.qmd", "BRING / FROM own\n" .. case[1])
+          local out, log = start(space, case[2])
+          assert.same({ "patched.\n", case[3] }, { out, log:find("brought\n") ~= nil })
+          assert.equal(case[3] and 0 or 1, space:shell(command("--strict " .. case[2])).status)
+        end
+      end
+    )
+
+    it("names the line of a fault in a brought file", function()
+      local space <close> = workspace({
+        ["mods/a.qmd"] = "BRING /Mine.qml FROM Mine.qml " .. adding("property QtObject mine: Mine { }"),
+        ["mods/Mine.qml"] = "import QtQml 2.0\nQtObject {\n    objectNmae: 1\n}\n",
+      })
+      local out, log = start(space)
+      assert.equal("new\n", out)
+      assert_has(log, "mods/Mine.qml:3:5: error: Qt refuses this")
+    end)
+
     it("runs from an edited copy, into which errors point", function()
       local space <close> = workspace({ ["edited/Part.qml"] = PART, ["edited/Mine.qml"] = PART })
       local function edited(code)

@@ -179,7 +179,9 @@ for major = 5, 6 do
       space:write("mods/a.qmd", mod("/main.qml"))
       local library = quote(Workspace.build .. "/libqmldiff-preload.so")
       assert.equal("main!\n", (space:run("QMLDIFF_MODS=mods LD_PRELOAD=" .. library .. " ./viewer qrc:/main.qml")))
-      assert.same({ "main\n", "" }, { space:run(shell("LD_PRELOAD=" .. library .. " ./viewer qrc:/main.qml")) })
+      local out, log = space:run(shell("LD_PRELOAD=" .. library .. " ./viewer qrc:/main.qml"))
+      assert.equal("main\n", out)
+      assert.matches("^[^\n]*warning: QMLDIFF_MODS[^\n]*\n$", log)
     end)
   end)
 end

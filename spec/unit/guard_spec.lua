@@ -6,7 +6,6 @@ local Served = require("qmldiff.guard.served")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 local core = require("qmldiff.core")
-local lfs = require("lfs")
 local memory = require("qmldiff.guard.memory")
 local mods = require("spec.support.mods")
 
@@ -49,9 +48,6 @@ local function start(space, diffs, options)
     end,
     fingerprint = fingerprint,
     home_of_user = function() end,
-    change_of = function(path)
-      return (options.times or {})[path] or lfs.attributes(path, "modification") or 0, lfs.attributes(path, "size") or 0
-    end,
     get_variable = function(name)
       return variables[name]
     end,
@@ -359,7 +355,11 @@ describe("the guard's memory", function()
       end
       local name = (".cache/qmldiff/guard-%016x"):format(key)
       space:write(name, Workspace.slurp("spec/formats/guard-memory-1.3.0"))
-      local run = start(space, { adding("Late { }") }, { times = { ["1.qmd"] = is_changed and math.maxinteger or 0 } })
+      local times = stub(core, "change_of", function(path)
+        return (path == "1.qmd") == is_changed and 2 or 1
+      end)
+      local run = start(space, { adding("Late { }") })
+      times:revert()
       assert.equal(is_changed, run.texts:find("Late") ~= nil)
     end
   end)

@@ -78,6 +78,15 @@ static int file_identity(lua_State *L) {
     return push_identity(L, &status);
 }
 
+static int change_of(lua_State *L) {
+    const lua_Integer nanoseconds = 1000000000;
+    struct stat status = {0};
+    (void)stat(bind_path(L, 1), &status);
+    lua_pushinteger(L, status.st_mtim.tv_sec * nanoseconds + status.st_mtim.tv_nsec);
+    lua_pushinteger(L, status.st_size);
+    return 2;
+}
+
 static int split_path(lua_State *L) {
     span path = bind_span(L, 1);
     size_t name_at = path.size;
@@ -184,6 +193,7 @@ void bind_files(lua_State *L) {
                                          {"file_kind", file_kind},
                                          {"entry_kind", entry_kind},
                                          {"file_identity", file_identity},
+                                         {"change_of", change_of},
                                          {"real_path", real_path},
                                          {"split_path", split_path},
                                          {"list", list},

@@ -40,6 +40,15 @@ bool shadows_fill(const char *path, span text) {
     return true;
 }
 
+bool shadows_have(const char *path) {
+    return find(path) != NULL;
+}
+
+bool shadows_is_filled(const char *path) {
+    const shadow *found = find(path);
+    return found && resource_u32(found->image + CHILD_COUNT_AT);
+}
+
 static shadow *new_shadow(const char *path, size_t room) {
     buffer start = {0};
     resource_start_image(&start, path);
@@ -58,10 +67,10 @@ static shadow *new_shadow(const char *path, size_t room) {
 }
 
 void shadows_reserve(const char *path, size_t size) {
-    if (find(path)) {
-        shadows_fill(path, (span){0});
+    const shadow *earlier = find(path);
+    shadows_fill(path, (span){0});
+    if (earlier && earlier->room >= size)
         return;
-    }
     /* The tablet's host holds a lock inside the other function that registers. */
     bool (*register_image)(const void *image, const qt_string *root) =
         qt_function(QT_REGISTER_IMAGE);

@@ -1,5 +1,6 @@
-/* A shadow is a resource for one patched file. It is registered before the host's copy, and the
- * first registration wins. But its root has no children, so Qt passes over it until it is filled.
+/* A shadow is a resource for one file that is patched or brought. It comes before the host's, and
+ * the first registration wins. But its root has no children, so Qt passes over it until it is
+ * filled.
  */
 #ifndef GUARD_SHADOWS_H
 #define GUARD_SHADOWS_H
@@ -11,5 +12,7 @@ void shadows_reserve(const char *path, size_t size);
 /* A text whose `at` is NULL empties it. False if there is no such shadow, or the text is too large.
  */
 bool shadows_fill(const char *path, span text);
+bool shadows_have(const char *path);
+bool shadows_is_filled(const char *path);
 
 #endif

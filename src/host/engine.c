@@ -7,7 +7,6 @@
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -139,14 +138,10 @@ static int home_of_user(lua_State *L) {
     return 1;
 }
 
-/* change_of(path), which gives the file's time in nanoseconds and its size, or two zeros */
-static int change_of(lua_State *L) {
-    const lua_Integer nanoseconds = 1000000000;
-    struct stat status = {0};
-    (void)stat(luaL_checkstring(L, 1), &status);
-    lua_pushinteger(L, status.st_mtim.tv_sec * nanoseconds + status.st_mtim.tv_nsec);
-    lua_pushinteger(L, status.st_size);
-    return 2;
+/* reserve_shadow(path, size) */
+static int reserve_shadow(lua_State *L) {
+    shadows_reserve(luaL_checkstring(L, 1), (size_t)luaL_checkinteger(L, 2));
+    return 0;
 }
 
 /* The module `qmldiff.library`: what host.lua needs of the C side. */
@@ -160,7 +155,7 @@ static int open_library(lua_State *L) {
                                          {"fingerprint", take_fingerprint},
                                          {"get_variable", get_variable},
                                          {"home_of_user", home_of_user},
-                                         {"change_of", change_of},
+                                         {"reserve_shadow", reserve_shadow},
                                          {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
@@ -183,6 +178,7 @@ static void push_request(lua_State *L, exchange *call) {
     lua_setfield(L, -2, "call");
     set_string(L, "name", request->name);
     set_string(L, "brought_by", request->brought_by);
+    set_string(L, "path", request->path);
     set_string(L, "types_path", request->types_path);
     set_flag(L, "is_desktop", request->is_desktop);
     set_flag(L, "has_loader", request->has_loader);

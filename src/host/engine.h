@@ -10,6 +10,7 @@ typedef struct {
     span text;
     span file;              /* Lua reads this through `qmldiff.library`, which spares it a copy. */
     const char *brought_by; /* The path for which the host's loader is running on this thread. */
+    const char *path;       /* Of a resource that a mod brings. */
     const char *types_path; /* Where the guard is to describe the program's types. */
     bool is_desktop, has_loader, expects_hashtab, keep_going, slots_disabled;
 } engine_request;

@@ -109,8 +109,23 @@ bool qmldiff_private_is_in_trial(void) {
     return child_is_this();
 }
 
-void qmldiff_private_refuse_diff(const char *path) {
-    call("refuse_diff", (engine_request){.name = path});
+void qmldiff_private_bring(const char *diff, const char *by, const char *path, const char *bytes,
+                           size_t size) {
+    call("bring",
+         (engine_request){.name = diff, .brought_by = by, .path = path, .text = {bytes, size}});
+}
+
+void qmldiff_private_end_bringing(const char *diff, bool is_sound) {
+    call(is_sound ? "end_bringing" : "refuse_diff", (engine_request){.name = diff});
+}
+
+void qmldiff_private_serve_brought(void) {
+    if (!is_collecting())
+        call("serve_brought", (engine_request){0});
+}
+
+bool qmldiff_private_serves(const char *path) {
+    return shadows_is_filled(path);
 }
 
 static bool is_given(const void *pointer, const char *function) {
@@ -136,6 +151,7 @@ static void hand_to_loader(const char *path) {
 static engine_reply load_diff(const char *function, const char *name, const char *text) {
     engine_lock();
     engine_request request = {.name = name, .text = text_of(text), .has_loader = external_loader};
+    request.is_desktop = settings.is_desktop;
     if (running_loader.path && pthread_equal(running_loader.thread, pthread_self()))
         request.brought_by = running_loader.path;
     engine_reply reply = engine_call(function, request);
@@ -264,7 +280,7 @@ static char *process(const char *name, const char *contents, size_t length, bool
         return NULL;
     }
     request.file = text;
-    bool has_shadow = settings.is_guarded && is_resource;
+    bool has_shadow = is_resource && (settings.is_guarded || shadows_have(name));
     if (has_shadow)
         request.text = text;
     char *patched = call("process", request).text;

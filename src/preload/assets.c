@@ -2,87 +2,54 @@
 
 #include <dirent.h>
 #include <limits.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "guard/qt.h"
-#include "preload/resources.h"
-#include "preload/session.h"
 #include "preload/whole_file.h"
 #include "qmldiff_private.h"
+#include "resource/format.h"
 #include "resource/unpack.h"
-#include "resource/writer.h"
 
 enum { SUFFIX_SIZE = sizeof ".qmd" - 1 };
 
-/* These are filled before any is read. Qt keeps the images, so they are never freed. */
-static buffer images;
-static buffer claims; /* a resource's path, then the file that brings it, each ended by a NUL */
-static atomic_bool is_registered;
-
 typedef struct {
-    const char *file, *problem;
+    const char *diff, *file, *problem;
 } reading;
 
-static const char *bringer_of(const char *path) {
-    for (size_t at = 0; at < claims.size;) {
-        const char *claimed = claims.at + at, *file = claimed + strlen(claimed) + 1;
-        if (strcmp(claimed, path) == 0)
-            return file;
-        at += strlen(claimed) + strlen(file) + 2;
-    }
-    return NULL;
-}
-
-bool assets_have(const char *path) {
-    return is_registered && bringer_of(path);
-}
-
-static void note_file(const resource_file *file, void *context) {
+static void bring_file(const resource_file *file, void *context) {
     reading *self = context;
     size_t size = 0;
     const char *problem = resource_unpacked_size(file->flags, file->stored, &size);
-    char *text = problem ? NULL : malloc(size + 1);
+    char *text = problem ? NULL : malloc(size + 1), variant[PATH_MAX];
     if (text)
         problem = resource_unpack(file->flags, file->stored, text, size);
+    const char *path = resource_variant_name(file->path, file, variant) ? variant : file->path;
+    if (text && !problem && !file->is_unreachable)
+        qmldiff_private_bring(self->diff, self->file, path, text, size);
     free(text);
     self->problem = self->problem ? self->problem : problem;
-    const char *earlier = bringer_of(file->path);
-    if (earlier && strcmp(earlier, self->file) != 0)
-        (void)fprintf(stderr, "[qmldiff]: %s: warning: %s brings %s too, and that one is taken\n",
-                      self->file, earlier, file->path);
-    size_t size_before = claims.size;
-    buffer_add(&claims, (span){file->path, strlen(file->path) + 1});
-    buffer_add(&claims, (span){self->file, strlen(self->file) + 1});
-    if (claims.failed)
-        claims.size = size_before;
 }
 
-/* Takes over the image. Returns what is wrong with it, or NULL. */
-static const char *add_image(buffer *image, const char *file) {
-    resource_blob blob;
-    reading self = {file, NULL};
-    const char *problem = "its header is wrong, or of a later version than 3";
-    if (!image->failed && resource_open_rcc(buffer_span(image), &blob))
-        problem = resource_walk(&blob, note_file, &self);
-    BUFFER_PUSH(&images, *image);
-    return problem ? problem : self.problem;
-}
-
-static bool read_rcc(const char *file) {
+static bool read_rcc(const char *file, const char *diff) {
     buffer image = {0};
-    bool is_read = whole_file_read(file, &image);
-    const char *problem = add_image(&image, file);
-    if (!is_read || problem)
+    resource_blob blob;
+    reading self = {diff, file, NULL};
+    const char *problem = "its header is wrong, or of a later version than 3";
+    if (!whole_file_read(file, &image))
+        problem = "it cannot be read";
+    else if (resource_open_rcc(buffer_span(&image), &blob))
+        problem = resource_walk(&blob, bring_file, &self);
+    buffer_free(&image);
+    problem = problem ? problem : self.problem;
+    if (problem)
         (void)fprintf(stderr, "[qmldiff]: %s: error: this .rcc file is damaged: %s\n", file,
-                      is_read ? problem : "it cannot be read");
-    return is_read && !problem;
+                      problem);
+    return !problem;
 }
 
 /* Returns what is wrong with the line, or NULL. */
-static const char *read_line(char *line, const char *list) {
+static const char *read_line(char *line, const char *list, const char *diff) {
     char *rest = NULL, path[2 * PATH_MAX];
     const char *command = strtok_r(line, " \t\r", &rest),
                *resource = strtok_r(NULL, " \t\r", &rest);
@@ -93,19 +60,16 @@ static const char *read_line(char *line, const char *list) {
         return "expected `R /resource/path file`";
     (void)snprintf(path, sizeof path, "%.*s%s", folder_end ? (int)(folder_end + 1 - list) : 0, list,
                    name);
-    buffer contents = {0}, image = {0};
-    const char *problem = "the file that this names cannot be read";
-    if (whole_file_read(path, &contents)) {
-        resource_start_image(&image, resource);
-        resource_add_u32(&image, contents.size);
-        buffer_add(&image, buffer_span(&contents));
-        problem = add_image(&image, list);
-    }
+    buffer contents = {0};
+    bool is_read = whole_file_read(path, &contents);
+    if (is_read)
+        qmldiff_private_bring(diff, path, resource, contents.size ? contents.at : "",
+                              contents.size);
     buffer_free(&contents);
-    return problem;
+    return is_read ? NULL : "the file that this names cannot be read";
 }
 
-static bool read_qrr(const char *file) {
+static bool read_qrr(const char *file, const char *diff) {
     buffer text = {0};
     const char *problem = whole_file_read(file, &text) ? NULL : "this file cannot be read";
     buffer_add(&text, (span){"", 1});
@@ -117,7 +81,7 @@ static bool read_qrr(const char *file) {
         char *end = strchr(line, '\n');
         if (end)
             *end++ = '\0';
-        problem = read_line(line, file);
+        problem = read_line(line, file, diff);
         line = end;
     }
     if (problem)
@@ -129,23 +93,24 @@ static bool read_qrr(const char *file) {
 
 /* A mod is whole or absent, so its two files are taken together. `stem` lacks a suffix. */
 static void read_pair(span stem) {
-    size_t image_count = BUFFER_COUNT(&images, buffer), claims_size = claims.size;
     char rcc[PATH_MAX], qrr[PATH_MAX], diff[PATH_MAX];
     (void)snprintf(rcc, sizeof rcc, "%.*s.rcc", (int)stem.size, stem.at);
     (void)snprintf(qrr, sizeof qrr, "%.*s.qrr", (int)stem.size, stem.at);
     (void)snprintf(diff, sizeof diff, "%.*s.qmd", (int)stem.size, stem.at);
-    if ((access(rcc, F_OK) != 0 || read_rcc(rcc)) && (access(qrr, F_OK) != 0 || read_qrr(qrr)))
-        return;
-    for (; BUFFER_COUNT(&images, buffer) > image_count; images.size -= sizeof(buffer))
-        buffer_free(BUFFER_ITEMS(&images, buffer) + BUFFER_COUNT(&images, buffer) - 1);
-    claims.size = claims_size;
-    qmldiff_private_refuse_diff(diff);
+    bool has_rcc = access(rcc, F_OK) == 0, has_qrr = access(qrr, F_OK) == 0;
+    if (has_rcc || has_qrr)
+        qmldiff_private_end_bringing(diff, (!has_rcc || read_rcc(rcc, diff)) &&
+                                               (!has_qrr || read_qrr(qrr, diff)));
+}
+
+static bool has_suffix(const char *name, span suffix) {
+    return span_ends_with((span){name, strlen(name)}, suffix);
 }
 
 static int is_asset(const struct dirent *entry) {
     const char *name = entry->d_name;
     return strncmp(name, "._", 2) != 0 &&
-           (session_has_suffix(name, ".rcc") || session_has_suffix(name, ".qrr"));
+           (has_suffix(name, SPAN(".rcc")) || has_suffix(name, SPAN(".qrr")));
 }
 
 static int by_bytes(const struct dirent **first, const struct dirent **second) {
@@ -155,7 +120,7 @@ static int by_bytes(const struct dirent **first, const struct dirent **second) {
 void assets_read(const char *path) {
     struct dirent **entries = NULL;
     int count = scandir(path, &entries, is_asset, by_bytes);
-    if (count < 0 && session_has_suffix(path, ".qmd"))
+    if (count < 0 && has_suffix(path, SPAN(".qmd")))
         read_pair((span){path, strlen(path) - SUFFIX_SIZE});
     char stem[2 * PATH_MAX], previous[2 * PATH_MAX] = "";
     for (int i = 0; i < count; i++) {
@@ -167,13 +132,4 @@ void assets_read(const char *path) {
         free(entries[i]);
     }
     free(entries);
-}
-
-void assets_register(void) {
-    static atomic_bool has_begun;
-    if (!images.size || has_begun || !qt_major_version() || atomic_exchange(&has_begun, true))
-        return;
-    for (size_t i = 0; i < BUFFER_COUNT(&images, buffer); i++)
-        resources_register_image(BUFFER_ITEMS(&images, buffer)[i].at);
-    is_registered = true;
 }

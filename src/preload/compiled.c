@@ -6,9 +6,9 @@
 #include <stdlib.h>
 
 #include "guard/qt.h"
-#include "preload/assets.h"
 #include "preload/resources.h"
 #include "preload/session.h"
+#include "qmldiff_private.h"
 
 #define REGISTER "_ZN11QQmlPrivate11qmlregisterENS_16RegistrationTypeEPv"
 #if UINTPTR_MAX > UINT32_MAX
@@ -72,7 +72,7 @@ static const unit *find_unit(const void *url) {
     if (!found)
         return NULL;
     char *path = qt_url_path(url);
-    bool is_patched = path && (resources_have_overlay(path) || assets_have(path));
+    bool is_patched = path && (resources_have_overlay(path) || qmldiff_private_serves(path));
     free(path);
     return is_patched ? NULL : without_native_code(found);
 }

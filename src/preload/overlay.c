@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "preload/assets.h"
 #include "preload/session.h"
 #include "qmldiff_private.h"
 #include "resource/unpack.h"
@@ -54,13 +53,6 @@ static void finish_path(builder *self) {
     *self = (builder){.root = self->root, .done = self->done};
 }
 
-/* As `extract` names a file for another locale. False for the default one. */
-static bool variant_name(const char *path, const resource_file *file, char name[PATH_MAX]) {
-    if (file->language <= RESOURCE_DEFAULT_LANGUAGE && !file->territory)
-        return false;
-    return snprintf(name, PATH_MAX, "%s@%u-%u", path, file->language, file->territory) < PATH_MAX;
-}
-
 static void add_folders(builder *self, const resource_file *file) {
     size_t name = 0;
     for (size_t depth = 0; depth < file->depth; depth++) {
@@ -74,7 +66,7 @@ static void add_folders(builder *self, const resource_file *file) {
 
 static char *patched_variant(const char *path, const resource_file *file, span text) {
     char variant[PATH_MAX];
-    if (!variant_name(path, file, variant)) {
+    if (!resource_variant_name(path, file, variant)) {
         session_dump(path, text);
         return session_patch_resource(path, text);
     }
@@ -129,8 +121,7 @@ static void visit(const resource_file *file, void *context) {
     builder *self = context;
     char path[PATH_MAX], variant[PATH_MAX];
     if (file->is_unreachable ||
-        snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX ||
-        assets_have(path))
+        snprintf(path, sizeof path, "%s%s", self->root, file->path) >= PATH_MAX)
         return;
     if (strcmp(path, self->path) != 0) {
         end_path(self);
@@ -138,7 +129,7 @@ static void visit(const resource_file *file, void *context) {
         self->is_wanted = session_offer(path);
         add_folders(self, file);
     }
-    if (variant_name(path, file, variant))
+    if (resource_variant_name(path, file, variant))
         self->is_wanted |= session_offer(variant);
     if (session_is_source(path))
         qmldiff_private_note_contents(file->stored.at, file->stored.size);

@@ -154,10 +154,6 @@ bool register_image(const void *image, const qt_string *root) {
     return pass_on(QT_REGISTER_IMAGE, image, root);
 }
 
-void resources_register_image(const void *image) {
-    register_image(image, qt_empty_string());
-}
-
 bool unregister_image(const void *image, const qt_string *root) {
     pass_as_images(UNREGISTER_IMAGE,
                    withdraw((identity){.address = image, .root = qt_clean_path(root)}), root);

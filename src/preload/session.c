@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "guard/qt.h"
 #include "preload/assets.h"
 #include "preload/whole_file.h"
 #include "qmldiff.h"
@@ -47,9 +48,13 @@ static char load_mods(const char *path) {
 static void start(void) {
     const char *table = getenv("QMLDIFF_HASHTAB_CREATE"), *version = getenv("QMLDIFF_RUN_VERSION");
     session.is_collecting = table && *table;
-    session.is_active = session.is_collecting || getenv("QMLDIFF_MODS");
-    if (!session.is_active)
+    const char *mods = getenv("QMLDIFF_MODS");
+    session.is_active = session.is_collecting || (mods && *mods);
+    if (!session.is_active) {
+        session_warn("QMLDIFF_MODS",
+                     "this variable names no mods, so the program starts unchanged");
         return;
+    }
     session.dump_folder = setting("QMLDIFF_RUN_DUMP");
     const char *force = getenv("QMLDIFF_RUN_FORCE");
     session.may_replace_dumped = force && *force;
@@ -73,8 +78,10 @@ bool session_enter(void) {
         return false;
     is_entered = true;
     pthread_once(&once, start);
-    is_entered = false;
-    assets_register();
+    static atomic_bool has_brought;
+    if (session.is_active && !has_brought && qt_major_version() &&
+        !atomic_exchange(&has_brought, true))
+        qmldiff_private_serve_brought();
     is_entered = session.is_active;
     return is_entered;
 }

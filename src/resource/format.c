@@ -1,5 +1,8 @@
 #include "resource/format.h"
 
+#include <limits.h>
+#include <stdio.h>
+
 enum { RCC_HEADER_SIZE = 20 };
 enum { HIGH_HALF = 0xD800, LOW_HALF = 0xDC00, PAST_HALVES = 0xE000 };
 
@@ -126,4 +129,10 @@ const char *resource_walk(const resource_blob *blob,
     const char *problem = walk_node(&self, 0, 0);
     buffer_free(&self.path);
     return problem;
+}
+
+bool resource_variant_name(const char *path, const resource_file *file, char *name) {
+    if (file->language <= RESOURCE_DEFAULT_LANGUAGE && !file->territory)
+        return false;
+    return snprintf(name, PATH_MAX, "%s@%u-%u", path, file->language, file->territory) < PATH_MAX;
 }

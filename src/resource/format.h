@@ -7,7 +7,7 @@
 
 #include "text/buffer.h"
 
-enum { RESOURCE_NEWEST_VERSION = 3 };
+enum { RESOURCE_NEWEST_VERSION = 3, RESOURCE_DEFAULT_LANGUAGE = 1 };
 enum { RESOURCE_ZLIB = 1, RESOURCE_FOLDER = 2, RESOURCE_ZSTD = 4 };
 enum { RESOURCE_OLD_NODE_SIZE = 14, RESOURCE_NODE_SIZE = 22, RESOURCE_NAME_HEADER = 6 };
 enum { RESOURCE_DEEPEST = 64, RESOURCE_LONGEST_PATH = 4000, RESOURCE_MOST_NODES = 100000 };
@@ -46,6 +46,9 @@ size_t resource_node_size(uint32_t version);
 bool resource_open_rcc(span image, resource_blob *blob);
 /* Adds a UTF-16 unit as UTF-8. `*high` keeps the first half of a pair, and starts at 0. */
 void resource_add_unit(buffer *out, unsigned unit, unsigned *high);
+
+/* As `extract` names a file for another locale, in PATH_MAX bytes. False for the default one. */
+bool resource_variant_name(const char *path, const resource_file *file, char *name);
 
 /* Visits each file; the locale variants of a path follow each other. Returns what is wrong with the
  * blob, or NULL. */

@@ -1,5 +1,7 @@
 #include "resource/writer.h"
 
+#include <stdlib.h>
+
 #include "text/chars.h"
 
 enum { FIRST_OF_TWO_UNITS = 0x10000, HIGH_HALF = 0xD800, LOW_HALF = 0xDC00, HALF_BITS = 10 };
@@ -70,17 +72,31 @@ static void add_name(buffer *names, span name) {
         add_u16(names, units[i]);
 }
 
+/* Gives the size of the path without any locale, which `*locale` then has. */
+static size_t without_locale(const char *path, uint32_t *locale) {
+    const char *mark = strrchr(path, '@');
+    char *dash = NULL, *end = NULL;
+    unsigned long language = mark ? strtoul(mark + 1, &dash, 10) : 0;
+    unsigned long territory = language && *dash == '-' ? strtoul(dash + 1, &end, 10) : 0;
+    if (!end || *end || end == dash + 1)
+        return strlen(path);
+    *locale = (uint32_t)(territory << 16 | language);
+    return (size_t)(mark - path);
+}
+
 void resource_start_image(buffer *out, const char *path) {
+    uint32_t locale = RESOURCE_DEFAULT_LANGUAGE;
+    const char *end = path + without_locale(path, &locale);
     buffer tree = {0}, names = {0};
     size_t name = 0, depth = 0;
     for (path += strspn(path, "/"); *path; path += strspn(path, "/")) {
         resource_add_node(&tree, (resource_node){name, RESOURCE_FOLDER, 1, ++depth});
         span part = {path, strcspn(path, "/")};
         name = names.size;
-        add_name(&names, part);
+        add_name(&names, path + part.size > end ? span_between(path, end) : part);
         path += part.size;
     }
-    resource_add_node(&tree, (resource_node){name, 0, RESOURCE_DEFAULT_LANGUAGE, 0});
+    resource_add_node(&tree, (resource_node){name, 0, locale, 0});
     size_t names_at = RESOURCE_HEADER_SIZE + tree.size;
     resource_add_header(out, names_at + names.size, names_at);
     buffer_add(out, buffer_span(&tree));

@@ -4,7 +4,7 @@
 
 #include "resource/format.h"
 
-enum { RESOURCE_WRITTEN_VERSION = 2, RESOURCE_HEADER_SIZE = 20, RESOURCE_DEFAULT_LANGUAGE = 1 };
+enum { RESOURCE_WRITTEN_VERSION = 2, RESOURCE_HEADER_SIZE = 20 };
 
 typedef struct {
     size_t name;
@@ -21,7 +21,8 @@ void resource_add_u32(buffer *out, size_t number);
 void resource_add_node(buffer *out, resource_node node);
 /* The tree follows the header. */
 void resource_add_header(buffer *out, size_t data_at, size_t names_at);
-/* All of an image with one file, up to that file's size and contents, which are to follow. */
+/* All of an image with one file, up to that file's size and contents, which are to follow.
+ * The path may end in a locale, as in `a.qml@94-0`. */
 void resource_start_image(buffer *out, const char *path);
 
 #endif

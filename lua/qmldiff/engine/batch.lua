@@ -17,7 +17,7 @@ local batch = {}
 ---@alias Omissions table<Mod, Omission>
 
 ---@class BatchOptions
----@field paths? string[] the default is every affected file
+---@field paths? string[] the default is every file that a mod affects or brings
 ---@field read fun(path: string, place: Place): string, Contents with the file's name for messages
 ---@field deliver? fun(path: string, result: Contents) takes each at once; with `keep_going`, perhaps too soon
 ---@field keep_going? boolean
@@ -52,10 +52,16 @@ end
 ---@return Patch
 local function patch_file(engine, options, path, dropped)
   local first = engine:catalog():blocks(path, dropped)[1]
-  if not first then
-    return { applied = 0, warnings = {} }
+  local brought = engine:catalog():brought(path, dropped)
+  local name, contents
+  if brought then
+    name, contents = brought.file.name, brought.file.text
+  elseif first then
+    name, contents = diagnostic.catch(options.read, path, first)
   end
-  local name, contents = diagnostic.catch(options.read, path, first)
+  if not first then
+    return { name = name, text = contents, applied = 0, warnings = {} }
+  end
   local patch
   if name then
     patch = engine:patch(path, name, contents, dropped, options.deliver)
@@ -143,7 +149,7 @@ end
 ---@param options BatchOptions
 ---@return Batch
 function batch.run(engine, options)
-  local paths, patches, dropped = options.paths or engine:catalog().paths, {}, {}
+  local paths, patches, dropped = options.paths or engine:catalog():all_paths(), {}, {}
   local result = { outputs = {}, diagnostics = {}, infos = {}, omissions = {}, failed = false }
   for mod, omission in pairs(options.left_out or {}) do
     dropped[mod] = omission

@@ -33,6 +33,7 @@ local load_order = lazy("qmldiff.engine.load_order") ---@module "qmldiff.engine.
 ---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's
+---@field add_packed_files? fun(loading: Loading) gives a mod the files of the .rcc and the .qrr beside it
 ---@field pipes? boolean a top-level diff may be a pipe
 
 ---@class Engine: EngineOptions

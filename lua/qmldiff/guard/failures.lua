@@ -21,6 +21,7 @@ local function convict(guard, mod, place, cause)
     return
   end
   guard.verdicts:set(mod, "failed", place, cause)
+  guard.has_convicted = true
   guard.memory.judged, guard.memory.starts.is_explained = "", guard.memory.starts.open and true
   local outcome = guard:save() and "Start the program again, and %s will be left out."
     or "Remove %s: the guard has no cache to note this in."
@@ -41,8 +42,8 @@ local function confirm_suspicion(guard, traced)
       table.insert(alike, mod)
     end
   end
-  for _, mod in ipairs(is_foretold and alike or {}) do
-    if verdicts[mod].kind == "suspect" then
+  for _, mod in ipairs(alike) do
+    if is_foretold and verdicts[mod].kind == "suspect" then
       convict(guard, mod, verdicts[mod].place, verdicts[mod].cause)
     end
   end
@@ -105,8 +106,8 @@ function failures.note(guard, errors, is_first)
   end
   guard.has_failed = true
   -- A second failure in a row costs every suspect, so that each lack does not cost a start of its own.
-  for mod, verdict in pairs(kept.starts.failures > 0 and guard.verdicts:all() or {}) do
-    if verdict.kind == "suspect" and kept.starts.is_explained then
+  for mod, verdict in pairs(guard.verdicts:all()) do
+    if verdict.kind == "suspect" and kept.starts.failures > 0 and kept.starts.is_explained then
       convict(guard, mod, verdict.place, verdict.cause)
     end
   end

@@ -29,6 +29,7 @@ local failures = lazy("qmldiff.guard.failures") ---@module "qmldiff.guard.failur
 ---@field import_paths string[]
 ---@field stage? Stage of this start; nil if it is not counted
 ---@field has_failed? boolean its first component has
+---@field has_convicted? boolean Qt has failed on a mod in this start
 ---@field types_path? string until they are written
 ---@field package trials Trials
 ---@field package inputs string[] the texts that the trials read, other than in folders
@@ -77,12 +78,15 @@ end
 ---@return string[]
 function Guard:folders_of(mods)
   local edited, folders = self.library.get_variable("QMLDIFF_RUN_EDITED") or "", {}
-  for _, mod in ipairs(edited == "" and mods or {}) do
+  if edited ~= "" then
+    return { edited }
+  end
+  for _, mod in ipairs(mods) do
     if next(mod.files) or core.file_kind(mod.name) then
-      folders[core.real_path(files.split(mod.name) .. "/.") or core.real_path(".") or ""] = true
+      folders[files.absolute((files.split(mod.name)))] = true
     end
   end
-  return edited == "" and sets.sorted(folders) or { edited }
+  return sets.sorted(folders)
 end
 
 ---Reads the memory, less what no longer holds.
@@ -132,6 +136,11 @@ function Guard:enforce()
   if not omissions then
     return self:step_aside("a file has grown too much for the room that was kept for it")
   end
+  self:log_omissions(omissions)
+end
+
+---@param omissions Omission[] of the mods that have failed while all files were patched together
+function Guard:log_omissions(omissions)
   for _, failure in ipairs(omissions) do
     local reason = diagnostic.reason(failure.problem)
     self.log(("Error while processing file tree: (On behalf of '%s'): %s"):format(failure.mod.name, reason))

@@ -10,6 +10,7 @@ local runs = require("qmldiff.engine.expanding.runs")
 ---@class Lines
 ---@field target Target with the mods applied
 ---@field result Source
+---@field brought? Source the file as a mod brings it
 ---@field package runs Runs
 ---@field package places table<integer, Place|false>
 local Lines = {}
@@ -48,7 +49,7 @@ function Lines:only_writer(number)
     end
     writer = place and place.source.mod or writer
   end
-  return writer
+  return writer or self.brought and self.brought.mod
 end
 
 ---@param number integer
@@ -60,7 +61,8 @@ function Lines:find(number)
       latest = index
     end
   end
-  return (self.target:written_at(on_line, on_line[latest] or 0))
+  local place = self.target:written_at(on_line, on_line[latest] or 0)
+  return place or self.brought and self.brought:line(self:nearest_in(self.brought, number))
 end
 
 ---@param number integer

@@ -115,8 +115,8 @@ end
 ---@param text string
 ---@return { mod: string, place: string, cause: string }[] failures of real starts
 function memory.failures_in_version_1(text)
-  local failures = {}
-  for _, row in ipairs(text:find("^qmldiff guard 1 ") and rows_of(text) or {}) do
+  local failures, rows = {}, text:find("^qmldiff guard 1 ") and rows_of(text)
+  for _, row in ipairs(rows or {}) do
     if (row[1] == "failing" or row[1] == "failed") and row[4] then
       table.insert(failures, { mod = row[2], place = row[3], cause = row[4] })
     end

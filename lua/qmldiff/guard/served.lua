@@ -1,6 +1,7 @@
--- The files that the host has been given, and how they are taken back when a mod is left out.
+-- The files that the host has been given and those that mods bring, and how they are taken back when a mod is left out.
 local batch = require("qmldiff.engine.batch")
 local core = require("qmldiff.core")
+local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local lazy = require("qmldiff.base.lazy")
 local lists = require("qmldiff.base.lists")
@@ -17,6 +18,7 @@ local Lines = lazy("qmldiff.guard.lines") ---@module "qmldiff.guard.lines"
 ---@field is_desktop? boolean
 ---@field package slotless table<string, integer> for each file that an extension has patched, how many mods there were
 ---@field package shadows table<string, string> the name of each resource's shadow
+---@field package by_guard? table<Mod, any> the mods that the guard has left out of the shadows
 ---@field package lines table<string, Lines>
 local Served = {}
 Served.__index = Served
@@ -128,15 +130,17 @@ end
 ---@return table<string, string> texts
 function Served:patch_all(excluded, omissions)
   local texts, count, groups = {}, #omissions, { {} }
-  for _, path in ipairs(self.engine:catalog().paths) do
+  local catalog = self.engine:catalog()
+  for _, path in ipairs(catalog:all_paths()) do
     if self.slotless[path] then
       table.insert(groups, { path })
-    elseif self:original(path) then
+    elseif catalog:brought(path, excluded) or self:original(path) then
       table.insert(groups[1], path)
     end
   end
-  local function read(path)
-    return path, assert(self:original(path))
+  local function read(path, place)
+    return path,
+      diagnostic.raise_unless(place, self:original(path), ("the mod that brings %s is left out"):format(path))
   end
   for index, paths in ipairs(groups) do
     self.engine.slots_disabled = index > 1
@@ -158,21 +162,52 @@ end
 ---@param left_out table<Mod, any>
 ---@return Omission[]? omissions the further mods that fail without those; nil if a text does not fit its shadow
 function Served:leave_out(left_out)
+  self.by_guard = left_out
   self.left_out:set_by_guard(left_out)
   local excluded, omissions = self.left_out:of(), {}
   local texts = self:patch_all(excluded, omissions)
   self.left_out:set_by_guard(excluded)
   self.lines = {}
-  for path, original in pairs(self.resources) do
-    if not self.fill_shadow(self.shadows[path], texts[path] or original) then
+  for path, name in pairs(self.shadows) do
+    if not self.fill_shadow(name, texts[path] or self.resources[path]) then
       return nil
     end
   end
   return omissions
 end
 
+---Takes back the files of the mods that have failed since.
+---@return Omission[]
+function Served:refresh()
+  return self:leave_out(self.by_guard or {}) or {}
+end
+
+---Has Qt read the files that the mods bring. They come before the program's own, which they may replace.
+---@param reserve_shadow fun(path: string, size: integer)
+---@return Omission[]
+function Served:bring(reserve_shadow)
+  local catalog = self.engine:catalog()
+  local paths = sets.sorted(catalog.brings)
+  -- Backwards, a file for one locale comes before the default one, which would hide it.
+  for index = #paths, 1, -1 do
+    local size = 0
+    for _, item in ipairs(catalog.brings[paths[index]]) do
+      size = math.max(size, #item.file.text)
+    end
+    reserve_shadow(paths[index], size)
+    self.shadows[paths[index]] = paths[index]
+  end
+  local omissions = self:refresh()
+  self.by_guard = nil
+  return omissions
+end
+
 ---Has Qt read what the host was given, as if there were no guard.
 function Served:restore()
+  if self.by_guard and self.engine:catalog().brought_paths[1] then
+    self:leave_out({})
+  end
+  self.by_guard = nil
   self.left_out:set_by_guard({})
   for path in pairs(self.resources) do
     self.fill_shadow(self.shadows[path], nil)
@@ -183,12 +218,15 @@ end
 ---@param left_out? table<Mod, any> the default is those that are left out now
 ---@return Lines?
 function Served:lines_of(path, left_out)
-  local original = self.engine:catalog().affects[path] and self:original(path)
+  local catalog = self.engine:catalog()
+  local brought = catalog:brought(path, left_out or self.left_out:of())
+  local original = brought and brought.file.text or catalog.affects[path] and self:original(path)
   if not original or not left_out and self.lines[path] then
     return self.lines[path]
   end
   local excluded = self:left_out_of(path, left_out or self.left_out:of())
   local lines = Lines.of(self.engine, path, original, excluded, self.slotless[path] ~= nil)
+  lines.brought = brought and brought.file
   if not left_out then
     self.lines[path] = lines
   end

@@ -49,7 +49,7 @@ function Stamps:of_folders(folders, suffixes)
   for _, folder in ipairs(folders) do
     for _, name in ipairs(core.list(folder) or {}) do
       if suffixes[name:match("[^.]*$")] then
-        table.insert(texts, ("%s/%s %d %d"):format(folder, name, self.library.change_of(files.join(folder, name))))
+        table.insert(texts, ("%s/%s %d %d"):format(folder, name, core.change_of(files.join(folder, name))))
       end
     end
   end
@@ -64,8 +64,8 @@ end
 function Stamps.imported_folders(texts, import_paths)
   local folders = {}
   for path, text in pairs(texts) do
-    local document <close> = core.parse(text)
-    for _, node in ipairs(document and document:root():members() or {}) do
+    local document <close> = core.parse(text) or assert(core.parse("Empty { }"))
+    for _, node in ipairs(document:root():members()) do
       local words = node:kind() == "import" and core.script_tokens(node:text()) or {}
       if words[2] and words[2].kind == "string" then
         folders[files.join(files.split(path), words[2].word:sub(2, -2))] = true

@@ -49,8 +49,7 @@ function Tracing:read(line, left_out)
   local lines = self.served:lines_of(path, left_out)
   local place = lines and lines:place_of(number)
   local traced = { path = path, number = number, reason = reason, lines = lines, place = place, shown = place }
-  -- A file that no mod patches may be one that the edited copy has added.
-  local text = self.edited ~= "" and (place or not lines) and core.read_file(self.edited .. path)
+  local text = self.edited ~= "" and place and core.read_file(self.edited .. path)
   if text then
     local source = Source.new(self.edited .. path, text)
     traced.shown = source:line(lines and lines:nearest_in(source, number) or number)
@@ -76,35 +75,39 @@ function Tracing:place_in(mod, cause, left_out)
   return Tracing.worded(place or mod.items[1])
 end
 
+---@param lines Lines of a QML file
+---@param type string
+---@param reason string Qt's, which names the property
+---@param places Place[] gets the statement behind each object of that type which lacks the property
+local function find_omitters(lines, type, reason, places)
+  local target = lines.target
+  target.statement = nil
+  for _, object in ipairs(target:root():descendants()) do
+    local function sets_it()
+      for word in reason:gmatch("[%w_]+") do
+        if object:is_attached() and bindings.find(object, word) then
+          return true
+        end
+      end
+      return false
+    end
+    if type_names.is(object, type) and not sets_it() then
+      local maker = target:written_at(object:origins(), 0) or lines.brought and lines:place_of(object:line())
+      table.insert(places, maker or culprits.of_change(target, sets_it))
+    end
+  end
+end
+
 ---Qt reports a required property that has no value where it is declared. The fault lies with whoever has made an
 ---object of that type without the value, or has taken the value away.
 ---@param traced Traced
 ---@return Place[]
 function Tracing:omitters(traced)
-  local type, places = traced.path:match("([^/]*)%.qml$"), {}
-  local is_named = {}
-  for word in traced.reason:gmatch("[%w_]+") do
-    is_named[word] = true
-  end
-  for _, path in ipairs(self.served.engine:catalog().paths) do
-    local lines = self.served:lines_of(path)
-    local target = lines and lines.target.document and lines.target
-    for _, object in ipairs(target and target:root():descendants() or {}) do
-      if type_names.is(object, type) then
-        local function sets_it()
-          for word in pairs(is_named) do
-            if object:is_attached() and bindings.find(object, word) then
-              return true
-            end
-          end
-          return false
-        end
-        target.statement = nil
-        local maker = target:written_at(object:origins(), 0)
-        if not sets_it() then
-          places[#places + 1] = maker or culprits.of_change(target, sets_it)
-        end
-      end
+  local places = {}
+  for _, path in ipairs(self.served.engine:catalog():all_paths()) do
+    local lines = path:sub(-4) == ".qml" and self.served:lines_of(path)
+    if lines then
+      diagnostic.catch(find_omitters, lines, traced.path:match("([^/]*)%.qml$"), traced.reason, places)
     end
   end
   return places

@@ -39,7 +39,7 @@ end
 ---Notes the folders that Qt may have read, so that a change in one brings new trials.
 function Trials:note_folders()
   local guard, texts = self.guard, {}
-  for _, path in ipairs(guard.served.engine:catalog().paths) do
+  for _, path in ipairs(guard.served.engine:catalog():all_paths()) do
     local lines = path:sub(-4) == ".qml" and guard.served:lines_of(path, self.left_out)
     texts[path] = lines and lines.result.text or nil
   end
@@ -49,8 +49,10 @@ end
 ---@param is_complete boolean
 function Trials:conclude(is_complete)
   local guard, verdicts, tracing = self.guard, self.guard.verdicts, self.guard:tracing()
-  for _, mod in ipairs(is_complete and self.mods or {}) do
-    verdicts:set(mod, nil)
+  if is_complete then
+    for _, mod in ipairs(self.mods) do
+      verdicts:set(mod, nil)
+    end
   end
   for _, finding in ipairs(self.findings) do
     local cause, earlier = finding.refusal.cause, self.earlier[finding.mod]

@@ -11,7 +11,7 @@
 ---@field fingerprint fun(text: string, seed: integer): integer
 ---@field get_variable fun(name: string): string?
 ---@field home_of_user fun(): string? from the password file
----@field change_of fun(path: string): integer, integer its time and its size; zeros if there is no such file
+---@field reserve_shadow fun(path: string, size: integer)
 local library = {}
 
 return library

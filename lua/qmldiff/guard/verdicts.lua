@@ -92,13 +92,14 @@ function Verdicts:take_over_version_1(mods, executable, library)
     return mod.name:match("[^/]*$")
   end)
   local path = memory.path(library, self.stamps:of_texts(lists.append(names, { executable })))
-  for _, failure in ipairs(memory.failures_in_version_1(path and core.read_file(path) or "")) do
+  local text = path and core.read_file(path) or ""
+  for _, failure in ipairs(memory.failures_in_version_1(text)) do
     for _, mod in ipairs(self.mods) do
       local latest = 0
       for _, source in ipairs(mod.sources) do
-        latest = math.max(latest, (library.change_of(source.name)))
+        latest = math.max(latest, (core.change_of(source.name)))
       end
-      if mod.name == failure.mod and latest <= library.change_of(assert(path)) then
+      if mod.name == failure.mod and latest <= core.change_of(assert(path)) then
         self:set(mod, "failed", failure.place, failure.cause)
       end
     end

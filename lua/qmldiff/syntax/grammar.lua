@@ -133,6 +133,7 @@ local OPERANDS = {
   index = function() return field("index", tokens.word + expected("a position")) end,
   target = function() return path("target") end,
   file = function() return path("file") end,
+  own_file = function() return field("own_file", tokens.text + expected("a path", { operand = "file" })) end,
   -- Without a path after it, LUA is itself the path of a LOAD.
   script = function() return operand_at * field("path", tokens.text) end,
   version = function() return operand_at * field("name", tokens.text + expected("a version")) end,

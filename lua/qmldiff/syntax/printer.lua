@@ -140,6 +140,7 @@ end
 ---@field new_name? string
 ---@field index? integer
 ---@field path? string
+---@field own_file? string
 ---@field text? string
 ---@field words? string[]
 ---@field pin? string
@@ -156,6 +157,7 @@ local OPERANDS = {
   new_name = function(statement) return printer.word(statement.new_name) end,
   index = function(statement) return tostring(statement.index) end,
   target = function(statement) return printer.word(statement.path) end,
+  own_file = function(statement) return printer.word(statement.own_file) end,
   text = function(statement) return printer.quoted(statement.text, "`") end,
   import = function(statement) return table.concat(statement.words, " ") end,
 }

@@ -10,6 +10,9 @@ local statements = {}
 ---@field path string
 ---@field name string
 ---@field new_name string
+---@field own_file string what a BRING takes, relative to its diff
+---@field file? Source that file, in one of a mod's items
+---@field by? string the .rcc or .qrr that such an item comes from, if no statement has made it
 ---@field index string an argument's position
 ---@field tree Tree
 ---@field before? boolean
@@ -161,6 +164,8 @@ local ROWS = {
     cursor = "sets" },
   { op = "require", words = "REQUIRE", rest = "<file>", within = "file", destroys = "nothing",
     help = "Fails unless that mod is loaded, and works." },
+  { op = "bring", words = "BRING", rest = "<target> FROM <own_file>", within = "file", destroys = "nothing",
+    help = "Adds a file or a folder of the mod's own to the program's resources." },
   { op = "slot", words = "SLOT", rest = "<slot>", within = "file", in_original = true, destroys = "nothing",
     holds = "slot", ends = "SLOT AFFECT TEMPLATE", help = "Adds code to a slot, which any mod may read." },
   { op = "template", words = "TEMPLATE", rest = "<name> [EXTENDS <parent>] [DEFAULTS <defaults>] <block>",

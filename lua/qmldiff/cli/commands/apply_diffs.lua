@@ -134,8 +134,8 @@ end
 ---@param root Root
 local function print_differences(result, root)
   for _, file in ipairs(result.outputs) do
-    local _, original = root:read(file.path)
-    console.write(unified.write(file.path, original, file.text))
+    local _, original = root:contents(file.path)
+    console.write(unified.write(file.path, original or "", file.text))
   end
 end
 
@@ -226,7 +226,8 @@ local function apply(arguments, paths, warnings)
   -- Reading the first files while later diffs load saves the start-up workload 3% of its time.
   local mods, dropped = load_diffs(engine, paths, arguments, say, function()
     local affected = engine:catalog().paths
-    if #affected >= FILES_WORTH_A_THREAD then
+    -- The thread hands files over in order, and a brought file takes the place of one.
+    if #affected >= FILES_WORTH_A_THREAD and not engine:catalog().brought_paths[1] then
       expect(affected)
     end
   end)

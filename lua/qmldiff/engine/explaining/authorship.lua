@@ -99,8 +99,9 @@ function authorship.check_binding(target, old, new, first_origin)
   end
   local operator = old.text:match("^[&|?+*]*", whole.operator_at)
   local is_chain = IS_ASSOCIATIVE[operator] and core.compact(new.text:sub(1, from - 1)):sub(-#operator) == operator
-  for _, operand in pairs(is_chain and operands or {}) do
-    if operand.precedence == whole.precedence and core.ink(new.text:sub(1, operand.stop - 1)) == start + size then
+  for _, operand in pairs(operands) do
+    local ends_with_old_value = core.ink(new.text:sub(1, operand.stop - 1)) == start + size
+    if is_chain and ends_with_old_value and operand.precedence == whole.precedence then
       return
     end
   end

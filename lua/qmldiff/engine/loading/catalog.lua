@@ -1,5 +1,6 @@
 -- What the loaded mods define, gathered by name and in load order.
 local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
 local lazy = require("qmldiff.base.lazy")
 local limits = require("qmldiff.base.limits")
 
@@ -9,6 +10,8 @@ local walk = lazy("qmldiff.syntax.walk") ---@module "qmldiff.syntax.walk"
 ---@field mods Mod[]
 ---@field paths string[] the affected files, in order of first AFFECT
 ---@field affects table<string, Statement[]>
+---@field brought_paths string[]
+---@field brings table<string, Statement[]> the items of the mods that bring each of those
 ---@field has_requirements? boolean
 ---@field has_tests_of_mods? boolean some mod has a DIFF or a SLOT test
 ---@field slot_names string[]
@@ -20,10 +23,9 @@ Catalog.__index = Catalog
 
 ---@return Catalog
 function Catalog.new()
-  return setmetatable(
-    { mods = {}, paths = {}, affects = {}, slot_names = {}, slots = {}, templates = {}, files = {} },
-    Catalog
-  )
+  local self = { mods = {}, paths = {}, affects = {}, slot_names = {}, slots = {}, templates = {}, files = {} }
+  self.brought_paths, self.brings = {}, {}
+  return setmetatable(self, Catalog)
 end
 
 ---@param lists table<string, Statement[]>
@@ -53,6 +55,8 @@ function Catalog:add(mod, brought)
       file_under(self.slots, self.slot_names, item.name, item)
     elseif item.op == "template" then
       self.templates[item.name] = item
+    elseif item.op == "bring" then
+      file_under(self.brings, self.brought_paths, item.path, item)
     elseif item.op == "external" then
       for _, other in ipairs(brought[item] or {}) do
         self:add(other, brought)
@@ -104,6 +108,43 @@ end
 ---@return Statement[]
 function Catalog:blocks(path, dropped)
   return Catalog.without(self.affects[path], dropped)
+end
+
+---Of several mods that bring one file, the first has its way. Packed files count in the order of their names, as on the
+---tablet, whether they have a diff or not.
+---@param later Statement
+---@param earlier Statement
+---@return boolean
+function Catalog.outranks(later, earlier)
+  return later.by ~= nil
+    and earlier.by ~= nil
+    and files.split(later.by) == files.split(earlier.by)
+    and later.by < earlier.by
+end
+
+---@param path string
+---@param dropped? table<Mod, any>
+---@return Statement? item
+function Catalog:brought(path, dropped)
+  if not self.brings[path] then
+    return nil
+  end
+  local taken
+  for _, item in ipairs(Catalog.without(self.brings[path], dropped)) do
+    taken = (not taken or Catalog.outranks(item, taken)) and item or taken
+  end
+  return taken
+end
+
+---@return string[] paths those that mods affect, and then those that they only bring
+function Catalog:all_paths()
+  local paths = table.move(self.paths, 1, #self.paths, 1, {})
+  for _, path in ipairs(self.brought_paths) do
+    if not self.affects[path] then
+      table.insert(paths, path)
+    end
+  end
+  return paths
 end
 
 ---The slots that are filled and never read, as warnings, and any cycle among those, as an error.

@@ -10,6 +10,7 @@ local lists = require("qmldiff.base.lists")
 local tokens = require("qmldiff.syntax.tokens")
 
 local branches = lazy("qmldiff.engine.loading.branches") ---@module "qmldiff.engine.loading.branches"
+local bringing = lazy("qmldiff.engine.loading.bringing") ---@module "qmldiff.engine.loading.bringing"
 local causes = lazy("qmldiff.base.causes") ---@module "qmldiff.base.causes"
 local code_files = lazy("qmldiff.engine.loading.code_files") ---@module "qmldiff.engine.loading.code_files"
 local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module "qmldiff.engine.loading.missing_hashes"
@@ -19,7 +20,7 @@ local version_pattern = lazy("qmldiff.base.version_pattern") ---@module "qmldiff
 ---@class Mod
 ---@field name string
 ---@field link_target? string if that name is a symbolic link
----@field items Statement[] its AFFECT, SLOT, TEMPLATE and LOAD EXTERNAL statements, in load order
+---@field items Statement[] its AFFECT, SLOT, TEMPLATE and LOAD EXTERNAL statements and its own files, in load order
 ---@field files table<string, Source> each file that it read, by identity
 ---@field sources Source[] its diffs, in the order of reading
 ---@field other_versions string[] the names of its files that were skipped for their VERSION
@@ -100,17 +101,14 @@ end
 ---@param statement Statement
 ---@return string
 local function resolve_path(loading, statement)
+  local path, word = statement.own_file or statement.path, statement.op == "bring" and "BRING" or "LOAD"
   if loading.from_memory then
-    diagnostic.raise(statement, "a diff that is loaded from memory cannot use LOAD or FILE")
-  elseif statement.path:sub(1, 1) == "/" then
-    diagnostic.raise(
-      statement,
-      (statement.op and "LOAD" or "FILE")
-        .. " takes a path relative to its diff, not the absolute path "
-        .. statement.path
-    )
+    diagnostic.raise(statement, "a diff that is loaded from memory cannot use LOAD, BRING or FILE")
+  elseif path:sub(1, 1) == "/" then
+    local message = "%s takes a path relative to its diff, not the absolute path %s"
+    diagnostic.raise(statement, message:format(statement.op and word or "FILE", path))
   end
-  return files.beside(statement.source, statement.path)
+  return files.beside(statement.source, path)
 end
 
 local read_file
@@ -167,6 +165,12 @@ local function read_code_file(loading, block, parser)
   end
   loading.mod.files["code" .. (core.file_identity(path) or path)] = file
   code_files.fill(block, file, parser)
+end
+
+function STATEMENTS.bring(loading, statement)
+  if not statement.own_file:find(tokens.UNRESOLVED, 1, true) then
+    bringing.read(loading, statement, resolve_path(loading, statement))
+  end
 end
 
 function STATEMENTS.external(loading, statement)
@@ -253,7 +257,7 @@ local function read_source(loading, source, identity)
   table.insert(mod.sources, source)
   local versioned = outer and outer.versioned or parser.list[1]
   diff.finish(parser)
-  if not parser.list[1] and not parser.problems[1] and source.text ~= loader.NO_EDITS then
+  if not parser.list[1] and not parser.problems[1] and source.text:sub(1, #loader.NO_EDITS) ~= loader.NO_EDITS then
     warn(loading, { source = source }, "this diff is empty: it has no statement")
   end
   source.statements, source.branches = parser.list, parser.branches
@@ -359,6 +363,9 @@ function loader.read(engine, catalog, name, text)
     elseif engine.hashtab and engine.hashtab:has_bare_keys() then
       warn(loading, statement, "this LOAD is not followed, since the hashtab has no text for its path")
     end
+  end
+  if engine.add_packed_files and not (text or mod.skipped) then
+    attempt(loading, engine.add_packed_files)
   end
   return mod
 end

@@ -218,8 +218,8 @@ end
 local function refuse_capture(layer, shape, at)
   for _, own in ipairs(assert(core.read_script("(" .. layer.code.text .. "\n)")).names) do
     local is_around = own.scope_at and own.scope_at <= at + 1 and at + 1 < own.scope_stop
-    for _, name in ipairs(is_around and shape.names or {}) do
-      if name.word == own.word and name.role == "use" and not name.declaration then
+    for _, name in ipairs(shape.names) do
+      if is_around and name.word == own.word and name.role == "use" and not name.declaration then
         local message = ("this `%s` would hide the one that the old value uses; give it another name"):format(own.word)
         refuse_at(layer.code, own.at - 2, message, layer.statement)
       end
