@@ -1,5 +1,5 @@
 -- What the fuzzers check. Each takes any bytes, and raises an error only for a bug of ours.
-local Brought = require("qmldiff.programs.brought")
+local packed = require("qmldiff.programs.packed")
 local Engine = require("qmldiff.engine")
 local Names = require("qmldiff.names")
 local Query = require("qmldiff.engine.selecting.query")
@@ -213,7 +213,7 @@ end
 ---The small readers: of a .qrr, of the guard's memory and reports, and of a diff that is being typed.
 ---@param input string
 function targets.lists(input)
-  render(diagnostic.problem_of(Brought.read_list, Source.new("a.qrr", input)))
+  render(diagnostic.problem_of(packed.read_list, Source.new("a.qrr", input)))
   local kept = memory.parse(input)
   assert(not kept or memory.text(assert(memory.parse(memory.text(kept)))) == memory.text(kept))
   for _, entry in ipairs(memory.failures_in_version_1(input)) do

@@ -1,8 +1,10 @@
 -- Reports the faults of names that the mods cause: in the files that they patch, and in those that use them.
 local Blame = require("qmldiff.names.one_file.blame")
 local Source = require("qmldiff.base.source")
+local brought_faults = require("qmldiff.check.brought_faults")
 local code_rules = require("qmldiff.names.code_rules")
 local declarations = require("qmldiff.names.one_file.declarations")
+local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 local usage = require("qmldiff.names.usage")
@@ -17,11 +19,12 @@ local name_faults = {}
 ---@field lost table<string, boolean> the names whose declarations have gone or changed
 ---@field gained table<string, boolean> those that a file declares anew
 ---@field is_retyped? boolean some root object has another type
----@field users table<string, Target> for each file that may use one of those, the file that has lost it
+---@field users table<string, Statement> for each file that may use one of those, what has changed the file that had it
 
 ---@param self TwoRoots
----@param path string of a patched file
-local function find_users(self, path)
+---@param path string of a file that is patched or replaced
+---@param cause? Statement
+local function find_users(self, path, cause)
   local old, new = self.before:code_file(path), self.after:code_file(path)
   if not (old and new) then
     return
@@ -45,7 +48,7 @@ local function find_users(self, path)
   end
   for word in pairs(words) do
     for _, user in ipairs(self.before:mentions(word)) do
-      self.users[user] = self.users[user] or self.targets[path]
+      self.users[user] = self.users[user] or cause
     end
   end
 end
@@ -148,10 +151,7 @@ local function report_file(self, path, found)
   local blame, used = self.blames[path], self.users[path]
   for _, first in ipairs(new_faults(self, path)) do
     local fault, taker = weigh(self, path, first)
-    local cause = fault and blame and blame:cause(first) or taker
-    if used and not cause then
-      cause = used.history[1].statement
-    end
+    local cause = fault and blame and blame:cause(first) or taker or used
     if fault and cause then
       local source = assert(self.after:code_file(path)).source
       table.insert(
@@ -165,19 +165,32 @@ end
 ---@param before Names of the root as it is stored
 ---@param targets table<string, Target> the QML files and scripts that have been patched, still open
 ---@param has_unseen_files? boolean
+---@param replacing? table<string, Statement> the items that bring a file which the program has too
 ---@return Diagnostic[]
 ---@return Names after
-function name_faults.of(before, targets, has_unseen_files)
-  local patched, found = {}, {}
+function name_faults.of(before, targets, has_unseen_files, replacing)
+  local patched, found, replaced = {}, {}, {}
+  for path in pairs(replacing or {}) do
+    replaced[path] = Source.new((before.shelf.root --[[@as Brought]]).base:read(path))
+  end
   for path, target in pairs(targets) do
     patched[path] = Source.new(target.source.name, target:text())
   end
   local self = { before = before, after = before:with(patched), targets = targets, lost = {}, gained = {}, users = {} }
   self.after.has_unseen_files = has_unseen_files
   self.blames = {}
+  if next(replaced) then
+    self.before = before:with(replaced)
+  end
+  for _, path in ipairs(sets.sorted(replaced)) do
+    find_users(self, path, assert(replacing)[path])
+  end
   for _, path in ipairs(sets.sorted(targets)) do
     self.blames[path] = Blame.new(targets[path], path, finder_for(self, path))
-    find_users(self, path)
+    find_users(self, path, targets[path].history[1] and targets[path].history[1].statement)
+  end
+  for path in pairs(replaced) do
+    self.users[path] = nil
   end
   for path in pairs(self.users) do
     patched[path] = patched[path] or assert(before:source(before.shelf, path))
@@ -194,6 +207,7 @@ end
 ---@param run fun(): Batch
 ---@return Batch
 ---@return Diagnostic[]
+---@return Names after
 function name_faults.after(engine, names, run)
   local kept, targets, has_unseen_files = {}, {}, false
   function engine.vet(target, path)
@@ -209,7 +223,13 @@ function name_faults.after(engine, names, run)
       has_unseen_files = has_unseen_files or item.op == "external"
     end
   end
-  return result, (name_faults.of(names, targets, has_unseen_files))
+  local catalog, replacing = engine:catalog(), {}
+  for _, path in ipairs(catalog.brought_paths) do
+    local base = (names.shelf.root --[[@as Brought]]).base
+    replacing[path] = base and files.language_of(path) and base:has(path) and catalog:brought(path) or nil
+  end
+  local found, after = name_faults.of(names, targets, has_unseen_files, replacing)
+  return result, lists.append(found, brought_faults.of(catalog, after)), after
 end
 
 return name_faults

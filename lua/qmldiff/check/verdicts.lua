@@ -1,6 +1,7 @@
 -- Checks a set of diffs against one firmware, or against none, and gives each a verdict.
 local Breaches = require("qmldiff.check.breaches")
 local batch = require("qmldiff.engine.batch")
+local brought_faults = require("qmldiff.check.brought_faults")
 local diagnostic = require("qmldiff.base.diagnostic")
 local inspection = require("qmldiff.check.inspection")
 local lists = require("qmldiff.base.lists")
@@ -100,7 +101,7 @@ end
 ---Finds everything, settles the severities, and then reads the verdicts from that one list.
 ---@param engine Engine a new one, with the firmware's hashtab and version
 ---@param paths string[]
----@param root? Names of the firmware's QML
+---@param root? fun(catalog: Catalog): Names gives those of the firmware's QML, with the files that the mods bring
 ---@param options CheckOptions
 ---@return Diagnostic[] found
 ---@return Verdict[] verdicts for each path
@@ -113,8 +114,9 @@ function verdicts.of(engine, paths, root, options)
     read(self, path, root ~= nil)
   end
   if root then
-    try_on(self, root)
+    try_on(self, root(engine:catalog()))
   else
+    lists.append(self.found, brought_faults.of(engine:catalog()))
     requirements.drop_unmet(self.mods, self.left_out, function(omission)
       table.insert(self.found, omission.problem)
     end)

@@ -10,6 +10,7 @@ local lists = require("qmldiff.base.lists")
 local Engine = lazy("qmldiff.engine") ---@module "qmldiff.engine"
 local Resources = lazy("qmldiff.programs.resources") ---@module "qmldiff.programs.resources"
 local binary = lazy("qmldiff.programs.binary") ---@module "qmldiff.programs.binary"
+local packed = lazy("qmldiff.programs.packed") ---@module "qmldiff.programs.packed"
 local scripting = lazy("qmldiff.api.scripting") ---@module "qmldiff.api.scripting"
 
 local common = {}
@@ -20,6 +21,11 @@ function common.lua_option(command)
     :option("--lua", "Run a script that registers predicates, actions or macros. Repeatable.")
     :argname("<file>")
     :count("*")
+end
+
+---@param command table
+function common.force_option(command)
+  command:flag("--force", "Let --output replace or remove files that were edited since they were written.")
 end
 
 ---@param command table
@@ -44,6 +50,26 @@ function common.new_engine(options, scripts)
     engine.scripting().sandbox_of(engine, engine):run_file(source)
   end
   return engine
+end
+
+---An engine whose mods have their .rcc and .qrr files, as on the tablet.
+---@param options EngineOptions
+---@param scripts string[]
+---@param diffs string[] diffs, and folders of them
+---@return Engine
+---@return Diagnostic[] found in the packed files that belong to no diff
+function common.engine_with_files(options, scripts, diffs)
+  return packed.equip(common.new_engine(options, scripts), diffs)
+end
+
+---@param diffs string[] diffs, and folders of them
+---@return boolean are_sound the packed files that belong to no diff can be read; what is wrong has been reported
+function common.check_lone_files(diffs)
+  local _, found = common.engine_with_files({}, {}, diffs)
+  console.report_all(found)
+  return not lists.filter(found, function(each)
+    return each.severity == "error"
+  end)[1]
 end
 
 ---@param arguments string[] diffs, and folders of them

@@ -187,7 +187,10 @@ end
 ---@param op string
 local function offer_surroundable(self, op)
   local probe <close> = Probe.at(self.workspace, self.document, self.typing.start)
-  for _, member in ipairs(probe.frame and probe.frame.roots[1]:members() or {}) do
+  if not probe.frame then
+    return
+  end
+  for _, member in ipairs(probe.frame.roots[1]:members()) do
     local is_function = member:kind() == "function" or shapes.is_handler(member)
     if member:has_value() and not member:holds() and member:name() ~= "id" and is_function == (op == "hook") then
       offer(self, is_function and "method" or "property", assert(member:name()))

@@ -1,4 +1,5 @@
 -- The open documents and the firmware, and what `check` says of each document.
+local Brought = require("qmldiff.names.brought")
 local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
 local core = require("qmldiff.core")
@@ -20,7 +21,6 @@ local verdicts = require("qmldiff.check.verdicts")
 ---What the command line lends the server.
 ---@class Services
 ---@field open_root fun(path: string): Root
----@field bring fun(diffs: string[], root: Root?): Brought
 ---@field new_engine fun(options: EngineOptions): Engine
 
 ---@class OpenDocument
@@ -43,7 +43,7 @@ local verdicts = require("qmldiff.check.verdicts")
 ---@field hashtab? Hashtab
 ---@field version? string
 ---@field package analyses table<string, Analysis> by the path of a top-level diff
----@field package brought table<string, { names: Names?, found: Diagnostic[] }> for each list of diffs
+---@field package brought table<string, { names: Names, contents: string }> for each top-level diff
 ---@field package tops table<string, string> for each document, the diff that loads it, or its own path
 local Workspace = {}
 Workspace.__index = Workspace
@@ -141,7 +141,7 @@ function Workspace:loader_of(path)
     for _, other in ipairs(diagnostic.catch(files.diffs, folder) or {}) do
       local open, reads = self.documents[other], {}
       local text = open and open.source.text or core.read_file(other) or ""
-      if other ~= path and text:find(name, 1, true) then
+      if other ~= path and (text:find(name, 1, true) or text:find("BRING", 1, true)) then
         self:new_engine(reads):read(other)
       end
       if reads[path] then
@@ -170,19 +170,23 @@ function Workspace:top_of(path)
   return self.tops[path]
 end
 
----@param paths string[] of diffs
----@param report fun(found: Diagnostic[])
----@return Names? names of the root, with the files that those bring
-function Workspace:names_for(paths, report)
-  local key = table.concat(paths, "\0")
-  if not self.brought[key] then
-    local brought = self.services.bring(paths, self.names and self.names.shelf.root)
-    local has_any = self.names and next(brought.files)
-    local names = has_any and Names.new(brought, type_sources.of(brought, self.settings.types or {})) or self.names
-    self.brought[key] = { names = names, found = brought.found }
+---What has been read of the root is kept from one keystroke to the next, as long as the brought files stay the same.
+---@param top string
+---@param catalog Catalog
+---@return Names names of the root, with the files that the mods bring
+function Workspace:names_for(top, catalog)
+  local names = assert(self.names)
+  local contents = table.concat(lists.map(catalog.brought_paths, function(path)
+    return path .. " " .. core.hash(assert(catalog:brought(path)).file.text)
+  end))
+  if contents == "" then
+    return names
+  elseif not (self.brought[top] and self.brought[top].contents == contents) then
+    local root = Brought.over(names.shelf.root, catalog)
+    self.brought[top] =
+      { names = Names.new(root, type_sources.of(root, self.settings.types or {})), contents = contents }
   end
-  report(self.brought[key].found)
-  return self.brought[key].names
+  return self.brought[top].names
 end
 
 ---@param top string
@@ -193,12 +197,15 @@ function Workspace:analyse(top)
     local function report(list)
       lists.append(analysis.found, list)
     end
-    analysis.engine = self:new_engine(analysis.reads)
+    local function names_of(catalog)
+      analysis.names = self:names_for(top, catalog)
+      return analysis.names
+    end
+    analysis.engine, analysis.names = self:new_engine(analysis.reads), self.names
     report({
       diagnostic.problem_of(function()
         local paths = required.load_order(self:new_engine({}), { top }).paths
-        analysis.names = self:names_for(paths, report)
-        report((verdicts.of(analysis.engine, paths, analysis.names, {})))
+        report((verdicts.of(analysis.engine, paths, self.names and names_of, {})))
       end),
     })
     self.analyses[top] = analysis

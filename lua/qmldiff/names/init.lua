@@ -15,6 +15,7 @@ local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local object_rules = require("qmldiff.names.object_rules")
 local import_rules = require("qmldiff.names.import_rules")
+local sets = require("qmldiff.base.sets")
 local qml_types = require("qmldiff.names.qml_types")
 
 ---@class Names
@@ -221,16 +222,22 @@ function Names:mentions(word)
 end
 
 ---@param path string
----@return string[] paths of the files that may create it, or import it, as they are stored
+---@return string[] paths of the files that may create it, or import it
 function Names:creators(path)
   local file_name = "/" .. path:match("[^/]*$")
+  local stem, extension = file_name:match("[^/.]*", 2), "^%" .. path:match("%.%a+$")
+  local function creates(text)
+    return has_word(text, stem, "^%s*{") or has_word(text, stem, extension)
+  end
   if not self.found[file_name] then
-    local stem, extension = file_name:match("[^/.]*", 2), "^%" .. path:match("%.%a+$")
     self.found[file_name] = lists.filter(self:mentions(stem), function(other)
-      return has_word(self:text(other), stem, "^%s*{") or has_word(self:text(other), stem, extension)
+      return creates(self:text(other))
     end)
   end
-  return self.found[file_name]
+  local by_mods = lists.filter(sets.sorted(self.patched), function(other)
+    return creates(self.patched[other].text) and not creates(self:text(other))
+  end)
+  return lists.append(by_mods, self.found[file_name])
 end
 
 ---@param file QmlFile

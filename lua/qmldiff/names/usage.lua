@@ -47,6 +47,7 @@ end
 ---@param path string
 ---@param word string
 ---@return Meaning?
+---@return string? path of the file that gives it that meaning
 function usage.outer_meaning(names, path, word)
   local queue, is_listed, has_unknown_creator = { path }, { [path] = true }, false
   for index, each in ipairs(queue) do
@@ -57,7 +58,7 @@ function usage.outer_meaning(names, path, word)
       meaning = (file:import_as(word) or file:type(word)) and { kind = "type" }
     end
     if meaning then
-      return meaning
+      return meaning, each
     end
     local is_created = false
     local creators = #queue < MOST_FILES_READ and names:creators(each) or {}
@@ -77,7 +78,7 @@ function usage.outer_meaning(names, path, word)
     local file = other ~= path and names:file(other)
     local meaning = file and declares(file, word)
     if meaning then
-      return meaning
+      return meaning, other
     end
   end
   return nil
@@ -106,7 +107,11 @@ end
 ---@param fault Fault
 ---@return boolean
 function usage.is_relied_on(names, fault)
-  local mentions, is_used = names:mentions(fault.word), false
+  local brought, is_used = (names.shelf.root --[[@as Brought]]).files or {}, false
+  -- What a mod's own file relies on proves nothing.
+  local mentions = lists.filter(names:mentions(fault.word), function(path)
+    return not brought[path]
+  end)
   for index = 1, math.min(#mentions, MOST_FILES_READ) do
     local file = names:file(mentions[index])
     -- Where some file defines it, the others have it from that one.

@@ -1,5 +1,6 @@
 -- Changes diffs so that they do to a new version what they did to the old, and proves that the result applies.
 local Breaches = require("qmldiff.check.breaches")
+local Brought = require("qmldiff.names.brought")
 local FilePort = require("qmldiff.port.file_port")
 local MovedFiles = require("qmldiff.port.moved_files")
 local Names = require("qmldiff.names")
@@ -7,6 +8,7 @@ local Source = require("qmldiff.base.source")
 local Splices = require("qmldiff.syntax.splices")
 local Texts = require("qmldiff.port.texts")
 local batch = require("qmldiff.engine.batch")
+local brought_files = require("qmldiff.port.brought_files")
 local conditions = require("qmldiff.syntax.conditions")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
@@ -43,6 +45,8 @@ local port = {}
 ---@field splices Splices
 ---@field renamed table<Block, string> the code that each block needs, for the files so far
 ---@field likely table<string, string> see Renames
+---@field brought_paths table<string, string> the new path of each file that a mod brings
+---@field brought_texts table<string, string> and the new text of those that change, by their names
 ---@field conflicts Diagnostic[]
 ---@field warnings Diagnostic[]
 ---@field mods Mod[] those that were given
@@ -73,7 +77,17 @@ end
 ---@class PortTrial
 ---@field batch Batch
 ---@field faults Diagnostic[] of names
+---@field names Names with the mods applied
 ---@field breaches Breaches
+
+---@param self Port
+---@param root Root
+---@param engine Engine
+---@return Names names of the root, with the files that the engine's mods bring
+local function names_of(self, root, engine)
+  local whole = Brought.over(root, engine:catalog())
+  return Names.new(whole, type_sources.of(whole, self.types))
+end
 
 ---@param engine Engine
 ---@param names Names
@@ -81,13 +95,13 @@ end
 local function try(engine, names)
   local breaches = Breaches.new()
   engine.hooks = portable_runs.hooks(breaches)
-  local result, faults = name_faults.after(engine, names, function()
+  local result, faults, after = name_faults.after(engine, names, function()
     return batch.run(engine, { read = names.shelf.root:reader() })
   end)
   for _, mod in ipairs(engine.mods) do
     portable_text.inspect(mod, breaches)
   end
-  return { batch = result, faults = faults, breaches = breaches }
+  return { batch = result, faults = faults, names = after, breaches = breaches }
 end
 
 ---@param self Port
@@ -98,7 +112,10 @@ local function port_file(self, moved, path)
   if not old_blocks[1] then
     return
   end
-  local new_path, candidates = moved:find(path)
+  local new_path, candidates = self.brought_paths[path], {}
+  if not new_path then
+    new_path, candidates = moved:find(path)
+  end
   if not new_path then
     local message = ("%s has no %s, and no file that is clearly it"):format(self.new.name, path)
     if candidates[1] then
@@ -203,7 +220,11 @@ local function prove(self, before)
   end)
   lists.append(self.conflicts, errors)
   engine.clashes_fail = true
-  local after = try(engine, self.new_names)
+  for _, mod in ipairs(engine.mods) do
+    brought_files.apply(self, mod)
+  end
+  engine:set_mods(engine.mods)
+  local after = try(engine, next(self.brought_texts) and names_of(self, self.new, engine) or self.new_names)
   for _, found in ipairs(after.batch.diagnostics) do
     if found.severity == "error" then
       table.insert(self.conflicts, found)
@@ -245,8 +266,7 @@ function port.run(request)
   self.renamed, self.likely, self.warnings = {}, {}, {}
   self.mods, self.plain, self.final = {}, {}, {}
   self.order = required.load_order(self.make_engine({}), self.paths)
-  self.old_names = Names.new(self.old, type_sources.of(self.old, self.types))
-  self.new_names = Names.new(self.new, type_sources.of(self.new, self.types))
+  self.brought_paths, self.brought_texts = {}, {}
   local function for_new(source)
     return self.texts:for_new_version(self.texts:plain(source))
   end
@@ -258,6 +278,7 @@ function port.run(request)
   for _, mod in ipairs(self.old_engine.mods) do
     lists.append(self.warnings, mod.warnings)
   end
+  self.old_names = names_of(self, self.old, self.old_engine)
   local before = try(self.old_engine, self.old_names)
   if not errors[1] then
     for _, failure in ipairs(before.batch.omissions) do
@@ -272,6 +293,9 @@ function port.run(request)
   end
   self.new_engine, self.conflicts = load(self, self.version or self.from_version, for_new)
   local moved = MovedFiles.between(self.old, self.new, self.moved)
+  brought_files.move(self, moved)
+  self.new_names = names_of(self, self.new, self.new_engine)
+  brought_files.rename(self, moved, before.names)
   for _, path in ipairs(self.new_engine:catalog().paths) do
     table.insert(self.conflicts, diagnostic.problem_of(port_file, self, moved, path))
   end

@@ -2,19 +2,52 @@
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
-local output = require("qmldiff.base.output")
+local ledger = require("qmldiff.diff.ledger")
+local lists = require("qmldiff.base.lists")
+local rcc = require("qmldiff.diff.rcc")
 
 local port_output = {}
 
 ---@param result Port
----@param texts table<string, string> by the names of the files
----@return table<string, string> texts
-local function add_texts(result, texts)
+---@param mod Mod
+---@param packed Source its .rcc or its .qrr
+---@return string bytes with the new paths and texts; the old ones if nothing has changed
+local function repacked(result, mod, packed)
+  if packed.name:find("%.qrr$") then
+    return (
+      packed.text:gsub("(R[ \t]+)(/%S+)", function(command, path)
+        return command .. (result.brought_paths[files.within_root(path)] or path)
+      end)
+    )
+  end
+  local contents, has_changed = {}, false
+  for _, item in ipairs(mod.items) do
+    if item.by == packed.name then
+      contents[item.path] = result.brought_texts[item.file.name] or item.file.text
+      has_changed = has_changed
+        or contents[item.path] ~= item.file.text
+        or mod.files["brought" .. item.path] ~= item.file
+    end
+  end
+  return has_changed and rcc.write(contents) or packed.text
+end
+
+---@param result Port
+---@return table<string, string> texts by the names of the files
+function port_output.texts(result)
+  local texts = {}
   for _, mod in ipairs(result.mods) do
-    for _, source in pairs(mod.files) do
-      texts[source.name] = result.final[source.name] or source.text
+    for key, source in pairs(mod.files) do
+      texts[source.name] = result.final[source.name] or result.brought_texts[source.name] or source.text
+      if key == "packed" .. source.name then
+        texts[source.name] = repacked(result, mod, source)
+      end
     end
     for _, item in ipairs(mod.items) do
+      -- What an .rcc holds is no file of its own.
+      if item.by and item.by:find("%.rcc$") then
+        texts[item.file.name] = nil
+      end
       if item.op == "external" and not result.final[item.path] and core.file_kind(item.path) == "file" then
         texts[item.path] = files.read(item.path, item)
       end
@@ -41,11 +74,11 @@ end
 ---The files keep their places below the folder that holds them all.
 ---@param folder string
 ---@param result Port
----@param brought table<string, string> the bytes of the files that the mods bring, by their names
-function port_output.write_folder(folder, result, brought)
+---@param force? boolean
+function port_output.write_folder(folder, result, force)
   local outputs, top, inputs = {}, nil, {}
   local target_of = link_targets(result)
-  for name, text in pairs(add_texts(result, brought)) do
+  for name, text in pairs(port_output.texts(result)) do
     local its_folder, base = files.split(target_of[name] or name)
     local path = assert(core.real_path(its_folder == "" and "." or its_folder)):gsub("/$", "") .. "/" .. base
     top = top or path:match("^.*/")
@@ -55,15 +88,20 @@ function port_output.write_folder(folder, result, brought)
     inputs[core.file_identity(name) or name] = true
     table.insert(outputs, { path = path, text = text })
   end
+  local stale = {}
   for _, file in ipairs(outputs) do
     file.path = file.path:sub(#top)
+    if file.path:find("%.qmd$") then
+      lists.append(stale, ledger.companions(folder, file.path:sub(1, -#".qmd" - 1)))
+    end
     if result.conflicts[1] and inputs[core.file_identity(files.join(folder, file.path))] then
       local message = "nothing is written, since a port that fails may not replace its own inputs"
       table.insert(result.warnings, diagnostic.new("warning", files.place(folder), message))
       return
     end
   end
-  output.write_tree(folder, outputs)
+  local request = { folder = folder, outputs = outputs, stale = stale, force = force, inputs = inputs }
+  lists.append(result.warnings, ledger.write(request))
 end
 
 return port_output

@@ -1,5 +1,5 @@
 -- qmldiff check
-local Brought = require("qmldiff.programs.brought")
+local Brought = require("qmldiff.names.brought")
 local Names = require("qmldiff.names")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
@@ -43,20 +43,18 @@ end
 local function check_firmware(firmware, arguments, paths, report)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   local root = firmware.root and common.open_root(firmware.root)
-  local brought = Brought.by(arguments.diff, root)
-  report(brought.found)
-  hashtab, root = tables.for_firmware(hashtab, root), brought:root()
-  local version = firmware.version or hashtab and hashtab:version()
-  local found, results = verdicts.of(
-    common.new_engine({ hashtab = hashtab, version = version, clashes_fail = true }, arguments.lua),
-    paths,
-    root and Names.new(root, type_sources.of(root, arguments.types)),
-    { portable = arguments.portable, strict = arguments.strict }
-  )
-  report(found)
-  for index, path in ipairs(paths) do
-    results[index] = brought.faulty[path] and "fails" or results[index]
+  hashtab = tables.for_firmware(hashtab, root)
+  local options =
+    { hashtab = hashtab, version = firmware.version or hashtab and hashtab:version(), clashes_fail = true }
+  local engine, in_lone_files = common.engine_with_files(options, arguments.lua, arguments.diff)
+  report(in_lone_files)
+  local function names_of(catalog)
+    local whole = Brought.over(assert(root), catalog)
+    return Names.new(whole, type_sources.of(whole, arguments.types))
   end
+  local found, results =
+    verdicts.of(engine, paths, root and names_of, { portable = arguments.portable, strict = arguments.strict })
+  report(found)
   return results
 end
 

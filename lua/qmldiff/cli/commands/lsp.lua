@@ -1,5 +1,4 @@
 -- qmldiff lsp
-local Brought = require("qmldiff.programs.brought")
 local common = require("qmldiff.cli.common")
 local server = require("qmldiff.lsp.server")
 
@@ -16,9 +15,9 @@ function command.define(parser)
 end
 
 function command.run(arguments)
-  local services = { open_root = common.open_root, bring = Brought.by }
+  local services = { open_root = common.open_root }
   function services.new_engine(options)
-    return common.new_engine(options, arguments.lua)
+    return (common.engine_with_files(options, arguments.lua, {}))
   end
   return server.run(
     { root = arguments.root, hashtab = arguments.hashtab, version = arguments.environment, types = arguments.types },
