@@ -97,7 +97,7 @@ describe("port", function()
     })
     assert_has(space:fail("qmldiff port old new mods/a.qmd"), "use --output")
     space:run("qmldiff port --version 2 --output ported old new mods && qmldiff apply-diffs new out ported")
-    assert.equal("a.qmd b.qmd parts/base.qmd", space:files("ported"))
+    assert.equal(".written-by-qmldiff a.qmd b.qmd parts/base.qmd", space:files("ported"))
     assert.equal(
       "VERSION 2\nSLOT more INSERT { x: bar.x } END SLOT AFFECT /ui/Bar.qml TRAVERSE ?#bar > Extra REMOVE x END AFFECT",
       space:read("ported/b.qmd")

@@ -137,7 +137,7 @@ describe("bundle", function()
   it("writes a folder for each firmware, with the author's heading", function()
     local space <close> = workspace()
     space:run("qmldiff bundle --output dist --root a --version 3.22 --root b --version 3.23 clock.qmd")
-    assert.equal("3.22/clock.qmd 3.23/clock.qmd", space:files("dist"))
+    assert.equal(".written-by-qmldiff 3.22/clock.qmd 3.23/clock.qmd", space:files("dist"))
     assert.matches("^; By us\n; MIT\n.*VERSION 3.22\n.*z: 5", space:read("dist/3.22/clock.qmd"))
     assert_has(space:read("dist/3.23/clock.qmd"), "z: 6")
     local report =

@@ -1,8 +1,10 @@
 -- Loads a mod for one firmware, sees that it applies there, and has it written for the original.
+local Brought = require("qmldiff.names.brought")
 local Source = require("qmldiff.base.source")
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local printer = require("qmldiff.syntax.printer")
 local required = require("qmldiff.check.required")
@@ -86,6 +88,7 @@ end
 
 ---@param request BundleRequest
 ---@return string? text nil if the mod does not apply, which has been reported
+---@return Statement[]? items the files that it brings
 function bundle.write(request)
   local hashtab = request.hashtab or tables.of_root(request.root, function() end)
   local options = { hashtab = hashtab, version = request.version or hashtab:version(), clashes_fail = true }
@@ -102,7 +105,9 @@ function bundle.write(request)
   end
   local self = request --[[@as Bundling]]
   self.engine, self.mods, self.required = request.new_engine(options), {}, {}
+  local owners = lists.slice(self.engine.mods)
   load(self)
+  self.root = Brought.over(self.root, self.engine:catalog())
   local result = batch.run(self.engine, { read = self.root:reader() })
   local has_failed = false
   for _, found in ipairs(result.diagnostics) do
@@ -116,7 +121,19 @@ function bundle.write(request)
     return nil
   end
   local text = writer.write(self)
-  return request.hashtab and rewrite.hash(Source.new("(bundle)", text), request.hashtab) or text
+  local items = {}
+  for _, mod in ipairs(lists.append(owners, self.mods)) do
+    lists.append(
+      items,
+      lists.filter(mod.items, function(item)
+        return item.op == "bring"
+      end)
+    )
+  end
+  if text == "" then
+    text = loader.NO_EDITS
+  end
+  return request.hashtab and rewrite.hash(Source.new("(bundle)", text), request.hashtab) or text, items
 end
 
 return bundle

@@ -2,15 +2,17 @@
 local Blame = require("qmldiff.names.one_file.blame")
 local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
+local bringing = require("qmldiff.engine.loading.bringing")
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local ledger = require("qmldiff.diff.ledger")
 local lists = require("qmldiff.base.lists")
 local loader = require("qmldiff.engine.loading.loader")
 local one_file = require("qmldiff.names.one_file")
-local output = require("qmldiff.base.output")
+local printer = require("qmldiff.syntax.printer")
 local rcc = require("qmldiff.diff.rcc")
 local rewrite = require("qmldiff.hashing.rewrite")
 local sets = require("qmldiff.base.sets")
@@ -21,6 +23,7 @@ local whole_files = require("qmldiff.engine.explaining.whole_files")
 ---@class NewMod
 ---@field hashtab? Hashtab
 ---@field is_source? boolean it is for `bundle` to read, so it may use what the original lacks
+---@field stem? string of its output, which is no part of the edited copy even if it lies there
 ---@field blocks string[]
 ---@field added table<string, string> the bytes of each new file, by its path
 ---@field replaced table<string, string> the same for the binary files that have changed
@@ -31,22 +34,6 @@ local whole_files = require("qmldiff.engine.explaining.whole_files")
 local NewMod = {}
 NewMod.__index = NewMod
 
--- What editors, git and macOS leave in a folder.
-local LITTER = {
-  "/%.",
-  "~$",
-  "/#[^/]*#$",
-  "%.sw[a-p]$",
-  "%.bak$",
-  "%.orig$",
-  "%.rej$",
-  "%.tmp$",
-  "%.autosave$",
-  "%.kate%-swp$",
-  "/4913$",
-  "___jb_%l+___$",
-}
-
 ---@param hashtab? Hashtab
 ---@return NewMod
 function NewMod.new(hashtab)
@@ -54,17 +41,6 @@ function NewMod.new(hashtab)
     { hashtab = hashtab, blocks = {}, added = {}, replaced = {}, removed = {}, found = {}, has_failed = false },
     NewMod
   )
-end
-
----@param path string
----@return boolean
-function NewMod.is_litter(path)
-  for _, pattern in ipairs(LITTER) do
-    if path:find(pattern) then
-      return true
-    end
-  end
-  return false
 end
 
 ---@param place Place
@@ -130,8 +106,10 @@ function NewMod:add_diff(path, old, new)
   for _, warning in ipairs(made.warnings) do
     self:warn(place, diagnostic.bare_message(warning))
   end
-  for _, breach in ipairs(self.is_source and {} or made.breaches) do
-    self:warn(place, "this change cannot be written portably: " .. breach.problem)
+  for _, breach in ipairs(made.breaches) do
+    if not self.is_source then
+      self:warn(place, "this change cannot be written portably: " .. breach.problem)
+    end
   end
   if self.hashtab then
     local text = assert(rewrite.hash(Source.new(new.name, made.text), self.hashtab))
@@ -214,6 +192,15 @@ local function reader_of(root, path)
   end
 end
 
+---@param name string of a file in the edited copy
+---@return boolean
+function NewMod:is_own_output(name)
+  local folder, base = files.split(self.stem or "")
+  local stem, path = files.join(files.absolute(folder), base), files.absolute(name)
+  local rest = self.stem and path:sub(1, #stem) == stem and path:sub(#stem + 1) or ""
+  return rest == ".qmd" or rest == ".rcc" or rest == ".qrr" or rest:find("^%.files/") ~= nil
+end
+
 ---@param old Root
 ---@param new Root
 function NewMod:add_trees(old, new)
@@ -230,7 +217,7 @@ function NewMod:add_trees(old, new)
   for _, path in ipairs(new_paths) do
     if in_old[path] then
       self:add_file(path, reader_of(old, path), reader_of(new, path))
-    elseif not NewMod.is_litter(path) then
+    elseif not (bringing.is_litter(path) or new.is_folder and self:is_own_output(files.join(new.name, path))) then
       self:add_file(path, nil, reader_of(new, path))
     end
   end
@@ -241,35 +228,37 @@ function NewMod:text()
   return table.concat(self.blocks, "\n")
 end
 
----Writes all of it or nothing, and then removes what an earlier run has left.
----@param stem string the mod's path, less `.qmd`
-function NewMod:write(stem)
-  local folder, name = files.split(stem)
-  local outputs, lines = {}, {}
-  local function add(suffix, text)
-    table.insert(outputs, { path = "/" .. name .. suffix, text = text })
-  end
-  add(".qmd", self.blocks[1] and self:text() or loader.NO_EDITS)
-  for _, path in ipairs(sets.sorted(self.replaced)) do
-    if (name .. path):find("%s") then
-      diagnostic.raise(files.place(stem), ("a .qrr cannot name %s%s, which has a space"):format(name, path))
+---@param stem string
+---@return string statements
+---@return OutputFile[] files that they bring
+function NewMod:brought_as_source(stem)
+  local lines, outputs = {}, {}
+  for _, brought in ipairs({ self.added, self.replaced }) do
+    for _, path in ipairs(sets.sorted(brought)) do
+      table.insert(outputs, { path = stem .. ".files" .. path, text = brought[path] })
+      local statement = { op = "bring", path = path, own_file = outputs[#outputs].path:sub(2) }
+      table.insert(lines, printer.statement(statement) .. "\n")
     end
-    table.insert(lines, ("R %s %s.files%s\n"):format(path, name, path))
-    add(".files" .. path, self.replaced[path])
   end
-  if next(self.added) then
-    add(".rcc", rcc.write(self.added))
+  return table.concat(lines), outputs
+end
+
+---Writes all of it or nothing, and then removes what an earlier run has left.
+---@param force? boolean it may replace what a person has edited
+---@return Diagnostic[] warnings
+function NewMod:write(force)
+  local folder, name = files.split(assert(self.stem))
+  local stem, text, outputs = "/" .. name, self:text(), nil
+  if self.is_source then
+    local statements
+    statements, outputs = self:brought_as_source(stem)
+    text = statements .. (statements ~= "" and text ~= "" and "\n" or "") .. text
   end
-  if lines[1] then
-    add(".qrr", table.concat(lines))
-  end
-  output.write_tree(folder == "" and "." or folder, outputs)
-  if not next(self.added) then
-    core.remove(stem .. ".rcc")
-  end
-  if not lines[1] then
-    core.remove(stem .. ".qrr")
-  end
+  outputs = outputs or rcc.for_host(stem, self.added, self.replaced)
+  table.insert(outputs, 1, { path = stem .. ".qmd", text = text ~= "" and text or loader.NO_EDITS })
+  folder = folder == "" and "." or folder
+  local stale = ledger.companions(folder, stem)
+  return ledger.write({ folder = folder, outputs = outputs, stale = stale, kept_in = stem .. ".qmd", force = force })
 end
 
 return NewMod

@@ -1,5 +1,4 @@
 -- qmldiff bundle
-local Brought = require("qmldiff.programs.brought")
 local bundle = require("qmldiff.bundle")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
@@ -7,7 +6,9 @@ local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
 local firmwares = require("qmldiff.cli.firmwares")
-local output = require("qmldiff.base.output")
+local ledger = require("qmldiff.diff.ledger")
+local lists = require("qmldiff.base.lists")
+local rcc = require("qmldiff.diff.rcc")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class BundleCommand: Command
@@ -20,34 +21,48 @@ function command.define(parser)
   parser:option("--version", "Its version."):target("environment"):argname("<version>"):count("*")
   parser:option("--hashtab", "Its table. The bundle is hashed with it."):argname("<file>"):count("*")
   parser:option("--output", "Write <folder>/<version>/<the diff's name>, instead of printing."):argname("<folder>")
+  common.force_option(parser)
   common.lua_option(parser)
 end
+
+---@class MadeBundle
+---@field firmware Firmware
+---@field text string
+---@field added table<string, string> the bytes of the files that it brings, by their paths
+---@field replaced table<string, string> the same for those that the firmware has too
 
 ---@param firmware Firmware it learns its version from its table
 ---@param paths string[]
 ---@param arguments table
----@return string? text
+---@return MadeBundle?
 local function bundle_for(firmware, paths, arguments)
   local hashtab = firmware.hashtab and tables.open_argument(firmware.hashtab)
   firmware.version = firmware.version or hashtab and hashtab:version()
-  return bundle.write({
+  local root = common.open_root(firmware.root)
+  local text, items = bundle.write({
     paths = paths,
-    root = Brought.by(arguments.diff, common.open_root(firmware.root)):root(),
+    root = root,
     hashtab = hashtab,
     version = firmware.version,
     report = console.report,
     new_engine = function(options)
-      return common.new_engine(options, arguments.lua)
+      return (common.engine_with_files(options, arguments.lua, arguments.diff))
     end,
   })
+  local made = { firmware = firmware, text = text, added = {}, replaced = {} }
+  for _, item in ipairs(items or {}) do
+    local brought = root:has(item.path) and made.replaced or made.added
+    brought[item.path] = brought[item.path] or item.file.text
+  end
+  return text and made
 end
 
 ---@param arguments table
 ---@param paths string[]
----@param bundles { firmware: Firmware, text: string }[]
+---@param bundles MadeBundle[]
 local function write_folders(arguments, paths, bundles)
   local _, name = files.split(files.absolute(arguments.diff[1]))
-  local outputs, is_taken = {}, {}
+  local outputs, is_taken, stale = {}, {}, {}
   for _, path in ipairs(paths) do
     is_taken[core.file_identity(path) or path] = true
   end
@@ -63,11 +78,13 @@ local function write_folders(arguments, paths, bundles)
     end
     is_taken[path] = true
     table.insert(outputs, { path = path, text = made.text })
-    for _, file in ipairs(Brought.by(arguments.diff):as_outputs()) do
-      table.insert(outputs, { path = "/" .. version .. file.path, text = file.text })
-    end
+    local stem = path:gsub("%.qmd$", "")
+    lists.append(outputs, rcc.for_host(stem, made.added, made.replaced))
+    lists.append(stale, ledger.companions(arguments.output, stem))
   end
-  output.write_tree(arguments.output, outputs)
+  console.report_all(
+    ledger.write({ folder = arguments.output, outputs = outputs, stale = stale, force = arguments.force })
+  )
 end
 
 function command.run(arguments, usage_error)
@@ -77,18 +94,14 @@ function command.run(arguments, usage_error)
   end
   local paths, warnings = common.diff_paths(arguments.diff)
   console.report_all(warnings)
-  local brought = Brought.by(arguments.diff)
-  console.report_all(brought.found)
-  if next(brought.faulty) then
+  if not common.check_lone_files(arguments.diff) then
     return false
-  elseif next(brought.inputs) and not arguments.output then
-    console.report(diagnostic.new("warning", nil, "this mod brings files, which only --output takes along"))
   end
   for _, firmware in ipairs(list) do
-    local text, problem = diagnostic.catch(bundle_for, firmware, paths, arguments)
+    local made, problem = diagnostic.catch(bundle_for, firmware, paths, arguments)
     console.report(problem)
-    if text then
-      table.insert(bundles, { firmware = firmware, text = text })
+    if made then
+      table.insert(bundles, made)
     elseif arguments.output then
       local message = "there is no bundle for %s (version %s), so nothing is written"
       console.report(diagnostic.new("error", nil, message:format(firmware.root, firmware.version or "unknown")))
@@ -100,6 +113,9 @@ function command.run(arguments, usage_error)
     write_folders(arguments, paths, bundles)
   else
     console.write(bundles[1].text)
+    if next(bundles[1].added) or next(bundles[1].replaced) then
+      console.report(diagnostic.new("warning", nil, "this mod brings files, which only --output takes along"))
+    end
   end
   return true
 end

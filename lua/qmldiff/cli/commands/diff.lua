@@ -22,6 +22,7 @@ function command.define(parser)
   parser
     :option("--output", "Write <name>.qmd and the files that it brings, instead of printing.")
     :argname("<folder>/<name>")
+  common.force_option(parser)
 end
 
 ---One warning for some files.
@@ -59,7 +60,7 @@ local function make(arguments, usage_error)
     usage_error("--path is for two files, and must stay inside the root")
   end
   local mod = NewMod.new(arguments.hashtab and tables.open_argument(arguments.hashtab))
-  mod.is_source = arguments.source
+  mod.is_source, mod.stem = arguments.source, arguments.output and (arguments.output:gsub("%.qmd$", ""))
   if trees then
     mod:add_trees(common.open_root(arguments.old), common.open_root(arguments.new))
   else
@@ -91,7 +92,7 @@ function command.run(arguments, usage_error)
       diagnostic.new("error", files.place(arguments.output), "nothing is written, so any earlier mod stays")
     )
   else
-    mod:write((arguments.output:gsub("%.qmd$", "")))
+    console.report_all(mod:write(arguments.force))
   end
   return not mod.has_failed
 end

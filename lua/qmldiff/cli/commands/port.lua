@@ -1,5 +1,4 @@
 -- qmldiff port
-local Brought = require("qmldiff.programs.brought")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -20,6 +19,7 @@ function command.define(parser)
   parser:option("--hashtab", "A table for both roots; or give two, the old one first."):argname("<file>"):count("*")
   parser:option("--moved", "Says where a file has gone. Repeatable."):argname("<old>=<new>"):count("*")
   parser:option("--output", "Write the diffs, and all that they LOAD, into this folder."):argname("<folder>")
+  common.force_option(parser)
   common.types_option(parser)
   common.lua_option(parser)
 end
@@ -42,8 +42,16 @@ end
 
 ---@param result Port
 local function print_diff(result)
-  local sources = result.mods[1].sources
+  local mod = result.mods[#result.mods]
+  local sources, texts = mod.sources, port_output.texts(result)
   console.write(result.final[sources[1].name])
+  for _, item in ipairs(mod.items) do
+    local changed = item.op == "bring" and (mod.files["packed" .. (item.by or "")] or item.file)
+    if changed and texts[changed.name] ~= changed.text or item.file and result.brought_texts[item.file.name] then
+      local message = ("%s has to change too; use --output to port a mod with its files"):format(item.file.name)
+      table.insert(result.conflicts, diagnostic.new("error", item, message))
+    end
+  end
   for _, source in ipairs(sources) do
     if source.loaded_by and result.splices:apply(source) ~= source.text then
       local message = "this file has to change too; use --output to port a diff with all that it loads"
@@ -61,16 +69,14 @@ function command.run(arguments, usage_error)
     usage_error("--hashtab is given once, or once for each root")
   end
   local old_table, new_table = arguments.hashtab[1], arguments.hashtab[2] or arguments.hashtab[1]
-  local brought = Brought.by(arguments.diffs, common.open_root(arguments.old))
-  console.report_all(brought.found)
-  if next(brought.faulty) then
+  if not common.check_lone_files(arguments.diffs) then
     return false
   end
   local result = port.run({
     paths = paths,
     moved = moves_of(arguments.moved, usage_error),
-    old = brought:root(),
-    new = Brought.by(arguments.diffs, common.open_root(arguments.new)):root(),
+    old = common.open_root(arguments.old),
+    new = common.open_root(arguments.new),
     version = arguments.environment,
     from_version = arguments.from_version,
     hashtabs = {
@@ -79,11 +85,11 @@ function command.run(arguments, usage_error)
     },
     types = arguments.types,
     make_engine = function(options)
-      return common.new_engine(options, arguments.lua)
+      return (common.engine_with_files(options, arguments.lua, arguments.diffs))
     end,
   })
   if result.mods[1] and arguments.output then
-    port_output.write_folder(arguments.output, result, brought.inputs)
+    port_output.write_folder(arguments.output, result, arguments.force)
   elseif result.mods[1] then
     print_diff(result)
   end
