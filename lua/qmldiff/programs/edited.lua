@@ -1,7 +1,7 @@
 -- An edited copy of a program's files, which `run` turns into a mod.
 local NewMod = require("qmldiff.diff.mod")
 local Root = require("qmldiff.base.root")
-local core = require("qmldiff.core")
+local bringing = require("qmldiff.engine.loading.bringing")
 local diagnostic = require("qmldiff.base.diagnostic")
 
 ---@class Edited
@@ -20,12 +20,14 @@ function Edited.new(folder, original, stem)
   return setmetatable({ folder = folder, original = original, stem = stem }, Edited)
 end
 
+---@param folder string
+---@param describe fun(name: string): string
 ---@return string state which changes with any file but an editor's own
-function Edited:state()
-  local parts, root = {}, Root.of_folder(self.folder)
+function Edited.state_of(folder, describe)
+  local parts, root = {}, Root.of_folder(folder)
   for _, path in ipairs(diagnostic.catch(root.paths, root) or {}) do
-    if not NewMod.is_litter(path) then
-      table.insert(parts, path .. " " .. core.hash(core.read_file(self.folder .. path) or ""))
+    if not bringing.is_litter(path) then
+      table.insert(parts, path .. " " .. describe(folder .. path))
     end
   end
   return table.concat(parts, "\n")
@@ -35,9 +37,10 @@ end
 ---@return Diagnostic[]
 function Edited:make()
   local mod = NewMod.new()
+  mod.stem = self.stem
   local problem = diagnostic.problem_of(function()
     mod:add_trees(self.original, Root.open(self.folder))
-    return mod.has_failed or mod:write(self.stem)
+    return mod.has_failed or mod:write(true)
   end)
   table.insert(mod.found, problem)
   return not (mod.has_failed or problem), mod.found

@@ -76,7 +76,7 @@ function Launch.new(arguments, variables)
   end
   local others = os.getenv("LD_PRELOAD") or ""
   variables.LD_PRELOAD = others == "" and library or others .. ":" .. library
-  variables.QMLDIFF_RUN_SEEN = folder .. "/seen"
+  variables.QMLDIFF_RUN_SEEN, variables.QMLDIFF_RUN_LEFT_OUT = folder .. "/seen", folder .. "/left-out"
   return setmetatable({ path = path, arguments = arguments, variables = variables, folder = folder }, Launch)
 end
 
@@ -95,6 +95,11 @@ end
 function Launch:start(is_apart)
   core.remove(self.variables.QMLDIFF_RUN_SEEN)
   diagnostic.raise_unless(files.place(self.path), desktop.start(self.path, self.arguments, self.variables, is_apart))
+end
+
+---@return boolean
+function Launch:has_left_a_mod_out()
+  return core.file_kind(self.variables.QMLDIFF_RUN_LEFT_OUT) ~= nil
 end
 
 ---@return table<string, boolean>? paths what the program has offered since its start; nil if Qt never showed

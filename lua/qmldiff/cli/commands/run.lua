@@ -1,8 +1,8 @@
 -- qmldiff run
-local Brought = require("qmldiff.programs.brought")
 local Edited = require("qmldiff.programs.edited")
 local Engine = require("qmldiff.engine")
 local Launch = require("qmldiff.programs.launch")
+local Watcher = require("qmldiff.programs.watcher")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
@@ -34,6 +34,7 @@ function command.define(parser)
   parser
     :option("--dump-types", "Describe the program's own C++ types in this file, for `check --types`.")
     :argname("<file>")
+  parser:flag("--strict", "Exit with 1 if any mod was left out.")
   parser:flag("--no-guard", "Do not have Qt judge the mods first.")
   common.lua_option(parser)
 end
@@ -88,24 +89,34 @@ local function load_quietly(arguments)
   local options =
     { version = arguments.environment, hashtab = table_path and diagnostic.catch(tables.open, table_path) }
   function options.on_print() end
-  local engine = diagnostic.catch(common.new_engine, options, arguments.lua) or Engine.new(options)
+  local engine = diagnostic.catch(common.engine_with_files, options, arguments.lua, arguments.diff)
+    or Engine.new(options)
+  local mods = lists.slice(engine.mods)
   for _, path in ipairs(paths) do
     local mod = engine:read(path)
-    for _, source in pairs(mod.files) do
-      table.insert(inputs, source.name)
-    end
+    table.insert(mods, mod)
     if not loader.errors(mod, engine.hashtab)[1] then
       engine:add(mod)
     end
   end
-  for name in pairs(Brought.by(arguments.diff).inputs) do
-    table.insert(inputs, name)
+  for _, mod in ipairs(mods) do
+    local stem = mod.name:gsub("%.%a+$", "")
+    lists.append(inputs, { stem .. ".rcc", stem .. ".qrr" })
+    for _, source in pairs(mod.files) do
+      table.insert(inputs, source.name)
+    end
+    for _, source in ipairs(mod.sources) do
+      for _, statement in ipairs(source.statements or {}) do
+        inputs[#inputs + 1] = statement.own_file and files.beside(source, statement.own_file)
+      end
+    end
   end
   return engine, inputs
 end
 
 ---@param launch Launch
 ---@param engine Engine
+---@return boolean? has_unmet some mod has not been applied, wholly or in part
 local function report_unmet(launch, engine)
   -- A program that has gone into the background may yet load anything.
   if desktop.has_descendants() then
@@ -115,31 +126,41 @@ local function report_unmet(launch, engine)
   if not seen then
     local message = "this program showed no resources or QML, so nothing was patched; "
       .. "it may not use Qt, or have a static Qt, capabilities, or a sandbox"
-    return console.report(diagnostic.new("warning", files.place(launch.path), message))
+    console.report(diagnostic.new("warning", files.place(launch.path), message))
+    return true
   end
+  local has_unmet = false
   local offered, catalog = sets.sorted(seen), engine:catalog()
   for _, path in ipairs(catalog.paths) do
-    if not seen[path] then
+    if not (seen[path] or catalog.brings[path]) then
       local message = ("the program never loaded %s, so this was not applied"):format(path)
       for _, block in ipairs(catalog:blocks(path)) do
         local warning = diagnostic.new("warning", block, message)
         near_paths.explain(warning, block, path, offered)
         console.report(warning)
+        has_unmet = true
       end
     end
   end
+  return has_unmet
 end
 
 ---@param arguments table
 ---@param inputs string[]
----@return string state which changes when any of the diffs does, or a folder's list of them
-local function state_of(arguments, inputs)
-  local parts = diagnostic.catch(common.diff_paths, arguments.diff) or {}
-  for _, path in ipairs(inputs) do
-    table.insert(parts, core.read_file(path) or "")
-  end
-  table.insert(parts, table.concat(Brought.names(arguments.diff), "\0"))
-  return table.concat(parts, "\0")
+---@return Watcher watcher of the diffs, of all that they read, and of what their folders hold
+local function watcher_of_mods(arguments, inputs)
+  return Watcher.new(function(describe)
+    local parts = diagnostic.catch(common.diff_paths, arguments.diff) or {}
+    for _, folder in ipairs(arguments.diff) do
+      for _, name in ipairs(core.list(folder) or {}) do
+        parts[#parts + 1] = (name:find("%.rcc$") or name:find("%.qrr$")) and name or nil
+      end
+    end
+    for _, path in ipairs(inputs) do
+      table.insert(parts, core.file_kind(path) == "folder" and Edited.state_of(path, describe) or describe(path))
+    end
+    return table.concat(parts, "\0")
+  end)
 end
 
 ---Ends the program, and all of its process group.
@@ -170,12 +191,11 @@ end
 ---@param edited? Edited
 ---@return fun(): boolean is_remade makes the mod again after a save; one that does not parse changes nothing
 local function watcher_of(edited)
-  local state = edited and edited:state()
+  local watcher = edited and Watcher.new(function(describe)
+    return Edited.state_of(edited.folder, describe)
+  end)
   return function()
-    local present = edited and edited:state()
-    local has_changed = present ~= state
-    state = present
-    return has_changed and remake(edited)
+    return watcher ~= nil and watcher:has_changed() and remake(edited)
   end
 end
 
@@ -185,9 +205,9 @@ end
 ---@param is_remade fun(): boolean
 local function watch(launch, arguments, is_remade)
   local engine, inputs = load_quietly(arguments)
-  local state, status = state_of(arguments, inputs), nil
+  local watcher, status = watcher_of_mods(arguments, inputs), nil
   launch:start(true)
-  while not desktop.interruption() and state_of(arguments, inputs) == state do
+  while not desktop.interruption() and not watcher:has_changed() do
     desktop.pause_briefly()
     local ended = desktop.status_if_ended()
     if ended then
@@ -248,7 +268,11 @@ function command.run(arguments, usage_error)
   launch:start()
   local engine = diagnostic.catch(load_quietly, arguments) or Engine.new()
   local status = desktop.wait_for_end()
-  report_unmet(launch, engine)
+  local has_unmet = report_unmet(launch, engine)
+  if arguments.strict and (has_unmet or launch:has_left_a_mod_out()) then
+    console.report(diagnostic.new("error", nil, "a mod was left out, which --strict counts as a failure"))
+    return false
+  end
   return status
 end
 
