@@ -180,6 +180,7 @@
 ---@class CoreStream: userdata
 ---@field count fun(self): integer
 ---@field token fun(self, index: integer): string, string the text and the kind of the token after the place
+---@field whole_token fun(self, index: integer): string, string, integer as queries see it; the index after it
 ---@field significant fun(self): TokenList all tokens but layout, comments and each hidden `;`
 ---@field text fun(self, from: integer, to: integer): string
 ---@field take_doubt fun(self): string?, boolean of the latest edit's intent; whether it may have emptied a body

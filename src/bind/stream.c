@@ -5,6 +5,7 @@
 #include "stream/intent.h"
 #include "stream/query.h"
 #include "stream/splice.h"
+#include "stream/whole.h"
 #include "text/limits.h"
 
 static const char stream_class[] = "stream";
@@ -77,6 +78,15 @@ static int get_token(lua_State *L) {
     bind_push_span(L, token_text(&item));
     lua_pushstring(L, kind_names[item.kind]);
     return 2;
+}
+
+static int get_whole_token(lua_State *L) {
+    (void)check_token(L);
+    whole_token whole = whole_token_at(check_stream(L, 1), (size_t)lua_tointeger(L, 2));
+    bind_push_span(L, token_text(&whole.item));
+    lua_pushstring(L, whole.item.kind == WHOLE_REGEX ? "regex" : kind_names[whole.item.kind]);
+    lua_pushinteger(L, (lua_Integer)whole.to);
+    return 3;
 }
 
 static void append_size(lua_State *L, int list, size_t size, lua_Integer index) {
@@ -363,6 +373,7 @@ static int remove_until(lua_State *L) {
 void bind_streams(lua_State *L) {
     static const luaL_Reg methods[] = {{"count", count},
                                        {"token", get_token},
+                                       {"whole_token", get_whole_token},
                                        {"significant", significant},
                                        {"finish", finish},
                                        {"take_doubt", take_doubt},

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "stream/whole.h"
 #include "text/limits.h"
 
 enum { CALL_COST = 20 };
@@ -122,8 +123,18 @@ static bool equal_in_any_case(span a, span b) {
     return a.size == b.size;
 }
 
-static bool holds(machine *self, const query_instruction *test, const token *item) {
-    if (!item)
+static whole_token whole_at(machine *self, size_t position) {
+    whole_token whole = whole_token_at(self->tokens, position);
+    self->steps += whole.to - whole.from - 1;
+    return whole;
+}
+
+static bool holds(machine *self, const query_instruction *test, size_t position) {
+    if (!token_at(self, position))
+        return false;
+    whole_token whole = whole_at(self, position);
+    const token *item = &whole.item;
+    if (whole.from != position)
         return false;
     if (test->operation == QUERY_TEXT)
         return span_equal(token_text(item), test->text);
@@ -147,7 +158,7 @@ static size_t move(machine *self, query_operation operation, size_t position) {
     size_t count = self->tokens->count, ahead;
     switch (operation) {
     case QUERY_STEP:
-        return position < self->scope.to ? position + 1 : QUERY_UNSET;
+        return position < self->scope.to ? whole_at(self, position).to : QUERY_UNSET;
     case QUERY_SKIP:
         return skip(self, position);
     case QUERY_BALANCED:
@@ -155,9 +166,9 @@ static size_t move(machine *self, query_operation operation, size_t position) {
     case QUERY_BACK_SIGNIFICANT:
         for (; position && !token_is_significant(stream_at(self->tokens, position - 1)); position--)
             self->steps++;
-        return position - 1;
+        return position ? whole_at(self, position - 1).from : QUERY_UNSET;
     case QUERY_BACK:
-        return position - 1;
+        return position ? whole_at(self, position - 1).from : QUERY_UNSET;
     case QUERY_TO_LINE_END:
         for (; position < self->scope.to && !is_newline(self, position); position++)
             self->steps++;
@@ -208,7 +219,7 @@ static bool match_at(machine *self, size_t position) {
         else if (operation == QUERY_SAVE)
             set_slot(self, instruction->number, position);
         else if (operation >= QUERY_TEXT && operation <= QUERY_CALL)
-            at = holds(self, instruction, token_at(self, position)) ? at : instruction->other;
+            at = holds(self, instruction, position) ? at : instruction->other;
         else if (operation == QUERY_CHOICE && first_try(self, instruction->number, position))
             push(self, instruction->other, position, false);
         else if ((position = move(self, operation, position)) == QUERY_UNSET &&
@@ -222,7 +233,8 @@ static void search(machine *self, buffer *matches) {
     size_t *whole = self->slots, start = self->scope.from;
     while (start <= self->scope.to && !self->error) {
         if (!match_at(self, start)) {
-            const token *passed = token_at(self, start++);
+            const token *passed = token_at(self, start);
+            start = passed ? whole_at(self, start).to : start + 1;
             if (self->scope.anchored && (!passed || token_is_significant(passed)))
                 return;
             continue;

@@ -134,6 +134,12 @@ function methods:gmatch(query)
   end
 end
 
+---@param value any
+---@return boolean is_token it is a match, a token or a stream, and so has a text
+local function is_token(value)
+  return type(value) == "table" and getmetatable(value) == false and not tostring(value):find("^[%w.]+: 0x")
+end
+
 ---@param query string
 ---@param replacement string|fun(match: Match): string? nil or false keeps the match
 ---@return string text
@@ -156,7 +162,9 @@ function methods:gsub(query, replacement)
         return match[name]
       end)
     end
-    if new then
+    if new and type(new) ~= "string" and type(new) ~= "number" and not is_token(new) then
+      error(("the replacement function must return a string, not a %s"):format(type(new)), 2)
+    elseif new then
       parts[#parts + 1], parts[#parts + 2], copied = text:sub(copied, from - 1), tostring(new), to + 1
     end
     count = count + 1
@@ -173,9 +181,10 @@ end
 ---@return table[]
 local function significant(state)
   if not state.list then
-    local list, at = {}, 1
-    for index = 0, state.stream:count() - 1 do
-      local text, kind = state.stream:token(index)
+    local list, at, index = {}, 1, 0
+    while index < state.stream:count() do
+      local text, kind
+      text, kind, index = state.stream:whole_token(index)
       if not LAYOUT[kind] then
         table.insert(list, { text = text, kind = kind, from = at, to = at + #text - 1 })
       end

@@ -81,8 +81,9 @@ end
 ---@return string[]
 local function tokens_of(text)
   local stream <close>, list = assert(core.stream(text)), {}
-  for index = 1, stream:count() do
-    list[index] = stream:token(index - 1)
+  local index = 0
+  while index < stream:count() do
+    list[#list + 1], index = stream:whole_token(index), select(3, stream:whole_token(index))
   end
   return list
 end
@@ -351,7 +352,7 @@ function Query:captures(tokens, found, index)
         texts[last] = texts[last] or ""
       end
     elseif last then
-      texts[first], texts[last] = tokens:token(from), tokens:token(to - 1)
+      texts[first], texts[last] = tokens:whole_token(from), tokens:whole_token(to - 1)
     else
       texts[first] = tokens:text(from, to)
     end
