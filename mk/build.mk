@@ -40,8 +40,8 @@ $(patsubst %,$(OUT)/obj/lua/%.o,llex lparser lcode ldump ldebug lmathlib lutf8li
 LIBS := $(LUA_LIBS) -lm -pthread
 COMMA := ,
 
-LUA_CLI_ONLY := liolib loslib
-LUA_UNUSED := lua luac onelua ltests linit loadlib ldblib lcorolib
+LUA_CLI_ONLY := liolib loslib loadlib ldblib lcorolib
+LUA_UNUSED := lua luac onelua ltests linit
 LUA_ALL := $(basename $(notdir $(wildcard $(LUA_DIR)/*.c)))
 THIRD_PARTY := $(patsubst %,$(OUT)/obj/lua/%.o,$(filter-out $(LUA_UNUSED) $(LUA_CLI_ONLY),$(LUA_ALL))) \
 	$(patsubst $(LPEG_SRC)/%.c,$(OUT)/obj/lpeg/%.o,$(wildcard $(LPEG_SRC)/lp*.c))
@@ -63,9 +63,9 @@ COMMAND := $(RUNTIME) $(DESKTOP) $(call objects,src/host/main.c) $(OUT)/obj/embe
 MODULES := $(filter-out %/types.lua,$(sort $(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua)))
 CLI_MODULES := $(filter $(foreach folder,cli bundle check compare diff lsp port programs,lua/qmldiff/$(folder)/%),$(MODULES)) \
 	$(addprefix lua/qmldiff/,hashing/rewrite.lua base/json.lua syntax/lexer.lua syntax/splices.lua) \
-	$(wildcard lua/qmldiff/names/*.lua)
-ROCK_MODULES := lua/qmldiff/init.lua $(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua)
-ENGINE_MODULES := $(filter-out $(CLI_MODULES) $(ROCK_MODULES),$(MODULES))
+	$(wildcard lua/qmldiff/names/*.lua) lua/qmldiff/init.lua \
+	$(addprefix lua/qmldiff/api/,engine.lua document.lua hashtab.lua project.lua)
+ENGINE_MODULES := $(filter-out $(CLI_MODULES),$(MODULES))
 
 .PHONY: product extras always
 .DELETE_ON_ERROR:

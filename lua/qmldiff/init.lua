@@ -1,10 +1,18 @@
 -- The public Lua API; docs/lua-api.md describes it. Every other module is private.
+local Root = require("qmldiff.base.root")
+local check_options = require("qmldiff.api.options")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local engines = require("qmldiff.api.engine")
 local hashtabs = require("qmldiff.api.hashtab")
+local lazy = require("qmldiff.base.lazy")
+local projects = require("qmldiff.api.project")
 local tables = require("qmldiff.hashing.tables")
 local expect = require("qmldiff.api.expect")
 local toolkit = require("qmldiff.api.toolkit")
+
+local Resources = lazy("qmldiff.programs.resources") ---@module "qmldiff.programs.resources"
+local binary = lazy("qmldiff.programs.binary") ---@module "qmldiff.programs.binary"
 
 -- Holds what `qmldiff.predicate` and its like register, for `apply`, `parse` and `tokens`.
 local shared = engines.unwrap(assert(engines.new()))
@@ -23,7 +31,7 @@ qmldiff.new = engines.new
 ---@return Document?
 ---@return Diagnostic?
 function qmldiff.parse(source, options)
-  options = expect(options or {}, "table", "the options")
+  options = check_options(options, "name hashtab")
   local engine, problem = engines.new({ hashtab = options.hashtab })
   if not engine then
     return nil, problem
@@ -50,6 +58,19 @@ function qmldiff.apply(source, statements, options)
   return nil, problem
 end
 
+---@param root string a folder of QML, a program or an .rcc
+---@param options? { types: string|string[]? } descriptions of types, as `--types` names them
+---@return Project?
+---@return Diagnostic?
+function qmldiff.project(root, options)
+  local types = check_options(options, "types").types or {}
+  types = type(types) == "string" and { types } or expect(types, "table", "the types")
+  local is_program = core.file_kind(expect(root, "string", "the root")) == "file" and binary.is_one(root)
+  return diagnostic.catch(function()
+    return projects.new(is_program and Resources.of(root, binary.read(root)) or Root.open(root), types, shared.registry)
+  end)
+end
+
 ---@param path string
 ---@return PublicHashtab?
 ---@return Diagnostic?
@@ -68,6 +89,7 @@ function qmldiff.create_hashtab(root, options)
     warnings[#warnings + 1] = warning
   end
   expect(root, "string", "the root")
+  check_options(options, "version rules")
   local hashtab, problem = diagnostic.catch(function()
     local rules = options and options.rules and tables.parse_rules("(rules)", options.rules)
     return tables.finish(tables.build(root, warn), rules, options and options.version, warn)

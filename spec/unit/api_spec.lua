@@ -82,7 +82,7 @@ describe("a node", function()
     assert.equal("z", root:members()[1]:replace("z: 1").name)
     assert.equal(
       "import QtQuick\n\nColumn {\n    z: 1\n    Gap {\n        Row {\n            id: first\n            width: 90 // narrow\n"
-        .. "            height: a\n            + b\n        }\n    }\n    footer: Bar { }\n    property int count: 3\n}\n",
+        .. "            height: a\n                + b\n        }\n    }\n    footer: Bar { }\n    property int count: 3\n}\n",
       tostring(document)
     )
     assert.same({ 6, 9, true }, { row.line, row.column, row.parent == gap })

@@ -38,12 +38,22 @@ static void reserve_heap(void) {
 }
 #endif
 
+/* The rest of Lua's standard library, which only `qmldiff script` needs. It replaces `require`. */
+static int open_other_libraries(lua_State *L) {
+    luaL_requiref(L, LUA_COLIBNAME, luaopen_coroutine, 1);
+    luaL_requiref(L, LUA_DBLIBNAME, luaopen_debug, 1);
+    luaL_requiref(L, LUA_LOADLIBNAME, luaopen_package, 1);
+    return 0;
+}
+
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
     state_open(L, embedded_cli);
     luaL_requiref(L, LUA_IOLIBNAME, luaopen_io, 1);
     luaL_requiref(L, LUA_OSLIBNAME, luaopen_os, 1);
     luaL_requiref(L, "qmldiff.desktop", luaopen_qmldiff_desktop, false);
+    lua_pushcfunction(L, open_other_libraries);
+    lua_setfield(L, -2, "open_other_libraries");
     state_require(L, "qmldiff.cli");
     lua_getfield(L, -1, "main");
     lua_newtable(L);

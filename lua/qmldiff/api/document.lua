@@ -3,12 +3,15 @@ local Expansion = require("qmldiff.engine.expanding.expansion")
 local Frame = require("qmldiff.engine.running.frame")
 local branches = require("qmldiff.engine.loading.branches")
 local conflicts = require("qmldiff.engine.explaining.conflicts")
+local declarations = require("qmldiff.names.one_file.declarations")
 local diagnostic = require("qmldiff.base.diagnostic")
 local diff = require("qmldiff.syntax.diff")
 local encoding = require("qmldiff.base.encoding")
+local files = require("qmldiff.base.files")
 local interpreter = require("qmldiff.engine.running.interpreter")
 local loader = require("qmldiff.engine.loading.loader")
 local nodes = require("qmldiff.api.node")
+local printer = require("qmldiff.syntax.printer")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
 
@@ -55,13 +58,16 @@ function documents.new(target)
   nodes.register_document(self, target)
   target.statement = nil
   local function announce(step, cause)
+    for _, listener in ipairs(steps.timelines[target].listeners) do
+      listener()
+    end
     local observers = { table.unpack(steps.timelines[target].observers) }
     local changes = observers[1] and changes_of(target, step, cause == "undo")
     for _, observer in ipairs(observers) do
       observer.fn(changes, cause)
     end
   end
-  steps.timelines[target] = { done = {}, undone = {}, depth = 0, observers = {}, announce = announce }
+  steps.timelines[target] = { done = {}, undone = {}, depth = 0, observers = {}, listeners = {}, announce = announce }
   -- The collector cannot see the tree, which is a few times the size of its source.
   if collectgarbage("isrunning") then
     collectgarbage("step", 16 + #target.source.text // 256)
@@ -74,6 +80,42 @@ end
 function methods:select(selector)
   local root, target = unwrap(self)
   return nodes.wrap(target, root):select(selector)
+end
+
+---@return { module: string?, path: string?, version: string?, alias: string? }[]
+function methods:imports()
+  local list = {}
+  for _, node in ipairs(unwrap(self):members()) do
+    if node:kind() == "import" then
+      local head = declarations.import(node)
+      local version = head.major and head.major .. (head.minor and "." .. head.minor or "")
+      table.insert(list, { module = head.module, path = head.path, version = version, alias = head.alias })
+    end
+  end
+  return list
+end
+
+---Adds an import, as IMPORT does.
+---@param module string a module, or the path of a folder or a script
+---@param version? string
+---@param alias? string
+function methods:import(module, version, alias)
+  local _, target = unwrap(self)
+  local is_path = expect(module, "string", "the module"):find("[^%w_.]")
+    or files.script_form(module)
+    or module:find("^%.")
+  local words = { "IMPORT", is_path and printer.quoted(module, '"') or module }
+  if version and not expect(version, "string", "the version"):find("^%d+%.?%d*$") then
+    error(("%s is no version"):format(diagnostic.code(version)), 2)
+  elseif alias and not expect(alias, "string", "the alias"):find("^%u[%w_]*$") then
+    error(("%s is no alias, which starts with a capital letter"):format(diagnostic.code(alias)), 2)
+  end
+  table.insert(words, version)
+  table.insert(words, alias and "as " .. alias)
+  local done, problem = self:apply(table.concat(words, " "), target.source.name)
+  if not done then
+    error(diagnostic.bare_message(problem --[[@as Diagnostic]]), 2)
+  end
 end
 
 ---@return Tokens

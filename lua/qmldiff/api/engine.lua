@@ -1,9 +1,11 @@
 -- The engines that programs get, and their hashtabs. Failures come back as nil and a diagnostic.
 local Engine = require("qmldiff.engine")
+local Meanings = require("qmldiff.names.meanings")
 local Root = require("qmldiff.base.root")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local batch = require("qmldiff.engine.batch")
+local check_options = require("qmldiff.api.options")
 local diagnostic = require("qmldiff.base.diagnostic")
 local documents = require("qmldiff.api.document")
 local encoding = require("qmldiff.base.encoding")
@@ -54,7 +56,7 @@ local unwrap = engines.unwrap
 ---@return Diagnostic?
 function engines.new(options)
   local self = setmetatable({}, PublicEngine)
-  options = expect(options or {}, "table", "the options")
+  options = check_options(options, "version hashtab keep_going on_external on_print")
   inner[self] = Engine.new({
     version = options.version and expect(options.version, "string", "the version"),
     keep_going = options.keep_going,
@@ -64,6 +66,8 @@ function engines.new(options)
       return scripting
     end,
   })
+  -- A text by itself has no other files, but it has the types of this machine's Qt.
+  Meanings.provide_from(inner[self], Root.empty())
   if options.hashtab then
     local done, problem = self:load_hashtab(options.hashtab)
     if not done then
@@ -197,7 +201,9 @@ end
 ---@return Diagnostic[]? all on failure, the warnings too
 function methods:patch_tree(root, destination)
   local engine, texts = unwrap(self), {}
-  local read = Root.of_folder(expect(root, "string", "the root")):reader()
+  local folder = Root.of_folder(expect(root, "string", "the root"))
+  local read = folder:reader()
+  Meanings.provide_from(engine, folder)
   local result = batch.run(engine, { read = read, keep_going = engine.keep_going, audit = true })
   print_infos(engine, result.infos)
   for _, file in ipairs(result.outputs) do

@@ -1,12 +1,17 @@
 -- The nodes that scripts see. Each is an empty, sealed table that stands for one of the core's.
 local bindings = require("qmldiff.engine.running.bindings")
+local conflicts = require("qmldiff.engine.explaining.conflicts")
 local core = require("qmldiff.core")
+local declarations = require("qmldiff.names.one_file.declarations")
 local diagnostic = require("qmldiff.base.diagnostic")
 local selection = require("qmldiff.engine.selecting.selection")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
 local lazy = require("qmldiff.base.lazy")
 
+local references = lazy("qmldiff.api.references") ---@module "qmldiff.api.references"
+local rewrites = lazy("qmldiff.api.rewrites") ---@module "qmldiff.api.rewrites"
+local shapes = lazy("qmldiff.engine.expanding.shapes") ---@module "qmldiff.engine.expanding.shapes"
 local stacking = lazy("qmldiff.engine.running.stacking") ---@module "qmldiff.engine.running.stacking"
 local token_views = lazy("qmldiff.api.tokens") ---@module "qmldiff.api.tokens"
 
@@ -154,7 +159,80 @@ end
 function methods:select(text)
   local node, target = unwrap(self)
   local tree = steps.for_script(target.read_selector, target, expect(text, "string", "the selector"))
+  tree.sees_lists = "any"
   return nodes.wrap_all(target, steps.for_script(selection.select, target, { node }, tree, "member"))
+end
+
+---@return Node[] nodes every member below it, in the order of the text
+function methods:descendants()
+  local node, target = unwrap(self)
+  return nodes.wrap_all(target, node:descendants())
+end
+
+---Whether the object's type is this one, or derives from it.
+---@param type string
+---@return boolean
+function methods:is(type)
+  local node, target = unwrap(self)
+  expect(type, "string", "the type")
+  return steps.for_script(function()
+    return target:meanings():is(node, type)
+  end)
+end
+
+---@return string[] names of the parameters of a function, a signal or a handler
+function methods:parameters()
+  local node, target = unwrap(self)
+  if node:kind() == "signal" then
+    return declarations.parameters(node)
+  end
+  local shape = node:has_value() and not node:holds() and shapes.of(node, true)
+  if shape and shape.kind == "handler" then
+    return { table.unpack(steps.for_script(target.meanings, target):injected(node)) }
+  end
+  return shape and shape.parameters or {}
+end
+
+---@param target Target
+---@return Listing
+local function listing_for(target)
+  local function wrap(node, file)
+    if file then
+      return target.engine.node_in and target.engine.node_in(file, node)
+    end
+    return nodes.wrap(target, node)
+  end
+  return { target = target, wrap = wrap }
+end
+
+---@return Reference[] references the names that its code uses, in the order of the text
+function methods:references()
+  local node, target = unwrap(self)
+  return steps.for_script(references.within, listing_for(target), node)
+end
+
+---@return Reference[] references those in the document that mean this declaration, or this object's id
+function methods:uses()
+  local node, target = unwrap(self)
+  return steps.for_script(references.to, listing_for(target), node)
+end
+
+---@param pattern string
+---@return PatternMatch[]
+function methods:find(pattern)
+  return rewrites.find((unwrap(self)), expect(pattern, "string", "the pattern"))
+end
+
+---@param pattern string
+---@param replacement string|fun(match: PatternMatch): string?
+---@return integer count of the matches that were replaced
+function methods:rewrite(pattern, replacement)
+  local node, target = unwrap(self)
+  expect(pattern, "string", "the pattern")
+  if type(replacement) ~= "function" then
+    expect(replacement, "string", "the replacement")
+  end
+  return steps.for_script(steps.run, target, rewrites.rewrite, target, node, pattern, replacement)
 end
 
 ---@return Tokens
@@ -208,6 +286,24 @@ local function wrap_range(target, range)
   return table.unpack(nodes.wrap_all(target, list))
 end
 
+---A diff's duplicates are reported when its file is done. A program's document has no such end, so it is warned at
+---once, unless a transaction may yet remove the other one.
+---@param target Target
+---@param range Range of an insertion
+local function warn_of_clashes(target, range)
+  local timeline = steps.timelines[target]
+  if not (timeline and timeline.depth == 1 and range.first) then
+    return
+  end
+  local origin = range.first:origin()
+  for _, clash in ipairs(conflicts.all(target)) do
+    if clash.certain and (clash.first:origin() == origin or clash.second:origin() == origin) then
+      local place = ("%s:%d:%d"):format(target.source.name, clash.second:line(), clash.second:column())
+      io.stderr:write(("%s: warning: %s, so Qt will refuse the file\n"):format(place, clash.what))
+    end
+  end
+end
+
 ---@param code string
 ---@param index? integer the position that the first new member gets; by default the last
 ---@return Node ...
@@ -219,6 +315,7 @@ function methods:insert(code, index)
     local range = bindings.with_list_open(target, node, function()
       return target:insert(cursor, made)
     end)
+    warn_of_clashes(target, range)
     return wrap_range(target, range)
   end)
 end
@@ -330,6 +427,20 @@ function methods:wrap(code)
     end
   end
   add_layer(node, target, { kind = "wrap", code = { text = table.concat(parts) .. text:sub(copied) } })
+end
+
+---Gives this binding or property a new value.
+---@param code string
+---@return Node member
+function methods:set_value(code)
+  local node, target = unwrap(self)
+  expect(code, "string", "the code")
+  if node:kind() ~= "binding" and node:kind() ~= "property" then
+    error("only a binding or a property has a value to set", 2)
+  end
+  return edit(target, function()
+    return nodes.wrap(target, bindings.set(target, assert(node:parent()), assert(node:name()), { text = code }, node))
+  end)
 end
 
 function Node:__index(key)

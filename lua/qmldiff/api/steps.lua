@@ -10,6 +10,7 @@ local steps = {}
 ---@field depth integer how many steps are open
 ---@field announce fun(step: { from: integer, to: integer }, cause: "edit"|"undo"|"redo")
 ---@field observers { fn: function }[]
+---@field listeners function[] ours, which hear that there has been a step
 
 ---For the documents that programs own.
 ---@type table<Target, Timeline>

@@ -23,6 +23,11 @@ function Root.of_folder(path)
   return setmetatable({ name = path, is_folder = true, prefix = path:match("^(.-)/*$") }, Root)
 end
 
+---@return Root root one that has no files
+function Root.empty()
+  return Root.of_folder("/dev/null")
+end
+
 ---@param path string
 ---@return Root
 function Root.open(path)
@@ -41,7 +46,8 @@ end
 function Root:paths(on_problem)
   if not self.listed then
     local listed = {}
-    files.walk(self.name, {
+    local walk = self.name == "/dev/null" and function() end or files.walk
+    walk(self.name, {
       entry = function(path, _, kind)
         if kind == "file" then
           table.insert(listed, path)

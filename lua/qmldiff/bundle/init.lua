@@ -1,5 +1,6 @@
 -- Loads a mod for one firmware, sees that it applies there, and has it written for the original.
 local Brought = require("qmldiff.names.brought")
+local Meanings = require("qmldiff.names.meanings")
 local Source = require("qmldiff.base.source")
 local batch = require("qmldiff.engine.batch")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -107,6 +108,7 @@ function bundle.write(request)
   self.engine, self.mods, self.required = request.new_engine(options), {}, {}
   local owners = lists.slice(self.engine.mods)
   load(self)
+  Meanings.provide_from(self.engine, self.root)
   self.root = Brought.over(self.root, self.engine:catalog())
   local result = batch.run(self.engine, { read = self.root:reader() })
   local has_failed = false

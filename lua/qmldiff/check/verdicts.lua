@@ -1,5 +1,6 @@
 -- Checks a set of diffs against one firmware, or against none, and gives each a verdict.
 local Breaches = require("qmldiff.check.breaches")
+local Meanings = require("qmldiff.names.meanings")
 local batch = require("qmldiff.engine.batch")
 local brought_faults = require("qmldiff.check.brought_faults")
 local diagnostic = require("qmldiff.base.diagnostic")
@@ -57,6 +58,9 @@ end
 ---@param names Names of the root
 local function try_on(self, names)
   local engine, read_file = self.engine, names.shelf.root:reader()
+  Meanings.provide(engine, function()
+    return names
+  end)
   -- One failure should not hide what is wrong with the other statements.
   local function find_more(omission)
     self.left_out[omission.mod] = nil

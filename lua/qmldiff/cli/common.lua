@@ -8,6 +8,7 @@ local lazy = require("qmldiff.base.lazy")
 local lists = require("qmldiff.base.lists")
 
 local Engine = lazy("qmldiff.engine") ---@module "qmldiff.engine"
+local Meanings = lazy("qmldiff.names.meanings") ---@module "qmldiff.names.meanings"
 local Resources = lazy("qmldiff.programs.resources") ---@module "qmldiff.programs.resources"
 local binary = lazy("qmldiff.programs.binary") ---@module "qmldiff.programs.binary"
 local packed = lazy("qmldiff.programs.packed") ---@module "qmldiff.programs.packed"
@@ -50,6 +51,16 @@ function common.new_engine(options, scripts)
     engine.scripting().sandbox_of(engine, engine):run_file(source)
   end
   return engine
+end
+
+---Lets the engine's scripts and `@is` ask what names mean. The stage that knows is loaded only if one does.
+---@param engine Engine
+---@param root Root
+function common.provide_meanings(engine, root)
+  function engine.meanings_of(target)
+    Meanings.provide_from(engine, root)
+    return engine.meanings_of(target)
+  end
 end
 
 ---An engine whose mods have their .rcc and .qrr files, as on the tablet.

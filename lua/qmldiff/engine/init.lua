@@ -30,6 +30,8 @@ local load_order = lazy("qmldiff.engine.load_order") ---@module "qmldiff.engine.
 ---@field vet? fun(target: Target, path: string) looks at each edited QML file or script, and may raise or warn
 ---@field overrule? fun(test: BranchTest, holds: boolean): boolean gives each test of a branch its final answer
 ---@field is_for_strangers? boolean a WRAP always brackets the old value, as if another mod might have changed it
+---@field meanings_of? fun(target: Target): Meanings unset where the program's other files are not known
+---@field node_in? fun(file: QmlFile, node: CoreNode): any gives a node of another file as a project's scripts see it
 ---@field hooks? Hooks for a tool that takes part in each patch
 ---@field translate? fun(source: Source): Source gives the text that is to be read in a diff's place
 ---@field unsaved? fun(path: string): string? an editor's text for a diff, in the place of the file's

@@ -25,19 +25,24 @@ local qml_types = require("qmldiff.names.qml_types")
 ---@field package patched table<string, Source>
 ---@field package texts table<string, string> of the root's files as they are stored
 ---@field package found table<string, string[]> the files that mention each word, or name each file
+---@field package searches { count: integer } for the names of types
+---@field is_edited_widely? boolean so many files may be patched that only the stored ones are searched for creators
 ---@field package judged table<QmlFile, Fault[]>
 ---@field package files table<Shelf, table<string, QmlFile|false>>
 ---@field package file_types table<Shelf, table<string, QmlType>>
 local Names = {}
 Names.__index = Names
 
+-- A script may ask for the creators of every file. Past so many names of types, an index is quicker than searching.
+local MOST_SEARCHES = 40
 local BUILT_IN_CLASSES = { Component = "QQmlComponent", QtObject = "QObject" }
 
----@param shared { shelf: Shelf, modules: Modules, texts: table, found: table } by all states of one root
+---@param shared { shelf: Shelf, modules: Modules, texts: table, found: table, searches: table } by all its states
 ---@param patched table<string, Source>
 ---@return Names
 local function start(shared, patched)
   local self = { shelf = shared.shelf, modules = shared.modules, texts = shared.texts, found = shared.found }
+  self.searches = shared.searches
   self.patched, self.files, self.file_types = patched, {}, {}
   self.judged = setmetatable({}, { __mode = "k" })
   for _, shelf in ipairs(shared.modules.shelves) do
@@ -57,7 +62,7 @@ function Names.new(root, types)
       return Source.new(path, files.read_argument(path))
     end)
   end
-  return start({ shelf = shelf, modules = modules, texts = {}, found = {} }, {})
+  return start({ shelf = shelf, modules = modules, texts = {}, found = {}, searches = { count = 0 } }, {})
 end
 
 ---@param patched table<string, Source> by path
@@ -210,9 +215,29 @@ function Names:code_paths()
   return self.found["/"]
 end
 
+---Lists the files that have each word, in one pass.
+function Names:index_words()
+  local found = self.found
+  found["/index"] = {}
+  for _, path in ipairs(self:code_paths()) do
+    for word in self:text(path):gmatch("%f[%w_]%u[%w_]*") do
+      local paths = found["/index"][word] or {}
+      found["/index"][word] = paths
+      paths[#paths + 1] = paths[#paths] ~= path and path or nil
+    end
+  end
+end
+
 ---@param word string
 ---@return string[] paths of the QML and the scripts that have it, as they are stored
 function Names:mentions(word)
+  if word:find("^%u[%w_]*$") and not self.found[word] then
+    self.searches.count = self.searches.count + 1
+    if self.searches.count == MOST_SEARCHES then
+      self:index_words()
+    end
+    self.found[word] = self.found["/index"] and (self.found["/index"][word] or {})
+  end
   if not self.found[word] then
     self.found[word] = lists.filter(self:code_paths(), function(path)
       return has_word(self:text(path), word, "^%f[^%w_]")
@@ -233,6 +258,9 @@ function Names:creators(path)
     self.found[file_name] = lists.filter(self:mentions(stem), function(other)
       return creates(self:text(other))
     end)
+  end
+  if self.is_edited_widely then
+    return self.found[file_name]
   end
   local by_mods = lists.filter(sets.sorted(self.patched), function(other)
     return creates(self.patched[other].text) and not creates(self:text(other))

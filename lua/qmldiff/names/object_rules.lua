@@ -151,7 +151,7 @@ end
 ---@param self Judging
 ---@param written string the name of a binding or a group
 local function check_binding(self, written)
-  local object = scope.objects(self.node)[1]
+  local object = scope.objects(self.file, self.node)[1]
   if written == "id" or takes_any_name(object, self.file:type_of(object)) then
     return
   end

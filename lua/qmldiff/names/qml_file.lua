@@ -35,7 +35,16 @@ function QmlFile.new(names, shelf, path, source)
   if not document then
     return nil
   end
-  local root = document:root()
+  return QmlFile.of_tree(names, shelf, path, source, document:root())
+end
+
+---@param names Names
+---@param shelf Shelf
+---@param path string
+---@param source Source
+---@param root CoreNode
+---@return QmlFile
+function QmlFile.of_tree(names, shelf, path, source, root)
   local self =
     { names = names, shelf = shelf, path = path, source = source, root = root, object = root:last(), cache = {} }
   return setmetatable(self, QmlFile)
@@ -224,6 +233,7 @@ end
 ---@return Member
 function QmlFile:member_of(node)
   local member = { kind = MEMBER_KINDS[node:kind()], name = node:name(), place = self:place(node) }
+  member.node, member.file = node, self
   if member.kind == "signal" then
     member.parameters = declarations.parameters(node)
   elseif member.kind == "property" then

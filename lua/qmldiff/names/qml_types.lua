@@ -20,6 +20,8 @@ qml_types.FIRST_OF_QT_6 = FIRST_OF_QT_6
 ---@field is_final? boolean
 ---@field revision? integer the version that brought it, as 256 times the major and the minor; Qt 5 counts otherwise
 ---@field place? Place where a file declares it
+---@field node? CoreNode that declaration
+---@field file? QmlFile
 
 ---What a type has of its own.
 ---@class Layer
@@ -38,6 +40,7 @@ qml_types.FIRST_OF_QT_6 = FIRST_OF_QT_6
 ---@field is_abstract? boolean no object can be made of it
 ---@field version? integer of the import through which it is seen, counted as a revision is
 ---@field class? string in C++
+---@field exported_as? table<string, boolean> all the names that modules give that class
 ---@field place? Place
 ---@field path? string of the file that it is
 ---@field shelf? Shelf

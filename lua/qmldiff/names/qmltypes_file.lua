@@ -139,6 +139,8 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
         local uri, name = export:match("^([^/]*)/(%S+)")
         local version = versions.number(export:match(" (%d+)%.?(%d*)"))
         type.name = name or export:match("^%S*")
+        type.exported_as = type.exported_as or {}
+        type.exported_as[type.name] = true
         table.insert(descriptions.exports, { module = uri or "", name = type.name, version = version, type = type })
       end
     end

@@ -79,23 +79,40 @@ function scope.bound_type(file, holder)
   return member and value_types.of(member, followed.is_certain) or nil
 end
 
+---Qt makes a component of an object that is bound to a property of that type.
+---@param file QmlFile
+---@param object CoreNode
+---@param owner CoreNode
+---@return Tie
+local function tie_by_type(file, object, owner)
+  local tie, name = id_scopes.tie_of(object, owner), object:name() or object:list_name()
+  local member = tie == "perhaps" and name and scope.follow(file, scope.bound_type(file, owner), name).member
+  if not (member and member.type_name) or member.type_name == "alias" then
+    return tie
+  end
+  return member.type_name:find("Component$") and "apart" or "same"
+end
+
+---@param file QmlFile
 ---@param node CoreNode
 ---@return CoreNode[] objects whose members its code can name: its own, and each that may start a component
-function scope.objects(node)
+---@return table<CoreNode, Tie> ties of those objects to their owners
+function scope.objects(file, node)
   local object = assert(node:owner())
   while object:is_group() do
     object = assert(object:owner())
   end
-  local objects = { object }
+  local objects, ties = { object }, {}
   while object:type() do
     local owner = assert(object:owner())
-    local tie = owner:type() and id_scopes.tie_of(object, owner) or "apart"
+    local tie = owner:type() and tie_by_type(file, object, owner) or "apart"
+    ties[object] = tie
     if (tie == "apart" or tie == "perhaps") and object ~= objects[1] then
       table.insert(objects, object)
     end
     object = owner
   end
-  return objects
+  return objects, ties
 end
 
 ---@param file QmlFile
@@ -142,7 +159,7 @@ function scope.meaning(file, node, word)
   if object then
     return { kind = "id", type = file:type_of(object), object = object, place = file:place(object) }
   end
-  for _, each in ipairs(scope.objects(node)) do
+  for _, each in ipairs((scope.objects(file, node))) do
     local member = qml_types.member_or_signal(file:type_of(each), word)
     if member and member.kind ~= "value" then
       return { kind = "member", member = member, object = each, place = member.place }
@@ -185,7 +202,7 @@ function scope.all(file, node)
       all[import.alias] = type_meaning(file, import.alias)
     end
   end
-  for _, object in ipairs(scope.objects(node)) do
+  for _, object in ipairs((scope.objects(file, node))) do
     for name, member in pairs(qml_types.members(file:type_of(object))) do
       if name:find("^[^%u]") then
         all[name] = { kind = "member", member = member, place = member.place }

@@ -46,9 +46,10 @@ end
 ---@param names Names
 ---@param path string
 ---@param word string
+---@param is_strict? boolean no other file counts, even if it is not known which files create this one
 ---@return Meaning?
 ---@return string? path of the file that gives it that meaning
-function usage.outer_meaning(names, path, word)
+function usage.outer_meaning(names, path, word, is_strict)
   local queue, is_listed, has_unknown_creator = { path }, { [path] = true }, false
   for index, each in ipairs(queue) do
     local file = names:file(each)
@@ -71,7 +72,7 @@ function usage.outer_meaning(names, path, word)
     end
     has_unknown_creator = has_unknown_creator or not is_created and not is_window(file)
   end
-  if not has_unknown_creator then
+  if is_strict or not has_unknown_creator then
     return nil
   end
   for _, other in ipairs(lists.slice(names:mentions(word), 1, MOST_FILES_READ)) do

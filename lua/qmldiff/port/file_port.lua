@@ -39,6 +39,7 @@ function FilePort.open(port, path, new_path, place)
   self.has_run = {}
   self.old = Target.open(port.old_engine, (encoding.decode(port.old_names.shelf.root:read(path, place))))
   self.new = Target.open(port.new_engine, (encoding.decode(port.new_names.shelf.root:read(new_path, place))))
+  self.new.path = new_path
   if path:sub(-4) == ".qml" then
     self.counterparts:match(self.old:root(), self.new:root())
     self.renames = renames.in_file(self.old:root(), self.new:root(), self.counterparts)

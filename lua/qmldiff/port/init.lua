@@ -2,6 +2,7 @@
 local Breaches = require("qmldiff.check.breaches")
 local Brought = require("qmldiff.names.brought")
 local FilePort = require("qmldiff.port.file_port")
+local Meanings = require("qmldiff.names.meanings")
 local MovedFiles = require("qmldiff.port.moved_files")
 local Names = require("qmldiff.names")
 local Source = require("qmldiff.base.source")
@@ -94,6 +95,9 @@ end
 ---@return PortTrial
 local function try(engine, names)
   local breaches = Breaches.new()
+  Meanings.provide(engine, function()
+    return names
+  end)
   engine.hooks = portable_runs.hooks(breaches)
   local result, faults, after = name_faults.after(engine, names, function()
     return batch.run(engine, { read = names.shelf.root:reader() })
@@ -295,6 +299,9 @@ function port.run(request)
   local moved = MovedFiles.between(self.old, self.new, self.moved)
   brought_files.move(self, moved)
   self.new_names = names_of(self, self.new, self.new_engine)
+  Meanings.provide(self.new_engine, function()
+    return self.new_names
+  end)
   brought_files.rename(self, moved, before.names)
   for _, path in ipairs(self.new_engine:catalog().paths) do
     table.insert(self.conflicts, diagnostic.problem_of(port_file, self, moved, path))

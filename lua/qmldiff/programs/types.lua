@@ -13,6 +13,7 @@
 
 ---@class Desktop
 ---@field LIB_FROM_BIN string where the libraries are installed, relative to the command's folder
+---@field open_other_libraries? fun() in the built command: opens `coroutine`, `debug` and `package`
 ---@field find_names fun(bytes: string): integer[] the entries of names whose hash is right
 ---@field find_roots fun(bytes: string): integer[] what may be the first node of a tree
 ---@field find_all fun(bytes: string, text: string, from: integer, stop: integer): integer[]

@@ -32,7 +32,9 @@ local expected, here, skip, symbol, word = tokens.expected, tokens.here, tokens.
 ---@field is_split? boolean it is written as `Text.x=1`
 ---@field [integer] Test
 
----@alias Tree Step[]
+---@class Tree
+---@field sees_lists? "any"|"everywhere" whether `?`, or every step, also finds the objects in lists
+---@field [integer] Step
 
 local selector = {}
 

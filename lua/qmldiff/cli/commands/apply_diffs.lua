@@ -221,6 +221,7 @@ local function apply(arguments, paths, warnings)
   if arguments.strict then
     engine.vet = one_file.warn
   end
+  common.provide_meanings(engine, root)
   local stage <close> = output.new_stage(arguments.dest, arguments.clean)
   local read, expect = root:reader_ahead(stage.io_thread)
   -- Reading the first files while later diffs load saves the start-up workload 3% of its time.

@@ -21,6 +21,7 @@ commands.NAMES = {
   "lsp",
   "extract",
   "run",
+  "script",
   "outline",
   "select",
   "create-hashtab",

@@ -1,17 +1,24 @@
 -- qmldiff select
+local Root = require("qmldiff.base.root")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local calls = require("qmldiff.engine.selecting.calls")
 local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
+local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local selection = require("qmldiff.engine.selecting.selection")
 local tables = require("qmldiff.hashing.tables")
 
 ---@class SelectCommand: Command
 local command = { summary = "Print what a selector matches, as file:line:column." }
+
+---@class SearchedFile
+---@field path string in its root
+---@field read fun(): string, string gives its name and its bytes
 
 function command.define(parser)
   parser:epilog("As under AFFECT, the first step is the root object, or `?`. The status is 1 if nothing matches.")
@@ -40,14 +47,15 @@ end
 
 ---@param engine Engine
 ---@param tree Tree
----@param read fun(): string, string gives a file's name and its bytes
+---@param file SearchedFile
 ---@param anywhere? boolean
 ---@return integer count
-local function print_matches(engine, tree, read, anywhere)
-  local path, bytes = read()
+local function print_matches(engine, tree, file, anywhere)
+  local path, bytes = file.read()
   local source = encoding.decode(path, bytes)
   local target <close> = Target.open(engine, source)
   local positions, seen = {}, {}
+  target.path = file.path
   for _, node in ipairs(selection.select(target, roots_of(target, anywhere), tree, "member")) do
     if not seen[node] then
       seen[node] = true
@@ -63,27 +71,38 @@ local function print_matches(engine, tree, read, anywhere)
   return #positions
 end
 
----@param paths string[] of QML files, and of files with resources
----@return (fun(): string, string)[]
-local function readers_of(paths)
-  local readers = {}
-  for _, path in ipairs(paths) do
-    if path:sub(-4) ~= ".qml" and common.is_root(path) then
-      local root = common.open_root(path)
-      for _, inner in ipairs(root:paths()) do
-        if inner:sub(-4) == ".qml" then
-          table.insert(readers, function()
-            return root:read(inner)
-          end)
-        end
+---@param argument string a QML file, a folder or a file with resources
+---@return Root root in which its types are looked for
+---@return SearchedFile[]
+---@return boolean is_complete
+local function files_of(argument)
+  local is_folder = core.file_kind(argument) == "folder"
+  if not is_folder and argument:sub(-4) ~= ".qml" and common.is_root(argument) then
+    local root, found = common.open_root(argument), {}
+    for _, path in ipairs(root:paths()) do
+      if path:sub(-4) == ".qml" then
+        table.insert(found, {
+          path = path,
+          read = function()
+            return root:read(path)
+          end,
+        })
       end
-    else
-      table.insert(readers, function()
-        return path, files.read_argument(path)
-      end)
     end
+    return root, found, true
   end
-  return readers
+  local top = is_folder and argument:gsub("/+$", "") or files.split(argument)
+  local names, is_complete = common.files_below({ argument }, ".qml")
+  return Root.of_folder(top == "" and "." or top),
+    lists.map(names, function(name)
+      return {
+        path = files.within_root(name:sub(#top + 1)),
+        read = function()
+          return name, files.read_argument(name)
+        end,
+      }
+    end),
+    is_complete
 end
 
 function command.run(arguments)
@@ -91,14 +110,19 @@ function command.run(arguments)
     common.new_engine({ hashtab = arguments.hashtab and tables.open_argument(arguments.hashtab) }, arguments.lua)
   local tree = Target.open(engine, Source.new("")):read_selector(arguments.selector)
   calls.resolve_all(engine, tree)
-  local paths, complete = common.files_below(arguments.path, ".qml")
-  local total = 0
-  for _, read in ipairs(readers_of(paths)) do
-    local count, problem = diagnostic.catch(print_matches, engine, tree, read, arguments.anywhere)
-    console.report(problem)
-    total, complete = total + (count or 0), complete and not problem
-    if problem and diagnostic.place(problem).source == tree[1].source then
-      break
+  tree.sees_lists = arguments.anywhere and "everywhere" or "any"
+  local total, complete = 0, true
+  for _, argument in ipairs(arguments.path) do
+    local root, found, is_complete = files_of(argument)
+    common.provide_meanings(engine, root)
+    complete = complete and is_complete
+    for _, file in ipairs(found) do
+      local count, problem = diagnostic.catch(print_matches, engine, tree, file, arguments.anywhere)
+      console.report(problem)
+      total, complete = total + (count or 0), complete and not problem
+      if problem and diagnostic.place(problem).source == tree[1].source then
+        return false
+      end
     end
   end
   return complete and total > 0

@@ -9,6 +9,8 @@ local brackets = {}
 ---@field at integer
 ---@field stop integer
 ---@field code string
+---@field is_list? boolean the code is several arguments or statements, which never get brackets
+---@field is_guarded? boolean it starts a statement, and the one before has no `;`
 ---@field is_bracketed? boolean
 
 ---@param text string

@@ -54,7 +54,7 @@ local function lists_in(text, outer)
     local gap = core.compact(text:sub(index > 1 and outer[index - 1].stop or outer.at, inner.at - 1))
     if gap:find("finally{?$") then
       break
-    elseif index == 1 or gap:find("[^;]") then
+    elseif index == 1 or gap:find("[^;{}]") then
       table.insert(lists, {})
     end
     table.insert(lists[#lists], inner)

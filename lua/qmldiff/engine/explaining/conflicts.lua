@@ -26,13 +26,19 @@ function conflicts.count_below(target, node)
   return #among(target.document:namesakes_in_objects(node), {})
 end
 
+---@param target Target one that has a tree
+---@return Clash[] clashes in what has been edited
+function conflicts.all(target)
+  return among(target.document:namesakes_in_objects(), target.document:namesakes_in_file())
+end
+
 ---Warns of each clash. If the engine says so, the earliest mod that surely clashes fails instead.
 ---@param target Target
 function conflicts.report(target)
   if not target.document then
     return
   end
-  local found = among(target.document:namesakes_in_objects(), target.document:namesakes_in_file())
+  local found = conflicts.all(target)
   if found[1] then
     clash_reports.report(target, found)
   end

@@ -44,22 +44,47 @@ function bindings.find(node, name)
   return found
 end
 
+---A value's later lines stay as much deeper than its first as they were written. But if the least indented of them
+---closes a bracket, that one shows where the value's own margin is.
+---@param value Code
+---@param margin string of the line on which the value is taken to start, if no diff holds it
+---@return string text with a line break before it
+local function at_left_margin(value, margin)
+  local flat = core.reindent(value.text, "")
+  local block = value.parts and value.parts[1] and value.parts[1].block or value --[[@as Block]]
+  if not flat:find("[\r\n]") or value.text:find("^%s*[\r\n]") or flat:find("[\r\n][]})]") then
+    return "\n" .. flat
+  elseif block.source then
+    margin = ("\n" .. block.source.text:sub(math.max(block.at - 500, 1), block.at)):match("^.*[\r\n]([ \t]*)")
+  end
+  return "\n" .. core.reindent("\n" .. margin .. value.text:match("^%s*(.*)"), "")
+end
+
 ---Gives a member a value, adding a binding if there is no such member.
 ---@param target Target
 ---@param node CoreNode
 ---@param name string
 ---@param value Code
+---@param chosen? CoreNode which member, if there may be several of that name
 ---@return CoreNode member
-function bindings.set(target, node, name, value)
-  local member, sign = bindings.find(node, name), node:kind() == "enum" and " = " or ": "
+function bindings.set(target, node, name, value, chosen)
+  local member, sign = chosen or bindings.find(node, name), node:kind() == "enum" and " = " or ": "
   local range
   if member then
     local head = member:has_value() and "" or sign
-    local text = head .. core.reindent(value.text, member:indentation(), target:line_ending())
+    local text = head .. value.text
+    if value.text ~= member:value() then
+      local margin = member:indentation()
+      text = head .. core.reindent(at_left_margin(value, margin), margin, target:line_ending())
+    end
     range = target:overwrite(member, member:value_offset(), text, code.after(head, value, target.statement))
   else
     local made = code.after(name .. sign, value, target.statement)
-    made.text = name .. sign .. core.reindent(value.text, "")
+    made.text = name .. sign .. at_left_margin(value, ""):sub(2)
+    -- Without a line break before it, the insertion would take the later lines' indentation for the margin.
+    if made.text:find("[\r\n]") then
+      made.text = "\n" .. made.text
+    end
     range = target:insert({ parent = node, before = true }, made)
   end
   if assert(range.first):next() ~= assert(range.last):next() then

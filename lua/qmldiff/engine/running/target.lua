@@ -33,6 +33,10 @@ local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module 
 ---@field expansion Expansion
 ---@field source Source
 ---@field original Source what `source` was before any block ran
+---@field path? string of the file in its root
+---@field known_meanings? Meanings
+---@field code_only_mark? integer a state that has the declarations with which a project has opened the file
+---@field outer? Target for the scratch root of a REPLICATE, the file that it is copied from
 ---@field document CoreDocument unset until `root` is first called
 ---@field statement? Statement the one that is running
 ---@field origins Origin[]
@@ -136,6 +140,18 @@ function Target:read_selector(text)
   end
   reading.source.mod = self.statement and self.statement.source.mod
   return tree
+end
+
+---What the names and the types in the file mean.
+---@param place? Place of what asks
+---@return Meanings
+function Target:meanings(place)
+  if not self.engine.meanings_of then
+    local message = "this needs the program's other files, which the library does not know; "
+      .. "`qmldiff bundle` works it out beforehand"
+    diagnostic.raise(place or self.statement, message)
+  end
+  return self.engine.meanings_of(self)
 end
 
 ---@return string

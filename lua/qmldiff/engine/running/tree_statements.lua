@@ -45,6 +45,7 @@ STATEMENTS.affect = {
     Frame.of_file(target, statement.body)
   end,
   run = function(site, statement)
+    site.target.path = site.target.path or statement.path
     return Frame.of_file(site.target, statement.body)
   end,
   finish = function(inner)
@@ -202,6 +203,7 @@ STATEMENTS.replicate = {
     local source = Source.new(target.source.name, wrapping:format(original:indentation(), original:text()))
     local scratch = Target.new(target.engine, target.expansion, source)
     scratch.warnings, scratch.copied_from = target.warnings, target:place(original)
+    scratch.outer = target
     local root = assert(scratch:root():first())
     return Frame.new(scratch, { in_enum and root:first() or root }, statement, frame)
   end,

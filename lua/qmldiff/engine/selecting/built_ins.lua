@@ -49,6 +49,13 @@ function built_ins.PREDICATES.nth(_, node, call)
     and assert(node:owner()):nth_object(assert(node:type()), call.arguments[1] --[[@as integer]]) == node
 end
 
+function built_ins.PREDICATES.is(target, node, call)
+  if type(call.arguments[1]) ~= "string" then
+    diagnostic.raise(call, '@is takes the name of a type, as in @is("Button")')
+  end
+  return target:meanings(call):is(node, call.arguments[1] --[[@as string]])
+end
+
 ---Whether the call means one of these, and not a mod's own predicate of the same name.
 ---@param call Call
 ---@return boolean

@@ -77,13 +77,22 @@ function calls.resolve(engine, kind, call)
   return found
 end
 
+---`is` came later than scripts, so any script's own predicate of that name keeps its meaning.
+---@param engine Engine
+---@param call Call
+---@return boolean
+local function is_built_in(engine, call)
+  return built_ins.is_meant_by(call)
+    and not (call.name == "is" and calls.find(engine, call.source.mod, "predicate", "is"))
+end
+
 ---Raises if a predicate of the selector is unknown, whether or not any node would reach it.
 ---@param engine Engine
 ---@param tree Tree
 function calls.resolve_all(engine, tree)
   for _, step in ipairs(tree) do
     for _, test in ipairs(step) do
-      if test.call and not built_ins.is_meant_by(test.call) then
+      if test.call and not is_built_in(engine, test.call) then
         calls.resolve(engine, "predicate", test.call)
       end
     end
@@ -119,7 +128,7 @@ local THAW = {
 ---@param call Call
 ---@return boolean
 function calls.predicate(target, node, call)
-  if built_ins.is_meant_by(call) then
+  if is_built_in(target.engine, call) then
     return built_ins.PREDICATES[call.name](target, node, call)
   end
   local registered = calls.resolve(target.engine, "predicate", call)

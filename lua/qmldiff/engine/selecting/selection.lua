@@ -161,6 +161,20 @@ local function names_a_list(root, name, deep)
   return node ~= nil
 end
 
+---The original's `?` does not look into lists. A selector that the original cannot run need not keep to that.
+---@param tree Tree
+---@return boolean
+local function sees_lists(tree)
+  for _, step in ipairs(tree) do
+    for _, test in ipairs(step) do
+      if test.call then
+        return true
+      end
+    end
+  end
+  return tree.sees_lists ~= nil
+end
+
 ---The rarest facts that hold for every match of the step, for the core to search by.
 ---@param search SelectorPass
 ---@param root CoreNode
@@ -169,6 +183,9 @@ end
 local function filter_for(search, root, step)
   local lenient = search.lenient
   local filter = { word = step.word, deep = not step.word or nil, lists = lenient or nil, member = nil, value = nil }
+  if search.tree.sees_lists == "everywhere" or not step.word and sees_lists(search.tree) then
+    filter.lists = true
+  end
   local name, fewest, has_calls
   if not step[1] then
     name = step.word
@@ -225,7 +242,7 @@ local function visit(search, root, index)
   end
   -- A step that is only a word is a filter as it stands.
   local filter = step.word --[[@as string|Filter]]
-  if step[1] or search.lenient then
+  if step[1] or search.lenient or search.tree.sees_lists then
     filter = filter_for(search, root, step)
   end
   local node = root:first_match(filter)
