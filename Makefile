@@ -95,9 +95,17 @@ uninstall:
 
 ROCKSPEC := qmldiff-$(VERSION)-1.rockspec
 
-rock:
+# The git repository that LuaRocks fetches.
+URL ?= file://$(CURDIR)
+
+.PHONY: rockspec
+rockspec: export SOURCE_URL = git+$(URL)
+rockspec:
 	@mkdir -p build
-	sed 's|git+file://[^"]*|git+file://$(CURDIR)|' rockspec/$(ROCKSPEC) >build/$(ROCKSPEC)
+	@lua5.4 -e 'io.write((io.read("a"):gsub("url = \"\"", { ["url = \"\""] = ("url = %q"):format(os.getenv("SOURCE_URL")) })))' \
+		<rockspec/$(ROCKSPEC) >build/$(ROCKSPEC)
+
+rock: rockspec
 	cd build && luarocks --lua-version 5.4 pack $(ROCKSPEC)
 
 clean:

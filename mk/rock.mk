@@ -14,7 +14,7 @@ core:
 	$(COMPILE) $(DESKTOP) -ldl -o build/rock/desktop.so
 
 install:
-	install -D -m 644 LICENSE "$(PREFIX)/doc/LICENSE"
+	install -D -m 644 LICENSE "$(PREFIX)/LICENSE"
 	install -D build/rock/core.so "$(LIBDIR)/qmldiff/core.so"
 	install -D build/rock/desktop.so "$(LIBDIR)/qmldiff/desktop.so"
 	for module in $(MODULES:lua/%=%); do install -D -m 644 lua/$$module "$(LUADIR)/$$module" || exit 1; done

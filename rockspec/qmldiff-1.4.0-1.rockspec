@@ -2,8 +2,8 @@ rockspec_format = "3.0"
 package = "qmldiff"
 version = "1.4.0-1"
 
--- `luarocks make` ignores this, and `make rock` replaces it with the checkout's own address.
-source = { url = "git+file:///usr/src/qmldiff" }
+-- `luarocks make` builds the checkout, and needs no address. `make rockspec` writes a copy that has one.
+source = { url = "" }
 
 description = {
   summary = "Patch QML with .qmd diffs, or from Lua.",
@@ -29,5 +29,5 @@ build = {
     LUADIR = "$(LUADIR)",
   },
   install = { bin = { qmldiff = "bin/qmldiff.lua" } },
-  copy_directories = { "docs" },
+  copy_directories = { "docs", "definitions" },
 }

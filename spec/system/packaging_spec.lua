@@ -42,7 +42,7 @@ describe("a distribution's build", function()
     assert_has(space:run("ldd usr/bin/qmldiff"), "liblua5.4")
     space:run("usr/bin/qmldiff apply-diffs qml out mods")
     assert.equal("Item { }", space:read("out/a.qml"))
-    local preloaded = space:run("usr/bin/qmldiff run --mods mods printenv LD_PRELOAD")
+    local preloaded = space:run("usr/bin/qmldiff run mods -- printenv LD_PRELOAD")
     assert_has(preloaded, "usr/lib32/qmldiff/libqmldiff-preload.so")
   end)
 end)
@@ -56,7 +56,11 @@ describe("the rock", function()
     assert.equal("", (space:run(LUAROCKS .. "lint " .. project .. "/rockspec/" .. ROCKSPEC)))
   end)
 
-  for way, source in pairs({ ["a packed rock"] = "qmldiff-" .. VERSION .. "-1.src.rock", ["a git URL"] = ROCKSPEC }) do
+  for way, command in pairs({
+    ["a checkout"] = "make rockspec/" .. ROCKSPEC,
+    ["a packed rock"] = "build build/qmldiff-" .. VERSION .. "-1.src.rock",
+    ["a git URL"] = "build build/" .. ROCKSPEC,
+  }) do
     it("installs from " .. way .. ", and works away from the checkout", function()
       local space <close> = Workspace.new({
         ["qml/a.qml"] = "Item { x: 1 }",
@@ -65,16 +69,20 @@ describe("the rock", function()
       space:run(
         ([[
         set -e; mkdir repository; cd repository
-        for part in LICENSE Makefile mk bin src lua docs rockspec; do cp -r %s/$part .; done
+        for part in LICENSE Makefile mk bin src lua docs definitions rockspec; do cp -r %s/$part .; done
         git init -q; git add .; git -c user.name=spec -c user.email=spec@localhost commit -qm spec
-        MAKEFLAGS= make -s rock; cd ..
-        MAKEFLAGS= %s build --tree tree --deps-mode=none repository/build/%s CFLAGS=-O0; rm -rf repository]]):format(
+        MAKEFLAGS= make -s rock
+        MAKEFLAGS= %s --tree "$PWD/../tree" %s --deps-mode=none CFLAGS=-O0; cd ..; rm -rf repository]]):format(
           project,
           LUAROCKS,
-          source
+          command
         )
       )
-      assert_has(space:run("cat tree/lib/luarocks/*/qmldiff/*/doc/LICENSE"), "MIT")
+      assert_has(space:run("cat tree/lib/luarocks/*/qmldiff/*/LICENSE"), "MIT")
+      assert_has(space:run("cat tree/lib/luarocks/*/qmldiff/*/definitions/qmldiff.lua"), "---@meta")
+      space:write("bin/xdg-open", '#!/bin/sh\necho "opened $1"')
+      local opened = space:run("chmod +x bin/xdg-open; PATH=$PWD/bin:$PATH " .. LUAROCKS .. "--tree tree doc qmldiff")
+      assert_has(opened, "docs/index.md")
       space:run("tree/bin/qmldiff apply-diffs qml out a.qmd")
       assert.equal("Item { }", space:read("out/a.qml"))
       local program = [[print(require("qmldiff").apply("Item { y: 2 }", "TRAVERSE Item RENAME y TO z"))]]
