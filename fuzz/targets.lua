@@ -11,6 +11,7 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local differ = require("qmldiff.diff.differ")
 local loader = require("qmldiff.engine.loading.loader")
 local memory = require("qmldiff.guard.memory")
+local qmldiff = require("qmldiff")
 local reports = require("qmldiff.guard.reports")
 local rewrite = require("qmldiff.hashing.rewrite")
 local scripting = require("qmldiff.api.scripting")
@@ -168,6 +169,33 @@ function targets.query(input)
     assert(found[index] >= passed and found[index + 1] >= found[index])
     passed = found[index + 1]
     query:captures(stream, found, index)
+  end
+end
+
+---A pattern that is put in the place of its own matches leaves sound code.
+---@param input string a pattern, and a file
+function targets.patterns(input)
+  local pattern, qml = halves(input)
+  local document = qmldiff.parse(qml)
+  local is_done, result = pcall(function()
+    return document and document.root:rewrite(pattern, pattern)
+  end)
+  -- Lua's own errors start with a place in our code.
+  assert(is_done or not tostring(result):find("qmldiff/[%w_/]+%.lua:%d+:"), result)
+  assert(not document or qmldiff.parse(tostring(document)))
+end
+
+---A .js or a .json file is judged, and the extents of code lie inside it.
+---@param input string
+function targets.scripts(input)
+  for _, path in ipairs({ "/m.js", "/m.mjs", "/m.json" }) do
+    local _, problem = diagnostic.catch(differ.write, path, Source.new("old", "[1]"), Source.new("new", input))
+    render(problem)
+  end
+  local document <close> = core.parse("A { a: " .. input .. "\n}")
+  local member = document and document:root():last():last()
+  for _, extent in ipairs(member and member:extents() or {}) do
+    assert(extent.at >= 1 and extent.at <= extent.stop and extent.stop <= #member:text() + 1)
   end
 end
 

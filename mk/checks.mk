@@ -157,7 +157,7 @@ format: $(STYLUA)
 	@clang-format -i $(C_FILES)
 	@$(STYLUA) $(LUA_FILES)
 
-FUZZ_TARGETS ?= qml diff hashtab rules query resources names edits lists
+FUZZ_TARGETS ?= qml diff hashtab rules query resources names edits lists patterns scripts
 FUZZ_FLAGS ?= -seed=1 -runs=2000
 
 # Leaks are looked for once, at the end. After each input, Lua's garbage would look like one.
