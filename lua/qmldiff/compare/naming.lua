@@ -216,6 +216,17 @@ local function path_through_alike(target, node, top, options)
   return step and tree
 end
 
+---The qualifier of a type changes with the imports, more often than the name of the property that holds the object.
+---@param target Target
+---@param node CoreNode
+---@param options NamingOptions
+---@return Step?
+local function step_by_name(target, node, options)
+  local name, is_qualified = node:kind() == "binding" and node:name(), (node:type() or ""):find("^%u.*%.")
+  local step = name and is_qualified and naming.new_step(nil, { kind = ":", name = name, strict = {} })
+  return step and sole_match(target, assert(node:owner()), step, "enter", options) == node and step or nil
+end
+
 ---A tree that enters the object from `top`.
 ---@param target Target
 ---@param node CoreNode an object or an enum
@@ -231,7 +242,7 @@ function naming.path(target, node, top, options)
   if by_id and sole_match(target, top, by_id, "enter", options) == node then
     return { by_id }
   end
-  local step = naming.step(target, node, "enter", options)
+  local step = step_by_name(target, node, options) or naming.step(target, node, "enter", options)
   if not step or owner == top then
     return step and { step }
   end

@@ -239,11 +239,25 @@ function member_edits.may_replace(node)
 end
 
 ---@param node CoreNode
+---@param new CoreNode
+---@return boolean
+local function differ_only_in_type(node, new)
+  local function members_of(object)
+    return table.concat(lists.map(object:members(), tokens_with_braces), "\1")
+  end
+  return node:type() ~= new:type() and new:type() ~= nil and members_of(node) == members_of(new)
+end
+
+---@param node CoreNode
+---@param new CoreNode
 ---@return string ways the names of those to try, the best first
-local function ways_for(node)
+local function ways_for(node, new)
   local line_breaks, value = line_breaks_in(node), node:value() or ""
   local is_code = node:kind() == "function" or line_breaks > 0 and (value:find("^{") or core.callable(value))
-  if node:holds() and member_edits.may_replace(node) then
+  if node:type() and line_breaks > 0 and differ_only_in_type(node, new) then
+    -- What an update or another mod changes in the object then stays.
+    return "add rebuild redefine roughly roughly_whole replace"
+  elseif node:holds() and member_edits.may_replace(node) then
     return "rename add add_roughly rebuild replace"
   elseif node:holds() then
     return "rename add add_roughly rebuild redefine roughly roughly_whole replace"
@@ -275,7 +289,7 @@ function member_edits.change(draft, node, new, session)
     end
     return result ~= nil and result:next() == following and member_edits.are_same(result, new)
   end
-  local ways = (session.style.has_wrap and "wrap wrap_in_brackets " or "") .. ways_for(node)
+  local ways = (session.style.has_wrap and "wrap wrap_in_brackets " or "") .. ways_for(node, new)
   if session.style.tree_word and not node:holds() and new:text():find(session.style.tree_word, 1, true) then
     ways = "replace"
   end
