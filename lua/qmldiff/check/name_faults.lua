@@ -208,6 +208,7 @@ end
 ---@return Batch
 ---@return Diagnostic[]
 ---@return Names after
+---@return table<string, Target> targets the patched files, still open
 function name_faults.after(engine, names, run)
   local kept, targets, has_unseen_files = {}, {}, false
   function engine.vet(target, path)
@@ -229,7 +230,7 @@ function name_faults.after(engine, names, run)
     replacing[path] = base and files.language_of(path) and base:has(path) and catalog:brought(path) or nil
   end
   local found, after = name_faults.of(names, targets, has_unseen_files, replacing)
-  return result, lists.append(found, brought_faults.of(catalog, after)), after
+  return result, lists.append(found, brought_faults.of(catalog, after)), after, targets
 end
 
 return name_faults

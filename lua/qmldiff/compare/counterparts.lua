@@ -19,6 +19,8 @@ local MOST_WRAPPERS = 3
 local MOST_COMPARISONS = 250000
 -- The share of words that two objects must have in common: in the same place, with another type, and anywhere.
 local ALIKE_IN_PLACE, ALIKE_IN_ANOTHER_TYPE, ALIKE_ANYWHERE = 0.4, 0.5, 0.6
+-- And the share at which one is worth proposing to an author.
+local ALIKE_PERHAPS = 0.3
 
 ---@return Counterparts
 function Counterparts.new()
@@ -308,6 +310,23 @@ function Counterparts:match(old, new)
   self:pair_closest(before, after, ALIKE_ANYWHERE)
   self:pair_members(old)
   return self
+end
+
+---The node that is most like one which has no counterpart, among those that have none either.
+---@param old CoreNode
+---@param file CoreNode the new one
+---@return CoreNode? likeliest nil if none is like it, or two are equally so
+function Counterparts:likeliest(old, file)
+  local best, best_share = nil, ALIKE_PERHAPS
+  for _, node in ipairs(without(file:descendants(), self.old_of)) do
+    if node:holds() == old:holds() and node:origin() == 0 then
+      local share = likeness.of(self:words_of(old), self:words_of(node))
+      if share >= best_share then
+        best, best_share = share > best_share and node or nil, share
+      end
+    end
+  end
+  return best
 end
 
 ---@param old CoreNode

@@ -85,7 +85,10 @@ local function locate_by_neighbour(self, gone)
     end
     earlier, later = earlier and earlier:previous(), later and later:next()
   end
-  return false
+  self.ported.op, self.ported.tree, self.ported.before = "locate_all", false, false
+  self.file:rewrite(self.statement, self.ported)
+  self.file:doubt(self.statement, "the update has nothing that is clearly what this selects, so this is now the end")
+  return true
 end
 
 ---@param self Porting
@@ -182,9 +185,62 @@ local function acceptor(self, nodes, wanted)
 end
 
 ---@param self Porting
+---@param gone CoreNode
+---@param likeliest CoreNode
+local function propose(self, gone, likeliest)
+  local message = "the update has nothing that is clearly what this selects; see that the likeliest is right"
+  self.file.counterparts:match(gone, likeliest)
+  self.file:doubt(self.statement, message, self.new.target:note(likeliest, "it now selects this"))
+end
+
+---If the member that a TRAVERSE's body starts with has left the object, the TRAVERSE goes where that has gone.
+---@param self Porting
+---@param old CoreNode
+local function propose_new_home(self, old)
+  local counterparts, root, first = self.file.counterparts, self.new.roots[1], (self.twin.body or {})[1]
+  local counterpart = counterparts:of(old)
+  -- A LOCATE can take a neighbour instead, as long as the object is still there.
+  if not (first and first.tree) or first.op == "locate" and counterpart then
+    return
+  end
+  local member = Frame.new(self.old.target, { old }):subjects(first)[1]
+  if not member or member:owner() ~= old then
+    return
+  end
+  local known = counterparts:of(member)
+  local moved = known or counterparts:likeliest(member, root)
+  local home = moved and moved:owner()
+  local is_in_a_wrapper = known and counterpart and counterpart:contains(known)
+  if moved and home and home ~= counterpart and home ~= root and root:contains(home) and not is_in_a_wrapper then
+    counterparts.new_of[old], counterparts.old_of[home] = home, old
+    propose(self, member, moved)
+  end
+end
+
+---If what a statement changes has no counterpart, the author is shown the port to the likeliest one.
+---@param self Porting
+---@param old CoreNode
+local function propose_counterpart(self, old)
+  local counterparts, op, root = self.file.counterparts, self.statement.op, self.new.roots[1]
+  if op == "locate" or op == "remove" or op == "assert" or FORM_OF[op].is_branch then
+    return
+  end
+  local likeliest = not counterparts:of(old) and counterparts:likeliest(old, root)
+  if likeliest and (op == "traverse" or likeliest:owner() == root) then
+    propose(self, old, likeliest)
+  end
+  if op == "traverse" then
+    propose_new_home(self, old)
+  end
+end
+
+---@param self Porting
 function aiming.aim(self)
   local statement, form = self.statement, FORM_OF[self.statement.op]
   local nodes = self.old:subjects(self.twin)
+  if nodes[1] and not nodes[2] then
+    propose_counterpart(self, nodes[1])
+  end
   local wanted = wanted_for(self, nodes)
   local accept = acceptor(self, nodes, wanted)
   if form.is_branch and not wanted[1] then

@@ -4,13 +4,15 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lcs = require("qmldiff.compare.lcs")
 local likeness = require("qmldiff.compare.likeness")
 local lists = require("qmldiff.base.lists")
+local sets = require("qmldiff.base.sets")
 
 local conflict = {}
 
 local MOST_LINES, LONGEST_LINE = 6, 100
 local MOST_FILES_SEARCHED, ALIKE = 40, 0.7
--- A member is looked for in other files only if its count of words is within these.
-local SMALLEST_SOUGHT, LARGEST_SOUGHT = 3, 400
+-- A member is looked for in other files only if its count of words is within these. A smaller one than the last
+-- may be like another by chance, so it counts only in a file that its own file uses.
+local SMALLEST_SOUGHT, LARGEST_SOUGHT, TELLING_BY_ITSELF = 3, 400, 12
 
 ---@param text string
 ---@return string[] lines without comments, indentation or empty ones
@@ -114,25 +116,37 @@ local function likely_files(words, names)
   return lists.slice(fewest or {}, 1, MOST_FILES_SEARCHED)
 end
 
+---@param file? QmlFile
+---@param gone CoreNode
+---@param words Words its own
+---@return CoreNode? node the one that is most like it
+---@return number share
+local function closest_in(file, gone, words)
+  local best, best_share = nil, ALIKE
+  for _, node in ipairs(file and file:nodes() or {}) do
+    local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
+    if share > best_share then
+      best, best_share = node, share
+    end
+  end
+  return best, best_share
+end
+
 ---@param port Port
 ---@param gone CoreNode a member that its file has no more
 ---@param own_path string
 ---@return Note? note of another file that has gained it
 function conflict.whereabouts(port, gone, own_path)
-  local words, best, best_share = likeness.words(gone:tokens()), nil, ALIKE
+  local words, best, best_share = likeness.words(gone:tokens()), nil, 0
   if words.total < SMALLEST_SOUGHT or words.total > LARGEST_SOUGHT then
     return nil
   end
   for _, path in ipairs(likely_files(words, port.new_names)) do
-    local has_changed = port.new_names:text(path) ~= port.old_names:text(path)
-    local file = path ~= own_path and has_changed and port.new_names:file(path)
-    if file then
-      for _, node in ipairs(file:nodes()) do
-        local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
-        if share > best_share then
-          best, best_share = file:place(node), share
-        end
-      end
+    local is_near = words.total >= TELLING_BY_ITSELF or sets.of_list(port.new_names:creators(path))[own_path]
+    local file = path ~= own_path and is_near and port.new_names:file(path) or nil
+    local node, share = closest_in(file, gone, words)
+    if file and node and share > best_share and not closest_in(port.old_names:file(path), gone, words) then
+      best, best_share = file:place(node), share
     end
   end
   return best and diagnostic.note(best, "it seems to have gone to this file")

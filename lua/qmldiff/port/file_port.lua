@@ -21,7 +21,8 @@ local written = require("qmldiff.engine.expanding.written")
 ---@field new_path string
 ---@field counterparts Counterparts
 ---@field renames Renames
----@field copied table<CoreNode, boolean> what REPLICATE has copied, so that removing it loses nothing
+---@field copied table<CoreNode, boolean> what the mod copies, so that removing it loses nothing
+---@field removed Removed[]
 ---@field has_run table<Statement, boolean> the blocks whose statements have run on the new file
 local FilePort = {}
 FilePort.__index = FilePort
@@ -36,10 +37,10 @@ local read_block = tokens.grammar(tokens.block)
 function FilePort.open(port, path, new_path, place)
   local self =
     { port = port, new_path = new_path, counterparts = Counterparts.new(), renames = renames.none(), copied = {} }
-  self.has_run = {}
+  self.has_run, self.removed = {}, {}
   self.old = Target.open(port.old_engine, (encoding.decode(port.old_names.shelf.root:read(path, place))))
   self.new = Target.open(port.new_engine, (encoding.decode(port.new_names.shelf.root:read(new_path, place))))
-  self.new.path = new_path
+  self.old.path, self.new.path = path, new_path
   if path:sub(-4) == ".qml" then
     self.counterparts:match(self.old:root(), self.new:root())
     self.renames = renames.in_file(self.old:root(), self.new:root(), self.counterparts)
@@ -51,22 +52,39 @@ function FilePort.open(port, path, new_path, place)
   return setmetatable(self, FilePort)
 end
 
+---@param old CoreNode
+---@param new CoreNode
+---@return Renames renames for code that goes into that member
+function FilePort:renames_in(old, new)
+  return renames.in_member(self.renames, old, new, self.old:meanings():injected(old))
+end
+
 ---@param statement Statement
 ---@param message string
 function FilePort:warn(statement, message)
   table.insert(self.port.warnings, diagnostic.new("warning", statement, message))
 end
 
+---Reports a conflict for which the output has a proposal.
+---@param statement Statement
+---@param message string
+---@param note? Note
+function FilePort:doubt(statement, message, note)
+  table.insert(self.port.conflicts, diagnostic.new("error", statement, message, { note }))
+end
+
 ---@param statement Statement
 ---@param merged Merged
 function FilePort:note_merge(statement, merged)
   local function doubt(message)
-    table.insert(self.port.conflicts, diagnostic.new("error", statement, message))
+    self:doubt(statement, message)
   end
   if not merged.placed[1] then
     self:warn(statement, "the update has this change already")
   elseif merged.is_partly_there then
     doubt("the update has a part of this change; only the rest is made now, so see that it is still right")
+  elseif merged.is_loose then
+    doubt("the update has changed the code right beside this change; both are made now, so see that they fit together")
   elseif merged.has_tie then
     doubt("the update has added code at the same place; this now comes first, so see that the order is right")
   end

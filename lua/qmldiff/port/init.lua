@@ -21,6 +21,7 @@ local portable_text = require("qmldiff.check.portable_text")
 local printer = require("qmldiff.syntax.printer")
 local required = require("qmldiff.check.required")
 local side_by_side = require("qmldiff.port.side_by_side")
+local surroundings = require("qmldiff.port.surroundings")
 local type_sources = require("qmldiff.names.type_sources")
 
 local port = {}
@@ -80,6 +81,7 @@ end
 ---@field faults Diagnostic[] of names
 ---@field names Names with the mods applied
 ---@field breaches Breaches
+---@field circumstances Circumstances
 
 ---@param self Port
 ---@param root Root
@@ -99,13 +101,14 @@ local function try(engine, names)
     return names
   end)
   engine.hooks = portable_runs.hooks(breaches)
-  local result, faults, after = name_faults.after(engine, names, function()
+  local result, faults, after, targets = name_faults.after(engine, names, function()
     return batch.run(engine, { read = names.shelf.root:reader() })
   end)
   for _, mod in ipairs(engine.mods) do
     portable_text.inspect(mod, breaches)
   end
-  return { batch = result, faults = faults, names = after, breaches = breaches }
+  local circumstances = surroundings.of(after, targets)
+  return { batch = result, faults = faults, names = after, breaches = breaches, circumstances = circumstances }
 end
 
 ---@param self Port
@@ -243,7 +246,7 @@ local function prove(self, before)
       table.insert(self.warnings, breach)
     end
   end
-  local had = {}
+  local had, is_reported = {}, {}
   for _, found in ipairs(before.faults) do
     had[found.word or ""] = true
   end
@@ -256,8 +259,13 @@ local function prove(self, before)
         remark = ("the update may have renamed it to `%s`"):format(self.likely[found.word])
       end
       table.insert(found.notes, diagnostic.note(nil, remark))
-      found.severity = "error"
+      found.severity, is_reported[found.word] = "error", true
       table.insert(self.conflicts, found)
+    end
+  end
+  for _, found in ipairs(surroundings.differences(before.circumstances, after.circumstances)) do
+    if not is_reported[found.word] then
+      table.insert(found.severity == "error" and self.conflicts or self.warnings, found)
     end
   end
 end

@@ -1,7 +1,6 @@
 -- Ports a HOOK or a WRAP: it follows its member's name, and the names of that member's parameters.
 local conflict = require("qmldiff.port.conflict")
 local printer = require("qmldiff.syntax.printer")
-local renames = require("qmldiff.port.renames")
 local sets = require("qmldiff.base.sets")
 local shapes = require("qmldiff.engine.expanding.shapes")
 local stacking = require("qmldiff.engine.running.stacking")
@@ -9,11 +8,12 @@ local stacking = require("qmldiff.engine.running.stacking")
 local layers = {}
 
 ---A layer sees the parameters of its member, and none of its other variables.
----@param outer Renames the file's
+---@param file FilePort
 ---@param old CoreNode
 ---@param new CoreNode
 ---@return Renames
-local function renames_for(outer, old, new)
+local function renames_for(file, old, new)
+  local outer = file.renames
   local before, after = shapes.of(old, true), shapes.of(new, true)
   if not (before and after) then
     return outer
@@ -23,8 +23,8 @@ local function renames_for(outer, old, new)
   for name, new_name in pairs(outer.free) do
     self.free[name] = not was_parameter[name] and new_name or nil
   end
-  for name, new_name in pairs(renames.in_member(outer, old, new).locals) do
-    self.locals[name] = was_parameter[name] and is_parameter[new_name] and new_name or nil
+  for name, new_name in pairs(file:renames_in(old, new).locals) do
+    self.locals[name] = (was_parameter[name] or before.kind == "handler") and is_parameter[new_name] and new_name or nil
   end
   -- A handler that was no function saw the signal's parameters without declaring them.
   if before.kind ~= "handler" then
@@ -55,11 +55,11 @@ function layers.follow(self)
     return file.renames
   elseif new and new:name() ~= old:name() and new:parent() == file.counterparts:of(assert(old:parent())) then
     rename(self, name:sub(1, #name - #old:name()) .. new:name())
-    return renames_for(file.renames, old, new)
+    return renames_for(file, old, new)
   end
   local namesake = stacking.member(new_root, name)
   if namesake then
-    return renames_for(file.renames, old, namesake)
+    return renames_for(file, old, namesake)
   elseif new or self.statement.op == "wrap" or not shapes.names_handler(name) then
     local message = ("the update has no `%s` in this object"):format(name)
     if file.renames.likely[name] then

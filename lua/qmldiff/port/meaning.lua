@@ -5,12 +5,23 @@ local meaning = {}
 -- For these, it makes no difference which of two in a row is worked out first.
 local IS_ASSOCIATIVE = { ["&&"] = true, ["||"] = true, ["??"] = true }
 
+---An operator such as `===` is several tokens.
+---@param list TokenList
+---@param operator integer its first
+---@return integer last
+local function end_of_operator(list, operator)
+  while list.joined[operator + 1] do
+    operator = operator + 1
+  end
+  return operator
+end
+
 ---@param list TokenList
 ---@param operand Operand
 ---@return string
 local function operator_of(list, operand)
   local index = assert(operand.operator)
-  return list[index] .. (list.joined[index + 1] and list[index + 1] or "")
+  return table.concat(list, "", index, end_of_operator(list, index))
 end
 
 ---Where an end of an operand lies, seen from some tokens: an offset into them, or to which side of them.
@@ -38,7 +49,8 @@ local function grouping(list, stretch)
       groups[operator - stretch.from] = { from = from, to = to, operator = operator_of(list, operand) }
       reaching = (from == "before" or to == "after") and operand or reaching
     elseif reaching and operand.from <= reaching.from and reaching.to <= operand.to then
-      local is_next_outside = operator and (operator == reaching.from - 1 or operator == reaching.to + 1)
+      local is_next_outside = operator
+        and (end_of_operator(list, operator) == reaching.from - 1 or operator == reaching.to + 1)
       if not is_next_outside or list.partner[operator] then
         reaching = nil
       elseif operand.precedence < reaching.precedence then

@@ -22,6 +22,7 @@ local merge = {}
 ---@field list TokenList its tokens
 ---@field placed Placed[]
 ---@field has_tie? boolean both have inserted at one place, so the order is a choice
+---@field is_loose? boolean the two changes touch, so only the author can tell whether they fit together
 ---@field is_partly_there? boolean the update has some of the mod's change already
 
 -- A shorter piece of new code may be in the update by chance.
@@ -146,7 +147,7 @@ end
 local function combine(sides, ours, theirs, is_by_tokens, is_mod_first)
   local merged = { placed = {} }
   for _, hunk in ipairs(ours) do
-    local placed = (not is_by_tokens or has_firm_place(hunk, theirs)) and place(hunk, theirs)
+    local placed = place(hunk, theirs)
     if is_there_already(sides, hunk, theirs) then
       merged.is_partly_there = true
     elseif not placed then
@@ -155,6 +156,8 @@ local function combine(sides, ours, theirs, is_by_tokens, is_mod_first)
       if placed.tie and not is_mod_first then
         placed.old_from, placed.old_to = placed.tie.new_to + 1, placed.tie.new_to
       end
+      local is_at_an_end = is_insertion(hunk) and (hunk.old_from == 1 or hunk.old_to == #sides.base)
+      merged.is_loose = merged.is_loose or is_by_tokens and not (is_at_an_end or has_firm_place(hunk, theirs))
       merged.has_tie = merged.has_tie or placed.tie ~= nil
       table.insert(merged.placed, placed)
     end

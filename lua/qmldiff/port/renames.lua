@@ -4,6 +4,7 @@ local core = require("qmldiff.core")
 local declarations = require("qmldiff.names.one_file.declarations")
 local lcs = require("qmldiff.compare.lcs")
 local naming = require("qmldiff.compare.naming")
+local shapes = require("qmldiff.engine.expanding.shapes")
 local sets = require("qmldiff.base.sets")
 
 local renames = {}
@@ -85,11 +86,31 @@ local function locals_of(node)
   return declared, signs
 end
 
+---A handler that was no function saw the parameters of its signal without declaring them.
+---@param self Renames
+---@param old CoreNode
+---@param new CoreNode
+---@param injected string[] their names, if the signal is known
+local function follow_declared_parameters(self, old, new, injected)
+  local before, after = shapes.is_handler(old) and shapes.of(old, true), shapes.is_handler(new) and shapes.of(new, true)
+  if before and after and before.kind == "handler" then
+    for index, name in ipairs(after.parameters) do
+      local old_name = injected[index] or name
+      if old_name == name then
+        self.new_locals[name] = nil
+      else
+        self.locals[old_name] = name
+      end
+    end
+  end
+end
+
 ---@param outer Renames the file's
 ---@param old CoreNode
 ---@param new CoreNode
+---@param injected string[] the parameters that the old member gets from its signal
 ---@return Renames renames for code that goes into that member
-function renames.in_member(outer, old, new)
+function renames.in_member(outer, old, new, injected)
   local self = { free = {}, members = outer.members, locals = {}, new_locals = {}, likely = outer.likely }
   local before, old_signs = locals_of(old)
   local after, new_signs = locals_of(new)
@@ -113,6 +134,7 @@ function renames.in_member(outer, old, new)
     for _, name in ipairs(before) do
       self.new_locals[name], self.free[name] = nil, nil
     end
+    follow_declared_parameters(self, old, new, injected)
   end
   return self
 end

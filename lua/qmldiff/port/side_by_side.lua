@@ -9,6 +9,7 @@ local interpreter = require("qmldiff.engine.running.interpreter")
 local layers = require("qmldiff.port.layers")
 local lists = require("qmldiff.base.lists")
 local members = require("qmldiff.port.members")
+local moves = require("qmldiff.port.moves")
 local pins = require("qmldiff.engine.running.pins")
 local streams = require("qmldiff.port.streams")
 
@@ -68,6 +69,7 @@ local function prepare(self)
     members.check_destroyed(self)
   end
   if statement.op == "insert" then
+    moves.follow(self)
     members.check_inserted(self)
   elseif statement.op == "replicate" then
     file.copied[self.old:subjects(self.twin)[1]] = true
@@ -186,6 +188,7 @@ end
 ---@param old_blocks Statement[]
 ---@param new_blocks Statement[]
 function side_by_side.run(file, old_blocks, new_blocks)
+  moves.find(file, old_blocks, new_blocks)
   local site = { target = file.new }
   local twin = { site = { target = file.old }, statements = lists.slice(old_blocks), done = 0 }
   interpreter.run(site, new_blocks, hooks_for(file, { [site] = twin }))

@@ -10,7 +10,6 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local interpreter = require("qmldiff.engine.running.interpreter")
 local merge = require("qmldiff.port.merge")
 local rebuild = require("qmldiff.engine.running.rebuild")
-local renames = require("qmldiff.port.renames")
 local renaming = require("qmldiff.port.renaming")
 local stream_edits = require("qmldiff.compare.stream_edits")
 local stream_statements = require("qmldiff.engine.running.stream_statements")
@@ -138,7 +137,7 @@ end
 local function is_among(list, merges)
   local keys = table.concat(list:keys(), "\0")
   for _, merged in ipairs(merges) do
-    if table.concat(merged.list:keys(), "\0") == keys then
+    if not merged.is_loose and table.concat(merged.list:keys(), "\0") == keys then
       return true
     end
   end
@@ -150,7 +149,7 @@ end
 ---@param new? CoreNode
 function streams.port(self, old, new)
   local file, old_target, new_target = self.file, self.old.target, self.new.target
-  local in_member = old and new and renames.in_member(file.renames, old, new) or file.renames
+  local in_member = old and new and file:renames_in(old, new) or file.renames
   self.ported.body = file:renamed_body(self.statement.body, in_member)
   local old_text, new_text = (old or old_target):text(), (new or new_target):text()
   local before = open(self, old_text, old_target, self.twin.body)

@@ -30,4 +30,17 @@ function runs.at(list, ink)
   return found[2] or 0, found[3] or 0
 end
 
+---@param list Runs
+---@param from integer
+---@param to integer
+---@return boolean has_edit an edit has written some of the ink between these
+function runs.has_edit(list, from, to)
+  for index = 1, #list, 3 do
+    if list[index + 1] ~= 0 and list[index] < to and (list[index + 3] or to) > from then
+      return true
+    end
+  end
+  return false
+end
+
 return runs
