@@ -49,8 +49,9 @@ end
 ---@param mod Mod
 ---@param dropped table<Mod, any> the other mods that fail
 ---@param read fun(path: string, place: Place): string, string
+---@param inspect? fun(target: Target): Diagnostic[] finds more in a file that the other statements have patched
 ---@return Diagnostic[]
-function past_failures.run(engine, mod, dropped, read)
+function past_failures.run(engine, mod, dropped, read, inspect)
   local catalog, problems, seen = engine:catalog(), {}, {}
   local function run_file(first)
     local target <close> =
@@ -60,7 +61,11 @@ function past_failures.run(engine, mod, dropped, read)
         table.insert(problems, problem)
       end
     end)
+    target.path = first.path
     interpreter.run_blocks(target, catalog:blocks(first.path, dropped), hooks)
+    for _, found in ipairs(inspect and inspect(target) or {}) do
+      table.insert(problems, found)
+    end
   end
   for _, item in ipairs(mod.items) do
     if statements.affects_file(item) and not seen[item.path] then

@@ -19,6 +19,7 @@ local verdicts = {}
 ---@alias Verdict "ok"|"hashed"|"resolves"|"applies"|"skipped"|"unresolved"|"fails"
 
 ---@class CheckOptions
+---@field names_past_failures? boolean the names in a mod that fails are checked too
 ---@field portable? boolean what the original cannot run is an error too
 ---@field strict? boolean a warning is an error too
 
@@ -56,15 +57,24 @@ end
 
 ---@param self Checking
 ---@param names Names of the root
-local function try_on(self, names)
+---@param options CheckOptions
+local function try_on(self, names, options)
   local engine, read_file = self.engine, names.shelf.root:reader()
   Meanings.provide(engine, function()
     return names
   end)
+  -- A name that a failed statement would have brought is no fault of its own, so each is only a hint.
+  local function name_hints(target)
+    local faults = options.names_past_failures and name_faults.of(names, { [target.path] = target }) or {}
+    for _, fault in ipairs(faults) do
+      fault.severity = "hint"
+    end
+    return faults
+  end
   -- One failure should not hide what is wrong with the other statements.
   local function find_more(omission)
     self.left_out[omission.mod] = nil
-    lists.append(self.found, past_failures.run(engine, omission.mod, self.left_out, read_file))
+    lists.append(self.found, past_failures.run(engine, omission.mod, self.left_out, read_file, name_hints))
     self.left_out[omission.mod] = omission
   end
   for _, mod in ipairs(self.mods) do
@@ -118,7 +128,7 @@ function verdicts.of(engine, paths, root, options)
     read(self, path, root ~= nil)
   end
   if root then
-    try_on(self, root(engine:catalog()))
+    try_on(self, root(engine:catalog()), options)
   else
     lists.append(self.found, brought_faults.of(engine:catalog()))
     requirements.drop_unmet(self.mods, self.left_out, function(omission)

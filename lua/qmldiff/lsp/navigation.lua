@@ -95,16 +95,27 @@ end
 
 ---@param probe Probe
 ---@param place Place in the file as the probe has patched it
----@param file QmlFile
----@return Place place in the firmware, or in the mod that has written it
-local function unpatched(probe, place, file)
+---@param spot Spot
+---@return Place? place in the firmware, or in the mod that has written it; nil if that is the code at the spot
+local function unpatched(probe, place, spot)
+  local file = spot.file
   if place.source ~= file.source then
     return place
+  elseif not (probe.frame or probe.state.node) then
+    -- A whole file has no nodes to go by, so the declaration's line is looked for in the file as it is stored.
+    local _, start = place.source:line_at(assert(place.at))
+    local at = probe.target.source.text:find(
+      place.source.text:sub(start, place.at) .. place.source.text:match("^[%w_$]*", place.at + 1),
+      1,
+      true
+    )
+    return { source = probe.target.source, at = at and at + place.at - start or 1 }
   end
   local edited = probe.target:root():descendants()
   for index, node in ipairs(file:nodes()) do
     if node:source_position() == place.at then
-      return probe.target:place(edited[index])
+      local is_typed = spot.was_there and not spot.was_there[edited[index]]
+      return not is_typed and probe.target:place(edited[index]) or nil
     end
   end
   return place
@@ -128,7 +139,8 @@ local function named(workspace, probe, statement, at)
   if not place and type and type.path then
     place = { source = Source.new((type.shelf.root:contents(type.path))), at = 1 }
   end
-  return { { place = place and unpatched(probe, place, spot.file), code = new_code.describe(spot.word, meaning) } }
+  place = place and (unpatched(probe, place, spot) or probe.reader or statement)
+  return { { place = place, code = new_code.describe(spot.word, meaning) } }
 end
 
 ---@param workspace LspWorkspace

@@ -7,10 +7,12 @@ local diagnostic = require("qmldiff.base.diagnostic")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
 local scope = require("qmldiff.names.scope")
+local sets = require("qmldiff.base.sets")
 local shapes = require("qmldiff.engine.expanding.shapes")
 local stacking = require("qmldiff.engine.running.stacking")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
+local usage = require("qmldiff.names.usage")
 local written = require("qmldiff.engine.expanding.written")
 
 local new_code = {}
@@ -21,11 +23,13 @@ local CLOSER_OF = { ["("] = ")", ["["] = "]", ["{"] = "}" }
 ---A name at the cursor.
 ---@class Spot
 ---@field file QmlFile
+---@field stored Names of the root without the mods, which keeps what it has read
 ---@field node CoreNode the member that it stands in
 ---@field path string[] the names that dots join to it, before it
 ---@field word string
 ---@field is_member boolean it starts a member, and is not in JavaScript
 ---@field locals ScriptName[]
+---@field was_there? table<CoreNode, boolean> the nodes of the probe's file, before the typed code was put in
 
 ---@param typed string some code as it is written
 ---@param hashtab? Hashtab
@@ -71,6 +75,7 @@ end
 ---@param spot Spot
 local function place_among_members(probe, before, spot)
   local root, closers = assert(probe.frame).roots[1], closers_of(before)
+  spot.was_there = sets.of_list(probe.target:root():descendants())
   -- The name may be in a value, start a member, or be in the head of an `if`.
   local with_body = "\n" .. closers:sub(1, 1) .. " { }" .. closers:sub(2)
   for _, ending in ipairs({ "\n" .. closers, ": 0\n" .. closers, with_body }) do
@@ -82,6 +87,28 @@ local function place_among_members(probe, before, spot)
         return not node:holds() and node:text():find(STAND_IN, 1, true) ~= nil
       end)
       spot.is_member = spot.node ~= nil and spot.node:name() == STAND_IN
+      return
+    end
+  end
+end
+
+---In the stream of a whole file, the name is put at the cursor.
+---@param probe Probe
+---@param before string the code before the name
+---@param spot Spot
+local function place_in_file(probe, before, spot)
+  local state, path = assert(probe.state), assert(probe.path)
+  local cursor = state.cursor or 0
+  local start, rest = state.tokens:text(0, cursor) .. " " .. before, state.tokens:text(cursor, state.tokens:count())
+  for _, ending in ipairs({ "\n", ": 0\n" }) do
+    local source = Source.new(probe.target.source.name, start .. STAND_IN .. ending .. closers_of(before) .. rest)
+    local file = probe.names:with({ [path] = source }):code_file(path)
+    for _, node in ipairs(file and (file.object and file:nodes() or { file.root }) or {}) do
+      if node:script() and node:text():find(STAND_IN, 1, true) then
+        spot.file, spot.node, spot.is_member = file, node, file.object ~= nil and node:name() == STAND_IN
+      end
+    end
+    if spot.node then
       return
     end
   end
@@ -126,7 +153,8 @@ end
 ---@param statement { op: string?, name: string?, before: boolean? } as far as it is written
 ---@return Spot?
 function new_code.spot(probe, typed, hashtab, statement)
-  local code, head = resolved(typed, hashtab), head_for(probe, statement)
+  probe.frame = probe.frame or probe.fallback
+  local code, head = resolved(typed, hashtab), head_for(probe, probe.reader or statement) .. (probe.lead or "")
   if not code then
     return nil
   end
@@ -134,7 +162,7 @@ function new_code.spot(probe, typed, hashtab, statement)
   if not before and code:find("[%w.]$") then
     return nil
   end
-  local spot = { path = {}, word = (dotted or ""):match("[^.]*$"), is_member = false }
+  local spot = { path = {}, word = (dotted or ""):match("[^.]*$"), is_member = false, stored = probe.names }
   for name in (dotted or ""):gmatch("([^.]*)%.") do
     table.insert(spot.path, name)
   end
@@ -143,11 +171,16 @@ function new_code.spot(probe, typed, hashtab, statement)
     place_among_members(probe, before, spot)
   elseif probe.state and probe.state.node then
     place_in_stream(probe, spot)
+  elseif probe.state then
+    place_in_file(probe, before, spot)
   end
   if not spot.node then
     return nil
   end
-  spot.locals = declarations.locals(spot.node:script())
+  local at = spot.node:text():find(STAND_IN, 1, true)
+  spot.locals = lists.filter(declarations.locals(spot.node:script()), function(name)
+    return not (at and name.scope_at) or name.scope_at <= at and at <= name.scope_stop
+  end)
   if probe.state then
     local typed_script = core.read_script(before .. STAND_IN .. "\n" .. closers_of(before))
     lists.append(spot.locals, declarations.locals(typed_script))
@@ -244,11 +277,22 @@ function new_code.meanings(spot)
   if spot.is_member then
     return before_colon(spot)
   end
-  local meanings = scope.all(spot.file, spot.node)
-  for _, name in ipairs(spot.locals) do
-    meanings[name.word] = { kind = "parameter" }
+  local file, first = spot.file, spot.path[1] or spot.word
+  local meanings = file.object and scope.all(file, spot.node) or {}
+  if file.object or not assert(spot.node:script()).stands_alone then
+    for name, meaning in pairs(usage.outer_meanings(spot.stored, file.path)) do
+      meanings[name] = meanings[name] or meaning
+    end
+    -- If it is not known what creates the file, only a name that the file itself uses is looked for everywhere.
+    if not meanings[first] and sets.of_list(declarations.used_in(file.root))[first] then
+      meanings[first] = usage.outer_meaning(spot.stored, file.path, first)
+    end
   end
-  for _, name in ipairs(scope.parameters(spot.file, spot.node)) do
+  for _, name in ipairs(spot.locals) do
+    meanings[name.word] =
+      { kind = "parameter", place = not file.object and { source = file.source, at = name.at } or nil }
+  end
+  for _, name in ipairs(scope.parameters(file, spot.node)) do
     meanings[name] = { kind = "parameter" }
   end
   for _, name in ipairs(spot.path) do

@@ -1,5 +1,6 @@
 -- Runs a diff up to a place in it, to see what a statement there would work on. It reads only the text
 -- before that place and goes on past failures, so the diff may be half written.
+local Frame = require("qmldiff.engine.running.frame")
 local Source = require("qmldiff.base.source")
 local Target = require("qmldiff.engine.running.target")
 local branches = require("qmldiff.engine.loading.branches")
@@ -11,6 +12,11 @@ local interpreter = require("qmldiff.engine.running.interpreter")
 local loader = require("qmldiff.engine.loading.loader")
 local past_failures = require("qmldiff.check.past_failures")
 local statements = require("qmldiff.syntax.statements")
+local walk = require("qmldiff.syntax.walk")
+local written = require("qmldiff.engine.expanding.written")
+
+-- Slots may read each other in a circle.
+local MOST_READERS = 8
 
 ---@class Probe
 ---@field names? Names
@@ -18,6 +24,9 @@ local statements = require("qmldiff.syntax.statements")
 ---@field target? Target
 ---@field frame? Frame among tree statements
 ---@field state? StreamState among stream statements
+---@field fallback? Frame for the names in new code, if there is neither
+---@field reader? Statement if the place is in a slot or a template, the statement that puts its code into the file
+---@field lead? string and the code that comes before it there
 local Probe = {}
 Probe.__index = Probe
 
@@ -59,15 +68,51 @@ function Probe:enter(engine, block, is_open, innermost)
     return not is_open[statement] and tolerant.finish(inner, statement)
   end
   interpreter.run({ target = self.target }, blocks, { start = start, finish = finish })
+  -- Inside a statement whose selector has failed, the names of the root object are the best that there are.
+  local object = not (self.frame or self.state) and self.target.document and self.target:root_object()
+  self.fallback = object and Frame.new(self.target, { object }) or nil
+end
+
+---@param statement Statement
+---@param wanted { slot: string?, template: string? }
+---@return string? lead the code before the place at which it puts in that slot or template; nil if it does not
+local function lead_in(statement, wanted)
+  local template = statement.template or statement.parent
+  if wanted.slot and statement.slot == wanted.slot or template and template == wanted.template then
+    return ""
+  end
+  for _, marker in ipairs(statement.block and not statement.template and statement.block.markers or {}) do
+    if marker.slot and marker.slot == wanted.slot then
+      return written.without_slots(statement.block):sub(1, marker.from)
+    end
+  end
+  return nil
+end
+
+---@param engine Engine
+---@param wanted { slot: string?, template: string? }
+---@return Statement? reader the first that uses it
+---@return string? lead
+local function reader_of(engine, wanted)
+  local reader, lead
+  for _, mod in ipairs(engine.mods) do
+    walk.statements(mod.items, function(statement)
+      if not lead then
+        reader, lead = statement, lead_in(statement, wanted)
+      end
+    end)
+  end
+  return lead and reader, lead
 end
 
 ---@param workspace LspWorkspace
----@param document OpenDocument
----@param at integer where a statement starts, or would
+---@param analysis Analysis
+---@param whole Source
+---@param at integer
+---@param depth integer how many slots and templates have led here
 ---@return Probe
-function Probe.at(workspace, document, at)
-  local analysis = workspace:analysis_for(document)
-  local source = Source.new(document.path, document.source.text:sub(1, at - 1))
+local function probe_at(workspace, analysis, whole, at, depth)
+  local source = Source.new(whole.name, whole.text:sub(1, at - 1))
   source.mod = analysis.engine.mods[#analysis.engine.mods]
   local self, parser = setmetatable({ names = analysis.names }, Probe), diff.read_start(source, workspace.hashtab)
   local is_open, affect, innermost = {}, nil, nil
@@ -85,8 +130,26 @@ function Probe.at(workspace, document, at)
     branches.decide(parser, loader.new_mod(source.name), workspace.version)
     affect.path = self.path
     diagnostic.catch(Probe.enter, self, analysis.engine, affect, is_open, innermost)
+  elseif not affect and depth < MOST_READERS then
+    local wanted = { slot = innermost and innermost.op == "slot" and innermost.name or nil }
+    for name, template in pairs(analysis.engine:catalog().templates) do
+      wanted.template = template.source.name == whole.name and template.at == at and name or wanted.template
+    end
+    local reader, lead = reader_of(analysis.engine, wanted)
+    if reader then
+      self = probe_at(workspace, analysis, reader.source, reader.at, depth + 1)
+      self.reader, self.lead = self.reader or reader, (self.lead or "") .. lead
+    end
   end
   return self
+end
+
+---@param workspace LspWorkspace
+---@param document OpenDocument
+---@param at integer where a statement starts, or would
+---@return Probe
+function Probe.at(workspace, document, at)
+  return probe_at(workspace, workspace:analysis_for(document), document.source, at, 0)
 end
 
 return Probe

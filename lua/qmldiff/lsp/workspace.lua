@@ -205,7 +205,7 @@ function Workspace:analyse(top)
     report({
       diagnostic.problem_of(function()
         local paths = required.load_order(self:new_engine({}), { top }).paths
-        report((verdicts.of(analysis.engine, paths, self.names and names_of, {})))
+        report((verdicts.of(analysis.engine, paths, self.names and names_of, { names_past_failures = true })))
       end),
     })
     self.analyses[top] = analysis

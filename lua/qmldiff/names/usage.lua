@@ -1,4 +1,5 @@
 -- What the rest of the root says of a name that one file does not define.
+local declarations = require("qmldiff.names.one_file.declarations")
 local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local qml_types = require("qmldiff.names.qml_types")
@@ -42,6 +43,42 @@ local function is_window(file)
   return file ~= nil and assert(file.object:type()):find("Window$") ~= nil
 end
 
+---@param names Names
+---@param path string
+---@return fun(): string?, boolean? next gives the files that create it, directly or not, nearest first. At the end it
+---gives nil, and whether some file on the way has no known creator.
+local function each_creator(names, path)
+  local queue, is_listed, has_unknown_creator, index = { path }, { [path] = true }, false, 0
+  return function()
+    index = index + 1
+    local last, is_created = queue[index], false
+    for _, creator in ipairs(#queue < MOST_FILES_READ and names:creators(last) or {}) do
+      is_created = is_created or creator ~= last
+      if not is_listed[creator] and #queue < MOST_FILES_READ then
+        is_listed[creator] = true
+        table.insert(queue, creator)
+      end
+    end
+    has_unknown_creator = has_unknown_creator or not is_created and not is_window(names:file(last))
+    return queue[index + 1], has_unknown_creator
+  end
+end
+
+---The ids of the files that create this one, and what their root objects declare.
+---@param names Names
+---@param path string
+---@return table<string, Meaning>
+function usage.outer_meanings(names, path)
+  local meanings = {}
+  for creator in each_creator(names, path) do
+    local file = names:file(creator)
+    for word in pairs(file and declarations.in_file(file.root) or {}) do
+      meanings[word] = meanings[word] or declares(assert(file), word)
+    end
+  end
+  return meanings
+end
+
 ---What a name means in the files that create this one, directly or not.
 ---@param names Names
 ---@param path string
@@ -50,27 +87,19 @@ end
 ---@return Meaning?
 ---@return string? path of the file that gives it that meaning
 function usage.outer_meaning(names, path, word, is_strict)
-  local queue, is_listed, has_unknown_creator = { path }, { [path] = true }, false
-  for index, each in ipairs(queue) do
-    local file = names:file(each)
-    local meaning = index > 1 and file and offered_by(file, word)
+  local next_creator = each_creator(names, path)
+  local creator, has_unknown_creator = next_creator()
+  while creator do
+    local file = names:file(creator)
+    local meaning = file and offered_by(file, word)
     -- A script that imports nothing has the types and the imports of the file that imports it.
     if not meaning and file and files.script_form(path) and word:find("^%u") then
       meaning = (file:import_as(word) or file:type(word)) and { kind = "type" }
     end
     if meaning then
-      return meaning, each
+      return meaning, creator
     end
-    local is_created = false
-    local creators = #queue < MOST_FILES_READ and names:creators(each) or {}
-    for _, creator in ipairs(creators) do
-      is_created = is_created or creator ~= each
-      if not is_listed[creator] and #queue < MOST_FILES_READ then
-        is_listed[creator] = true
-        table.insert(queue, creator)
-      end
-    end
-    has_unknown_creator = has_unknown_creator or not is_created and not is_window(file)
+    creator, has_unknown_creator = next_creator()
   end
   if is_strict or not has_unknown_creator then
     return nil

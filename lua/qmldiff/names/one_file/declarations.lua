@@ -53,6 +53,18 @@ function declarations.free_names(node)
   end)
 end
 
+---@param root CoreNode a file of QML, or a ScriptNode
+---@return string[] words those that its code uses, and does not declare
+function declarations.used_in(root)
+  local words = {}
+  for _, node in ipairs(root:kind() == "script" and { root } or root:descendants()) do
+    for _, name in ipairs(declarations.free_names(node)) do
+      table.insert(words, name.word)
+    end
+  end
+  return words
+end
+
 ---@class ImportHead
 ---@field module? string
 ---@field path? string of a folder or a script
