@@ -3,6 +3,7 @@
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "desktop/desktop.h"
 #include "host/state.h"
@@ -69,10 +70,11 @@ static int run(lua_State *L) {
 static lua_State *volatile state;
 
 int main(int count, char **arguments) {
-    (void)count;
     /* Past a file size limit, a write should fail and be cleaned up, not end the process. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    reserve_heap();
+    /* `run` needs little memory, and the program would wait while a huge page is cleared. */
+    if (count < 2 || strcmp(arguments[1], "run") != 0)
+        reserve_heap();
     lua_State *L = state = state_new();
     if (L) {
         lua_pushcfunction(L, run);

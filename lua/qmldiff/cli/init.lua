@@ -24,7 +24,9 @@ local function read_plain_call(arguments, wanted)
     first_plain, first_operand = 3, 4
   end
   for index = first_plain, #arguments do
-    if arguments[index]:sub(1, 1) == "-" then
+    if command.takes_program and arguments[index] == "--" then
+      return command.read_operands(lists.slice(arguments, 2, index - 1), lists.slice(arguments, index + 1))
+    elseif arguments[index]:sub(1, 1) == "-" then
       return nil
     end
   end

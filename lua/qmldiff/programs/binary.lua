@@ -50,16 +50,17 @@ local ELF_LAYOUTS = {
 }
 
 ---Whether an ELF file ends before something that its header lists.
----@param bytes string
+---@param bytes string its start, at least
+---@param file_size? integer if they are not all of it
 ---@return boolean
-function binary.is_cut_short(bytes)
+function binary.is_cut_short(bytes, file_size)
   local layout = ELF_LAYOUTS[bytes:byte(5)]
   if bytes:sub(1, 4) ~= "\127ELF" or not layout then
     return false
   end
   local order = bytes:byte(6) == 2 and ">" or "<"
   local function holds(offset, size)
-    return offset >= 0 and size >= 0 and size <= #bytes - offset
+    return offset >= 0 and size >= 0 and size <= (file_size or #bytes) - offset
   end
   if not holds(layout.at - 1, layout.header:packsize()) then
     return true
@@ -69,7 +70,7 @@ function binary.is_cut_short(bytes)
     format:unpack(bytes, layout.at)
   if not (holds(segments, segment_size * segment_count) and holds(sections, section_size * section_count)) then
     return true
-  elseif segment_size < layout.segment:packsize() then
+  elseif segment_size < layout.segment:packsize() or segments + segment_size * segment_count > #bytes then
     return false
   end
   for index = 0, segment_count - 1 do

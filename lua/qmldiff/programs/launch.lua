@@ -15,6 +15,8 @@ local Launch = {}
 Launch.__index = Launch
 
 local LIBRARY = "libqmldiff-preload.so"
+-- Most programs name their libraries within so many bytes, and then the rest need not be read.
+local START_SIZE = 128 << 10
 
 ---@return string? path beside the command, or where it is installed
 local function library_near_command()
@@ -40,20 +42,19 @@ local function refuse_hopeless(path)
   if desktop.sets_id(path) then
     diagnostic.raise(files.place(path), "this program is setuid or setgid, so the system will not preload into it")
   end
-  local bytes = binary.is_one(path) and binary.read(path) or ""
-  if binary.is_cut_short(bytes) then
+  local file <close> = binary.is_one(path) and io.open(path, "rb") or nil
+  local start = file and file:read(START_SIZE) or ""
+  if file and binary.is_cut_short(start, file:seek("end")) then
     diagnostic.raise(files.place(path), binary.CUT_SHORT)
+  elseif not file or start:find("libQt", 1, true) then
+    return
   end
+  local bytes = binary.read(path)
   local function has(text)
     return desktop.find_all(bytes, text, 0, #bytes)[1] ~= nil
   end
   -- Only Qt's core has the name of that variable, and only its QML engine that of the class.
-  if
-    not bytes:sub(1, 1 << 20):find("libQt", 1, true)
-    and has("QT_MESSAGE_PATTERN")
-    and has("QQmlEngine")
-    and not has("libQt")
-  then
+  if has("QT_MESSAGE_PATTERN") and has("QQmlEngine") and not has("libQt") then
     diagnostic.raise(files.place(path), "this program has a static Qt, which a preloaded library cannot reach")
   end
 end
@@ -77,6 +78,7 @@ function Launch.new(arguments, variables)
   local others = os.getenv("LD_PRELOAD") or ""
   variables.LD_PRELOAD = others == "" and library or others .. ":" .. library
   variables.QMLDIFF_RUN_SEEN, variables.QMLDIFF_RUN_LEFT_OUT = folder .. "/seen", folder .. "/left-out"
+  variables.QMLDIFF_RUN_WANTED = folder .. "/wanted"
   return setmetatable({ path = path, arguments = arguments, variables = variables, folder = folder }, Launch)
 end
 
@@ -100,6 +102,20 @@ end
 ---@return boolean
 function Launch:has_left_a_mod_out()
   return core.file_kind(self.variables.QMLDIFF_RUN_LEFT_OUT) ~= nil
+end
+
+---@return boolean has_met_all the program has offered each file that the library has asked for
+function Launch:has_met_all()
+  local seen, wanted = self:seen(), core.read_file(self.variables.QMLDIFF_RUN_WANTED)
+  if not (seen and wanted) then
+    return false
+  end
+  for path in wanted:gmatch("[^\n]+") do
+    if not seen[path] then
+      return false
+    end
+  end
+  return true
 end
 
 ---@return table<string, boolean>? paths what the program has offered since its start; nil if Qt never showed

@@ -7,7 +7,7 @@ local commands = {}
 ---@field summary string
 ---@field define fun(command: table) declares its arguments to argparse
 ---@field run fun(arguments: table, usage_error: UsageError): boolean|integer whether it succeeded, or a status
----@field read_operands? fun(words: string[]): table? what argparse would make of a call that has no option
+---@field read_operands? fun(words: string[], program?: string[]): table? what argparse makes of a call without options
 ---@field plain_option? string such a call may start with this one, as in `--name value`
 ---@field takes_program? boolean what follows `--` is not parsed, and becomes the argument `program`
 ---@field failure_status? integer if that is not 1

@@ -1,20 +1,23 @@
 -- qmldiff run
-local Edited = require("qmldiff.programs.edited")
-local Engine = require("qmldiff.engine")
 local Launch = require("qmldiff.programs.launch")
-local Watcher = require("qmldiff.programs.watcher")
-local common = require("qmldiff.cli.common")
 local console = require("qmldiff.cli.console")
 local core = require("qmldiff.core")
 local desktop = require("qmldiff.desktop")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local lazy = require("qmldiff.base.lazy")
 local lists = require("qmldiff.base.lists")
-local loader = require("qmldiff.engine.loading.loader")
-local near_paths = require("qmldiff.base.near_paths")
 local output = require("qmldiff.base.output")
 local sets = require("qmldiff.base.sets")
-local tables = require("qmldiff.hashing.tables")
+
+-- The program is started before these are loaded.
+local Edited = lazy("qmldiff.programs.edited") ---@module "qmldiff.programs.edited"
+local Engine = lazy("qmldiff.engine") ---@module "qmldiff.engine"
+local Watcher = lazy("qmldiff.programs.watcher") ---@module "qmldiff.programs.watcher"
+local common = lazy("qmldiff.cli.common") ---@module "qmldiff.cli.common"
+local loader = lazy("qmldiff.engine.loading.loader") ---@module "qmldiff.engine.loading.loader"
+local near_paths = lazy("qmldiff.base.near_paths") ---@module "qmldiff.base.near_paths"
+local tables = lazy("qmldiff.hashing.tables") ---@module "qmldiff.hashing.tables"
 
 ---@class RunCommand: Command
 local command = { summary = "Start a Qt program with mods applied.", takes_program = true }
@@ -37,6 +40,13 @@ function command.define(parser)
   parser:flag("--strict", "Exit with 1 if any mod was left out.")
   parser:flag("--no-guard", "Do not have Qt judge the mods first.")
   common.lua_option(parser)
+end
+
+---@param diffs string[]
+---@param program? string[]
+---@return table?
+function command.read_operands(diffs, program)
+  return program and { diff = diffs, program = program, lua = {} }
 end
 
 ---A list as the preloaded library reads it. The paths are absolute, since the program may change its folder.
@@ -266,9 +276,9 @@ function command.run(arguments, usage_error)
     return false
   end
   launch:start()
-  local engine = diagnostic.catch(load_quietly, arguments) or Engine.new()
   local status = desktop.wait_for_end()
-  local has_unmet = report_unmet(launch, engine)
+  local has_unmet = not launch:has_met_all()
+    and report_unmet(launch, diagnostic.catch(load_quietly, arguments) or Engine.new())
   if arguments.strict and (has_unmet or launch:has_left_a_mod_out()) then
     console.report(diagnostic.new("error", nil, "a mod was left out, which --strict counts as a failure"))
     return false
