@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* Comes first. It turns the guard on, unless QMLDIFF_GUARD is 0, and has it judge files on disk
  * too. `types_path` is where the program's types are to be described, or NULL. */
@@ -22,6 +23,12 @@ void qmldiff_private_serve_brought(void);
 bool qmldiff_private_serves(const char *path);
 /* As qmldiff_process_file, for a file that is no resource. */
 char *qmldiff_private_process_disk_file(const char *name, const char *contents, size_t length);
+
+/* Calls one of the functions for caches in lua/qmldiff/host.lua. Any answer is from malloc. */
+char *qmldiff_private_cache(const char *function, const char *argument);
+uint64_t qmldiff_private_fingerprint(const char *bytes, size_t size, uint64_t seed);
+/* It changes with the size or the time of the program, or of a library that is loaded. */
+uint64_t qmldiff_private_program_stamp(void);
 
 /* Whether the guard is at work on this thread. It must see files as they are. */
 bool qmldiff_private_is_busy(void);

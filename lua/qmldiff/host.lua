@@ -19,6 +19,7 @@ local unlisted_paths = require("qmldiff.engine.loading.unlisted_paths")
 local Guard = lazy("qmldiff.guard") ---@module "qmldiff.guard"
 local Source = lazy("qmldiff.base.source") ---@module "qmldiff.base.source"
 local bringing = lazy("qmldiff.engine.loading.bringing") ---@module "qmldiff.engine.loading.bringing"
+local caches = lazy("qmldiff.guard.caches") ---@module "qmldiff.guard.caches"
 local encoding = lazy("qmldiff.base.encoding") ---@module "qmldiff.base.encoding"
 local output = lazy("qmldiff.base.output") ---@module "qmldiff.base.output"
 local requirements = lazy("qmldiff.engine.loading.requirements") ---@module "qmldiff.engine.loading.requirements"
@@ -114,12 +115,18 @@ local function the_guard()
   return guard
 end
 
+---@param variable string names a file that `run` reads when the program has ended
+---@param text string
+local function note_for_run(variable, text)
+  local path = library.get_variable(variable) or ""
+  if path ~= "" then
+    core.create({ path = path, text = text })
+  end
+end
+
 ---Tells `run --strict` that a mod is left out.
 local function note_absence()
-  local path = library.get_variable("QMLDIFF_RUN_LEFT_OUT") or ""
-  if path ~= "" then
-    core.create({ path = path, text = "" })
-  end
+  note_for_run("QMLDIFF_RUN_LEFT_OUT", "")
 end
 
 ---@param urls? string for the next trial
@@ -159,6 +166,18 @@ function host.guard_lacks(request)
   the_guard():step_aside("this Qt lacks " .. request.name)
 end
 
+function host.cache_folder(request)
+  return { text = caches.folder(the_guard(), request.name) }
+end
+
+function host.discard_cache(request)
+  caches.discard(request.name)
+end
+
+function host.trim_caches(request)
+  caches.trim(request.name)
+end
+
 function host.refuse_diff(request)
   refused[files.absolute(request.name)] = true
   note_absence()
@@ -194,6 +213,7 @@ function host.end_bringing(request)
 end
 
 function host.serve_brought()
+  note_for_run("QMLDIFF_RUN_WANTED", table.concat(engine:catalog().paths, "\n"))
   if engine:catalog().brought_paths[1] then
     the_guard():log_omissions(the_guard().served:bring(library.reserve_shadow))
     guard_reply(nil)

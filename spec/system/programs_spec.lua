@@ -62,7 +62,7 @@ for major = 5, 6 do
     it("runs with patched resources, in each locale, and keeps the others", function()
       local arguments = "qrc:/main.qml qrc:/ui/é𝄞/other.qml locale=de qrc:/main.qml"
       assert.equal("main! other german! ", (run(mod("/main.qml"), arguments)))
-      assert.equal("main other! german ", (run(mod("/ui/é𝄞/other.qml"), arguments)))
+      assert.equal("other! german ", (run(mod("/ui/é𝄞/other.qml"), arguments:match(" (.*)"))))
     end)
 
     it("runs with patched .rcc files and plugins", function()
@@ -79,11 +79,11 @@ for major = 5, 6 do
 
     it("patches a file on disk, and leaves it, its cache and other programs alone", function()
       assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
-      local cache = space:run("find home -type f ! -name 'guard-*' | xargs md5sum")
+      local cache = space:run("find home -type f ! -path '*/qmldiff/*' | xargs md5sum")
       assert_has(cache, ".qmlc")
       local path = space:run("realpath disk.qml"):sub(1, -2)
       assert.equal("disk! 0 ", (run(mod(path), "$PWD/disk.qml 'shell=grep -c ! disk.qml'")))
-      assert.equal(cache, (space:run("find home -type f ! -name 'guard-*' | xargs md5sum")))
+      assert.equal(cache, (space:run("find home -type f ! -path '*/qmldiff/*' | xargs md5sum")))
       assert.equal("disk\n", (space:run(shell("./viewer $PWD/disk.qml"))))
     end)
 

@@ -93,6 +93,12 @@ static int add_loaded_file(struct dl_phdr_info *object, size_t size, void *sum) 
     return 0;
 }
 
+uint64_t guard_program_stamp(void) {
+    uint64_t sum = 0;
+    dl_iterate_phdr(add_loaded_file, &sum);
+    return sum;
+}
+
 /* Returns the first files to compile, if there are any. */
 static char *begin(void) {
     pthread_mutex_lock(&lock);
@@ -100,7 +106,7 @@ static char *begin(void) {
     uint64_t sum = guard.contents;
     guard.names = (buffer){0};
     pthread_mutex_unlock(&lock);
-    dl_iterate_phdr(add_loaded_file, &sum);
+    sum += guard_program_stamp();
     char digits[sizeof "0123456789abcdef"];
     (void)snprintf(digits, sizeof digits, "%016" PRIx64, sum);
     buffer program = {0};

@@ -4,6 +4,8 @@
 #ifndef GUARD_GUARD_H
 #define GUARD_GUARD_H
 
+#include <stdint.h>
+
 #include "text/span.h"
 
 /* Calls one of the `guard_` functions of host.lua. Returns a text from malloc, or NULL. */
@@ -16,5 +18,8 @@ void guard_note_name(const char *path);
 void guard_note_contents(span bytes);
 /* It changes whenever a file that has been patched may have become another text. */
 unsigned guard_generation(void);
+
+/* It changes with the size or the time of the program, or of a library that is loaded. */
+uint64_t guard_program_stamp(void);
 
 #endif

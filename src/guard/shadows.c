@@ -7,6 +7,7 @@
 #include "resource/writer.h"
 
 enum { CHILD_COUNT_AT = RESOURCE_HEADER_SIZE + 6, SIZE_FIELD = 4, SPARE_ROOM = 1 << 16 };
+enum { NAMES_OFFSET_AT = 16, TIME_FIELD = 4 };
 
 /* None is ever freed, since Qt keeps reading it. */
 typedef struct shadow {
@@ -18,6 +19,11 @@ typedef struct shadow {
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static shadow *shadows;
+static atomic_bool has_times;
+
+void shadows_allow_caching(void) {
+    has_times = true;
+}
 
 static shadow *find(const char *path) {
     pthread_mutex_lock(&lock);
@@ -35,6 +41,9 @@ bool shadows_fill(const char *path, span text) {
     if (text.at) {
         resource_put_u32(found->image + found->size_at, text.size);
         memcpy(found->image + found->size_at + SIZE_FIELD, text.at, text.size);
+        /* The file's node is the last before the names. */
+        char *time = found->image + resource_u32(found->image + NAMES_OFFSET_AT) - TIME_FIELD;
+        resource_put_u32(time, has_times ? resource_time_of(text) : 0);
     }
     resource_put_u32(found->image + CHILD_COUNT_AT, text.at ? 1 : 0);
     return true;

@@ -12,6 +12,8 @@ void shadows_reserve(const char *path, size_t size);
 /* A text whose `at` is NULL empties it. False if there is no such shadow, or the text is too large.
  */
 bool shadows_fill(const char *path, span text);
+/* From now on Qt may keep the texts in its disk cache, which must then be a private one. */
+void shadows_allow_caching(void);
 bool shadows_have(const char *path);
 bool shadows_is_filled(const char *path);
 

@@ -1,6 +1,7 @@
 /* The C ABI. Each function hands over to lua/qmldiff/host.lua. */
 #include "qmldiff.h"
 #include "qmldiff_private.h"
+#include "text/fingerprint.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -90,6 +91,7 @@ static void note_for_guard(const char *name) {
 
 void qmldiff_private_start_desktop(const char *types_path) {
     settings.is_desktop = true;
+    shadows_allow_caching();
     (void)snprintf(settings.types_path, sizeof settings.types_path, "%s",
                    types_path ? types_path : "");
     (void)is_collecting();
@@ -99,6 +101,18 @@ void qmldiff_private_start_desktop(const char *types_path) {
 void qmldiff_private_note_contents(const char *bytes, size_t size) {
     if (settings.is_guarded)
         guard_note_contents((span){bytes, size});
+}
+
+char *qmldiff_private_cache(const char *function, const char *argument) {
+    return call(function, (engine_request){.name = argument}).text;
+}
+
+uint64_t qmldiff_private_fingerprint(const char *bytes, size_t size, uint64_t seed) {
+    return fingerprint((span){bytes, size}, seed);
+}
+
+uint64_t qmldiff_private_program_stamp(void) {
+    return guard_program_stamp();
 }
 
 unsigned qmldiff_private_generation(void) {
@@ -343,7 +357,9 @@ __attribute__((destructor)) static void shut_down(void) {
     if (!engine_lock_for_exit(!forked))
         return;
     save_if_collector();
-    engine_close();
+    /* A preloaded library ends only with its process, whose memory the system takes back faster. */
+    if (!settings.is_desktop)
+        engine_close();
     engine_unlock();
     if (!forked)
         saver_stop();

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -13,7 +14,7 @@
 #include "preload/session.h"
 #include "preload/whole_file.h"
 #include "qmldiff_private.h"
-#include "resource/format.h"
+#include "resource/writer.h"
 
 /* Each file is patched once, and again if it changes, or the guard leaves a mod out. */
 typedef struct known_file {
@@ -54,6 +55,32 @@ static const char *text_of(const char *path, const struct stat *status) {
     return file->patched;
 }
 
+/* As realpath, which asks about each folder on the way. Qt reads a folder's files in a row, so the
+ * answer for the last folder is kept. The caller holds the lock. */
+static bool find_real_path(const char *path, char real[PATH_MAX]) {
+    static char folder[PATH_MAX], real_folder[PATH_MAX];
+    const char *name = strrchr(path, '/');
+    char first;
+    if (*path != '/' || name == path || readlink(path, &first, 1) > 0)
+        return realpath(path, real) != NULL;
+    if (!span_equal((span){folder, strlen(folder)}, span_between(path, name))) {
+        (void)snprintf(folder, sizeof folder, "%.*s", (int)(name - path), path);
+        if (!realpath(folder, real_folder)) {
+            folder[0] = '\0';
+            return false;
+        }
+    }
+    return snprintf(real, PATH_MAX, "%s%s", real_folder, name) < PATH_MAX;
+}
+
+/* Qt asks about each file several times. The caller holds the lock. */
+static bool is_known_as_unpatched(const char *path) {
+    for (const known_file *file = known_files; file; file = file->next)
+        if (strcmp(file->path, path) == 0)
+            return !file->patched;
+    return false;
+}
+
 span disk_patched_text(const char *path) {
     int saved = errno;
     const char *text = NULL;
@@ -61,11 +88,12 @@ span disk_patched_text(const char *path) {
         session_enter()) {
         char real[PATH_MAX];
         struct stat status;
-        if (realpath(path, real) && stat(real, &status) == 0 && S_ISREG(status.st_mode)) {
-            pthread_mutex_lock(&lock);
+        pthread_mutex_lock(&lock);
+        /* Most of the files that Qt asks for do not exist, which `stat` tells most quickly. */
+        if (!is_known_as_unpatched(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+            find_real_path(path, real))
             text = text_of(real, &status);
-            pthread_mutex_unlock(&lock);
-        }
+        pthread_mutex_unlock(&lock);
         session_leave();
     }
     errno = saved;
@@ -82,34 +110,12 @@ bool disk_is_stale_twin(const char *path) {
     return disk_patched_text(source).at != NULL;
 }
 
-bool disk_is_cache_entry(const char *path) {
-    enum { SHA1_DIGITS = 40 };
-    const char *name = path ? strrchr(path, '/') : NULL;
-    if (!name || strspn(name + 1, "0123456789abcdef") != SHA1_DIGITS)
-        return false;
-    const char *suffix = name + 1 + SHA1_DIGITS;
-    if (!span_among((span){suffix, strlen(suffix)}, ".qmlc .jsc .mjsc "))
-        return false;
-    int saved = errno;
-    bool is_ours = !session_is_entered() && qt_has_qml() && session_enter();
-    if (is_ours)
-        session_leave();
-    errno = saved;
-    return is_ours;
-}
-
-int64_t disk_time_of(span text) {
-    uint32_t hash = 0;
-    for (size_t i = 0; i < text.size; i++)
-        hash = resource_hash_step(hash, (unsigned char)text.at[i]);
-    return (int64_t)hash + 1;
-}
-
 int disk_open_text(span text, bool closes_on_exec) {
     int file = memfd_create("qmldiff", closes_on_exec ? MFD_CLOEXEC : 0);
     if (file < 0)
         return -1;
-    struct timespec times[] = {{.tv_sec = disk_time_of(text)}, {.tv_sec = disk_time_of(text)}};
+    struct timespec times[] = {{.tv_sec = resource_time_of(text)},
+                               {.tv_sec = resource_time_of(text)}};
     if (whole_file_write(file, text) && lseek(file, 0, SEEK_SET) == 0 && futimens(file, times) == 0)
         return file;
     close(file);

@@ -10,8 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "preload/cache.h"
 #include "preload/disk.h"
 #include "preload/session.h"
+#include "resource/writer.h"
 
 /* The arguments that a function has besides its path. */
 enum { HAS_FOLDER = 1, HAS_VERSION = 2 };
@@ -57,10 +59,11 @@ static int open_through(original *real, subject of, va_list rest) {
         span text = disk_patched_text(path);
         if (text.at)
             return disk_open_text(text, of.flags & O_CLOEXEC);
-        if (disk_is_stale_twin(path) || disk_is_cache_entry(path)) {
+        if (disk_is_stale_twin(path) || cache_hides(path)) {
             errno = ENOENT;
             return -1;
         }
+        cache_before_reading(path);
     }
     void *function = address_of(real);
     if (!function)
@@ -124,7 +127,7 @@ static int stat_through(original *real, original *following, int version, subjec
                         void *status) {
     const char *path = whole_path(of);
     /* Qt writes no cache entry where there is a folder. */
-    if (disk_is_cache_entry(path))
+    if (cache_hides(path))
         return call_stat(following, version, (subject){AT_FDCWD, "/", 0}, status);
     span text = disk_patched_text(path);
     bool is_about_link = text.at && (of.flags & AT_SYMLINK_NOFOLLOW) && is_link(path);
@@ -174,14 +177,13 @@ int hook_statx(int folder, const char *path, int flags, unsigned mask, struct st
     const char *whole = whole_path((subject){folder, path, flags});
     statx_function *function = address_of(&real);
     int result =
-        function ? function(folder, disk_is_cache_entry(whole) ? "/" : path, flags, mask, status)
-                 : -1;
+        function ? function(folder, cache_hides(whole) ? "/" : path, flags, mask, status) : -1;
     if (result != 0 || !S_ISREG(status->stx_mode))
         return result;
     span text = disk_patched_text(whole);
     if (text.at) {
         status->stx_size = text.size;
-        status->stx_mtime = (struct statx_timestamp){.tv_sec = disk_time_of(text)};
+        status->stx_mtime = (struct statx_timestamp){.tv_sec = resource_time_of(text)};
     }
     return result;
 }

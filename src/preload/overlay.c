@@ -56,7 +56,7 @@ static void finish_path(builder *self) {
 static void add_folders(builder *self, const resource_file *file) {
     size_t name = 0;
     for (size_t depth = 0; depth < file->depth; depth++) {
-        resource_node folder = {name, RESOURCE_FOLDER, 1, depth + 1};
+        resource_node folder = {name, RESOURCE_FOLDER, 1, depth + 1, 0};
         BUFFER_PUSH(&self->folders, folder);
         name = self->names.size;
         buffer_add(&self->names, file->names[depth]);
@@ -100,7 +100,8 @@ static void add_variant(builder *self, const resource_file *file) {
                       (resource_node){.name = self->own_name,
                                       .flags = patched ? 0 : file->flags,
                                       .count_or_locale = file->territory << 16 | file->language,
-                                      .child_or_data = self->data.size});
+                                      .child_or_data = self->data.size,
+                                      .time = resource_time_of(contents)});
     resource_add_u32(&self->data, contents.size);
     buffer_add(&self->data, contents);
     self->variants++;

@@ -9,11 +9,14 @@
 
 #include "guard/qt.h"
 #include "preload/assets.h"
+#include "preload/cache.h"
 #include "preload/whole_file.h"
 #include "qmldiff.h"
 #include "qmldiff_private.h"
 
 static _Thread_local bool is_entered;
+/* The paths that this thread has offered since it entered, with a line for each. */
+static _Thread_local buffer seen;
 
 static struct {
     bool is_active, is_collecting, may_replace_dumped;
@@ -59,8 +62,7 @@ static void start(void) {
     const char *force = getenv("QMLDIFF_RUN_FORCE");
     session.may_replace_dumped = force && *force;
     session.seen_path = setting("QMLDIFF_RUN_SEEN");
-    /* The cache is hidden from Qt anyway. This spares the user an empty folder. */
-    (void)setenv("QML_DISK_CACHE_PATH", "/dev/null", true);
+    cache_start();
     char *types_path = setting("QMLDIFF_RUN_TYPES");
     qmldiff_private_start_desktop(types_path);
     free(types_path);
@@ -87,6 +89,9 @@ bool session_enter(void) {
 }
 
 void session_leave(void) {
+    if (seen.size)
+        whole_file_append(session.seen_path, buffer_span(&seen));
+    buffer_free(&seen);
     is_entered = false;
 }
 
@@ -110,8 +115,10 @@ static bool is_affected(const char *path) {
 
 bool session_offer(const char *path) {
     bool is_source = session_is_source(path);
-    if (session.seen_path && !qmldiff_private_is_in_trial() && (is_source || is_affected(path)))
-        whole_file_append_line(session.seen_path, path);
+    if (session.seen_path && !qmldiff_private_is_in_trial() && (is_source || is_affected(path))) {
+        buffer_add(&seen, (span){path, strlen(path)});
+        buffer_add(&seen, SPAN("\n"));
+    }
     return is_affected(path) || (session.dump_folder && is_source);
 }
 
@@ -145,8 +152,15 @@ void session_dump(const char *path, span text) {
         session_warn(path, "it cannot be saved in the folder of --dump");
 }
 
+static char *noted(const char *path, span original, char *patched) {
+    cache_note_text(path, patched ? (span){patched, strlen(patched)} : original);
+    return patched;
+}
+
 char *session_patch_disk_file(const char *path, span text) {
-    return is_affected(path) ? qmldiff_private_process_disk_file(path, text.at, text.size) : NULL;
+    if (!is_affected(path))
+        return NULL;
+    return noted(path, text, qmldiff_private_process_disk_file(path, text.at, text.size));
 }
 
 char *session_patch_resource(const char *path, span text) {
@@ -157,5 +171,7 @@ char *session_patch_resource(const char *path, span text) {
         /* Without a text, the file's mods fail. */
         text.at = NULL;
     }
-    return is_affected(path) ? qmldiff_process_file(path, (char *)text.at, text.size) : NULL;
+    if (!is_affected(path))
+        return NULL;
+    return noted(path, text, qmldiff_process_file(path, (char *)text.at, text.size));
 }

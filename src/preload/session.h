@@ -8,6 +8,7 @@
  *   QMLDIFF_RUN_HASHTAB   a list of tables      QMLDIFF_RUN_VERSION   the version
  *   QMLDIFF_RUN_SCRIPTS   a list of scripts     QMLDIFF_RUN_DUMP      a folder for the sources
  *   QMLDIFF_RUN_SEEN      a file that gets a line for each path that the program offers
+ *   QMLDIFF_RUN_WANTED    a file that gets a line for each path that a mod affects
  *   QMLDIFF_RUN_LEFT_OUT  a file that is made if any mod is left out
  *   QMLDIFF_RUN_TYPES     a file in which the program's types are to be described
  *   QMLDIFF_RUN_EDITED    the folder that a mod is made from, into which messages point

@@ -6,7 +6,6 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 enum { READ_STEP = 64 << 10, TEMPORARY_NAME_SIZE = 64 };
@@ -38,12 +37,11 @@ bool whole_file_write(int file, span text) {
 }
 
 /* The file is opened each time, since a program may close descriptors that it does not know. */
-void whole_file_append_line(const char *path, const char *line) {
+void whole_file_append(const char *path, span text) {
     int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600);
     if (file < 0)
         return;
-    struct iovec parts[] = {{(char *)line, strlen(line)}, {"\n", 1}};
-    (void)!writev(file, parts, 2);
+    (void)whole_file_write(file, text);
     close(file);
 }
 

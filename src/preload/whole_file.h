@@ -6,7 +6,7 @@
 
 bool whole_file_read(const char *path, buffer *out);
 bool whole_file_write(int file, span text);
-void whole_file_append_line(const char *path, const char *line);
+void whole_file_append(const char *path, span text);
 /* Replaces the file at `path` below the folder, makes the folders between, and follows no link
  * there. */
 bool whole_file_save_below(const char *folder, const char *path, span text);

@@ -26,6 +26,13 @@ size_t resource_utf16(span text, uint16_t *units) {
     return count;
 }
 
+uint32_t resource_time_of(span text) {
+    uint32_t hash = 0;
+    for (size_t i = 0; i < text.size; i++)
+        hash = resource_hash_step(hash, (unsigned char)text.at[i]);
+    return hash + 1;
+}
+
 static void add_u16(buffer *out, size_t number) {
     unsigned char bytes[] = {(unsigned char)(number >> 8), (unsigned char)number};
     BUFFER_PUSH(out, bytes);
@@ -43,12 +50,12 @@ void resource_add_u32(buffer *out, size_t number) {
 }
 
 void resource_add_node(buffer *out, resource_node node) {
-    const uint64_t no_time = 0;
     resource_add_u32(out, node.name);
     add_u16(out, node.flags);
     resource_add_u32(out, node.count_or_locale);
     resource_add_u32(out, node.child_or_data);
-    BUFFER_PUSH(out, no_time);
+    resource_add_u32(out, 0);
+    resource_add_u32(out, node.time);
 }
 
 void resource_add_header(buffer *out, size_t data_at, size_t names_at) {
@@ -90,13 +97,13 @@ void resource_start_image(buffer *out, const char *path) {
     buffer tree = {0}, names = {0};
     size_t name = 0, depth = 0;
     for (path += strspn(path, "/"); *path; path += strspn(path, "/")) {
-        resource_add_node(&tree, (resource_node){name, RESOURCE_FOLDER, 1, ++depth});
+        resource_add_node(&tree, (resource_node){name, RESOURCE_FOLDER, 1, ++depth, 0});
         span part = {path, strcspn(path, "/")};
         name = names.size;
         add_name(&names, path + part.size > end ? span_between(path, end) : part);
         path += part.size;
     }
-    resource_add_node(&tree, (resource_node){name, 0, locale, 0});
+    resource_add_node(&tree, (resource_node){name, 0, locale, 0, 0});
     size_t names_at = RESOURCE_HEADER_SIZE + tree.size;
     resource_add_header(out, names_at + names.size, names_at);
     buffer_add(out, buffer_span(&tree));

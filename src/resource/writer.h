@@ -11,10 +11,14 @@ typedef struct {
     unsigned flags;
     uint32_t count_or_locale;
     size_t child_or_data;
+    uint32_t time; /* In milliseconds. Qt 5 keeps no file in its disk cache that has none. */
 } resource_node;
 
 /* `units` has room for one for each byte. Returns how many there are. */
 size_t resource_utf16(span text, uint16_t *units);
+
+/* A time that follows from the text, since Qt tells versions of a file by their times. */
+uint32_t resource_time_of(span text);
 
 void resource_put_u32(char *at, size_t number);
 void resource_add_u32(buffer *out, size_t number);

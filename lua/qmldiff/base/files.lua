@@ -223,4 +223,12 @@ function files.diffs(path)
   return found, warnings
 end
 
+---Makes a folder and those above it, as far as that can be done.
+---@param folder string
+function files.make_folders(folder)
+  for slash in (folder .. "/"):gmatch(".()/") do
+    core.make_folder(folder:sub(1, slash - 1))
+  end
+end
+
 return files

@@ -33,7 +33,7 @@ local failures = lazy("qmldiff.guard.failures") ---@module "qmldiff.guard.failur
 ---@field types_path? string until they are written
 ---@field package trials Trials
 ---@field package inputs string[] the texts that the trials read, other than in folders
----@field package scripts string[]
+---@field scripts string[]
 local Guard = {}
 Guard.__index = Guard
 
@@ -189,9 +189,24 @@ function Guard:continue(request)
   return self:enforce_unless(self.trials:continue(request.name, request.text or ""))
 end
 
+---Some programs print hundreds of warnings about files that no mod touches.
+---@param message string
+---@return boolean
+function Guard:may_concern_a_mod(message)
+  if next(self.memory.verdicts) or message:find("%", 1, true) then
+    return true
+  end
+  for _, path in ipairs(self.served.engine:catalog():all_paths()) do
+    if message:find(path:match("[^/]*$") .. ":", 1, true) then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param message string one of Qt's
 function Guard:hear(message)
-  if self.stage then
+  if self.stage and self:may_concern_a_mod(message) then
     failures.hear(self, message)
   end
 end

@@ -52,14 +52,21 @@ function memory.new()
 end
 
 ---@param library Library
----@param key string
----@return string? path nil if the user has no cache
-function memory.path(library, key)
+---@param name string
+---@return string? path in our folder of the user's cache; nil if the user has none
+function memory.in_cache(library, name)
   local cache, home = library.get_variable("XDG_CACHE_HOME") or "", library.get_variable("HOME") or ""
   if not cache:find("^/") then
     cache = (home:find("^/") and home or library.home_of_user() or "?") .. "/.cache"
   end
-  return cache:find("^/") and ("%s/qmldiff/guard-%s"):format(cache, key) or nil
+  return cache:find("^/") and ("%s/qmldiff/%s"):format(cache, name) or nil
+end
+
+---@param library Library
+---@param key string
+---@return string? path
+function memory.path(library, key)
+  return memory.in_cache(library, "guard-" .. key)
 end
 
 ---@param text string
@@ -167,9 +174,7 @@ function memory.write(path, self)
   local entry = { path = ("%s.%d.new"):format(path, core.process_id()), text = memory.text(self) }
   if not core.create(entry) then
     core.remove(entry.path)
-    for slash in files.split(path):gsub("/*$", "/", 1):gmatch(".()/") do
-      core.make_folder(path:sub(1, slash - 1))
-    end
+    files.make_folders((files.split(path)))
     if not core.create(entry) then
       core.remove(entry.path)
       return false

@@ -1,0 +1,21 @@
+/* A private disk cache for Qt, with one folder for each exact set of patched texts.
+ *
+ * Qt checks an entry by time and not by content, so the user's own cache would hide a mod, keep it
+ * for later plain starts, or crash Qt on a file whose dependency has changed. Qt is given the path
+ * of a descriptor instead, which leads nowhere until the guard has judged and the folder is known.
+ */
+#ifndef PRELOAD_CACHE_H
+#define PRELOAD_CACHE_H
+
+#include "text/span.h"
+
+/* Comes before Qt first looks for its cache. */
+void cache_start(void);
+/* Notes what Qt is given for a file that a mod affects. The caller has entered the session. */
+void cache_note_text(const char *path, span text);
+/* Whether this is an entry of any other cache, wherever the program has put that. */
+bool cache_hides(const char *path);
+/* Comes before a file is opened. It removes an entry of ours that is not as Qt has written it. */
+void cache_before_reading(const char *path);
+
+#endif
