@@ -63,8 +63,8 @@ end
 ---@return Project?
 ---@return Diagnostic?
 function qmldiff.project(root, options)
-  local types = check_options(options, "types").types or {}
-  types = type(types) == "string" and { types } or expect(types, "table", "the types")
+  local given = check_options(options, "types").types or {}
+  local types = expect(type(given) == "string" and { given } or given, "table", "the types") --[[@as string[] ]]
   local is_program = core.file_kind(expect(root, "string", "the root")) == "file" and binary.is_one(root)
   return diagnostic.catch(function()
     return projects.new(is_program and Resources.of(root, binary.read(root)) or Root.open(root), types, shared.registry)

@@ -110,6 +110,7 @@
 ---@field precedence? integer of that operator; a higher one binds more tightly
 
 ---@class ScriptToken: Word
+---@field stop integer set by those who need it
 ---@field kind "word"|"number"|"string"|"regex"|"symbol"
 
 ---Every method but `is_attached` raises an error once the node has been removed.

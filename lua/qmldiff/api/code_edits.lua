@@ -69,7 +69,7 @@ local function reader_for(node)
   local offset = node:value_offset()
   return function(text)
     -- Blanks keep the positions.
-    return core.extents((" "):rep(offset) .. text:sub(offset + 1), "value")
+    return (core.extents((" "):rep(offset) .. text:sub(offset + 1), "value"))
   end
 end
 

@@ -89,10 +89,11 @@ end
 function code_patterns.compile(text)
   local as_expression = code_patterns.as_expression(text)
   local extents, failure = core.extents(text)
-  if not (as_expression or extents) then
+  extents = as_expression or extents
+  if not extents then
     return nil, ("the pattern is no JavaScript: %s, at character %d"):format(failure.message, (failure.offset or 0) + 1)
   end
-  local pattern = code_patterns.read(text, 0, as_expression or extents) --[[@as CodePattern]]
+  local pattern = code_patterns.read(text, 0, extents) --[[@as CodePattern]]
   pattern.kind, pattern.has = as_expression and "operand" or "statement", {}
   if not as_expression and pattern[1] and pattern[#pattern].word == END then
     table.remove(pattern)

@@ -383,14 +383,14 @@ end
 ---In a diff's action, the layer waits for the other mods as that of a statement does.
 ---@param node CoreNode
 ---@param target Target
----@param layer { kind: string, code: Code }
-local function add_layer(node, target, layer)
+---@param wanted { kind: string, code: Code }
+local function add_layer(node, target, wanted)
   local kind = node:kind()
   if kind ~= "function" and kind ~= "binding" and kind ~= "property" then
     error("this node is no function, handler or value", 3)
   end
-  layer = { kind = layer.kind, code = layer.code, object = node:parent(), name = node:name() }
-  layer.statement = target.statement
+  local layer =
+    { kind = wanted.kind, code = wanted.code, object = node:parent(), name = node:name(), statement = target.statement }
   edit(target, function()
     stacking.check_code(layer)
     if layer.statement then

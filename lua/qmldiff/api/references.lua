@@ -131,9 +131,15 @@ local function add_those_of(listing, node, list)
     end
     if resolved and (not listing.declaration or resolved.target == listing.declaration) then
       local reference = setmetatable({}, Reference)
-      states[reference] =
-        { target = listing.target, wrap = listing.wrap, node = node, name = name, resolved = resolved }
-      states[reference].log, states[reference].seen = logs[node], #logs[node]
+      states[reference] = {
+        target = listing.target,
+        wrap = listing.wrap,
+        node = node,
+        name = name,
+        resolved = resolved,
+        log = logs[node],
+        seen = #logs[node],
+      }
       table.insert(list, reference)
     end
   end

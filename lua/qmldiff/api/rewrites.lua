@@ -11,11 +11,14 @@ local compiled = setmetatable({}, { __mode = "v" })
 ---@param text string
 ---@return CodePattern
 local function pattern_of(text)
-  local pattern, problem = compiled[text], nil
-  if not pattern then
-    pattern, problem = code_patterns.compile(text)
+  if compiled[text] then
+    return compiled[text]
   end
-  compiled[text] = pattern or error(problem, 0)
+  local pattern, problem = code_patterns.compile(text)
+  if not pattern then
+    error(problem, 0)
+  end
+  compiled[text] = pattern
   return pattern
 end
 

@@ -23,7 +23,7 @@ end
 files.split = core.split_path
 
 ---Where a path leads that a diff names: beside that diff or, if nothing is there, beside the target of its link.
----@param source Source
+---@param source { name: string, link_target: string? } a diff, or a mod
 ---@param relative string
 ---@return string
 function files.beside(source, relative)

@@ -22,8 +22,9 @@ function sets.of_list(list)
   return set
 end
 
----@param set table<string, any>
----@return string[]
+---@generic Key
+---@param set table<Key, any>
+---@return Key[]
 function sets.sorted(set)
   local list = {}
   for item in pairs(set) do

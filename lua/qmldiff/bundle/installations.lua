@@ -24,7 +24,7 @@ local MOST_INSTALLATIONS = 64
 ---@field problem? Diagnostic why there is none
 ---@field infos Statement[]
 
----@param test BranchTest one of EXISTS, DIFF or SLOT
+---@param test { kind: string, tree: Tree?, name: string? } one of EXISTS, DIFF or SLOT
 ---@return string
 function installations.test_text(test)
   return test.kind .. " " .. (test.tree and printer.selector(test.tree) or printer.word(test.name))

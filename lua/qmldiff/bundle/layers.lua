@@ -42,7 +42,7 @@ local function insertions(surrounding)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@return NewStatement? traverse
 ---@return string reason why there is none
 local function stacking_form(target, layer)
@@ -102,7 +102,7 @@ end
 
 ---@param self LayerWriting
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 local function write_layer(self, target, layer)
   write_plainly(self, target)
   local traverse, reason = stacking_form(target, layer)

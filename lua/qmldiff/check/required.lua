@@ -28,7 +28,7 @@ function required.load_order(engine, given)
   end
   local function add(mod)
     for _, statement in ipairs(mod.requirements or {}) do
-      local beside = files.beside({ name = mod.name, link_target = mod.link_target }, statement.path)
+      local beside = files.beside(mod, statement.path)
       if not (is_known[files.absolute(beside)] or is_given(statement.path)) then
         is_known[files.absolute(beside)] = true
         table.insert(order.outside, statement)

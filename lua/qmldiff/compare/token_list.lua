@@ -117,7 +117,8 @@ function TokenList:read_statements(kind, prefix, suffix)
   for _, extent in ipairs(extents_of(kind, prefix .. self.text .. suffix)) do
     local from, to = token_at[extent.at], token_before[extent.stop]
     if from and (extent.kind == "body" or extent.kind == "statement") then
-      self.starts[from], self.ends[to or 0] = self.starts[from] == "body" and "body" or extent.kind, true
+      local is_body = extent.kind == "body" or self.starts[from] == "body"
+      self.starts[from], self.ends[to or 0] = is_body and "body" or "statement", true
     elseif from and to and extent.kind == "operand" then
       local operator = token_at[extent.operator_at]
       table.insert(self.operands, { from = from, to = to, operator = operator, precedence = extent.precedence })

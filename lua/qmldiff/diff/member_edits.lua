@@ -69,7 +69,7 @@ local function has_expression(node)
     kind ~= "binding" and kind ~= "property"
     or node:holds()
     or not node:has_value()
-    or core.callable(node:value())
+    or core.callable(node:value() or "")
   then
     return false
   elseif node:name() == "id" or node:head().is_alias or type_names.is(node:parent(), "ListElement") then

@@ -27,7 +27,7 @@ local failures = lazy("qmldiff.guard.failures") ---@module "qmldiff.guard.failur
 ---@field path? string of its memory
 ---@field urls string[]
 ---@field import_paths string[]
----@field stage? Stage of this start; nil if it is not counted
+---@field stage? StartStage of this start; nil if it is not counted
 ---@field has_failed? boolean its first component has
 ---@field has_convicted? boolean Qt has failed on a mod in this start
 ---@field types_path? string until they are written

@@ -41,13 +41,14 @@ local IS_STAGE = { all = true, last_good = true, none = true }
 
 ---@return Memory
 function memory.new()
-  local self = { starts = starts.new(), verdicts = {} }
+  local self = {}
   for _, key in ipairs(TEXTS) do
     self[key] = ""
   end
   for _, key in ipairs(LISTS) do
     self[key] = {}
   end
+  self.starts, self.verdicts = starts.new(), {}
   return self
 end
 

@@ -3,12 +3,12 @@
 local starts = {}
 
 ---Which mods a start has: all that nothing speaks against, only those of the last good start, or none.
----@alias Stage "all"|"last_good"|"none"
+---@alias StartStage "all"|"last_good"|"none"
 
 ---@class Starts
 ---@field failures integer in a row
 ---@field unexplained integer those of them that have led to no mod
----@field open? Stage of a start that has begun, and is not known to be good
+---@field open? StartStage of a start that has begun, and is not known to be good
 ---@field is_explained? boolean the failure of that start has led to a mod
 ---@field has_tried_last_good? boolean since the latest good start
 ---@field is_excused? boolean the program has failed without any mod
@@ -30,7 +30,7 @@ end
 
 ---@param self Starts
 ---@param has_last_good boolean some of the mods were in the last good start, as they are now
----@return Stage stage of the start that begins
+---@return StartStage stage of the start that begins
 ---@return boolean is_acquittal the previous start has shown that the fault is not the mods'
 function starts.begin(self, has_last_good)
   local is_acquittal = self.open == "none"

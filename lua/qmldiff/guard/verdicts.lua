@@ -117,13 +117,14 @@ function Verdicts:has_last_good()
 end
 
 ---The mods that a start goes without. Each is logged, in a line that installers take for a failure.
----@param stage Stage
+---@param stage StartStage
 ---@param path? string of the memory
 ---@param log fun(message: string)
 ---@return table<Mod, boolean>
 function Verdicts:left_out(stage, path, log)
   local verdicts, was_good, left_out = self:all(), sets.of_list(self.memory.good), {}
   for _, mod in ipairs(self.mods) do
+    ---@type Remembered?
     local verdict = verdicts[mod]
     if not (verdict and WORDING[verdict.kind]) then
       local is_out = stage == "none" or stage == "last_good" and not was_good[self.stamp_of[mod]]
@@ -142,7 +143,7 @@ function Verdicts:left_out(stage, path, log)
   return left_out
 end
 
----@param stage Stage
+---@param stage StartStage
 ---@param blamed? "new"|"all" see guard/starts.lua
 ---@param left_out table<Mod, any> of that start
 function Verdicts:after_good_start(stage, blamed, left_out)

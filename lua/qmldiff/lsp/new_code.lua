@@ -104,7 +104,7 @@ local function place_in_file(probe, before, spot)
     local source = Source.new(probe.target.source.name, start .. STAND_IN .. ending .. closers_of(before) .. rest)
     local file = probe.names:with({ [path] = source }):code_file(path)
     for _, node in ipairs(file and (file.object and file:nodes() or { file.root }) or {}) do
-      if node:script() and node:text():find(STAND_IN, 1, true) then
+      if file and node:script() and node:text():find(STAND_IN, 1, true) then
         spot.file, spot.node, spot.is_member = file, node, file.object ~= nil and node:name() == STAND_IN
       end
     end

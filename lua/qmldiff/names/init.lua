@@ -120,7 +120,9 @@ end
 function Names:file_of(path, source, shelf)
   local form = files.script_form(path)
   if form then
-    return { path = path, source = source, root = ScriptNode.new(source.text, form) } --[[@as QmlFile]]
+    ---@type table
+    local script = { path = path, source = source, root = ScriptNode.new(source.text, form) }
+    return script
   end
   return QmlFile.new(self, shelf or self.shelf, path, source)
 end
@@ -130,6 +132,9 @@ end
 local function layer_of_script(file)
   local script = file and file.root:script()
   local layer = { members = {}, bases = {}, is_open = not script }
+  if not file then
+    return layer
+  end
   for _, name in ipairs(declarations.at_top(script)) do
     local kind = name.role == "function" and "method" or "property"
     layer.members[name.word] = { kind = kind, name = name.word, place = { source = file.source, at = name.at } }
@@ -236,7 +241,8 @@ function Names:mentions(word)
     if self.searches.count == MOST_SEARCHES then
       self:index_words()
     end
-    self.found[word] = self.found["/index"] and (self.found["/index"][word] or {})
+    local index = self.found["/index"] --[[@as table<string, string[]>?]]
+    self.found[word] = index and (index[word] or {})
   end
   if not self.found[word] then
     self.found[word] = lists.filter(self:code_paths(), function(path)

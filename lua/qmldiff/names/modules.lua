@@ -141,7 +141,7 @@ end
 
 ---@param module Module
 ---@param name string
----@param listed Listed|table without its versions
+---@param listed table the fields of a Listed, without its versions
 ---@param version? integer
 local function add_type(module, name, listed, version)
   local list = module.types[name] or {}

@@ -224,7 +224,7 @@ end
 local function check_method(self)
   local name, base = assert(self.node:name()), self.file:type(assert(self.node:parent():type()))
   local hidden = base and qml_types.member_or_signal(base, name)
-  if hidden and hidden.kind == "signal" and hidden.name == name and not hidden.revision then
+  if base and hidden and hidden.kind == "signal" and hidden.name == name and not hidden.revision then
     local message = ("`%s` is already a signal of `%s`"):format(name, base.name)
     local fault = report(self, "signal_twice", false, name, message)
     -- The `xChanged` of a property may be only our assumption.

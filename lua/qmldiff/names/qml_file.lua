@@ -144,14 +144,15 @@ function QmlFile:imported_type(alias, name)
   local candidates, is_listed, may_be_hidden = {}, {}, false
   for _, import in ipairs(self:imports_as(alias)) do
     local type = self.names:type_in(import.found, name, import)
-    local identity = type and (type.class or type)
-    if type and not is_listed[identity] and type ~= self.names:type_of_file(self.shelf, self.path) then
-      is_listed[identity] = true
+    if type and not is_listed[type.class or type] and type ~= self.names:type_of_file(self.shelf, self.path) then
+      is_listed[type.class or type] = true
       table.insert(candidates, may_be_hidden and qml_types.in_doubt(type) or type)
     end
     -- What a program registers for itself does not take the names of Qt's types, but a stranger's plugin may.
     local is_programs_own = import.found.is_missing and import.module and not self.names.shelf.root.is_folder
-    may_be_hidden = may_be_hidden or import.found.is_open and not is_programs_own
+    if import.found.is_open and not is_programs_own then
+      may_be_hidden = true
+    end
   end
   if candidates[2] then
     return qml_types.any_of(name, candidates)

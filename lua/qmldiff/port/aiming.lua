@@ -85,7 +85,9 @@ local function locate_by_neighbour(self, gone)
     end
     earlier, later = earlier and earlier:previous(), later and later:next()
   end
-  self.ported.op, self.ported.tree, self.ported.before = "locate_all", false, false
+  -- A nil would let the selector of the old statement show through.
+  self.ported.op, self.ported.before = "locate_all", false
+  rawset(self.ported, "tree", false)
   self.file:rewrite(self.statement, self.ported)
   self.file:doubt(self.statement, "the update has nothing that is clearly what this selects, so this is now the end")
   return true

@@ -135,7 +135,7 @@ end
 ---@param names Names of the old version, with the mods applied
 ---@param path string
 local function rename_in(self, moved, names, path)
-  local own, wanted, of_file = assert(self.old_engine:catalog():brought(path)).file, renames.none(), {}
+  local own, wanted, of_file = assert(self.old_engine:catalog():brought(path).file), renames.none(), {}
   local file = names:file_of(path, own)
   if not file then
     return

@@ -119,6 +119,7 @@ local function port_file(self, moved, path)
   if not old_blocks[1] then
     return
   end
+  ---@type string?, string[]
   local new_path, candidates = self.brought_paths[path], {}
   if not new_path then
     new_path, candidates = moved:find(path)

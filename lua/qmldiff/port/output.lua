@@ -64,7 +64,9 @@ local function link_targets(result)
   for _, mod in ipairs(result.mods) do
     for _, source in pairs(mod.files) do
       local loader_target = source.loaded_by and source.loaded_by.source.link_target
-      has_parts_there = has_parts_there or loader_target and source.name:find(files.split(loader_target), 1, true) == 1
+      if loader_target and source.name:find(files.split(loader_target), 1, true) == 1 then
+        has_parts_there = true
+      end
       targets[source.name] = source.link_target
     end
   end

@@ -156,7 +156,7 @@ end
 
 ---@param file QmlFile
 ---@param node CoreNode
----@param note fun(offset: integer, word: string, question: string, circumstance: Circumstance|table?)
+---@param note fun(offset: integer, word: string, question: string, circumstance: table?)
 local function describe_member(file, node, note)
   local written = node:kind() == "binding" and not declarations.id(node) and node:name()
   if written then
@@ -167,12 +167,9 @@ local function describe_member(file, node, note)
   for _, name in ipairs(script and script.names or {}) do
     if name.role == "use" then
       note(name.at - 1, name.word, "name", describe_name(file, node, name))
-      note(
-        name.at - 1,
-        name.word,
-        "anchor",
-        written and written:find("^anchors%.") and describe_anchor(file, node, name)
-      )
+      if written and written:find("^anchors%.") then
+        note(name.at - 1, name.word, "anchor", describe_anchor(file, node, name))
+      end
     end
   end
   local is_reached = script and reached_statements(node) or {}

@@ -87,7 +87,9 @@ function packed.equip(engine, arguments)
   local found = {}
   function engine.add_packed_files(loading)
     local stem = loading.mod.name:match("^(.*)%.qmd$")
-    return stem and add_pair(loading.mod, loading.catalog, stem)
+    if stem then
+      add_pair(loading.mod, loading.catalog, stem)
+    end
   end
   for _, argument in ipairs(arguments) do
     for _, stem in ipairs(lone_stems(argument)) do

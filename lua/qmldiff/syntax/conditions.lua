@@ -74,7 +74,7 @@ end
 ---@param index integer of the first term that counts
 ---@param answer fun(test: integer): boolean|string
 ---@return boolean|string
----@return boolean? is_joined
+---@return string? joiner the AND or OR that joins its parts, if it has several
 local function reduce(terms, index, answer)
   local term = terms[index]
   local own, is_joined
@@ -87,7 +87,7 @@ local function reduce(terms, index, answer)
     own = "(" .. own .. ")"
   end
   if term.negated and type(own) == "string" then
-    own = own:match("^NOT (.*)") or "NOT " .. own
+    own = own:match("^NOT (.*)") or ("NOT " .. own)
   elseif term.negated then
     own = not own
   end

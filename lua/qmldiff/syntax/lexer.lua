@@ -82,7 +82,7 @@ function lexer.names_like_keywords(source)
   if parser.problems[1] then
     return names
   end
-  local stops = parser.keyword_stops
+  local stops = assert(parser.keyword_stops)
   walk.statements(parser.list, function(statement)
     stops[statement.at + #statements.FORM_OF[statement.op].first_word] = true
     stops[statement.closed_stop or 0] = true

@@ -6,7 +6,7 @@ local lists = require("qmldiff.base.lists")
 local clash_reports = {}
 
 ---@param target Target
----@param mark integer
+---@param mark Mark
 ---@return table<CoreNode, boolean> seconds the later member of each clash in that state of the document
 local function clashing_at(target, mark)
   local document, seconds = target.document, {}

@@ -98,7 +98,10 @@ local function condition_at_loading(self, branch)
     self.mod.tests_other_mods = self.mod.tests_other_mods or conditions.is_about_mods(test)
   end
   local outcome = conditions.reduce(branch, function(test)
-    return test.verdict == nil and "open" or test.verdict
+    if test.verdict == nil then
+      return "open"
+    end
+    return test.verdict
   end)
   if type(outcome) == "string" then
     return nil

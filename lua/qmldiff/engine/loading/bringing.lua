@@ -33,8 +33,8 @@ end
 ---@param path string among the resources
 ---@param file Source
 function bringing.add(mod, catalog, place, path, file)
-  local item, other =
-    setmetatable({ op = "bring", path = path, file = file }, { __index = place }), catalog:brought(path)
+  local item = setmetatable({ op = "bring", path = path, file = file }, { __index = place }) --[[@as Statement]]
+  local other = catalog:brought(path)
   if other then
     local taken, hidden = other, item
     if Catalog.outranks(item, other) then

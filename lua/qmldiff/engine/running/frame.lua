@@ -38,7 +38,7 @@ function Frame.of_file(target, body)
   return frame
 end
 
----@param statement Statement
+---@param statement Place
 ---@return CoreNode[]
 function Frame:live_roots(statement)
   local roots = self.roots
@@ -50,7 +50,7 @@ function Frame:live_roots(statement)
   return roots
 end
 
----@param statement Statement
+---@param statement Place
 ---@return CoreNode
 function Frame:only_root(statement)
   local roots = self.roots

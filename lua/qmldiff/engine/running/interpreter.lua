@@ -9,7 +9,7 @@ local stacking = lazy("qmldiff.engine.running.stacking") ---@module "qmldiff.eng
 local stream = lazy("qmldiff.engine.running.stream_statements") ---@module "qmldiff.engine.running.stream_statements"
 
 ---Where a statement runs: a file, for an AFFECT or a layer that has waited; some objects; or a stream.
----@alias Site { target: Target, layer: Layer? }|Frame|StreamState
+---@alias Site { target: Target, layer: CodeLayer? }|Frame|StreamState
 
 ---Hooks take the place of this module's two functions of the same names, and usually call them.
 ---@class Hooks

@@ -22,7 +22,7 @@ local stacking = {}
 stacking.OLD = "qmldiffOld"
 
 ---A HOOK or a WRAP that is yet to be carried out.
----@class Layer
+---@class CodeLayer
 ---@field statement? Statement
 ---@field kind "before"|"after"|"wrap"
 ---@field object CoreNode
@@ -75,7 +75,7 @@ end
 
 ---@param target Target
 ---@param statement Statement a HOOK or a WRAP
----@return Layer layer without its object
+---@return CodeLayer layer without its object
 function stacking.read(target, statement)
   if not statement.name:find("^[%a_$\128-\255][%w_$.\128-\255]*$") then
     diagnostic.raise(statement, diagnostic.code(statement.name) .. " is not a name in QML")
@@ -114,7 +114,7 @@ local function select_again(target, frame)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@param what string
 ---@param is_there fun(): boolean
 ---@return Diagnostic? problem if another mod has taken it away
@@ -128,7 +128,7 @@ local function taken_away(target, layer, what, is_there)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@return CoreNode
 local function object_of(target, layer)
   if layer.object:is_attached() then
@@ -150,7 +150,7 @@ local function object_of(target, layer)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@param object CoreNode
 local function refuse_missing(target, layer, object)
   local problem = taken_away(target, layer, diagnostic.code(layer.name), function()
@@ -164,8 +164,11 @@ local function refuse_missing(target, layer, object)
     local message = ("%s has no %s `%s`"):format(explain.name(object), wanted, layer.name)
     problem = diagnostic.new("error", layer.statement, message, { target:note(object, "the object is here") })
     local statement = layer.statement
-    local at = statement and statement.name and statement.operand_at
-    local range = at and { source = statement.source, at = at, stop = statement.source.text:match("^%S*()", at) }
+    local range
+    if statement and statement.name and statement.operand_at then
+      local source, at = statement.source, statement.operand_at
+      range = { source = source, at = at, stop = source.text:match("^%S*()", at) }
+    end
     diagnostic.suggest(problem, spelling.near(layer.name, names), range)
   end
   error(problem, 0)
@@ -187,7 +190,7 @@ local function head_of_new_handler(object, name)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@param member CoreNode
 ---@return MemberShape
 local function shape_of(target, layer, member)
@@ -212,7 +215,7 @@ local function shape_of(target, layer, member)
   return assert(shape)
 end
 
----@param layer Layer
+---@param layer CodeLayer
 ---@param shape MemberShape
 ---@param at integer of the old value in the code
 local function refuse_capture(layer, shape, at)
@@ -235,7 +238,7 @@ end
 ---@field edits InnerEdit[]
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@param shape MemberShape
 ---@return Surrounding
 local function wrapping(target, layer, shape)
@@ -272,7 +275,7 @@ local function closed(text)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@param member CoreNode
 ---@return Surrounding
 function stacking.surrounding(target, layer, member)
@@ -285,7 +288,7 @@ function stacking.surrounding(target, layer, member)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@return CoreNode? member nil for a handler that does not exist yet
 ---@return CoreNode object
 function stacking.find(target, layer)
@@ -298,7 +301,7 @@ function stacking.find(target, layer)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 ---@return CoreNode member
 function stacking.carry_out(target, layer)
   local member, object = stacking.find(target, layer)
@@ -319,7 +322,7 @@ function stacking.carry_out(target, layer)
 end
 
 ---@param target Target
----@param layer Layer
+---@param layer CodeLayer
 function stacking.defer(target, layer)
   target.layers = target.layers or {}
   table.insert(target.layers, layer)

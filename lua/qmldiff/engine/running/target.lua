@@ -48,7 +48,7 @@ local missing_hashes = lazy("qmldiff.engine.loading.missing_hashes") ---@module 
 ---@field latest_overwriter? Statement the latest to be warned that it takes another mod's code away
 ---@field runs? Runs of a file that has no tree
 ---@field is_kept? boolean its document stays open after the patch
----@field layers? Layer[] the HOOKs and WRAPs that wait for the other statements
+---@field layers? CodeLayer[] the HOOKs and WRAPs that wait for the other statements
 ---@field misses? integer how many selectors have found nothing
 ---@field frozen? boolean a predicate is running
 ---@field copied_from? Place set for the scratch root of a REPLICATE

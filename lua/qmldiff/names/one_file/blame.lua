@@ -122,7 +122,8 @@ end
 function Blame:written_at(fault, offset)
   local ink = core.ink(self.text:sub(1, fault.node:source_position() + offset - 1))
   local place, origin = self.target:written_at(self.runs, ink)
-  if not (place and origin and origin.code) or place.op then
+  local is_statement = place and (place --[[@as Statement]]).op
+  if not (place and origin and origin.code) or is_statement then
     return nil
   end
   local last = self.target:written_at(self.runs, ink + core.ink(fault.word:match("^[^.]*")) - 1)

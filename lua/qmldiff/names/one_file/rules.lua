@@ -5,14 +5,14 @@ local files = require("qmldiff.base.files")
 local set_of = require("qmldiff.base.sets").of_words
 local type_names = require("qmldiff.base.type_names")
 
----@alias Report fun(node: CoreNode, offset: integer, word: string, detail: string?): Fault
+---@alias FaultReporter fun(node: CoreNode, offset: integer, word: string, detail: string?): Fault
 
 ---@class FileRule
 ---@field kind string
 ---@field severity Severity an error is something that every Qt refuses
 ---@field reads string the kinds of node that `find` takes
 ---@field message string a format for the word, and then the detail
----@field find? fun(node: CoreNode, report: Report) without one, the recogniser of JavaScript finds the faults
+---@field find? fun(node: CoreNode, report: FaultReporter) without one, the recogniser of JavaScript finds the faults
 
 local WITH_CODE = "binding property function script"
 
@@ -78,7 +78,7 @@ end
 
 ---Makes a rule's `find` of a test of the name that a member declares.
 ---@param is_wrong fun(name: string, node: CoreNode): any
----@return fun(node: CoreNode, report: Report)
+---@return fun(node: CoreNode, report: FaultReporter)
 local function declared_name(is_wrong)
   return function(node, report)
     local id = declarations.id(node)
@@ -91,7 +91,7 @@ end
 
 ---Makes a rule's `find` of a test of a property.
 ---@param is_wrong fun(head: Head, node: CoreNode): any
----@return fun(node: CoreNode, report: Report)
+---@return fun(node: CoreNode, report: FaultReporter)
 local function property(is_wrong)
   return function(node, report)
     if is_wrong(node:head(), node) then
@@ -102,7 +102,7 @@ end
 
 ---Makes a rule's `find` of a test of each member of a Component.
 ---@param is_wrong fun(member: CoreNode, objects: integer): any gets the number of objects up to that member
----@return fun(node: CoreNode, report: Report)
+---@return fun(node: CoreNode, report: FaultReporter)
 local function in_component(is_wrong)
   return function(node, report)
     if not is_component(node) then
