@@ -49,6 +49,20 @@ describe("check, with this machine's Qt", function()
     assert_has(said, "hint: `Text` has no property `colour`, as far as is known; did you mean `color`?")
   end)
 
+  it("knows Qt 5's types well enough for errors", function()
+    local space <close> = Workspace.new()
+    local function said(code)
+      space:write(
+        "mod.qmd",
+        ("AFFECT /qml/main.qml TRAVERSE ?#gameName LOCATE AFTER ALL INSERT { %s } END AFFECT"):format(code)
+      )
+      return space:shell("qmldiff check --root /usr/games/2048-qt mod.qmd").err
+    end
+    assert_has(said("Buton { }"), "error: no import or file brings a type `Buton`")
+    assert_has(said("Menu { colour: 1 }"), "error: `Menu` has no property `colour`")
+    assert.equal("", said("WorkerScript { }"))
+  end)
+
   it("takes each rule's twin, by Qt's own descriptions", function()
     local space <close> = Workspace.new({ ["qml/m.qml"] = file_with("") })
     local types = Workspace.glob("/usr/lib/*/qt6/qml")[1]

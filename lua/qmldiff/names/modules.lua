@@ -2,6 +2,7 @@
 local Source = require("qmldiff.base.source")
 local diagnostic = require("qmldiff.base.diagnostic")
 local files = require("qmldiff.base.files")
+local qml_types = require("qmldiff.names.qml_types")
 local qmldir = require("qmldiff.names.qmldir")
 local qmltypes_file = require("qmldiff.names.qmltypes_file")
 local lists = require("qmldiff.base.lists")
@@ -184,9 +185,14 @@ function Modules:add_listing(module, shelf, folder, listing)
   for _, typeinfo in ipairs(typeinfos) do
     local descriptions = self:describe(shelf, files.within_root(folder .. typeinfo) or "")
     if descriptions then
-      is_described = true
+      is_described, module.is_open = true, module.is_open or descriptions.may_be_stale
       for _, export in ipairs(descriptions.exports) do
-        add_type(module, export.name, { described = export.type }, export.version)
+        -- Qt 5 describes the QML files that a plugin registers only in part, so the file itself tells more.
+        local path = folder .. export.name .. ".qml"
+        local is_file = export.is_composite and shelf.root:has(path)
+        local listed = is_file and { shelf = shelf, path = path } or { described = export.type }
+        listed.is_singleton = export.type.is_singleton or nil
+        add_type(module, export.name, listed, export.version)
       end
     end
   end
@@ -281,7 +287,10 @@ function Modules:fill(module, import)
       return
     end
   end
-  if not self:add_loose_types(module, assert(import.module)) then
+  if import.module == "QtQml.WorkerScript" and import.major == "2" then
+    -- Qt 5's QtQuick has this one type built in, whether or not its module is installed.
+    add_type(module, "WorkerScript", { described = qml_types.unknown("WorkerScript") })
+  elseif not self:add_loose_types(module, assert(import.module)) then
     module.is_open, module.is_missing = true, true
   end
 end
@@ -361,12 +370,15 @@ end
 ---@return Listed[] types those of that name that the version has
 function Modules.listed_in(module, name, version)
   return lists.filter(module.types[name] or {}, function(listed)
-    for _, since in ipairs(listed.versions) do
-      if version and versions.has(version, since) then
+    local has_earlier, has_later = false, false
+    for _, since in ipairs(version and listed.versions or {}) do
+      if versions.has(version, since) then
         return true
       end
+      has_earlier, has_later = has_earlier or since < version, has_later or since > version
     end
-    return not (version and listed.versions[1])
+    -- A description leaves out versions in which a class was registered without any change.
+    return not (version and listed.versions[1]) or listed.described ~= nil and has_earlier and has_later
   end)
 end
 

@@ -56,7 +56,8 @@ end
 ---@param owner QmlType
 ---@param name string
 local function report_member(self, owner, name)
-  local signal, is_sure = declarations.signal_of(name), qml_types.is_sure(owner)
+  -- A style of the controls may add private properties to them, which start with two underscores.
+  local signal, is_sure = declarations.signal_of(name), qml_types.is_sure(owner) and not name:find("^__")
   local message = ("`%s` has no %s `%s`"):format(owner.name, signal and "signal for" or "property", name)
   local fault = report(self, "unknown_member", is_sure, name, message)
   fault.owner = owner.name

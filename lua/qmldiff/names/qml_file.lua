@@ -65,7 +65,9 @@ function QmlFile:resolve(import)
   end
   local absolute = written:match("^qrc:/*(/.*)") or written:match("^/.*")
   local is_url = not absolute and written:find("^%a[%w+.-]*:")
-  local path = not is_url and files.within_root(absolute or self.path:match("^.*/") .. written) or nil
+  -- A file that a selector chooses, in a folder such as `+android`, stands in for the one above that folder.
+  local folder = self.path:match("^.*/"):gsub("/%+[^/]*", "")
+  local path = not is_url and files.within_root(absolute or folder .. written) or nil
   if files.script_form(written) then
     import.script = path and self.names:type_of_file(self.shelf, path) or qml_types.unknown(written)
   else

@@ -30,6 +30,7 @@ qml_types.FIRST_OF_QT_6 = FIRST_OF_QT_6
 ---@field is_open? boolean it may have more than is known
 ---@field default? string
 ---@field attached? QmlType
+---@field may_attach_itself? boolean
 ---@field takes_any_name? boolean
 
 ---@class QmlType
@@ -126,7 +127,7 @@ function qml_types.lineage(type)
 end
 
 ---@param type QmlType
----@param field "default"|"attached"|"takes_any_name"|"is_open"
+---@param field "default"|"attached"|"may_attach_itself"|"takes_any_name"|"is_open"
 ---@return any value of the nearest type in its lineage that has one
 function qml_types.inherited(type, field)
   for _, each in ipairs(qml_types.lineage(type)) do

@@ -9,7 +9,8 @@ local qmltypes_file = {}
 
 ---@class Descriptions
 ---@field classes table<string, QmlType>
----@field exports { module: string, name: string, version: integer?, type: QmlType }[]
+---@field may_be_stale? boolean the module may have more than this
+---@field exports { module: string, name: string, version: integer?, type: QmlType, is_composite: boolean }[]
 
 ---@alias FindClass fun(class: string): QmlType?
 
@@ -116,7 +117,10 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
   if module:type() ~= "Module" then
     diagnostic.raise({ source = source, at = module:source_position() }, "expected `Module { ... }`")
   end
-  local descriptions = { classes = {}, exports = {} }
+  -- Qt 5's qmlplugindump leaves its command in the first comment. People run it by hand, and only Qt itself does so
+  -- for every release.
+  local dump_command = source.text:sub(1, module:source_position()):match("qmlplugindump[^\n]*")
+  local descriptions = { classes = {}, exports = {}, may_be_stale = dump_command and not dump_command:find(" Qt") }
   local prototypes = {}
   local function find_class(class)
     return descriptions.classes[class] or find_elsewhere(class)
@@ -126,10 +130,14 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
     if class then
       local type = { name = class, class = class, is_singleton = field(component, "isSingleton") == "true" }
       -- Qt 5's tool describes QML files too, but leaves out much of what they have.
-      type.is_certain = is_certain and not component:member("isComposite")
+      local is_composite = component:member("isComposite") ~= nil
+      type.is_certain = is_certain and not is_composite and not descriptions.may_be_stale
       type.is_abstract = field(component, "isCreatable") == "false" and not type.is_singleton
       function type.read()
-        return layer_of(component, find_class)
+        local layer = layer_of(component, find_class)
+        -- That tool does not tell of a class that attaches itself.
+        layer.may_attach_itself = dump_command ~= nil
+        return layer
       end
       if not descriptions.classes[class] then
         descriptions.classes[class], prototypes[class] = type, field(component, "prototype")
@@ -141,7 +149,10 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
         type.name = name or export:match("^%S*")
         type.exported_as = type.exported_as or {}
         type.exported_as[type.name] = true
-        table.insert(descriptions.exports, { module = uri or "", name = type.name, version = version, type = type })
+        table.insert(
+          descriptions.exports,
+          { module = uri or "", name = type.name, version = version, type = type, is_composite = is_composite }
+        )
       end
     end
   end

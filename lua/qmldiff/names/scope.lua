@@ -48,7 +48,9 @@ function scope.follow(file, owner, written)
       return { part = attaching, is_last = false, lacks_type = true }
     end
     owner, written = qml_types.inherited(type, "attached"), rest
-    if not owner and qml_types.is_sure(type) then
+    if not owner and qml_types.inherited(type, "may_attach_itself") then
+      owner = qml_types.in_doubt(type)
+    elseif not owner and qml_types.is_sure(type) then
       return { part = attaching, is_last = false, lacks_attached = type }
     end
   end
