@@ -225,6 +225,88 @@ describe("check --root", function()
     assert.equal("", check("AFFECT /m.qml IMPORT QtQml 2.15 END AFFECT"))
   end)
 
+  it("tells of a script that is not there", function()
+    assert_has(check('AFFECT /m.qml IMPORT "none.js" Tools END AFFECT'), "error there is no script `none.js`")
+  end)
+
+  it("tells of an import that hides a type which the file uses", function()
+    local files = {
+      ["qt/Other/qmldir"] = "module Other\nText 1.0 Text.qml",
+      ["qt/Other/Text.qml"] = qml(),
+      ["qml/m.qml"] = qml('Text { text: "a" }'),
+    }
+    local said_of_import = check("AFFECT /m.qml IMPORT Other 1.0 END AFFECT", files)
+    assert_has(said_of_import, "mod.qmd:1:15 warning `Other` has a `Text` too, which hides the one from `QtQuick`")
+    assert.equal("", check("AFFECT /m.qml IMPORT Other 1.0 Alias END AFFECT", files))
+  end)
+
+  it("knows a FINAL property that has a revision", function()
+    assert_has(check(adding("property bool later")), "error `later` is FINAL")
+  end)
+
+  it("takes a folder's types from the module that its qmldir prefers", function()
+    local files = {
+      ["qml/App/qmldir"] = "module App\nPen 1.0 tools/Pen.qml",
+      ["qml/App/tools/Pen.qml"] = qml(),
+      ["qml/App/views/qmldir"] = "prefer :/App/",
+      ["qml/App/views/Page.qml"] = qml(),
+      ["qml/App/views/Unlisted.qml"] = qml(),
+    }
+    assert.equal("", check(adding("Pen { }", "/App/views/Page.qml"), files))
+    assert_has(check(adding("Unlisted { }", "/App/views/Page.qml"), files), "brings a type `Unlisted`")
+  end)
+
+  describe("with what Qt 5's qmlplugindump has written", function()
+    local function dumped(module, code)
+      local description = ([[
+// 'qmlplugindump -nonrelocatable %s 1.0'
+Module {
+  Component { name: "Style"; prototype: "QObject"; exports: ["M/Style 1.0"]; Property { name: "depth"; type: "int" } }
+  Component { name: "M/Dial 1.0"; prototype: "QObject"; exports: ["M/Dial 1.0"]; isComposite: true }
+}]]):format(module)
+      return check(adding(code), {
+        ["qt/" .. module .. "/qmldir"] = "module " .. module .. "\nplugin p\ndepends QtQuick 2.0",
+        ["qt/" .. module .. "/plugins.qmltypes"] = description,
+        ["qt/" .. module .. "/Dial.qml"] = qml("property int turn"),
+        ["qml/m.qml"] = "import " .. module .. " 1.0\n" .. qml(),
+      })
+    end
+
+    it("lets a class attach itself", function()
+      assert.equal("", dumped("QtOld", "Style.depth: 1"))
+    end)
+
+    it("trusts only those of Qt's own modules to be up to date", function()
+      assert_has(dumped("QtOld", "Style { height: 1 }"), "error `Style` has no property `height`")
+      assert.matches("^mod.qmd:4:9 hint [^\n]*\nmod.qmd:5:1 hint ", dumped("Other", "Style { height: 1 }\nNewer { }"))
+    end)
+
+    it("reads a type from its file, if the module has that", function()
+      assert.equal("", dumped("QtOld", "Dial { turn: 1; x: 2 }"))
+      assert_has(dumped("QtOld", "Dial { tilt: 1 }"), "error `Dial` has no property `tilt`")
+      assert_has(dumped("QtOld", "Dial { __tilt: 1 }"), "hint `Dial` has no property `__tilt`")
+    end)
+  end)
+
+  it("takes a class in a version between two that its description lists", function()
+    local function in_version(version)
+      return check(adding("Pie { }"), {
+        ["qt/Charts/qmldir"] = "module Charts\nplugin p",
+        ["qt/Charts/plugins.qmltypes"] = [[Module {
+          Component { name: "Axis"; prototype: "QObject"; exports: ["Charts/Axis 1.0", "Charts/Axis 2.0"] }
+          Component { name: "Pie"; prototype: "QObject"; exports: ["Charts/Pie 1.1", "Charts/Pie 2.1"] } }]],
+        ["qml/m.qml"] = "import Charts " .. version .. "\n" .. qml(),
+      })
+    end
+    assert.equal("", in_version("2.0"))
+    assert_has(in_version("1.0"), "error the type `Pie` is not in the version")
+  end)
+
+  it("gives a file that a selector chooses the neighbours of the one that it stands for", function()
+    local files = { ["qml/+dark/m.qml"] = qml(), ["qml/Pen.qml"] = qml() }
+    assert.equal("", check(adding("Pen { }", '"/+dark/m.qml"'), files))
+  end)
+
   it("takes Qt 5's folders, which have versions in their names", function()
     local files =
       { ["qt/Old.2/qmldir"] = "module Old\ndepends QtQuick 2.0\nDial 2.0 Dial.qml", ["qt/Old.2/Dial.qml"] = qml() }

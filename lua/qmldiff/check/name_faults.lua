@@ -5,6 +5,7 @@ local brought_faults = require("qmldiff.check.brought_faults")
 local code_rules = require("qmldiff.names.code_rules")
 local declarations = require("qmldiff.names.one_file.declarations")
 local files = require("qmldiff.base.files")
+local import_rules = require("qmldiff.names.import_rules")
 local lists = require("qmldiff.base.lists")
 local sets = require("qmldiff.base.sets")
 local usage = require("qmldiff.names.usage")
@@ -125,7 +126,7 @@ local function new_faults(self, path)
       table.insert(added, fault)
     end
   end
-  return added
+  return lists.append(added, import_rules.hiding(old, new))
 end
 
 ---@param self TwoRoots
@@ -133,14 +134,15 @@ end
 ---@return FindFaults
 local function finder_for(self, path)
   return function(source)
-    for _, names in ipairs({ self.before, self.after }) do
-      local known = names:code_file(path)
-      if known and known.source.text == source.text then
-        return names:faults(known)
-      end
+    local old, new = self.before:code_file(path), self.after:code_file(path)
+    if old and old.source.text == source.text then
+      return self.before:faults(old)
     end
-    local file = self.after:file_of(path, source)
-    return file and self.after:faults(file) or {}
+    local file = new and new.source.text == source.text and new or self.after:file_of(path, source)
+    if not (old and file) then
+      return file and self.after:faults(file) or {}
+    end
+    return lists.append(import_rules.hiding(old, file), self.after:faults(file))
   end
 end
 

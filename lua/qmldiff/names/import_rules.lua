@@ -1,4 +1,4 @@
--- The imports that lead nowhere: to no module, to no such version, or to no script.
+-- The imports that lead nowhere (to no module, to no such version, or to no script), and those that hide a type.
 local Modules = require("qmldiff.names.modules")
 local object_rules = require("qmldiff.names.object_rules")
 local versions = require("qmldiff.names.versions")
@@ -73,6 +73,59 @@ function import_rules.check(file, add)
       check_script(judging, import, import.script.path)
     end
   end
+end
+
+---@param file QmlFile
+---@param written string
+---@return Imported? import the one whose type of that name wins
+---@return any identity of that type
+local function provider_of(file, written)
+  local alias, name = written:match("^([^.]*)%.(.*)")
+  for _, import in ipairs(file:imports_as(alias)) do
+    local type = file.names:type_in(import.found, name or written, import)
+    if type and type.path ~= file.path then
+      return import, type.class or type.path or type.name
+    end
+  end
+  return nil
+end
+
+---The new imports that give another meaning to a type which the file has used before.
+---@param old QmlFile
+---@param new QmlFile
+---@return Fault[]
+function import_rules.hiding(old, new)
+  local faults, is_seen = {}, {}
+  local has_more_imports = old.object and new.object and #new:imports() > #old:imports()
+  for _, node in ipairs(has_more_imports and old:nodes() or {}) do
+    local written = not node:is_group() and node:type()
+    if written and not is_seen[written] and not old:inline_components()[written] then
+      is_seen[written] = true
+      local before, old_identity = provider_of(old, written)
+      local after, new_identity = provider_of(new, written)
+      local word = after and (after.module or after.path)
+      if
+        before
+        and after
+        and after.node
+        and word ~= (before.module or before.path)
+        and new_identity ~= old_identity
+      then
+        local message =
+          "`%s` has a `%s` too, which hides the one from `%s` that the file uses; give the import an alias"
+        table.insert(faults, {
+          kind = "hidden_type",
+          severity = "warning",
+          node = after.node,
+          offset = after.node:text():find(assert(word), 1, true) - 1,
+          word = word,
+          member = { word = written, at = 1 },
+          message = message:format(word, written, before.module or before.path),
+        })
+      end
+    end
+  end
+  return faults
 end
 
 return import_rules
