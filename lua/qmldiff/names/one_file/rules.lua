@@ -1,7 +1,8 @@
 -- The rules that a file can break by itself, whatever its types are. `check` and the library both read this one
--- table, and spec/system/names_spec.lua puts each rule to Qt.
+-- table, and spec/system/file_rules_spec.lua puts each rule to Qt.
 local declarations = require("qmldiff.names.one_file.declarations")
 local files = require("qmldiff.base.files")
+local lists = require("qmldiff.base.lists")
 local set_of = require("qmldiff.base.sets").of_words
 local type_names = require("qmldiff.base.type_names")
 
@@ -199,6 +200,14 @@ local function find_nested_components(node, report)
   end
 end
 
+local function find_lower_case_in_enum(node, report)
+  for _, named in ipairs(lists.append({ node }, node:members())) do
+    if assert(named:name()):find("^%l") then
+      report(named, named:name_range(), named:name())
+    end
+  end
+end
+
 local function find_reserved_locals(node, report)
   for _, name in ipairs(declarations.locals(node:script())) do
     if ONCE_RESERVED[name.word] then
@@ -236,8 +245,8 @@ return {
   { kind = "upper_case", severity = "error", reads = "binding property function signal",
     message = "`%s` starts in upper case, as only a type may",
     find = declared_name(function(name) return name:find("^%u") end) },
-  { kind = "lower_case", severity = "error", reads = "enum value", message = "`%s` must start in upper case",
-    find = declared_name(function(name) return name:find("^%l") end) },
+  { kind = "lower_case", severity = "error", reads = "enum", message = "`%s` must start in upper case",
+    find = find_lower_case_in_enum },
   { kind = "global_name", severity = "error", reads = "binding function signal",
     message = "`%s` is a global name of JavaScript",
     find = declared_name(function(name) return GLOBAL_NAMES[name] end) },
