@@ -70,6 +70,12 @@ describe("a node", function()
     end, "read%-only")
   end)
 
+  it("counts the values of an enum among its descendants", function()
+    local below = qmldiff.parse("Item { enum A { B, C } x: 1 }").root:descendants()
+    assert.same({ "A", "B", "C", "x" }, { below[1].name, below[2].name, below[3].name, below[4].name })
+    assert.equal(2, #below[1]:descendants())
+  end)
+
   it("can be written, and its position stays true", function()
     local document, root, row = open()
     local gap = root:insert("Gap { }", 2)

@@ -8,6 +8,7 @@ local selection = require("qmldiff.engine.selecting.selection")
 local steps = require("qmldiff.api.steps")
 local expect = require("qmldiff.api.expect")
 local lazy = require("qmldiff.base.lazy")
+local lists = require("qmldiff.base.lists")
 
 local references = lazy("qmldiff.api.references") ---@module "qmldiff.api.references"
 local rewrites = lazy("qmldiff.api.rewrites") ---@module "qmldiff.api.rewrites"
@@ -166,7 +167,15 @@ end
 ---@return Node[] nodes every member below it, in the order of the text
 function methods:descendants()
   local node, target = unwrap(self)
-  return nodes.wrap_all(target, node:descendants())
+  local all = node:kind() == "enum" and node:members() or {}
+  -- The core's search passes over the values of enums.
+  for _, member in ipairs(node:kind() ~= "enum" and node:descendants() or {}) do
+    table.insert(all, member)
+    if member:kind() == "enum" then
+      lists.append(all, member:members())
+    end
+  end
+  return nodes.wrap_all(target, all)
 end
 
 ---Whether the object's type is this one, or derives from it.
