@@ -257,13 +257,13 @@ describe("check --root", function()
   end)
 
   describe("with what Qt 5's qmlplugindump has written", function()
-    local function dumped(module, code)
+    local function dumped(module, code, version)
       local description = ([[
-// 'qmlplugindump -nonrelocatable %s 1.0'
+// 'qmlplugindump -nonrelocatable %s %s'
 Module {
   Component { name: "Style"; prototype: "QObject"; exports: ["M/Style 1.0"]; Property { name: "depth"; type: "int" } }
   Component { name: "M/Dial 1.0"; prototype: "QObject"; exports: ["M/Dial 1.0"]; isComposite: true }
-}]]):format(module)
+}]]):format(module, version or "1.0")
       return check(adding(code), {
         ["qt/" .. module .. "/qmldir"] = "module " .. module .. "\nplugin p\ndepends QtQuick 2.0",
         ["qt/" .. module .. "/plugins.qmltypes"] = description,
@@ -278,6 +278,7 @@ Module {
 
     it("trusts only those of Qt's own modules to be up to date", function()
       assert_has(dumped("QtOld", "Style { height: 1 }"), "error `Style` has no property `height`")
+      assert_has(dumped("QtOld", "Style { height: 1 }", "5.14"), "hint `Style` has no property `height`")
       assert.matches("^mod.qmd:4:9 hint [^\n]*\nmod.qmd:5:1 hint ", dumped("Other", "Style { height: 1 }\nNewer { }"))
     end)
 

@@ -104,6 +104,14 @@ local function refuse_circle(prototypes, class, place)
   end
 end
 
+---Qt 5's qmlplugindump leaves its command in the first comment. People run it by hand, so a description is up to date
+---only if it is of Qt's own module, and does not date from Qt 5.10 to 5.14.
+---@param command string
+---@return boolean
+local function may_be_stale(command)
+  return not command:find(" Qt") or command:find(" %d%.1[0-4]%f[%D]") ~= nil
+end
+
 ---@param source Source
 ---@param is_certain boolean
 ---@param find_elsewhere FindClass
@@ -117,10 +125,8 @@ function qmltypes_file.read(source, is_certain, find_elsewhere)
   if module:type() ~= "Module" then
     diagnostic.raise({ source = source, at = module:source_position() }, "expected `Module { ... }`")
   end
-  -- Qt 5's qmlplugindump leaves its command in the first comment. People run it by hand, and only Qt itself does so
-  -- for every release.
   local dump_command = source.text:sub(1, module:source_position()):match("qmlplugindump[^\n]*")
-  local descriptions = { classes = {}, exports = {}, may_be_stale = dump_command and not dump_command:find(" Qt") }
+  local descriptions = { classes = {}, exports = {}, may_be_stale = dump_command and may_be_stale(dump_command) }
   local prototypes = {}
   local function find_class(class)
     return descriptions.classes[class] or find_elsewhere(class)
