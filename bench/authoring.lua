@@ -1,4 +1,4 @@
--- Times what an author waits for: `check`, a keystroke in the editor, and a start under the guard.
+-- Times what an author waits for: `check`, and a keystroke in the editor.
 local bench = require("bench.tools")
 local json = require("qmldiff.base.json")
 local printer = require("qmldiff.syntax.printer")
@@ -63,32 +63,9 @@ local function keystroke(corpus, root)
   bench.row("`lsp`: a keystroke in new code, with its diagnostics and completions", ("%.0f ms"):format(each))
 end
 
-local function guarded_start()
-  local leave = "property Timer leave: Timer { interval: 1; running: true; onTriggered: Qt.exit(0) }"
-  bench.write(
-    "leave.qmd",
-    ("AFFECT /qml/Main.qml TRAVERSE ApplicationWindow LOCATE AFTER ALL INSERT { %s } END AFFECT"):format(leave)
-  )
-  local function start(cache, option)
-    local variables = "HOME=$PWD XDG_CACHE_HOME=$PWD/%s QT_QPA_PLATFORM=offscreen QT_QUICK_BACKEND=software"
-    return ("/usr/bin/env %s %s run %s leave.qmd -- /usr/games/pentobi"):format(
-      variables:format(cache),
-      QMLDIFF,
-      option
-    )
-  end
-  -- The folder `out` is emptied before each run.
-  local results = bench.measure(3 * ROUNDS, start("kept", "--no-guard"), start("kept", ""), start("out", ""))
-  for index, name in ipairs({ "without the guard", "with a kept verdict", "when the guard judges" }) do
-    local result = ("%.0f ms, %.2f times the first"):format(results[index].milliseconds, results[index].times_the_first)
-    bench.row("pentobi's start under `run`, " .. name, result)
-  end
-end
-
 ---@param corpus CorpusFile[]
 ---@param root string
 return function(corpus, root)
   check(corpus)
   keystroke(corpus, root)
-  guarded_start()
 end

@@ -180,5 +180,6 @@ row("`qmldiff_is_modified`", shell(host .. "mods1 2>log"):match("%d+") .. " ns")
 row("the QML parser", ("%s MB/s, beside `memcpy` at %s MB/s"):format(parsing, copying))
 
 require("bench.authoring")(corpus, ROOT)
+require("bench.starts")()
 require("bench.scripting")()
 require("bench.growth")(once, tenfold)

@@ -39,12 +39,14 @@ $(OUT)/bench/timer: $(call objects,bench/timer.c)
 	$(call link,$^)
 $(OUT)/bench/parser: $(call objects,bench/parser.c $(wildcard src/text/*.c src/js/*.c src/qml/*.c))
 	$(call link,$^)
+$(OUT)/bench/one_turn.so: $(call objects,bench/one_turn.c)
+	$(call link,-shared $^ -ldl)
 # It loads whichever library is copied beside it.
 BESIDE_ITSELF := -Wl,-rpath,'$$ORIGIN'
 $(OUT)/bench/library: $(call objects,bench/library.c) $(OUT)/libqmldiff.so
 	$(call link,$^ $(BESIDE_ITSELF))
 
-for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library)
+for-bench: $(OUT)/lua/qmldiff/core.so $(addprefix $(OUT)/bench/,timer parser library one_turn.so)
 
 # clang-tidy reads all of our C; its path analysis runs on the product's source alone.
 OUR_C := $(wildcard src/*/*.c spec/*/*.c fuzz/*.c bench/*.c tools/*/*.c)
