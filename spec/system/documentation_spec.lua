@@ -2,11 +2,22 @@ local Source = require("qmldiff.base.source")
 local Workspace = require("spec.support.workspace")
 local assert_has = require("spec.support.text").assert_has
 local diff = require("qmldiff.syntax.diff")
+local qmldiff = require("qmldiff")
+local statements = require("qmldiff.syntax.statements")
+local walk = require("qmldiff.syntax.walk")
 
 local project, quote = Workspace.project, Workspace.quote
 
 local function blocks_of(path, language)
   return Workspace.slurp(path):gmatch("\n```" .. language .. "\n(.-)```\n")
+end
+
+local function anchors_of(path)
+  local anchors = {}
+  for heading in Workspace.slurp(path):gmatch("\n#+ ([^\n]*)") do
+    anchors[heading:lower():gsub("[^%w -]", ""):gsub(" ", "-")] = true
+  end
+  return anchors
 end
 
 describe("the examples", function()
@@ -40,15 +51,18 @@ describe("the documentation", function()
   for _, path in ipairs(Workspace.glob("README.md docs/*.md diffs-examples/README.md")) do
     it(path .. " has working code and links", function()
       for code in blocks_of(path, "lua") do
-        assert(load(code, path, "t", setmetatable({ qmldiff = require("qmldiff"), assert = assert }, { __index = _G })))()
+        local globals = setmetatable({ qmldiff = qmldiff, assert = assert }, { __index = _G })
+        assert(load(code, path, "t", globals))(qmldiff.project("diffs-examples/three-mods/qml"))
       end
       for code in blocks_of(path, "qmd") do
         local parser = diff.open(Source.new(path, code))
         diff.finish(parser)
         assert.is_nil(parser.problems[1])
       end
-      for link in Workspace.slurp(path):gmatch("%]%(([%w./-]+)[#)]") do
-        assert.is_not_nil(Workspace.slurp((path:match(".*/") or "") .. link), link)
+      for file, anchor in Workspace.slurp(path):gmatch("%]%(([%w./-]*)#?([%w-]*)%)") do
+        local target = file == "" and path or (path:match(".*/") or "") .. file
+        assert.equal(1, #Workspace.glob(target))
+        assert(anchor == "" or anchors_of(target)[anchor], target .. " has no heading " .. anchor)
       end
     end)
   end
@@ -61,6 +75,41 @@ describe("the documentation", function()
     end
     return table.concat(steps, "\n")
   end
+
+  it("has an example of every statement, with its real result", function()
+    local page, is_shown = Workspace.slurp("docs/statements.md"), {}
+    for section in (page .. "\n## "):gmatch("# ([^\n]*\n.-)\n#") do
+      local space <close> = Workspace.new({ ["qml/Main.qml"] = blocks_of("docs/statements.md", "qml")() })
+      local wanted
+      for language, code in section:gmatch("\n```(%l+)\n(.-)```") do
+        if language == "diff" then
+          wanted = code
+        else
+          space:write("mods/" .. (code:match("^[;/-]+ (%S+)\n") or "mod.qmd"), code)
+        end
+        if language == "qmd" then
+          local parser = diff.open(Source.new("example", code))
+          diff.finish(parser)
+          walk.statements(parser.list, function(statement)
+            is_shown[statement.op] = true
+          end)
+        end
+      end
+      if space:read("mods/mod.qmd") then
+        space:run("qmldiff apply-diffs --strict --version 3.22 qml out mods")
+        assert.equal(wanted, (space:run("diff -U0 qml/Main.qml out/Main.qml | tail -n +3 | grep -v ^@@")))
+      end
+    end
+    for _, form in ipairs(statements.FORMS) do
+      assert(is_shown[form.op] or form.within == "", form.op .. " has no example")
+    end
+  end)
+
+  it("opens the README with a diff and its real result", function()
+    local space <close> = Workspace.new({ ["mods.qmd"] = blocks_of("README.md", "qmd")() })
+    space:run(("qmldiff apply-diffs %s out mods.qmd"):format(quote(project .. "/diffs-examples/three-mods/qml")))
+    assert_has(space:read("out/Toolbar.qml"), (blocks_of("README.md", "qml")()))
+  end)
 
   it("has a tutorial that works, and a README with real output", function()
     local space <close> = Workspace.new()
@@ -96,7 +145,10 @@ describe("the documentation", function()
     end
     local edit = "sed -i 's/^Item {/& z: 2/' edited/qml/Board.qml; echo new >edited/new.txt"
     space:run((steps_of("docs/tablet.md"):gsub("# Edit[^\n]*", edit)))
-    assert.equal("3.22.0.64/clock.qmd 3.22.0.64/clock.rcc 3.23.0.1/clock.qmd 3.23.0.1/clock.rcc", space:files("dist"))
+    assert.equal(
+      ".written-by-qmldiff 3.22.0.64/clock.qmd 3.22.0.64/clock.rcc 3.23.0.1/clock.qmd 3.23.0.1/clock.rcc",
+      space:files("dist")
+    )
     assert_has(space:read("ported/clock.qmd"), "z: 2")
   end)
 
