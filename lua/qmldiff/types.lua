@@ -145,7 +145,7 @@
 ---@field script fun(self): Script? of a function or a value, by positions in its text; nil if it is not well-formed
 ---@field script_faults fun(self): ScriptFault[]? the same
 ---@field extents fun(self): CodeExtent[]? the same
----@field changed fun(self): CoreNode[] it and the nodes below it, as far as an edit has made or changed them
+---@field changed fun(self): CoreNode[] the nodes that an edit has made or changed, other than plain bindings
 ---@field aliases fun(self): CoreNode[] all below it
 ---@field has_value fun(self): boolean
 ---@field value fun(self): string?

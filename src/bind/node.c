@@ -239,12 +239,23 @@ static int origins(lua_State *L) {
     return bind_push_runs(L, runs);
 }
 
+/* Such as `width: parent.width / 2`. Most members are of this kind. */
+static bool is_plain_binding(const qml_shape *shape) {
+    if (shape->kind != QML_BINDING || shape->holds != QML_HOLDS_NOTHING)
+        return false;
+    span value = span_from(shape->head, shape->value_at);
+    bool may_be_statement = span_starts_with(shape->name, SPAN("on")) ||
+                            memchr(value.at, '{', value.size) || memchr(value.at, '(', value.size);
+    return !may_be_statement && !span_equal(shape->name, SPAN("id"));
+}
+
 static int changed(lua_State *L) {
     qml_node *root = this_node(L);
     lua_newtable(L);
     for (qml_node *node = root; node;
          node = qml_following(root, node, node->edited || node->shape.writing))
-        if ((node->edited || node->shape.writing) && node->shape.kind != QML_GAP)
+        if ((node->edited || node->shape.writing) && node->shape.kind != QML_GAP &&
+            !is_plain_binding(&node->shape))
             bind_append_node(L, node);
     return 1;
 }

@@ -5,6 +5,8 @@ local lists = require("qmldiff.base.lists")
 
 local file_faults = {}
 
+local HOLDS_OBJECT, NONE = { object = true, binding = true, property = true }, {}
+
 ---@class Fault
 ---@field kind string
 ---@field severity Severity
@@ -23,25 +25,29 @@ local file_faults = {}
 
 ---@alias AddFault fun(fault: Fault)
 
+---Both have lists of rules, by what those read.
+---@alias RuleIndex { finders: table<string, FileRule[]>, of_code: table<string, FileRule[]> }
+
 ---@param rules FileRule[]
----@return table<string, FileRule[]> rules by the kind of node that they read
-local function by_kind_of_node(rules)
-  local found = {}
+---@return RuleIndex
+local function index_of(rules)
+  local index = { finders = {}, of_code = {} }
   for _, rule in ipairs(rules) do
-    for kind in rule.reads:gmatch("%S+") do
-      found[kind] = found[kind] or {}
-      table.insert(found[kind], rule)
+    for role in rule.reads:gmatch("%S+") do
+      local by_role = rule.find and index.finders or index.of_code
+      by_role[role] = by_role[role] or {}
+      table.insert(by_role[role], rule)
     end
   end
-  return found
+  return index
 end
 
-local ALL_RULES = by_kind_of_node(RULES)
-local ERROR_RULES = by_kind_of_node(lists.filter(RULES, function(rule)
+local ALL_RULES = index_of(RULES)
+local ERROR_RULES = index_of(lists.filter(RULES, function(rule)
   return rule.severity == "error"
 end))
 
----@param rules table<string, FileRule[]>
+---@param rules RuleIndex
 ---@param nodes CoreNode[]
 ---@param add AddFault
 local function apply(rules, nodes, add)
@@ -54,18 +60,32 @@ local function apply(rules, nodes, add)
     add(fault)
     return fault
   end
-  for _, node in ipairs(nodes) do
-    local in_script = node:script_faults() or {}
-    for _, each in ipairs(rules[node:kind()] or {}) do
+  local function find_as(role, node)
+    for _, each in ipairs(rules.finders[role]) do
       rule = each
-      if rule.find then
-        rule.find(node, report)
-      end
-      for _, found in ipairs(in_script) do
+      rule.find(node, report)
+    end
+  end
+  for _, node in ipairs(nodes) do
+    local kind = node:kind()
+    local in_code = rules.of_code[kind] and node:script_faults()
+    for _, each in ipairs(in_code and rules.of_code[kind] or NONE) do
+      rule = each
+      for _, found in ipairs(in_code) do
         if found.kind == rule.kind then
           report(node, found.at - 1, found.word).twin_offset = found.earlier and found.earlier - 1
         end
       end
+    end
+    if kind == "binding" and node:name() == "id" then
+      find_as("id", node)
+    end
+    if rules.finders[kind] then
+      find_as(kind, node)
+    end
+    local type = HOLDS_OBJECT[kind] and node:type()
+    if type and type:find("Component", 1, true) then
+      find_as("Component", node)
     end
   end
 end

@@ -11,7 +11,7 @@ local type_names = require("qmldiff.base.type_names")
 ---@class FileRule
 ---@field kind string
 ---@field severity Severity an error is something that every Qt refuses
----@field reads string the kinds of node that `find` takes
+---@field reads string the kinds of node that `find` takes; `id` is such a binding, and `Component` such an object
 ---@field message string a format for the word, and then the detail
 ---@field find? fun(node: CoreNode, report: FaultReporter) without one, the recogniser of JavaScript finds the faults
 
@@ -241,16 +241,16 @@ return {
     message = "one `switch` has `case %s` twice, so the second never runs" },
 
   { kind = "bad_qualifier", severity = "error", reads = "document", message = "%.0s%s", find = find_bad_qualifiers },
-  { kind = "bad_id", severity = "error", reads = "binding", message = "`%s` cannot be an id", find = find_bad_id },
-  { kind = "upper_case", severity = "error", reads = "binding property function signal",
+  { kind = "bad_id", severity = "error", reads = "id", message = "`%s` cannot be an id", find = find_bad_id },
+  { kind = "upper_case", severity = "error", reads = "id property function signal",
     message = "`%s` starts in upper case, as only a type may",
     find = declared_name(function(name) return name:find("^%u") end) },
   { kind = "lower_case", severity = "error", reads = "enum", message = "`%s` must start in upper case",
     find = find_lower_case_in_enum },
-  { kind = "global_name", severity = "error", reads = "binding function signal",
+  { kind = "global_name", severity = "error", reads = "id function signal",
     message = "`%s` is a global name of JavaScript",
     find = declared_name(function(name) return GLOBAL_NAMES[name] end) },
-  { kind = "reserved", severity = "warning", reads = "binding property function signal", message = RESERVED,
+  { kind = "reserved", severity = "warning", reads = "id property function signal", message = RESERVED,
     find = declared_name(function(name) return ONCE_RESERVED[name] end) },
   { kind = "reserved", severity = "warning", reads = WITH_CODE, message = RESERVED, find = find_reserved_locals },
 
@@ -267,17 +267,17 @@ return {
   { kind = "required_with_value", severity = "error", reads = "property", message = "`%s` is required, and has a value",
     find = property(function(head, node) return head.is_required and node:has_value() and not node:holds() end) },
 
-  { kind = "crowded_component", severity = "error", reads = "object binding property",
+  { kind = "crowded_component", severity = "error", reads = "Component",
     message = "a Component holds one object, and `%s` makes another",
     find = in_component(function(member, objects) return member:kind() == "object" and objects > 1 end) },
-  { kind = "member_of_component", severity = "error", reads = "object binding property",
+  { kind = "member_of_component", severity = "error", reads = "Component",
     message = "a Component has only an id and an object, and cannot have `%s`",
     find = in_component(function(member)
       local kind = member:kind()
       return kind == "property" or kind == "function" or kind == "signal"
         or kind == "binding" and member:name():find("^%l") and member:name() ~= "id"
     end) },
-  { kind = "empty_component", severity = "error", reads = "object binding property",
+  { kind = "empty_component", severity = "error", reads = "Component",
     message = "this `%s` holds no object", find = find_empty_component },
   { kind = "nested_component", severity = "error", reads = "component",
     message = "the inline component `%s` is inside another", find = find_nested_components },
