@@ -13,7 +13,6 @@
 
 #include "guard/qt.h"
 #include "preload/session.h"
-#include "preload/whole_file.h"
 #include "qmldiff_private.h"
 
 /* A child process gets the variable but not the descriptor, so its number is one that is seldom
@@ -30,7 +29,6 @@ static struct {
     uint64_t sum; /* Of the program, and of what was patched before the folder was chosen. */
     char *folder;
     bool is_chosen, has_grown;
-    buffer missed; /* The names of the entries that Qt has not found, and so may write. */
 } cache = {.descriptor = -1};
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -58,7 +56,7 @@ void cache_start(void) {
     (void)setenv("QML_DISK_CACHE_PATH", cache.descriptor < 0 ? "/dev/null" : cache.path, true);
 }
 
-/* A seal is a link whose target is the fingerprint of some text. */
+/* A seal is a link whose target is a fingerprint of what it seals. */
 static bool is_sealed(const char *seal, digits expected) {
     digits found = {0};
     return readlinkat(cache.descriptor, seal, found.text, sizeof found.text - 1) > 0 &&
@@ -137,46 +135,53 @@ static void choose_folder(void) {
         (void)utimensat(AT_FDCWD, cache.folder, NULL, 0);
 }
 
-/* Qt trusts the bytes of an entry, and crashes on a damaged one. It reads each entry back as soon
- * as it has written it, which is when the entry is sealed. Returns false if it is not sound. */
-static bool check_entry(const char *path, const char *name) {
-    char seal[NAME_MAX];
-    (void)snprintf(seal, sizeof seal, "%s.seal", name);
-    struct stat status;
-    buffer bytes = {0};
-    bool is_read =
-        lstat(path, &status) == 0 && S_ISREG(status.st_mode) && whole_file_read(path, &bytes);
-    digits contents = digits_of(qmldiff_private_fingerprint(bytes.at, bytes.size, 0));
-    buffer_free(&bytes);
-    if (is_read && is_sealed(seal, contents))
-        return true;
-    (void)unlinkat(cache.descriptor, seal, 0);
-    if (is_read && cache.missed.size &&
-        memmem(cache.missed.at, cache.missed.size, name, SHA1_DIGITS)) {
-        (void)symlinkat(contents.text, cache.descriptor, seal);
-        if (!cache.has_grown)
-            free(qmldiff_private_cache("trim_caches", cache.folder));
-        cache.has_grown = true;
-        return true;
-    }
-    if (unlinkat(cache.descriptor, name, 0) != 0 && errno != ENOENT)
-        return false;
-    buffer_add(&cache.missed, (span){name, SHA1_DIGITS});
-    return true;
+/* Whatever writes to an entry, or replaces it, changes this. */
+static digits state_of(const char *name) {
+    struct stat status = {0};
+    (void)fstatat(cache.descriptor, name, &status, AT_SYMLINK_NOFOLLOW);
+    int64_t facts[] = {(int64_t)status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                       status.st_ctim.tv_nsec};
+    return digits_of(qmldiff_private_fingerprint((const char *)facts, sizeof facts, 0));
 }
 
-void cache_before_reading(const char *path) {
+static void seal_entry(const char *name, const char *seal) {
+    bool is_new = unlinkat(cache.descriptor, seal, 0) != 0;
+    (void)symlinkat(state_of(name).text, cache.descriptor, seal);
+    if (is_new && !cache.has_grown) {
+        cache.has_grown = true;
+        free(qmldiff_private_cache("trim_caches", cache.folder));
+    }
+}
+
+/* Qt trusts the bytes of an entry, and crashes on a damaged one. */
+static void remove_unless_sealed(const char *name, const char *seal) {
+    if (!is_sealed(seal, state_of(name)) && unlinkat(cache.descriptor, name, 0) != 0 &&
+        errno != ENOENT)
+        do_without();
+}
+
+static void with_entry(const char *path, void (*act)(const char *name, const char *seal)) {
     int saved = errno;
     if (enter_for(path)) {
         if (is_ours(path)) {
             pthread_mutex_lock(&lock);
             if (!cache.is_chosen)
                 choose_folder();
-            if (cache.folder && !check_entry(path, entry_name(path)))
-                do_without();
+            char seal[NAME_MAX];
+            (void)snprintf(seal, sizeof seal, "%s.seal", entry_name(path));
+            if (cache.folder)
+                act(entry_name(path), seal);
             pthread_mutex_unlock(&lock);
         }
         session_leave();
     }
     errno = saved;
+}
+
+void cache_before_reading(const char *path) {
+    with_entry(path, remove_unless_sealed);
+}
+
+void cache_after_naming(const char *path) {
+    with_entry(path, seal_entry);
 }

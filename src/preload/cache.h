@@ -17,5 +17,7 @@ void cache_note_text(const char *path, span text);
 bool cache_hides(const char *path);
 /* Comes before a file is opened. It removes an entry of ours that is not as Qt has written it. */
 void cache_before_reading(const char *path);
+/* Comes after a file has got this name, which Qt does once it has written and synced an entry. */
+void cache_after_naming(const char *path);
 
 #endif

@@ -187,3 +187,26 @@ int hook_statx(int folder, const char *path, int flags, unsigned mask, struct st
     }
     return result;
 }
+
+/* Qt gives a finished entry of its cache its name with one of these two. */
+int hook_rename(const char *from, const char *to) STANDS_FOR("rename");
+int hook_rename(const char *from, const char *to) {
+    static original real = {"rename", 0, NULL};
+    void *function = address_of(&real);
+    int result = function ? ((int (*)(const char *, const char *))function)(from, to) : -1;
+    if (result == 0)
+        cache_after_naming(to);
+    return result;
+}
+
+typedef int link_function(int from_folder, const char *from, int folder, const char *to, int flags);
+
+link_function hook_linkat STANDS_FOR("linkat");
+int hook_linkat(int from_folder, const char *from, int folder, const char *to, int flags) {
+    static original real = {"linkat", HAS_FOLDER, NULL};
+    void *function = address_of(&real);
+    int result = function ? ((link_function *)function)(from_folder, from, folder, to, flags) : -1;
+    if (result == 0)
+        cache_after_naming(whole_path((subject){folder, to, 0}));
+    return result;
+}
