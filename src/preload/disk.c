@@ -55,14 +55,16 @@ static const char *text_of(const char *path, const struct stat *status) {
     return file->patched;
 }
 
-/* As realpath, which asks about each folder on the way. Qt reads a folder's files in a row, so the
- * answer for the last folder is kept. The caller holds the lock. */
-static bool find_real_path(const char *path, char real[PATH_MAX]) {
+/* Does what `stat` and `realpath` do for a regular file. The second asks about each folder on the
+ * way, and Qt reads a folder's files in a row, so the answer for the last folder is kept. The
+ * caller holds the lock. */
+static bool find_real_file(const char *path, char real[PATH_MAX], struct stat *status) {
     static char folder[PATH_MAX], real_folder[PATH_MAX];
+    if (lstat(path, status) != 0)
+        return false;
     const char *name = strrchr(path, '/');
-    char first;
-    if (*path != '/' || name == path || readlink(path, &first, 1) > 0)
-        return realpath(path, real) != NULL;
+    if (*path != '/' || name == path || !S_ISREG(status->st_mode))
+        return realpath(path, real) && stat(real, status) == 0 && S_ISREG(status->st_mode);
     if (!span_equal((span){folder, strlen(folder)}, span_between(path, name))) {
         (void)snprintf(folder, sizeof folder, "%.*s", (int)(name - path), path);
         if (!realpath(folder, real_folder)) {
@@ -89,9 +91,7 @@ span disk_patched_text(const char *path) {
         char real[PATH_MAX];
         struct stat status;
         pthread_mutex_lock(&lock);
-        /* Most of the files that Qt asks for do not exist, which `stat` tells most quickly. */
-        if (!is_known_as_unpatched(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
-            find_real_path(path, real))
+        if (!is_known_as_unpatched(path) && find_real_file(path, real, &status))
             text = text_of(real, &status);
         pthread_mutex_unlock(&lock);
         session_leave();
