@@ -154,7 +154,6 @@
 ---@field name_range fun(self): integer, integer offsets in its text
 ---@field annotations_size fun(self): integer
 ---@field lead fun(self): string the layout and comments before it
----@field separator fun(self): string its `;` or `,`, if it has one
 ---@field trail fun(self): string the layout and comments after that, on its line
 ---@field indentation fun(self): string
 ---@field origin fun(self): integer the number of the edit that made it, or 0

@@ -215,11 +215,6 @@ static int lead(lua_State *L) {
     return bind_push_buffer(L, out);
 }
 
-static int separator(lua_State *L) {
-    const qml_shape *shape = &this_node(L)->shape;
-    return bind_push_span(L, span_before(shape->trail, shape->separator_stop));
-}
-
 static int trail(lua_State *L) {
     const qml_shape *shape = &this_node(L)->shape;
     return bind_push_span(L, span_from(shape->trail, shape->separator_stop));
@@ -325,7 +320,6 @@ void bind_nodes(lua_State *L) {
                                        {"name_range", name_range},
                                        {"annotations_size", annotations_size},
                                        {"lead", lead},
-                                       {"separator", separator},
                                        {"trail", trail},
                                        {"indentation", indentation},
                                        {"origin", origin},

@@ -15,10 +15,6 @@ uint64_t fingerprint(span text, uint64_t seed) {
     return XXH64(text.at, text.size, seed);
 }
 
-uint64_t fingerprint_number(uint64_t number) {
-    return XXH3_64bits(&number, sizeof number);
-}
-
 uint32_t fingerprint_for_pin(span text) {
     if (!text.at)
         text = SPAN("");

@@ -7,7 +7,6 @@
 #include "text/span.h"
 
 uint64_t fingerprint(span text, uint64_t seed);
-uint64_t fingerprint_number(uint64_t number);
 
 /* Pins are published, so this one must never change. */
 uint32_t fingerprint_for_pin(span text);
