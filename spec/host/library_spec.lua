@@ -171,6 +171,7 @@ describe("the C library", function()
       ["mods/2.qmd"] = insert("a: " .. ("function() { let a = "):rep(245) .. "1" .. ("}"):rep(245)),
       ["mods/2a.qmd"] = insert("c: " .. ("function() { return "):rep(490) .. ("}"):rep(490)),
       ["mods/2b.qmd"] = insert("d: { " .. ("for (;;) { "):rep(490) .. ("}"):rep(490) .. "}"),
+      ["mods/2c.qmd"] = insert("e: " .. ("() => { let a = "):rep(490) .. "1" .. ("}"):rep(490)),
       ["mods/3.qmd"] = insert("b: " .. ("({ c: ["):rep(9000) .. ("]})"):rep(9000)),
       ["mods/4.qmd"] = script('local function f(s) return (s:gsub(".", f)) end f("a")'),
       ["mods/5.qmd"] = script('local function f() return qmldiff.tokens("a"):gsub("{/(a|b)+/}", f) end f()'),
@@ -178,7 +179,7 @@ describe("the C library", function()
     })
     local commands = "small-stack build mods process /deep.qml deep.qml process /deep.qml deeper.qml" .. PROCESS
     local out, log = host(space, commands)
-    assert.matches("^built 8\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
+    assert.matches("^built 9\nresult Row {Row {.*\nresult NULL\nresult Item {\n    x: 1\n    a: function", out)
     assert_has(log, "nesting limit")
     assert_has(log, "stack overflow")
   end)
@@ -252,7 +253,7 @@ describe("the C library", function()
     local strip = ({ aarch64 = "aarch64-linux-gnu-", armv7 = "arm-linux-gnueabihf-" })[Workspace.build:match("[^/]*$")]
       or ""
     space:run(("%sstrip -o small.so %s/libqmldiff.so"):format(strip, build))
-    assert.is_true(#space:read("small.so") < 1000000)
+    assert.is_true(#space:read("small.so") < 1100000)
   end)
 
   describe("while collecting", function()

@@ -5,8 +5,8 @@
 static void note_operand(js_parser *self, const char *start, const char *operator_at,
                          unsigned level) {
     if (self->extents && !self->error)
-        js_extents_add(self->extents, (js_extent){span_between(start, self->lexer.previous_stop),
-                                                  operator_at, JS_OPERAND, (uint8_t)level});
+        js_extents_add(self->extents, span_between(start, self->lexer.previous_stop), JS_OPERAND,
+                       operator_at, level);
 }
 
 /* Ends the pending operators of this level or above. Returns the start of what they come to. */
@@ -271,7 +271,7 @@ static bool word_operand(js_parser *self) {
 }
 
 /* To the lexer a template literal is one token, so the code in it gets a parser of its own. */
-static void note_names_in_template(js_parser *self) {
+OFF_THE_STACK static void note_names_in_template(js_parser *self) {
     const char *end = self->lexer.stop;
     if (!self->scopes || *self->lexer.at != '`')
         return;
@@ -313,7 +313,7 @@ static void plain_operand(js_parser *self) {
     }
 }
 
-static unsigned prefix_level(span word) {
+OFF_THE_STACK static unsigned prefix_level(span word) {
     if (span_equal(word, SPAN("new")))
         return JS_NEW_LEVEL;
     return span_among(word, "yield async ") ? JS_ASSIGNMENT_LEVEL : JS_UNARY_LEVEL;
@@ -418,7 +418,7 @@ static void arrow_with_scopes(js_parser *self, size_t mark, const char *start) {
     js_scopes_declare(self->scopes, mark, JS_PARAMETER);
     const char *body = self->lexer.at;
     if (self->lexer.kind == '{') {
-        function_body(self);
+        js_nested(self, function_body);
     } else {
         js_nested(self, js_assignment);
         js_note_extent(self, JS_FUNCTION_BODY, body);

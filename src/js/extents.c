@@ -1,6 +1,8 @@
 /* The table of precedence, and the stack of operators that it drives. */
 #include "js/extents.h"
 
+#include "js/scopes.h"
+
 #include "text/chars.h"
 
 void js_extents_free(js_extents *self) {
@@ -19,14 +21,16 @@ unsigned js_precedence(span operator_text) {
     return JS_ASSIGNMENT_LEVEL;
 }
 
-void js_extents_add(js_extents *self, js_extent extent) {
+OFF_THE_STACK void js_extents_add(js_extents *self, span text, js_extent_kind kind,
+                                  const char *operator_at, unsigned level) {
+    js_extent extent = {text, operator_at, (uint8_t)kind, (uint8_t)level};
     BUFFER_PUSH(&self->found, extent);
     if (extent.kind == JS_OPERAND)
         self->operand_at = extent.text.at;
 }
 
-void js_extents_await(js_extents *self, const char *start, const char *operator_at,
-                      unsigned level) {
+OFF_THE_STACK void js_extents_await(js_extents *self, const char *start, const char *operator_at,
+                                    unsigned level) {
     js_extent open = {{start, 0}, operator_at, JS_OPERAND, (uint8_t)level};
     BUFFER_PUSH(&self->pending, open);
 }
@@ -38,6 +42,6 @@ void js_extents_reduce(js_extents *self, size_t base, unsigned level, const char
             return;
         self->pending.size -= sizeof top;
         top.text = span_between(top.text.at, stop);
-        js_extents_add(self, top);
+        js_extents_add(self, top.text, top.kind, top.operator_at, top.precedence);
     }
 }

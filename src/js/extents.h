@@ -44,7 +44,8 @@ void js_extents_free(js_extents *self);
 /* The precedence of a binary or an assigning operator. */
 unsigned js_precedence(span operator_text);
 
-void js_extents_add(js_extents *self, js_extent extent);
+void js_extents_add(js_extents *self, span text, js_extent_kind kind, const char *operator_at,
+                    unsigned level);
 /* An operator whose operand on the right is still to come. Its own extent starts at `start`. */
 void js_extents_await(js_extents *self, const char *start, const char *operator_at, unsigned level);
 /* Ends, at `stop`, the operators above `base` whose level is at least that. */

@@ -28,7 +28,9 @@ void js_scopes_note(js_scopes *self, span word, js_role role, bool is_shorthand)
         BUFFER_PUSH(&self->pending, index);
 }
 
-void js_scopes_fault(js_scopes *self, js_fault fault) {
+OFF_THE_STACK void js_scopes_fault(js_scopes *self, js_fault_kind kind, span word,
+                                   const char *earlier) {
+    js_fault fault = {kind, word, earlier};
     if (self)
         BUFFER_PUSH(&self->faults, fault);
 }
@@ -80,9 +82,9 @@ static void find_repeats(js_scopes *self, const entry *sorted, size_t count) {
         if (by_word(&sorted[i - 1], &sorted[i]) != 0 || has_function)
             continue;
         if (name->role == JS_CASE)
-            js_scopes_fault(self, (js_fault){JS_CASE_TWICE, name->word, earlier->word.at});
+            js_scopes_fault(self, JS_CASE_TWICE, name->word, earlier->word.at);
         else if (is_lexical(earlier) || is_lexical(name))
-            js_scopes_fault(self, (js_fault){JS_DECLARED_TWICE, name->word, earlier->word.at});
+            js_scopes_fault(self, JS_DECLARED_TWICE, name->word, earlier->word.at);
     }
 }
 

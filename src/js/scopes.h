@@ -26,6 +26,10 @@ typedef struct {
     span scope;           /* For a declaration: where it can be seen. */
 } js_name;
 
+/* The recogniser recurses, and its limit of nesting must fit a small stack. A function with this
+ * mark keeps its structures out of the frames that repeat. */
+#define OFF_THE_STACK __attribute__((noinline))
+
 typedef enum {
     JS_DECLARED_TWICE,
     JS_CASE_TWICE,
@@ -63,7 +67,7 @@ static inline size_t js_scopes_mark(const js_scopes *self) {
 }
 
 void js_scopes_note(js_scopes *self, span word, js_role role, bool is_shorthand);
-void js_scopes_fault(js_scopes *self, js_fault fault);
+void js_scopes_fault(js_scopes *self, js_fault_kind kind, span word, const char *earlier);
 /* Says that the latest name was a label, and no use. */
 void js_scopes_drop_label(js_scopes *self, size_t mark);
 /* Says that what was read as an expression is a pattern. */

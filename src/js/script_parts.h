@@ -72,8 +72,8 @@ static inline void js_close_scope(js_parser *self, size_t mark, const char *star
 /* Notes an extent from `start` up to the token that has just been passed. */
 static inline void js_note_extent(js_parser *self, js_extent_kind kind, const char *start) {
     if (self->extents && !self->error)
-        js_extents_add(self->extents, (js_extent){span_between(start, self->lexer.previous_stop),
-                                                  NULL, (uint8_t)kind, 0});
+        js_extents_add(self->extents, span_between(start, self->lexer.previous_stop), kind, NULL,
+                       0);
 }
 
 static inline void js_note_effect(js_parser *self) {

@@ -57,7 +57,7 @@ static void declarations(js_parser *self) {
         if (js_accept(self, '='))
             js_assignment(self);
         else if (role == JS_CONST && !JS_IS(&self->lexer, "of") && !JS_IS(&self->lexer, "in"))
-            js_scopes_fault(self->scopes, (js_fault){JS_EMPTY_CONST, name, NULL});
+            js_scopes_fault(self->scopes, JS_EMPTY_CONST, name, NULL);
     } while (js_accept(self, ','));
 }
 
@@ -234,7 +234,7 @@ static void loop_statement(js_parser *self, keyword which) {
 static void check_jump(js_parser *self) {
     const js_scopes *scopes = self->scopes;
     if (scopes && !(*self->lexer.at == 'b' ? scopes->exits.breakables : scopes->exits.loops))
-        js_scopes_fault(self->scopes, (js_fault){JS_STRAY_JUMP, js_text(&self->lexer), NULL});
+        js_scopes_fault(self->scopes, JS_STRAY_JUMP, js_text(&self->lexer), NULL);
 }
 
 static void simple_statement(js_parser *self, keyword which) {
@@ -242,7 +242,7 @@ static void simple_statement(js_parser *self, keyword which) {
     if (which == JUMP)
         check_jump(self);
     if (which == RETURN && self->scopes && self->scopes->exits.is_file)
-        js_scopes_fault(self->scopes, (js_fault){JS_STRAY_RETURN, js_text(&self->lexer), NULL});
+        js_scopes_fault(self->scopes, JS_STRAY_RETURN, js_text(&self->lexer), NULL);
     js_lexer *lexer = &self->lexer;
     bool is_empty = lexer->kind == ';';
     /* `yield` restricts a break too, but as a part of an expression. */
