@@ -11,9 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "guard/qt.h"
-#include "preload/session.h"
 #include "qmldiff_private.h"
+#include "text/span.h"
 
 /* A child process gets the variable but not the descriptor, so its number is one that is seldom
  * used. */
@@ -107,22 +106,13 @@ static const char *entry_name(const char *path) {
     return span_among((span){suffix, strlen(suffix)}, ".qmlc .jsc .mjsc ") ? name + 1 : NULL;
 }
 
-static bool is_ours(const char *path) {
+bool cache_is_entry(const char *path) {
+    return entry_name(path) != NULL;
+}
+
+bool cache_is_ours(const char *path) {
     return cache.descriptor >= 0 && strncmp(path, cache.path, strlen(cache.path)) == 0 &&
            !qmldiff_private_is_in_trial();
-}
-
-static bool enter_for(const char *path) {
-    return entry_name(path) && !session_is_entered() && qt_has_qml() && session_enter();
-}
-
-bool cache_hides(const char *path) {
-    int saved = errno;
-    bool is_entry = enter_for(path);
-    if (is_entry)
-        session_leave();
-    errno = saved;
-    return is_entry && !is_ours(path);
 }
 
 static void choose_folder(void) {
@@ -161,21 +151,14 @@ static void remove_unless_sealed(const char *name, const char *seal) {
 }
 
 static void with_entry(const char *path, void (*act)(const char *name, const char *seal)) {
-    int saved = errno;
-    if (enter_for(path)) {
-        if (is_ours(path)) {
-            pthread_mutex_lock(&lock);
-            if (!cache.is_chosen)
-                choose_folder();
-            char seal[NAME_MAX];
-            (void)snprintf(seal, sizeof seal, "%s.seal", entry_name(path));
-            if (cache.folder)
-                act(entry_name(path), seal);
-            pthread_mutex_unlock(&lock);
-        }
-        session_leave();
-    }
-    errno = saved;
+    char seal[NAME_MAX];
+    (void)snprintf(seal, sizeof seal, "%s.seal", entry_name(path));
+    pthread_mutex_lock(&lock);
+    if (!cache.is_chosen)
+        choose_folder();
+    if (cache.folder)
+        act(entry_name(path), seal);
+    pthread_mutex_unlock(&lock);
 }
 
 void cache_before_reading(const char *path) {

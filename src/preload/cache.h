@@ -11,13 +11,15 @@
 
 /* Comes before Qt first looks for its cache. */
 void cache_start(void);
-/* Notes what Qt is given for a file that a mod affects. The caller has entered the session. */
+/* Notes what Qt is given for a file that a mod affects. */
 void cache_note_text(const char *path, span text);
-/* Whether this is an entry of any other cache, wherever the program has put that. */
-bool cache_hides(const char *path);
-/* Comes before a file is opened. It removes an entry of ours that is not as Qt has written it. */
+/* Whether the path has the form of an entry in any of Qt's caches. */
+bool cache_is_entry(const char *path);
+bool cache_is_ours(const char *path);
+/* Removes an entry of ours unless it is as Qt has written it. */
 void cache_before_reading(const char *path);
-/* Comes after a file has got this name, which Qt does once it has written and synced an entry. */
+/* Comes after an entry of ours has got its name, which Qt does once it has written and synced it.
+ */
 void cache_after_naming(const char *path);
 
 #endif

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "guard/qt.h"
 #include "preload/cache.h"
 #include "preload/disk.h"
 #include "preload/session.h"
@@ -50,6 +51,25 @@ static const char *whole_path(subject of) {
     return of.path && (of.folder == AT_FDCWD || *of.path == '/') ? of.path : NULL;
 }
 
+/* Returns whether the path is an entry of any cache but ours, which Qt must not see. For one of
+ * ours, it calls `act`, if there is one. */
+static bool meet_cache(const char *path, void (*act)(const char *path)) {
+    int saved = errno;
+    bool is_foreign = false;
+    if (cache_is_entry(path) && !session_is_entered() && qt_has_qml() && session_enter()) {
+        is_foreign = !cache_is_ours(path);
+        if (!is_foreign && act)
+            act(path);
+        session_leave();
+    }
+    errno = saved;
+    return is_foreign;
+}
+
+static bool is_foreign_cache(const char *path) {
+    return meet_cache(path, NULL);
+}
+
 static int open_through(original *real, subject of, va_list rest) {
     bool has_mode = (of.flags & O_CREAT) || (of.flags & O_TMPFILE) == O_TMPFILE;
     /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): each caller has started it */
@@ -59,11 +79,12 @@ static int open_through(original *real, subject of, va_list rest) {
         span text = disk_patched_text(path);
         if (text.at)
             return disk_open_text(text, of.flags & O_CLOEXEC);
-        if (disk_is_stale_twin(path) || cache_hides(path)) {
+        bool is_hidden = cache_is_entry(path) ? meet_cache(path, cache_before_reading)
+                                              : disk_is_stale_twin(path);
+        if (is_hidden) {
             errno = ENOENT;
             return -1;
         }
-        cache_before_reading(path);
     }
     void *function = address_of(real);
     if (!function)
@@ -127,7 +148,7 @@ static int stat_through(original *real, original *following, int version, subjec
                         void *status) {
     const char *path = whole_path(of);
     /* Qt writes no cache entry where there is a folder. */
-    if (cache_hides(path))
+    if (is_foreign_cache(path))
         return call_stat(following, version, (subject){AT_FDCWD, "/", 0}, status);
     span text = disk_patched_text(path);
     bool is_about_link = text.at && (of.flags & AT_SYMLINK_NOFOLLOW) && is_link(path);
@@ -177,7 +198,7 @@ int hook_statx(int folder, const char *path, int flags, unsigned mask, struct st
     const char *whole = whole_path((subject){folder, path, flags});
     statx_function *function = address_of(&real);
     int result =
-        function ? function(folder, cache_hides(whole) ? "/" : path, flags, mask, status) : -1;
+        function ? function(folder, is_foreign_cache(whole) ? "/" : path, flags, mask, status) : -1;
     if (result != 0 || !S_ISREG(status->stx_mode))
         return result;
     span text = disk_patched_text(whole);
@@ -195,7 +216,7 @@ int hook_rename(const char *from, const char *to) {
     void *function = address_of(&real);
     int result = function ? ((int (*)(const char *, const char *))function)(from, to) : -1;
     if (result == 0)
-        cache_after_naming(to);
+        meet_cache(to, cache_after_naming);
     return result;
 }
 
@@ -207,6 +228,6 @@ int hook_linkat(int from_folder, const char *from, int folder, const char *to, i
     void *function = address_of(&real);
     int result = function ? ((link_function *)function)(from_folder, from, folder, to, flags) : -1;
     if (result == 0)
-        cache_after_naming(whole_path((subject){folder, to, 0}));
+        meet_cache(whole_path((subject){folder, to, 0}), cache_after_naming);
     return result;
 }
