@@ -167,9 +167,12 @@ end
 ---@return Node[] nodes every member below it, in the order of the text
 function methods:descendants()
   local node, target = unwrap(self)
-  local all = node:kind() == "enum" and node:members() or {}
   -- The core's search passes over the values of enums.
-  for _, member in ipairs(node:kind() ~= "enum" and node:descendants() or {}) do
+  if node:kind() == "enum" then
+    return nodes.wrap_all(target, node:members())
+  end
+  local all = {}
+  for _, member in ipairs(node:descendants()) do
     table.insert(all, member)
     if member:kind() == "enum" then
       lists.append(all, member:members())

@@ -5,6 +5,7 @@ local Target = require("qmldiff.engine.running.target")
 local diagnostic = require("qmldiff.base.diagnostic")
 local encoding = require("qmldiff.base.encoding")
 local interpreter = require("qmldiff.engine.running.interpreter")
+local lists = require("qmldiff.base.lists")
 local statements = require("qmldiff.syntax.statements")
 
 local past_failures = {}
@@ -63,8 +64,8 @@ function past_failures.run(engine, mod, dropped, read, inspect)
     end)
     target.path = first.path
     interpreter.run_blocks(target, catalog:blocks(first.path, dropped), hooks)
-    for _, found in ipairs(inspect and inspect(target) or {}) do
-      table.insert(problems, found)
+    if inspect then
+      lists.append(problems, inspect(target))
     end
   end
   for _, item in ipairs(mod.items) do

@@ -103,9 +103,12 @@ local function place_in_file(probe, before, spot)
   for _, ending in ipairs({ "\n", ": 0\n" }) do
     local source = Source.new(probe.target.source.name, start .. STAND_IN .. ending .. closers_of(before) .. rest)
     local file = probe.names:with({ [path] = source }):code_file(path)
-    for _, node in ipairs(file and (file.object and file:nodes() or { file.root }) or {}) do
-      if file and node:script() and node:text():find(STAND_IN, 1, true) then
-        spot.file, spot.node, spot.is_member = file, node, file.object ~= nil and node:name() == STAND_IN
+    if file then
+      local nodes = file.object and file:nodes() or { file.root }
+      for _, node in ipairs(nodes) do
+        if node:script() and node:text():find(STAND_IN, 1, true) then
+          spot.file, spot.node, spot.is_member = file, node, file.object ~= nil and node:name() == STAND_IN
+        end
       end
     end
     if spot.node then

@@ -80,8 +80,10 @@ local function lead_in(statement, wanted)
   local template = statement.template or statement.parent
   if wanted.slot and statement.slot == wanted.slot or template and template == wanted.template then
     return ""
+  elseif not statement.block or statement.template then
+    return nil
   end
-  for _, marker in ipairs(statement.block and not statement.template and statement.block.markers or {}) do
+  for _, marker in ipairs(statement.block.markers or {}) do
     if marker.slot and marker.slot == wanted.slot then
       return written.without_slots(statement.block):sub(1, marker.from)
     end

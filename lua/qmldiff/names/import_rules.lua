@@ -96,8 +96,10 @@ end
 ---@return Fault[]
 function import_rules.hiding(old, new)
   local faults, is_seen = {}, {}
-  local has_more_imports = old.object and new.object and #new:imports() > #old:imports()
-  for _, node in ipairs(has_more_imports and old:nodes() or {}) do
+  if not (old.object and new.object and #new:imports() > #old:imports()) then
+    return faults
+  end
+  for _, node in ipairs(old:nodes()) do
     local written = not node:is_group() and node:type()
     if written and not is_seen[written] and not old:inline_components()[written] then
       is_seen[written] = true

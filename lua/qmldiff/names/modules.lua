@@ -370,15 +370,18 @@ end
 ---@return Listed[] types those of that name that the version has
 function Modules.listed_in(module, name, version)
   return lists.filter(module.types[name] or {}, function(listed)
+    if not (version and listed.versions[1]) then
+      return true
+    end
     local has_earlier, has_later = false, false
-    for _, since in ipairs(version and listed.versions or {}) do
+    for _, since in ipairs(listed.versions) do
       if versions.has(version, since) then
         return true
       end
       has_earlier, has_later = has_earlier or since < version, has_later or since > version
     end
     -- A description leaves out versions in which a class was registered without any change.
-    return not (version and listed.versions[1]) or listed.described ~= nil and has_earlier and has_later
+    return listed.described ~= nil and has_earlier and has_later
   end)
 end
 

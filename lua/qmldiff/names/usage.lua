@@ -52,7 +52,8 @@ local function each_creator(names, path)
   return function()
     index = index + 1
     local last, is_created = queue[index], false
-    for _, creator in ipairs(#queue < MOST_FILES_READ and names:creators(last) or {}) do
+    local creators = #queue < MOST_FILES_READ and names:creators(last) or {}
+    for _, creator in ipairs(creators) do
       is_created = is_created or creator ~= last
       if not is_listed[creator] and #queue < MOST_FILES_READ then
         is_listed[creator] = true
@@ -72,8 +73,10 @@ function usage.outer_meanings(names, path)
   local meanings = {}
   for creator in each_creator(names, path) do
     local file = names:file(creator)
-    for word in pairs(file and declarations.in_file(file.root) or {}) do
-      meanings[word] = meanings[word] or declares(assert(file), word)
+    if file then
+      for word in pairs(declarations.in_file(file.root)) do
+        meanings[word] = meanings[word] or declares(file, word)
+      end
     end
   end
   return meanings

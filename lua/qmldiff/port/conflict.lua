@@ -123,7 +123,10 @@ end
 ---@return number share
 local function closest_in(file, gone, words)
   local best, best_share = nil, ALIKE
-  for _, node in ipairs(file and file:nodes() or {}) do
+  if not file then
+    return best, best_share
+  end
+  for _, node in ipairs(file:nodes()) do
     local share = node:type() == gone:type() and likeness.of(words, likeness.words(node:tokens())) or 0
     if share > best_share then
       best, best_share = node, share

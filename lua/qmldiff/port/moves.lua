@@ -32,9 +32,11 @@ local function removed_positions(file, blocks)
   local scratch <close> = Target.open(file.old.engine, file.old.source)
   local positions = {}
   local function start(site, statement)
-    for _, node in ipairs(statement.op == "remove" and pins.destroyed(site, statement) or {}) do
-      for _, each in ipairs(lists.append({ node }, node:descendants())) do
-        positions[each:origin() == 0 and each:source_position()] = true
+    if statement.op == "remove" then
+      for _, node in ipairs(pins.destroyed(site, statement) or {}) do
+        for _, each in ipairs(lists.append({ node }, node:descendants())) do
+          positions[each:origin() == 0 and each:source_position()] = true
+        end
       end
     end
     return interpreter.start(site, statement)
@@ -106,7 +108,10 @@ end
 ---@param new_blocks Statement[]
 function moves.find(file, old_blocks, new_blocks)
   local positions = file.old.document and removed_positions(file, old_blocks) or {}
-  for _, old in ipairs(next(positions) and file.old:root():descendants() or {}) do
+  if not next(positions) then
+    return
+  end
+  for _, old in ipairs(file.old:root():descendants()) do
     local new = positions[old:source_position()] and file.counterparts:of(old)
     if new then
       local id, text = naming.id_of(old), renaming.firmware_code(members.unindented(old), file.renames)

@@ -164,7 +164,10 @@ local function describe_member(file, node, note)
     note(0, written, "binding", describe_binding(file, node, written))
   end
   local script = not declarations.id(node) and node:script()
-  for _, name in ipairs(script and script.names or {}) do
+  if not script then
+    return
+  end
+  for _, name in ipairs(script.names) do
     if name.role == "use" then
       note(name.at - 1, name.word, "name", describe_name(file, node, name))
       if written and written:find("^anchors%.") then
@@ -172,7 +175,7 @@ local function describe_member(file, node, note)
       end
     end
   end
-  local is_reached = script and reached_statements(node) or {}
+  local is_reached = reached_statements(node)
   for _, at in ipairs(sets.sorted(is_reached)) do
     local text = is_reached[at] and "can be reached" or "follows a statement that leaves, so it never runs"
     note(at - 1, node:text():match("^[%w_$]*", at), "statement", { text = text, is_unknown = not is_reached[at] })
@@ -187,7 +190,8 @@ function surroundings.of(names, targets)
   for _, path in ipairs(sets.sorted(targets)) do
     local file, target = names:file(path), targets[path]
     local all_runs, ink, counted = target:all_runs(), 0, 1
-    for _, node in ipairs(file and file:nodes() or {}) do
+    local nodes = file and file:nodes() or {}
+    for _, node in ipairs(nodes) do
       local position, text = node:source_position(), node:text()
       ink, counted = ink + core.ink(assert(file).source.text:sub(counted, position - 1)), position
       local function note(offset, word, question, circumstance)

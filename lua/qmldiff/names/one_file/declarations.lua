@@ -56,8 +56,8 @@ end
 ---@param root CoreNode a file of QML, or a ScriptNode
 ---@return string[] words those that its code uses, and does not declare
 function declarations.used_in(root)
-  local words = {}
-  for _, node in ipairs(root:kind() == "script" and { root } or root:descendants()) do
+  local words, nodes = {}, root:kind() == "script" and { root } or root:descendants()
+  for _, node in ipairs(nodes) do
     for _, name in ipairs(declarations.free_names(node)) do
       table.insert(words, name.word)
     end

@@ -5,7 +5,7 @@ local lists = require("qmldiff.base.lists")
 
 local file_faults = {}
 
-local HOLDS_OBJECT, NONE = { object = true, binding = true, property = true }, {}
+local HOLDS_OBJECT = { object = true, binding = true, property = true }
 
 ---@class Fault
 ---@field kind string
@@ -60,6 +60,16 @@ local function apply(rules, nodes, add)
     add(fault)
     return fault
   end
+  local function report_code(node, faults)
+    for _, each in ipairs(rules.of_code[node:kind()]) do
+      rule = each
+      for _, found in ipairs(faults) do
+        if found.kind == rule.kind then
+          report(node, found.at - 1, found.word).twin_offset = found.earlier and found.earlier - 1
+        end
+      end
+    end
+  end
   local function find_as(role, node)
     for _, each in ipairs(rules.finders[role]) do
       rule = each
@@ -69,13 +79,8 @@ local function apply(rules, nodes, add)
   for _, node in ipairs(nodes) do
     local kind = node:kind()
     local in_code = rules.of_code[kind] and node:script_faults()
-    for _, each in ipairs(in_code and rules.of_code[kind] or NONE) do
-      rule = each
-      for _, found in ipairs(in_code) do
-        if found.kind == rule.kind then
-          report(node, found.at - 1, found.word).twin_offset = found.earlier and found.earlier - 1
-        end
-      end
+    if in_code then
+      report_code(node, in_code)
     end
     if kind == "binding" and node:name() == "id" then
       find_as("id", node)
