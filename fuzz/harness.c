@@ -7,7 +7,7 @@
 #include "desktop/desktop.h"
 #include "host/state.h"
 
-extern const embedded_module embedded_fuzz[];
+extern const embedded_modules embedded_fuzz;
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* A counter for each line of Lua, so that the fuzzer sees the engine and not only its interpreter.
@@ -23,7 +23,7 @@ static void count_line(lua_State *L, lua_Debug *event) {
 
 static int open_target(lua_State *L) {
     const char *name = getenv("QMLDIFF_FUZZ_TARGET");
-    state_open(L, embedded_fuzz);
+    state_open(L, &embedded_fuzz);
     luaL_requiref(L, "qmldiff.desktop", luaopen_qmldiff_desktop, false);
     state_require(L, "targets");
     if (lua_getfield(L, -1, name ? name : "") != LUA_TFUNCTION)

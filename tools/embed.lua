@@ -29,5 +29,7 @@ end
 
 local file = assert(io.open(output, "wb"))
 assert(file:write('#include "host/state.h"\n', table.concat(arrays)))
-assert(file:write(("const embedded_module %s[] = {\n%s{0}};\n"):format(symbol, table.concat(entries))))
+table.sort(entries)
+assert(file:write(("static const embedded_module sorted[] = {\n%s};\n"):format(table.concat(entries))))
+assert(file:write(("const embedded_modules %s = {sorted, %d};\n"):format(symbol, #entries)))
 assert(file:close())

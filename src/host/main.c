@@ -49,7 +49,7 @@ static int open_other_libraries(lua_State *L) {
 
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
-    state_open(L, embedded_cli);
+    state_open(L, &embedded_cli);
     luaL_requiref(L, LUA_IOLIBNAME, luaopen_io, 1);
     luaL_requiref(L, LUA_OSLIBNAME, luaopen_os, 1);
     luaL_requiref(L, "qmldiff.desktop", luaopen_qmldiff_desktop, false);

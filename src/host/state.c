@@ -3,6 +3,7 @@
 
 #include <lauxlib.h>
 #include <lualib.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "bind/core.h"
@@ -25,11 +26,14 @@ void state_close(lua_State *L) {
     pool_free(&memory);
 }
 
-static const embedded_module *find_module(const embedded_module *module, const char *name) {
-    for (; module && module->name; module++)
-        if (strcmp(module->name, name) == 0)
-            return module;
-    return NULL;
+static int compare_name(const void *name, const void *module) {
+    return strcmp(name, ((const embedded_module *)module)->name);
+}
+
+static const embedded_module *find_module(const embedded_modules *modules, const char *name) {
+    if (!modules)
+        return NULL;
+    return bsearch(name, modules->sorted, modules->count, sizeof *modules->sorted, compare_name);
 }
 
 static int require(lua_State *L) {
@@ -37,7 +41,7 @@ static int require(lua_State *L) {
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
     if (lua_getfield(L, -1, name) != LUA_TNIL)
         return 1;
-    const embedded_module *module = find_module(embedded_engine, name);
+    const embedded_module *module = find_module(&embedded_engine, name);
     if (!module && !(module = find_module(lua_touserdata(L, lua_upvalueindex(1)), name)))
         return luaL_error(L, "the module %s is not built in", name);
     if (luaL_loadbufferx(L, (const char *)module->bytecode, module->size, name, "b") != LUA_OK)
@@ -48,7 +52,7 @@ static int require(lua_State *L) {
     return 1;
 }
 
-void state_open(lua_State *L, const embedded_module *more) {
+void state_open(lua_State *L, const embedded_modules *more) {
     static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
                                          {LUA_TABLIBNAME, luaopen_table},
                                          {LUA_STRLIBNAME, luaopen_string},

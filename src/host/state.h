@@ -11,7 +11,12 @@ typedef struct {
     size_t size;
 } embedded_module;
 
-extern const embedded_module embedded_engine[], embedded_cli[];
+typedef struct {
+    const embedded_module *sorted; /* By their names. */
+    size_t count;
+} embedded_modules;
+
+extern const embedded_modules embedded_engine, embedded_cli;
 
 /* There is one state at a time. NULL when memory runs out. */
 lua_State *state_new(void);
@@ -19,7 +24,7 @@ void state_close(lua_State *L);
 
 /* Opens the libraries that touch no files, LPeg and the core, and a `require` that knows the
  * engine's modules and any `more`. It must run protected. */
-void state_open(lua_State *L, const embedded_module *more);
+void state_open(lua_State *L, const embedded_modules *more);
 /* Pushes the module. */
 void state_require(lua_State *L, const char *name);
 
