@@ -5,7 +5,7 @@ local selector = require("qmldiff.syntax.selector")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
 
-local conditions = lazy("qmldiff.syntax.conditions") ---@module "qmldiff.syntax.conditions"
+local condition_grammar = lazy("qmldiff.syntax.condition_grammar") ---@module "qmldiff.syntax.condition_grammar"
 
 local Cc, Cg, Cp, Ct, P = lpeg.Cc, lpeg.Cg, lpeg.Cp, lpeg.Ct, lpeg.P
 local expected, keyword, rule, skip = tokens.expected, tokens.keyword, tokens.rule, tokens.skip
@@ -69,49 +69,14 @@ local function next_statement()
   return skip * starter * -tokens.raw_path * operand + (keyword("ELSE") + keyword("ELIF")) * in_branch
 end
 
----Captures a BranchTest.
----@return Pattern
-local function branch_test()
-  local Named = lpeg.Cg
-  local function kind(word)
-    return keyword(word) * Named(Cc(word), "kind")
-  end
-  local function named(operand)
-    return Named(tokens.here, "operand_at") * Named(operand, "name")
-  end
-  local in_tree, tree = only_in("tree"), Named(selector.tree, "tree")
-  local version = kind("MATCHES") * named(tokens.text + expected("a regular expression"))
-    + Named(Cc("VERSION"), "kind") * named(tokens.text + expected("a version", { keywords = { "MATCHES" } }))
-  local of_mods = kind("SLOT") * named(any_name + expected("a name", { operand = "slot" }))
-    + kind("DIFF") * named(tokens.text + expected("the name of a diff", { operand = "file" }))
-  local function refusal(words)
-    local choices = { "NOT", table.unpack(words) }
-    return expected(("%s or `(`"):format(table.concat(choices, ", ")), { keywords = choices })
-  end
-  local question = keyword("VERSION") * version
-    + in_tree * ((kind("EXISTS") + kind("HAS")) * tree + of_mods)
-    + in_stream * (kind("HAS") * Named(stream_pattern, "pattern") + of_mods)
-    + in_tree * refusal({ "EXISTS", "HAS", "VERSION", "DIFF", "SLOT" })
-    + in_stream * refusal({ "HAS", "VERSION", "DIFF", "SLOT" })
-    + expected("VERSION, since the other tests work only inside AFFECT", { keywords = { "NOT", "VERSION" } })
-  return Ct(Named(tokens.here, "at") * question * Named(Cp(), "stop"))
-end
-
----A condition is read as a flat list, since LPeg's own stack is too small for brackets of any depth.
 ---@return Pattern
 local function condition()
-  local function mark(word)
-    local token = word:find("%u") and keyword(word) or tokens.symbol(word)
-    return Ct(lpeg.Cg(tokens.here, "at") * token * lpeg.Cg(Cc(word), "word"))
-  end
-  local term = rule("term", (mark("NOT") + mark("(")) ^ 0 * branch_test() * mark(")") ^ 0)
-  local words = Ct(term * ((mark("AND") + mark("OR")) * term) ^ 0)
-  return (lpeg.Carg(1) * lpeg.Carg(2) * words)
-    / function(parser, branch, list)
-      local grouped
-      grouped, branch.tests, branch.mixed_at = conditions.group(parser.source, list)
-      return "condition", grouped
-    end
+  return condition_grammar.new({
+    in_tree = only_in("tree"),
+    in_stream = in_stream,
+    name = any_name,
+    pattern = stream_pattern,
+  })
 end
 
 ---Each captures some of a statement's fields.
