@@ -21,7 +21,9 @@ LUA_LIBS ?= $(if $(SYSTEM_LUA),$(shell pkg-config --libs lua5.4) -llua5.4-lpeg)
 # the plain object whose symbols objcopy hides. Instrumented builds go without.
 IS_GCC := $(shell $(CC) -v 2>&1 | grep -c '^gcc version')
 LTO ?= $(if $(and $(filter 1,$(IS_GCC)),$(if $(SANITIZE)$(COVERAGE),,plain)),-flto=auto)
-COMMON := -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 $(LUA_CFLAGS) \
+# On x86-64, aligned code saves the tree workload 6% of its time. It has not been measured on other processors.
+ALIGNED := $(if $(and $(LTO),$(filter x86_64%,$(shell $(CC) -dumpmachine))),-falign-functions=64 -falign-jumps=32 -falign-loops=32)
+COMMON := $(ALIGNED) -fPIC -fvisibility=hidden $(FEATURES) -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 $(LUA_CFLAGS) \
 	-isystem $(INCLUDE) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(or $(LTO),-fno-lto)
 OURS := -std=c11 -Wall -Wextra $(WERROR) -Isrc $(COMMON) $(COVERAGE)
 # Lua's default of 200 nested C calls does not fit a 256 KB stack, and its decimal point would be

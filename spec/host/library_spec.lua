@@ -253,7 +253,7 @@ describe("the C library", function()
     local strip = ({ aarch64 = "aarch64-linux-gnu-", armv7 = "arm-linux-gnueabihf-" })[Workspace.build:match("[^/]*$")]
       or ""
     space:run(("%sstrip -o small.so %s/libqmldiff.so"):format(strip, build))
-    assert.is_true(#space:read("small.so") < 1100000)
+    assert.is_true(#space:read("small.so") < 1200000)
   end)
 
   describe("while collecting", function()
