@@ -58,8 +58,11 @@ tidy: $(OUR_C:%=$(OUT)/tidy/%.ok)
 ANALYSIS_STATES ?= 75000
 ANALYSIS := -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSIS_STATES)
 
+# Clang does not know all of GCC's options for aligning code.
+TIDY_FLAGS = $(filter-out $(ALIGNED),$(OURS)) $(ANALYSIS)
+
 $(OUT)/tidy/%.ok: % $(wildcard src/*.h src/*/*.h) .clang-tidy $(OUT)/flags
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $(if $(filter src/%,$<),,--checks=-clang-analyzer-*) $< -- $(OURS) $(ANALYSIS) >$@.log 2>&1 \
+	@clang-tidy --quiet $(if $(filter src/%,$<),,--checks=-clang-analyzer-*) $< -- $(TIDY_FLAGS) >$@.log 2>&1 \
 		|| { cat $@.log; exit 1; }
 	@touch $@
