@@ -110,9 +110,12 @@ static void add_variant(builder *self, const resource_file *file) {
 }
 
 static void end_path(builder *self) {
+    if (!self->is_wanted) {
+        buffer_free(&self->waiting);
+        return;
+    }
     resource_file *variants = BUFFER_ITEMS(&self->waiting, resource_file);
-    size_t count = self->is_wanted ? BUFFER_COUNT(&self->waiting, resource_file) : 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < BUFFER_COUNT(&self->waiting, resource_file); i++)
         add_variant(self, &variants[i]);
     buffer_free(&self->waiting);
     finish_path(self);
@@ -128,10 +131,11 @@ static void visit(const resource_file *file, void *context) {
         end_path(self);
         memcpy(self->path, path, strlen(path) + 1);
         self->is_wanted = session_offer(path);
-        add_folders(self, file);
     }
     if (resource_variant_name(path, file, variant))
         self->is_wanted |= session_offer(variant);
+    if (self->is_wanted && !self->folders.size)
+        add_folders(self, file);
     if (session_is_source(path))
         qmldiff_private_note_contents(file->stored.at, file->stored.size);
     BUFFER_PUSH(&self->waiting, *file);

@@ -197,7 +197,8 @@ function Guard:may_concern_a_mod(message)
     return true
   end
   for _, path in ipairs(self.served.engine:catalog():all_paths()) do
-    if message:find(path:match("[^/]*$") .. ":", 1, true) then
+    local _, name = files.split(path)
+    if message:find(name .. ":", 1, true) then
       return true
     end
   end
