@@ -376,8 +376,7 @@ local function add(mod, lines)
 end
 
 function host.load_file(request)
-  local _, basename = files.split(request.name)
-  log("Loading file " .. basename)
+  log("Loading file " .. files.name_of(request.name))
   if next(refused) and refused[files.absolute(request.name)] then
     return log(("Failed to load file %s: a file that it brings is faulty"):format(request.name))
   end

@@ -95,7 +95,7 @@ end
 ---@return string[] paths of its QML files, sorted, each from a `/`
 function methods:files()
   local paths = lists.filter(projects.state_of(self).root:paths(), function(path)
-    return path:sub(-4) == ".qml" and not files.is_macos_metadata(path:match("[^/]*$"))
+    return path:sub(-4) == ".qml" and not files.is_macos_metadata(files.name_of(path))
   end)
   table.sort(paths)
   return paths

@@ -22,6 +22,13 @@ end
 
 files.split = core.split_path
 
+---@param path string
+---@return string name what follows the last `/`
+function files.name_of(path)
+  local _, name = files.split(path)
+  return name
+end
+
 ---Where a path leads that a diff names: beside that diff or, if nothing is there, beside the target of its link.
 ---@param source { name: string, link_target: string? } a diff, or a mod
 ---@param relative string

@@ -93,7 +93,7 @@ end
 ---@param replaced table<string, string>
 ---@return OutputFile[]
 function rcc.for_host(stem, added, replaced)
-  local outputs, lines, name = {}, {}, stem:match("[^/]*$")
+  local outputs, lines, name = {}, {}, files.name_of(stem)
   for _, path in ipairs(sets.sorted(replaced)) do
     if (name .. path):find("%s") then
       diagnostic.raise(files.place(name), ("a .qrr cannot name %s%s, which has a space"):format(name, path))

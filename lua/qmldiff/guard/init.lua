@@ -197,8 +197,7 @@ function Guard:may_concern_a_mod(message)
     return true
   end
   for _, path in ipairs(self.served.engine:catalog():all_paths()) do
-    local _, name = files.split(path)
-    if message:find(name .. ":", 1, true) then
+    if message:find(files.name_of(path) .. ":", 1, true) then
       return true
     end
   end

@@ -37,7 +37,7 @@ function Stamps:of_mod(mod)
     table.insert(texts, source.text)
   end
   table.sort(texts)
-  table.insert(texts, mod.name:match("[^/]*$"))
+  table.insert(texts, files.name_of(mod.name))
   return self:of_texts(texts)
 end
 

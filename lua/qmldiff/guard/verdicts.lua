@@ -1,6 +1,7 @@
 -- What the memory says against each of the present mods, and how the log words it.
 local core = require("qmldiff.core")
 local diagnostic = require("qmldiff.base.diagnostic")
+local files = require("qmldiff.base.files")
 local lists = require("qmldiff.base.lists")
 local memory = require("qmldiff.guard.memory")
 local sets = require("qmldiff.base.sets")
@@ -89,7 +90,7 @@ end
 ---@param library Library
 function Verdicts:take_over_version_1(mods, executable, library)
   local names = lists.map(mods, function(mod)
-    return mod.name:match("[^/]*$")
+    return files.name_of(mod.name)
   end)
   local path = memory.path(library, self.stamps:of_texts(lists.append(names, { executable })))
   local text = path and core.read_file(path) or ""

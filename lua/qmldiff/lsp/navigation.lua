@@ -258,7 +258,7 @@ function navigation.hover(workspace, document, params)
       table.insert(parts, referent.help)
     elseif referent.code then
       local note = diagnostic.note(referent.place, "")
-      local where = note.file and ("\n%s:%d"):format(note.file:match("[^/]*$"), note.line or 1) or ""
+      local where = note.file and ("\n%s:%d"):format(files.name_of(note.file), note.line or 1) or ""
       table.insert(parts, shown(referent.code, as_markdown) .. where)
     end
   end

@@ -255,7 +255,7 @@ end
 ---@param path string
 ---@return string[] paths of the files that may create it, or import it
 function Names:creators(path)
-  local file_name = "/" .. path:match("[^/]*$")
+  local file_name = "/" .. files.name_of(path)
   local stem, extension = file_name:match("[^/.]*", 2), "^%" .. path:match("%.%a+$")
   local function creates(text)
     return has_word(text, stem, "^%s*{") or has_word(text, stem, extension)

@@ -1,5 +1,6 @@
 -- Finds where a file of the old tree is in the new one.
 local core = require("qmldiff.core")
+local files = require("qmldiff.base.files")
 local likeness = require("qmldiff.compare.likeness")
 
 ---@class MovedFiles
@@ -24,17 +25,11 @@ function MovedFiles.between(old, new, given)
   return setmetatable({ old = old, new = new, given = given, votes = {}, explained = {} }, MovedFiles)
 end
 
----@param path string
----@return string
-local function name_of(path)
-  return path:match("[^/]*$")
-end
-
 ---@param from string
 ---@param to string
 ---@return string rename the folders in which two paths differ, once their common end is left out
 local function rename_between(from, to)
-  while name_of(from) == name_of(to) and from ~= "" and to ~= "" do
+  while files.name_of(from) == files.name_of(to) and from ~= "" and to ~= "" do
     from, to = from:match("^(.*)/"), to:match("^(.*)/")
   end
   return from .. "\0" .. to
@@ -44,12 +39,12 @@ function MovedFiles:survey()
   self.added = {}
   for _, path in ipairs(self.new:paths()) do
     if not self.old:has(path) then
-      self.added[name_of(path)] = self.added[name_of(path)] or {}
-      table.insert(self.added[name_of(path)], path)
+      self.added[files.name_of(path)] = self.added[files.name_of(path)] or {}
+      table.insert(self.added[files.name_of(path)], path)
     end
   end
   for _, path in ipairs(self.old:paths()) do
-    local candidates = self.added[name_of(path)]
+    local candidates = self.added[files.name_of(path)]
     if candidates and not self.new:has(path) then
       for _, candidate in ipairs(candidates) do
         local rename = rename_between(path, candidate)
@@ -73,7 +68,7 @@ end
 function MovedFiles:rank(path, candidates)
   local words, ranked = words_of(self.old, path), {}
   for index, candidate in ipairs(candidates) do
-    local votes = name_of(candidate) == name_of(path) and self.votes[rename_between(path, candidate)] or 0
+    local votes = files.name_of(candidate) == files.name_of(path) and self.votes[rename_between(path, candidate)] or 0
     ranked[index] = { path = candidate, votes = votes, share = likeness.of(words, words_of(self.new, candidate)) }
   end
   table.sort(ranked, function(a, b)
@@ -90,7 +85,7 @@ end
 ---@param path string
 ---@return string[] paths the added files of its kind that no namesake explains
 function MovedFiles:strangers(path)
-  local suffix, found = path:match("%.[^./]*$") or name_of(path), {}
+  local suffix, found = path:match("%.[^./]*$") or files.name_of(path), {}
   for _, paths in pairs(self.added) do
     for _, candidate in ipairs(paths) do
       if not self.explained[candidate] and candidate:sub(-#suffix) == suffix then
@@ -110,7 +105,7 @@ function MovedFiles:find(path)
   elseif not self.added then
     self:survey()
   end
-  local namesakes = self.added[name_of(path)]
+  local namesakes = self.added[files.name_of(path)]
   local ranked = self:rank(path, namesakes or self:strangers(path))
   local best, second = ranked[1], ranked[2] or { votes = 0, share = 0 }
   if best then

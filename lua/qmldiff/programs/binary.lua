@@ -93,7 +93,7 @@ local NAMES_WITHIN = 4 << 20
 function binary.links(bytes, library)
   local file <close> = io.open(library, "rb")
   local header, names = file and file:read(MACHINE_TO) or "", bytes:sub(1, NAMES_WITHIN)
-  local _, name = files.split(library)
+  local name = files.name_of(library)
   local at = names:find("\0" .. name .. "\0", 1, true)
   if not at or header:sub(MACHINE_FROM, MACHINE_TO) ~= bytes:sub(MACHINE_FROM, MACHINE_TO) then
     return false

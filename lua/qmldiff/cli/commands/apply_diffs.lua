@@ -177,7 +177,7 @@ end
 local function write_outputs(result, stage, arguments, say)
   for index, file in ipairs(result.outputs) do
     if arguments.flatten then
-      local _, name = files.split(file.path)
+      local name = files.name_of(file.path)
       file.path = ("/%d_%s"):format(index - 1, name)
     end
     if file.text then

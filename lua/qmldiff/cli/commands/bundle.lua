@@ -61,7 +61,7 @@ end
 ---@param paths string[]
 ---@param bundles MadeBundle[]
 local function write_folders(arguments, paths, bundles)
-  local _, name = files.split(files.absolute(arguments.diff[1]))
+  local name = files.name_of(files.absolute(arguments.diff[1]))
   local outputs, is_taken, stale = {}, {}, {}
   for _, path in ipairs(paths) do
     is_taken[core.file_identity(path) or path] = true

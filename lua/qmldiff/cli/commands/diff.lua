@@ -52,7 +52,7 @@ end
 ---@return NewMod
 local function make(arguments, usage_error)
   local trees = common.is_root(arguments.old)
-  local _, name = files.split(arguments.old)
+  local name = files.name_of(arguments.old)
   local path = files.within_root(arguments.path or name)
   if trees ~= common.is_root(arguments.new) then
     usage_error("<old> and <new> must be two files, or two folders or programs")

@@ -82,7 +82,7 @@ function bringing.read(loading, statement, name)
     return diagnostic.raise(statement, ("the path %s leaves the root"):format(statement.path))
   elseif core.file_kind(name) ~= "folder" then
     local is_folder = statement.path:find("/$")
-    return add_file(loading, statement, is_folder and files.join(path, (select(2, files.split(name)))) or path, name)
+    return add_file(loading, statement, is_folder and files.join(path, files.name_of(name)) or path, name)
   end
   local count = 0
   files.walk(name, {
