@@ -112,3 +112,20 @@ describe("large inputs give the right result", function()
     assert.equal(source("  root.view.get(#N);"), patched(source("  view.get(#N);\n  gone();"), statements))
   end)
 end)
+
+-- Each is long enough that a search which starts again at every byte would not end.
+describe("diff writes a mod that gives the edited file, and check accepts it,", function()
+  local LENGTH = 1 << 20
+  local MEMBERS = {
+    ["for a very long name of a type"] = ("A"):rep(LENGTH) .. ".B { x: 1 }",
+    ["for very many spaces before a comment"] = "y: 2" .. (" "):rep(LENGTH) .. "// note",
+  }
+  for title, member in pairs(MEMBERS) do
+    it(title, function()
+      local edited = ("Item {\n    x: 1\n    %s\n}\n"):format(member)
+      local space <close> = Workspace.new({ ["old/m.qml"] = "Item {\n    x: 1\n}\n", ["new/m.qml"] = edited })
+      space:run("qmldiff diff old new >p.qmd && qmldiff check --root old p.qmd && qmldiff apply-diffs old out p.qmd")
+      assert.equal(edited, space:read("out/m.qml"))
+    end)
+  end
+end)

@@ -22,6 +22,12 @@ end
 
 files.split = core.split_path
 
+---@param name string
+---@return string suffix what follows the last dot; a name without a dot is its own suffix
+function files.suffix_of(name)
+  return name:match("^.*%.(.*)") or name
+end
+
 ---@param path string
 ---@return string name what follows the last `/`
 function files.name_of(path)

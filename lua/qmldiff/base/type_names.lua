@@ -4,7 +4,7 @@ local type_names = {}
 ---@param written string such as `Controls.Button`
 ---@return string name without its qualifier
 function type_names.last_part(written)
-  return written:match("[^.]*$")
+  return written:match("^.*%.(.*)") or written
 end
 
 ---@param written string a property's type

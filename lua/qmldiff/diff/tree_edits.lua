@@ -66,7 +66,8 @@ local function new_extent(session, from, stop, members)
   local added = new_comments(session, session.new_text:sub(from, stop - 1))
   local start, finish = math.huge, 0
   if first then
-    start, finish = first:source_position(), last:source_position() + #last:text() + #last:trail():gsub("%s+$", "")
+    local comment = last:trail():match("^.*%S") or ""
+    start, finish = first:source_position(), last:source_position() + #last:text() + #comment
   end
   if added[1] then
     start, finish = math.min(start, from + added[1].at - 1), math.max(finish, from + added[#added].stop - 1)

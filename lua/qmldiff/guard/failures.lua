@@ -87,7 +87,7 @@ end
 ---@param errors string of a component that Qt has failed to make
 ---@param is_first boolean
 function failures.note(guard, errors, is_first)
-  local kept, cause = guard.memory, errors:match("([^\n]+)\n*$") or ""
+  local kept, cause = guard.memory, reports.last_line(errors) or ""
   local _, _, reason = reports.split(cause)
   if is_first and guard.stage == "none" then
     kept.fails_anyway = reason

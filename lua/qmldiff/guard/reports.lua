@@ -33,12 +33,22 @@ function reports.may_pass(message)
   return false
 end
 
+---@param errors string
+---@return string? line the last that is not empty
+function reports.last_line(errors)
+  local last
+  for line in errors:gmatch("[^\n]+") do
+    last = line
+  end
+  return last
+end
+
 ---@param line string one of Qt's messages
 ---@return string? url
 ---@return integer line
 ---@return string reason
 function reports.split(line)
-  local url, number, rest = line:match("(%l+:/[^\n]-%.%l+):(%d+)(.*)")
+  local url, number, rest = line:match("%f[%l](%l+:/[^\n]-%.%l+):(%d+)(.*)")
   return url, math.tointeger(number) or 1, ((rest or line):gsub("^:%d+", ""):gsub("^:?%s*", ""))
 end
 
@@ -47,7 +57,7 @@ end
 function reports.read(text)
   local report = { refusals = {}, types = text:match("\5(.*\n}\n)$") }
   for url, errors, done in text:gmatch("\2([^\3]*)\3([^\2\4]*)(\4?)") do
-    local cause = errors:match("([^\n]+)\n*$")
+    local cause = reports.last_line(errors)
     if done == "" then
       report.crashed_in = url
       table.insert(report.refusals, { url = url, cause = url .. ":1 " .. CRASH, reason = CRASH, is_crash = true })

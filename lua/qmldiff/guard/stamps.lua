@@ -48,7 +48,7 @@ function Stamps:of_folders(folders, suffixes)
   local texts = {}
   for _, folder in ipairs(folders) do
     for _, name in ipairs(core.list(folder) or {}) do
-      if suffixes[name:match("^.*%.(.*)") or name] then
+      if suffixes[files.suffix_of(name)] then
         table.insert(texts, ("%s/%s %d %d"):format(folder, name, core.change_of(files.join(folder, name))))
       end
     end

@@ -12,6 +12,7 @@ local shapes = require("qmldiff.engine.expanding.shapes")
 local stacking = require("qmldiff.engine.running.stacking")
 local statements = require("qmldiff.syntax.statements")
 local tokens = require("qmldiff.syntax.tokens")
+local type_names = require("qmldiff.base.type_names")
 local usage = require("qmldiff.names.usage")
 local written = require("qmldiff.engine.expanding.written")
 
@@ -165,7 +166,7 @@ function new_code.spot(probe, typed, hashtab, statement)
   if not before and code:find("[%w.]$") then
     return nil
   end
-  local spot = { path = {}, word = (dotted or ""):match("[^.]*$"), is_member = false, stored = probe.names }
+  local spot = { path = {}, word = type_names.last_part(dotted or ""), is_member = false, stored = probe.names }
   for name in (dotted or ""):gmatch("([^.]*)%.") do
     table.insert(spot.path, name)
   end

@@ -30,7 +30,8 @@ local function name_of(statement)
   local name = statement.tree and printer.selector(statement.tree) or statement.path or statement.name
   if not name or name:find(tokens.UNRESOLVED) or not name:find("%S") then
     local head = statement.source.text:sub(statement.at, statement.stop - 1):match("^[^\r\n{]*")
-    name = head:match("^%u+%s+(%S.-)%s*$") or FORM_OF[statement.op].words
+    local trimmed = head:match("^.*%S") or ""
+    name = trimmed:match("^%u+%s+(.*)") or FORM_OF[statement.op].words
   end
   return name
 end

@@ -102,7 +102,11 @@ end
 ---@return string
 local function parting(own, other)
   local line_break = other:match("\r?\n[ \t]*$")
-  return line_break and not own:find("\n") and own:gsub("[ \t]+$", "") .. line_break or own
+  if not line_break or own:find("\n") then
+    return own
+  end
+  local without_spaces = own:match("^.*[^ \t]") or ""
+  return without_spaces .. line_break
 end
 
 ---@param sides Sides

@@ -2,6 +2,7 @@
 -- something to search for. A blob of one raw file has nothing such, and its data must lie beside its names.
 local blobs = require("qmldiff.programs.blobs")
 local desktop = require("qmldiff.desktop")
+local files = require("qmldiff.base.files")
 
 local blob_data = {}
 
@@ -144,7 +145,7 @@ local function place_beside_names(search, blob)
   for _, from in ipairs(starts_beside_names(search, blob)) do
     local stop = chain_fits(search, blob, from)
     local contents = stop and from + last.data + 4
-    local next_zero = stop and IS_TEXT[name:match("[^.]*$")] and bytes:find("\0", contents + 1, true)
+    local next_zero = stop and IS_TEXT[files.suffix_of(name)] and bytes:find("\0", contents + 1, true)
     if stop and not (next_zero and next_zero <= stop) then
       local demerits = stop == contents and 2 or 0
       if from % alignment ~= 0 then
