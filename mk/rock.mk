@@ -5,7 +5,7 @@ CORE := $(wildcard $(CORE_FOLDERS:%=src/%/*.c))
 DESKTOP := $(wildcard $(DESKTOP_FOLDERS:%=src/%/*.c)) $(BUFFERS)
 COMPILE = $(CC) -std=c11 -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -fPIC -fvisibility=hidden $(CFLAGS) \
 	-Isrc -I"$(LUA_INCDIR)" -I"$(XXHASH_INCDIR)" $(LIBFLAG)
-MODULES := $(filter-out %/host.lua %/types.lua,$(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua))
+MODULES := $(filter-out lua/qmldiff/host/% %/types.lua,$(wildcard lua/qmldiff/*.lua lua/qmldiff/*/*.lua lua/qmldiff/*/*/*.lua))
 
 .PHONY: core install
 core:

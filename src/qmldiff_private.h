@@ -24,7 +24,7 @@ bool qmldiff_private_serves(const char *path);
 /* As qmldiff_process_file, for a file that is no resource. */
 char *qmldiff_private_process_disk_file(const char *name, const char *contents, size_t length);
 
-/* Calls one of the functions for caches in lua/qmldiff/host.lua. Any answer is from malloc. */
+/* Calls one of the functions for caches in lua/qmldiff/host/. Any answer is from malloc. */
 char *qmldiff_private_cache(const char *function, const char *argument);
 uint64_t qmldiff_private_fingerprint(const char *bytes, size_t size, uint64_t seed);
 /* It changes with the size or the time of the program, or of a library that is loaded. */

@@ -8,7 +8,7 @@
 
 #include "text/span.h"
 
-/* Calls one of the `guard_` functions of host.lua. Returns a text from malloc, or NULL. */
+/* Calls one of the `guard_` functions of lua/qmldiff/host/. Returns a text from malloc, or NULL. */
 typedef char *guard_asker(const char *function, const char *name, span text);
 
 /* Starts to watch for the program's first component, if Qt is there yet. Call it until then. */

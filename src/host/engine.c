@@ -144,7 +144,7 @@ static int reserve_shadow(lua_State *L) {
     return 0;
 }
 
-/* The module `qmldiff.library`: what host.lua needs of the C side. */
+/* The module `qmldiff.library`: what lua/qmldiff/host/ needs of the C side. */
 static int open_library(lua_State *L) {
     static const luaL_Reg functions[] = {{"write_log", write_log},
                                          {"read_file", read_file},

@@ -4,7 +4,7 @@
 
 #include "text/span.h"
 
-/* What a function of lua/qmldiff/host.lua gets, as a table with these fields. A NULL is nil. */
+/* What a function of lua/qmldiff/host/ gets, as a table with these fields. A NULL is nil. */
 typedef struct {
     const char *name; /* Of a file, a folder or a diff. */
     span text;

@@ -1,4 +1,4 @@
-/* The C ABI. Each function hands over to lua/qmldiff/host.lua. */
+/* The C ABI. Each function hands over to lua/qmldiff/host/. */
 #include "qmldiff.h"
 #include "qmldiff_private.h"
 #include "text/fingerprint.h"
